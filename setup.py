@@ -1,0 +1,58 @@
+"""Builds the compiled modules; everything else is in pyproject.toml."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCES = Path("csrc")
+SANITIZE = os.environ.get("SUBCUT_SANITIZE") == "1"
+
+# A fused multiply-add on one vector path only would change the bits of a result.
+COMPILE = (
+    ["/std:c11", "/fp:precise"]
+    if sys.platform == "win32"
+    else [
+        "-O3",
+        "-g0",
+        "-ffp-contract=off",
+        "-fno-math-errno",
+        "-fvisibility=hidden",
+    ]
+)
+LINK = []
+if SANITIZE:
+    LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    COMPILE += [*LINK, "-O1", "-g", "-fno-omit-frame-pointer", "-fno-wrapv"]
+
+
+def files(pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in SOURCES.glob(pattern))
+
+
+def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object:
+    return Extension(
+        f"subcut._native.{name}",
+        [f"csrc/{name}.pyx", *c_sources],
+        include_dirs=[str(SOURCES)],
+        depends=files("**/*.h") if c_sources else [],
+        define_macros=list(macros.items()),
+        extra_compile_args=COMPILE,
+        extra_link_args=LINK,
+    )
+
+
+# Each file in csrc/families registers itself by its name, so a new one needs no other edit.
+families = "".join(f"SC_FAMILY({Path(path).stem})" for path in files("families/*.c"))
+extensions = [extension("engine", files("**/*.c"), {"SC_FAMILIES": families})]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        include_path=[str(SOURCES)],
+        compiler_directives={"language_level": 3, "boundscheck": SANITIZE, "wraparound": False},
+    )
+)

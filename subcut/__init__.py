@@ -1,0 +1,53 @@
+"""Pick the best k of n items under a submodular objective, and prove how good the pick is."""
+
+from subcut import objectives
+from subcut._version import __version__
+from subcut.core.branch import Branch, BranchState
+from subcut.core.cut import Cut
+from subcut.core.problem import Problem
+from subcut.core.state import Method, State
+from subcut.errors import (
+    ArgumentError,
+    ArgumentTypeError,
+    FormatError,
+    InfeasibleError,
+    MissingDependencyError,
+    ObjectiveError,
+    ReplayError,
+    SolverError,
+    SubcutError,
+)
+from subcut.objectives.protocol import Objective
+from subcut.run.greedy import greedy
+from subcut.run.maximize import maximize
+from subcut.run.result import GreedyResult, Result, Status
+from subcut.run.stepwise import init, iterate, step
+
+__all__ = [
+    "ArgumentError",
+    "ArgumentTypeError",
+    "Branch",
+    "BranchState",
+    "Cut",
+    "FormatError",
+    "GreedyResult",
+    "InfeasibleError",
+    "Method",
+    "MissingDependencyError",
+    "Objective",
+    "ObjectiveError",
+    "Problem",
+    "ReplayError",
+    "Result",
+    "SolverError",
+    "State",
+    "Status",
+    "SubcutError",
+    "__version__",
+    "greedy",
+    "init",
+    "iterate",
+    "maximize",
+    "objectives",
+    "step",
+]

@@ -1,0 +1,1 @@
+"""The compiled kernels, and the plain records that cross into them."""

@@ -1,0 +1,1 @@
+"""The pure core: no clock, file, thread or solver lives here."""

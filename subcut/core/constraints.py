@@ -1,0 +1,222 @@
+"""Which sets are allowed: size, budget, items forced in or out, and limits per group."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut import _checks
+from subcut._checks import Subset
+from subcut._native.records import Rules
+from subcut.core.items import resolve_items
+from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError
+from subcut.objectives.base import SetFunction
+
+_BUDGET_BITS = 58
+# A set may pass the budget by 2**-50 of it, so that costs of 0.1 and 0.2 fit a budget of 0.3.
+_BUDGET_SLACK_BITS = 50
+
+
+@attrs.frozen(kw_only=True)
+class Constraints:
+    """Checked constraints, with items as indices. At least one set meets them."""
+
+    # At most n.
+    k: int
+    min_size: int
+    costs: tuple[float, ...] | None
+    budget: float | None
+    include: Subset
+    exclude: Subset
+    # For each item, its group's position in `group_limits`.
+    groups: tuple[int, ...] | None
+    group_limits: tuple[int, ...]
+    group_names: tuple[Hashable, ...] = attrs.field(eq=False, repr=False)
+    # The same for the engine, with `max_size` as low as budget and groups make it.
+    rules: Rules = attrs.field(eq=False, repr=False)
+
+    def breach(self, subset: Subset) -> str | None:
+        """In words, a constraint that `subset` breaks; None when it is feasible."""
+        if len(subset) < self.min_size:
+            return f"has {len(subset)} items, but min_size is {self.min_size}"
+        if missing := sorted(set(self.include).difference(subset)):
+            return f"lacks the items {missing} of include"
+        return self._excess(subset)
+
+    def _excess(self, subset: Subset) -> str | None:
+        if len(subset) > self.k:
+            return f"has {len(subset)} items, but k is {self.k}"
+        if banned := sorted(set(self.exclude).intersection(subset)):
+            return f"holds the items {banned} of exclude"
+        if self.costs and sum(self.rules.costs[list(subset)].tolist()) > self.rules.budget:
+            cost = math.fsum(self.costs[item] for item in subset)
+            return f"costs {cost}, but budget is {self.budget}"
+        if self.groups:
+            for group, count in Counter(self.groups[item] for item in subset).items():
+                if count > self.group_limits[group]:
+                    return (
+                        f"has {count} items of group {self.group_names[group]!r}, but "
+                        f"group_limits allows {self.group_limits[group]}"
+                    )
+        return None
+
+    def cheapest_completion(self, subset: Subset, size: int) -> Subset:
+        """`subset` grown toward `size` by the cheapest items that the group limits allow."""
+        if len(subset) >= size:
+            return subset
+        free = self.rules.free
+        if self.costs:
+            free = free[np.argsort(self.rules.costs[free], kind="stable")]
+        grown = dict.fromkeys(subset)
+        counts = Counter(self.groups[item] for item in subset) if self.groups else Counter()
+        for item in free.tolist():
+            if len(grown) == size:
+                break
+            if item in grown:
+                continue
+            if self.groups:
+                group = self.groups[item]
+                if counts[group] >= self.group_limits[group]:
+                    continue
+                counts[group] += 1
+            grown[item] = None
+        return tuple(grown)
+
+
+def read_constraints(
+    objective: SetFunction,
+    *,
+    k: object,
+    min_size: object,
+    costs: object,
+    budget: object,
+    include: object,
+    exclude: object,
+    groups: object,
+    group_limits: object,
+) -> Constraints:
+    n = objective.n
+    _check_pair("costs", costs, "budget", budget)
+    _check_pair("groups", groups, "group_limits", group_limits)
+    if k is None and budget is None and groups is None:
+        raise ArgumentError(f"k is missing; pass the most items to pick (k={n} sets no limit)")
+    most = n if k is None else min(n, _checks.whole_number("k", k))
+    least = _checks.whole_number("min_size", min_size)
+    included = resolve_items("include", () if include is None else include, objective)
+    excluded = resolve_items("exclude", () if exclude is None else exclude, objective)
+    prices = None if costs is None else _checks.vector("costs", costs, length=n, low=0.0)
+    limit = None if budget is None else _checks.nonnegative_number("budget", budget)
+    units, capacity = _fixed_point(prices, limit)
+    membership, limits, names = _read_groups(groups, group_limits, n)
+    is_free = np.ones(n, bool)
+    is_free[[*included, *excluded]] = False
+    constraints = Constraints(
+        k=most,
+        min_size=least,
+        costs=None if prices is None else tuple(prices.tolist()),
+        budget=limit,
+        include=included,
+        exclude=excluded,
+        groups=membership or None,
+        group_limits=limits,
+        group_names=names,
+        rules=Rules(
+            max_size=most,
+            min_size=least,
+            included=included,
+            free=np.flatnonzero(is_free).astype(np.int32),
+            costs=units,
+            budget=capacity,
+            groups=np.array(membership, np.int32),
+            group_limits=np.array(limits, np.int32),
+        ),
+    )
+    _check_feasible(constraints)
+    rules = attrs.evolve(constraints.rules, max_size=_largest_size(constraints))
+    return attrs.evolve(constraints, rules=rules)
+
+
+def _check_pair(first: str, first_value: object, second: str, second_value: object) -> None:
+    if (first_value is None) != (second_value is None):
+        given, missing = (second, first) if first_value is None else (first, second)
+        raise ArgumentError(f"{given} was given without {missing}; pass both or neither")
+
+
+def _fixed_point(
+    costs: _checks.Floats | None, budget: float | None
+) -> tuple[NDArray[np.int64], int]:
+    if costs is None or budget is None:
+        return np.empty(0, np.int64), 0
+    if budget == 0:
+        return (costs > 0).astype(np.int64), 0
+    shift = _BUDGET_BITS - math.frexp(budget)[1]
+    capacity = int(math.ldexp(budget, shift))
+    units = np.ldexp(np.minimum(costs, 2 * budget), shift).astype(np.int64)
+    return units, capacity + (capacity >> _BUDGET_SLACK_BITS)
+
+
+def _read_groups(
+    groups: object, group_limits: object, n: int
+) -> tuple[tuple[int, ...], tuple[int, ...], tuple[Hashable, ...]]:
+    if groups is None:
+        return (), (), ()
+    if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
+        raise ArgumentTypeError("groups must be a sequence with one group id per item")
+    if not isinstance(group_limits, Mapping):
+        raise ArgumentTypeError("group_limits must map a group id to the most items allowed")
+    ids = [entry.item() if isinstance(entry, np.generic) else entry for entry in groups]
+    if len(ids) != n:
+        raise ArgumentError(f"groups has {len(ids)} entries; pass {n}, one per item")
+    positions: dict[Hashable, int] = {}
+    for item, group in enumerate(ids):
+        if not isinstance(group, Hashable) or (isinstance(group, float) and math.isnan(group)):
+            raise ArgumentError(f"groups[{item}] is {group!r}; use a string or a whole number")
+        positions.setdefault(group, len(positions))
+    limits = [n] * len(positions)
+    for group, limit in group_limits.items():
+        if group not in positions:
+            raise ArgumentError(
+                f"group_limits names {group!r}, which no item has in groups; correct or remove it"
+            )
+        limits[positions[group]] = min(n, _checks.whole_number(f"group_limits[{group!r}]", limit))
+    return tuple(positions[group] for group in ids), tuple(limits), tuple(positions)
+
+
+def _check_feasible(constraints: Constraints) -> None:
+    include, least = constraints.include, constraints.min_size
+    if excess := constraints._excess(include):
+        raise InfeasibleError(f"include {excess}; relax one of the two")
+    available = len(include) + len(constraints.rules.free)
+    if least > available:
+        cause = "exclude leaves" if constraints.exclude else "there are"
+        raise InfeasibleError(f"min_size is {least}, but {cause} only {available} items; lower it")
+    if least > constraints.k:
+        raise InfeasibleError(f"min_size is {least}, but k is {constraints.k}; relax one of them")
+    cheapest = constraints.cheapest_completion(include, least)
+    if len(cheapest) < least:
+        raise InfeasibleError(
+            f"min_size is {least}, but group_limits allows only {len(cheapest)} items; "
+            "relax one of them"
+        )
+    if excess := constraints._excess(cheapest):
+        raise InfeasibleError(
+            f"the cheapest allowed set of min_size = {least} items {excess}; relax one of them"
+        )
+
+
+def _largest_size(constraints: Constraints) -> int:
+    rules = constraints.rules
+    if not constraints.costs and not constraints.groups:
+        return min(constraints.k, len(rules.included) + len(rules.free))
+    cheapest = constraints.cheapest_completion(constraints.include, constraints.k)
+    if not constraints.costs:
+        return len(cheapest)
+    spent = 0
+    for size, cost in enumerate(rules.costs[list(cheapest)].tolist()):
+        spent += cost
+        if spent > rules.budget:
+            return size
+    return len(cheapest)

@@ -1,0 +1,106 @@
+"""The open subproblems of branch search, as an immutable priority queue."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import attrs
+
+from subcut._native.records import Subproblem
+
+# Roughly what Python spends on a subproblem and its heap cell, besides their contents.
+_OVERHEAD_BYTES = 600
+
+
+class _Cell(NamedTuple):
+    """A leftist heap: a change copies one short path and shares the rest."""
+
+    key: tuple[float, int]
+    subproblem: Subproblem
+    left: "_Cell | None"
+    right: "_Cell | None"
+    rank: int
+    bound: float
+
+
+def _key(subproblem: Subproblem) -> tuple[float, int]:
+    return (-math.inf if subproblem.dive else -subproblem.bound), -subproblem.serial
+
+
+def _merge(first: _Cell | None, second: _Cell | None) -> _Cell | None:
+    if first is None or second is None:
+        return first or second
+    if second.key < first.key:
+        first, second = second, first
+    left, right = first.left, _merge(first.right, second)
+    if left is None or (right is not None and left.rank < right.rank):
+        left, right = right, left
+    rank = 1 if right is None else right.rank + 1
+    return _Cell(first.key, first.subproblem, left, right, rank, max(first.bound, second.bound))
+
+
+def _size(subproblem: Subproblem) -> int:
+    contents = len(subproblem.candidates) + len(subproblem.multipliers) + len(subproblem.gains)
+    return _OVERHEAD_BYTES + contents + 8 * len(subproblem.chosen)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Frontier:
+    """Subproblems in the order they are taken: dives newest first, then the highest bound."""
+
+    _root: _Cell | None = None
+    _length: int = 0
+    # The memory that the subproblems take, estimated from their sizes alone.
+    nbytes: int = 0
+
+    @property
+    def bound(self) -> float:
+        """No set in any open subproblem is worth more."""
+        return -math.inf if self._root is None else self._root.bound
+
+    def pushed(self, subproblems: Iterable[Subproblem]) -> "Frontier":
+        added, length, nbytes = None, self._length, self.nbytes
+        for entry in subproblems:
+            added = _merge(added, _Cell(_key(entry), entry, None, None, 1, entry.bound))
+            length += 1
+            nbytes += _size(entry)
+        return Frontier(_merge(self._root, added), length, nbytes)
+
+    def popped(self, count: int) -> tuple[list[Subproblem], "Frontier"]:
+        """The first `count` subproblems, and the frontier without them."""
+        taken: list[Subproblem] = []
+        root = self._root
+        while root is not None and len(taken) < count:
+            taken.append(root.subproblem)
+            root = _merge(root.left, root.right)
+        freed = sum(map(_size, taken))
+        return taken, Frontier(root, self._length - len(taken), self.nbytes - freed)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Subproblem]:
+        found = []
+        pending = [self._root]
+        while pending:
+            if cell := pending.pop():
+                found.append(cell.subproblem)
+                pending += cell.left, cell.right
+        return iter(sorted(found, key=_key))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Frontier) and list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __reduce__(self) -> tuple[object, tuple[tuple[Subproblem, ...]]]:
+        # Flat, because pickle would recurse down the heap.
+        return frontier_of, (tuple(self),)
+
+    def __repr__(self) -> str:
+        return f"Frontier({self._length} subproblems)"
+
+
+def frontier_of(subproblems: Iterable[Subproblem]) -> Frontier:
+    return Frontier().pushed(subproblems)

@@ -1,0 +1,95 @@
+"""An objective with its constraints, validated once."""
+
+from collections.abc import Hashable, Iterable
+from typing import Protocol, TypeAlias
+
+import attrs
+import xxhash
+
+from subcut._checks import Subset
+from subcut._native import engine
+from subcut.core.constraints import Constraints, read_constraints
+from subcut.objectives.base import SetFunction
+from subcut.objectives.custom import as_set_function
+from subcut.objectives.matrix import VectorLike
+from subcut.objectives.protocol import Objective
+
+# Indices or labels, never a mask.
+Items: TypeAlias = Iterable[Hashable]
+
+
+class GroupLimits(Protocol):
+    """A mapping from group id to the most items allowed. `Mapping` would fix the key type."""
+
+    def items(self) -> Iterable[tuple[Hashable, int]]: ...
+
+
+@attrs.frozen(init=False)
+class Problem:
+    """Maximize `objective` over the sets that meet every constraint.
+
+    Args:
+        k: The most items to pick; above n it is no limit. Optional beside a budget or groups.
+        min_size: The fewest items to pick.
+        costs, budget: A cost per item, and the most that the picks may cost together.
+        include, exclude: Items that must be picked, and must not.
+        groups, group_limits: A group id per item, and the most picks per id. An id that
+            `group_limits` does not name has no limit.
+    """
+
+    objective: SetFunction
+    constraints: Constraints
+    # Ties a state or a trace to this data and these constraints.
+    fingerprint: str = attrs.field(repr=False)
+
+    def __init__(
+        self,
+        objective: Objective,
+        k: int | None = None,
+        *,
+        min_size: int = 0,
+        costs: VectorLike | None = None,
+        budget: float | None = None,
+        include: Items | None = None,
+        exclude: Items | None = None,
+        groups: Iterable[Hashable] | None = None,
+        group_limits: GroupLimits | None = None,
+    ) -> None:
+        function = as_set_function(objective)
+        constraints = read_constraints(
+            function,
+            k=k,
+            min_size=min_size,
+            costs=costs,
+            budget=budget,
+            include=include,
+            exclude=exclude,
+            groups=groups,
+            group_limits=group_limits,
+        )
+        function._check_size("k", constraints.rules.max_size)
+        self.__attrs_init__(function, constraints, _fingerprint(function, constraints))
+
+    @property
+    def n(self) -> int:
+        """The number of items."""
+        return self.objective.n
+
+    @property
+    def k(self) -> int:
+        """The most items to pick, at most n."""
+        return self.constraints.k
+
+
+def value_of(problem: Problem, subset: Subset) -> float:
+    """f(subset) for a sorted tuple of valid indices, without checking it again."""
+    return engine.value(problem.objective._recipe, subset)
+
+
+def _fingerprint(objective: SetFunction, constraints: Constraints) -> str:
+    rules = constraints.rules
+    header = (constraints.k, rules.min_size, rules.included, constraints.exclude, rules.budget)
+    digest = xxhash.xxh3_128((objective._fingerprint + repr(header)).encode())
+    for array in (rules.costs, rules.groups, rules.group_limits):
+        digest.update(array.tobytes() + b"|")
+    return digest.hexdigest()

@@ -1,0 +1,99 @@
+"""What every method's state holds, and how a method plugs into `init` and `step`."""
+
+import abc
+from collections.abc import Callable, Sequence
+from typing import Generic, Self, TypedDict, TypeVar
+
+import attrs
+
+from subcut._checks import Subset
+from subcut._native.records import Outcome, Subproblem, Watch
+from subcut.core.chain import Chain
+from subcut.core.cut import Cut
+from subcut.core.problem import Problem
+from subcut.core.program import MipSolver
+
+
+@attrs.frozen
+class Task:
+    """A share of one round of branch search. Its outcome depends on this and the problem alone."""
+
+    subproblems: tuple[Subproblem, ...]
+    best: Subset
+    gamma: float
+    work: int
+
+
+@attrs.frozen
+class Services:
+    """What the shell lends to a step. None of it changes the state that the step returns."""
+
+    solve: MipSolver
+    # Call it often in long work. It raises to abandon the step.
+    watch: Watch | None = None
+    # Runs tasks elsewhere and returns their outcomes in order; None runs them here.
+    run_tasks: Callable[[Sequence[Task]], Sequence[Outcome]] | None = None
+
+
+class Start(TypedDict):
+    """The fields that every first state takes from greedy and swap search."""
+
+    fingerprint: str
+    best: Subset
+    gamma: float
+    upper_bound: float
+    done: bool
+    greedy_value: float
+    initial: Subset | None
+    started: bool
+    violations: int
+
+
+@attrs.frozen(kw_only=True)
+class State(abc.ABC):
+    """A point in a run. At each one, gamma ≤ optimum ≤ upper_bound."""
+
+    method: "Method[State]"
+    # S*: the best feasible set so far, sorted.
+    best: Subset
+    # f(best).
+    gamma: float
+    upper_bound: float
+    # The rows of the polytope; branch search keeps none.
+    cuts: Chain[Cut] = attrs.field(factory=Chain)
+    iteration: int = 0
+    # Whether `best` is proved optimal.
+    done: bool
+    greedy_value: float
+    # The user's starting set, if any.
+    initial: Subset | None
+    # False when a limit cut greedy or swap search short. The next step then runs them in full.
+    started: bool
+    # How often an assumed property was seen to fail.
+    violations: int
+    fingerprint: str = attrs.field(repr=False)
+
+    @abc.abstractmethod
+    def _advance(self, problem: Problem, services: Services) -> Self:
+        """The next state after a started one that is not done."""
+
+
+StateT = TypeVar("StateT", bound=State)
+StateT_co = TypeVar("StateT_co", bound=State, covariant=True)
+
+
+class Method(abc.ABC, Generic[StateT_co]):
+    """An algorithm with its options, generic in the type of its states."""
+
+    __slots__ = ()
+
+    @property
+    def _starts_with_swap_search(self) -> bool:
+        return True
+
+    def _check(self, problem: Problem) -> None:
+        """Raise if the method is not sound for `problem`."""
+
+    @abc.abstractmethod
+    def _first_state(self, problem: Problem, start: Start) -> StateT_co:
+        """Wrap the start. This is quick: real work belongs in steps."""

@@ -1,0 +1,15 @@
+"""The objectives. In every matrix the columns are the candidates."""
+
+from subcut.objectives.base import SetFunction
+from subcut.objectives.custom import from_callable
+from subcut.objectives.facility import FacilityLocation
+from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
+
+__all__ = [
+    "BatchedGains",
+    "FacilityLocation",
+    "LinearBound",
+    "Objective",
+    "SetFunction",
+    "from_callable",
+]

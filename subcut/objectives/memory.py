@@ -1,0 +1,37 @@
+"""Refuses an allocation that cannot fit, before the operating system kills the process."""
+
+import contextlib
+import os
+from pathlib import Path
+
+from subcut.errors import ArgumentError
+
+_ALWAYS_FITS = 1 << 26
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_UNKNOWN_MACHINE = 1 << 35
+
+
+def require_memory(size: int, what: str, remedy: str) -> None:
+    if size <= _ALWAYS_FITS:
+        return
+    # The other half is for the caller's own data and for the search.
+    allowed = _total_memory() // 2
+    if size > allowed:
+        raise ArgumentError(
+            f"{what} needs {size / 2**30:,.1f} GiB of memory, and at most {allowed / 2**30:,.1f} "
+            f"GiB (half of what this process may use) is allowed; {remedy}"
+        )
+
+
+def _total_memory() -> int:
+    limits = []
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in _CONTAINER_LIMITS:
+        with contextlib.suppress(ValueError, OSError):
+            limits.append(int(Path(path).read_text()))
+    with contextlib.suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min((limit for limit in limits if limit > 0), default=_UNKNOWN_MACHINE)

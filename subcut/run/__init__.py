@@ -1,0 +1,1 @@
+"""The shell around the pure core: clocks, limits, threads, files and progress."""

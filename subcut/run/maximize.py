@@ -1,0 +1,117 @@
+"""`maximize`: reads the options, and wires them around the driver."""
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterable
+
+from subcut.core import stepping
+from subcut.core.problem import GroupLimits, Items, Problem, value_of
+from subcut.core.program import MipSolver
+from subcut.core.start import StartLog
+from subcut.core.state import Method, Services, State
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives.matrix import VectorLike
+from subcut.objectives.protocol import Objective
+from subcut.run.driver import Observer, drive
+from subcut.run.limits import Limits
+from subcut.run.methods import MethodName, resolve_method
+from subcut.run.result import Result
+from subcut.solvers import SolverName, resolve_solver
+
+
+def maximize(
+    objective: Objective | Problem,
+    k: int | None = None,
+    *,
+    min_size: int = 0,
+    costs: VectorLike | None = None,
+    budget: float | None = None,
+    include: Items | None = None,
+    exclude: Items | None = None,
+    groups: Iterable[Hashable] | None = None,
+    group_limits: GroupLimits | None = None,
+    method: MethodName | Method[State] = "auto",
+    solver: SolverName | MipSolver = "cbc",
+    rel_gap: float = 0.0,
+    abs_gap: float = 0.0,
+    time_limit: float | None = None,
+    max_steps: int | None = None,
+    initial: Items | None = None,
+    callback: Callable[[State], object] | None = None,
+    resume: State | None = None,
+) -> Result:
+    """Find the best feasible set, and prove it or bound how far from the best it is.
+
+    `objective` comes with the constraints of `Problem`, or is a `Problem` itself. Ctrl-C returns
+    the best so far, as INTERRUPTED.
+
+    Args:
+        method: "auto", "branch", "cuts", "nemhauser-wolsey", or an instance with options.
+        solver: The MIP solver of the cut methods.
+        rel_gap, abs_gap: Stop once the bound is this close to the value.
+        time_limit: Stop after this many seconds.
+        max_steps: Stop after this many steps of this call.
+        initial: A feasible set that the start is at least as good as.
+        callback: Called with every state, the first too. Return True to stop.
+        resume: A state of the same problem to go on from, with its own method.
+    """
+    limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
+    if isinstance(objective, Problem):
+        given = (k, min_size or None, costs, budget, include, exclude, groups, group_limits)
+        if any(constraint is not None for constraint in given):
+            raise ArgumentError("a Problem holds its own constraints; pass them to Problem alone")
+        problem = objective
+    else:
+        problem = Problem(
+            objective,
+            k,
+            min_size=min_size,
+            costs=costs,
+            budget=budget,
+            include=include,
+            exclude=exclude,
+            groups=groups,
+            group_limits=group_limits,
+        )
+    if resume is None:
+        chosen, log = resolve_method(method), stepping.start_log(problem, initial)
+    else:
+        _check_resume(problem, resume, method, initial)
+        chosen, log = resume.method, StartLog(resume.initial)
+    if callback is not None and not callable(callback):
+        raise ArgumentTypeError(f"callback is {callback!r}; pass a function of the state")
+
+    with contextlib.ExitStack():
+        observers: list[Observer] = []
+        solve = resolve_solver(solver, limits.seconds_until_abandoned)
+        watch = limits.watch
+        if callback is not None:
+            observers.append(callback)
+        services = Services(solve, watch)
+        return drive(
+            problem, chosen, log, resume, limits=limits, services=services, observers=observers
+        )
+
+
+def _check_resume(
+    problem: Problem, resume: State, method: MethodName | Method[State], initial: Items | None
+) -> None:
+    stepping.check_belongs(problem, resume, "resume")
+    if initial is not None:
+        raise ArgumentError("initial has no effect beside resume; pass only one of them")
+    if isinstance(method, str):
+        agrees = method == "auto" or type(resolve_method(method)) is type(resume.method)
+    else:
+        agrees = method == resume.method
+    if not agrees:
+        raise ArgumentError(
+            f"method is {method!r}, but resume was made by {resume.method!r}; leave method out, "
+            "or start afresh with initial=state.best"
+        )
+    in_range = all(0 <= item < problem.n for item in resume.best)
+    if not in_range or problem.constraints.breach(resume.best):
+        raise ArgumentError("the best set of resume breaks the constraints; start afresh")
+    if (value := value_of(problem, resume.best)) != resume.gamma:
+        raise ArgumentError(
+            f"resume has gamma = {resume.gamma}, but its best set is now worth {value}; the "
+            "objective has changed, so start afresh with initial=state.best"
+        )
