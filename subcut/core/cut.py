@@ -1,16 +1,48 @@
 """A row of the polytope that the cut methods keep."""
 
+import math
+from collections.abc import Iterable
+
 import attrs
 
+from subcut import _checks
 from subcut._checks import Subset
+
+_BOUNDING_KINDS = frozenset({"gains", "dual", "dual-visited", "dual-forced"})
 
 
 @attrs.frozen(kw_only=True)
 class Cut:
-    """One row, with where it came from."""
+    """The linear function `constant + coefficients · x`, with where it came from.
+
+    These kinds bound the objective from above, so a better set lifts them above γ:
+
+    - "gains": the marginal gains at `origin`.
+    - "dual": the objective's dual bound, made as low as possible over all feasible sets.
+    - "dual-visited": the dual bound that is tight at `origin`.
+    - "dual-forced": the dual bound, made as low as possible over the supersets of `origin`.
+
+    These kinds are positive at every feasible set that is better than γ:
+
+    - "submodularity": the paper's cut at `origin`.
+    - "conflict": no superset of `origin` is better.
+    - "cover": `origin` is over the budget.
+    - "visited": `origin` itself is no better.
+    """
 
     kind: str
     origin: Subset
+    # The iteration of the first state that holds it.
     iteration: int
     constant: float
     coefficients: tuple[float, ...] = attrs.field(repr=False)
+
+    @property
+    def bounds_objective(self) -> bool:
+        """Whether the row is an upper bound on f, rather than positive at better sets."""
+        return self.kind in _BOUNDING_KINDS
+
+    def at(self, subset: Iterable[int]) -> float:
+        """The row's value at the characteristic vector of `subset`."""
+        items = _checks.subset("subset", subset, len(self.coefficients))
+        return math.fsum([self.constant, *(self.coefficients[item] for item in items)])

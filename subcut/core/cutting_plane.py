@@ -1,0 +1,74 @@
+"""Algorithm 2 of Kawahara et al., with the bounding MIP of their Section 4."""
+
+from typing import Self
+
+import attrs
+
+from subcut import _checks
+from subcut._checks import Subset
+from subcut.core import extra_rows, programs, rows
+from subcut.core.ledger import Ledger
+from subcut.core.mip_state import MipState, check_submodular
+from subcut.core.problem import Problem
+from subcut.core.state import Method, Services, Start
+
+
+@attrs.frozen(kw_only=True)
+class Cuts(Method["CutsState"]):
+    """The submodularity cuts algorithm. It needs a MIP solver.
+
+    Args:
+        plain: Keep submodularity cuts alone in the polytope, as the paper does. That is very slow.
+    """
+
+    plain: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "plain", _checks.flag("plain", self.plain))
+
+    @property
+    def _starts_with_swap_search(self) -> bool:
+        return not self.plain
+
+    def _check(self, problem: Problem) -> None:
+        check_submodular(problem, "Cuts")
+
+    def _first_state(self, problem: Problem, start: Start) -> "CutsState":
+        return CutsState(method=self, current=start["best"], **start)
+
+
+@attrs.frozen(kw_only=True)
+class CutsState(MipState):
+    """The polytope so far, and the vertex of it that the next step cuts off."""
+
+    method: Cuts
+    # S_i: the start, and after that the solution of the last BILP.
+    current: Subset
+    # The items that are in no better set. The programs leave them out.
+    removed: Subset = ()
+    # The items below this index have been forced into the dual bound since γ last rose.
+    probed: int = 0
+
+    def _advance(self, problem: Problem, services: Services) -> Self:
+        plain = self.method.plain
+        ledger = Ledger(problem, self, services, self.removed)
+        probed = self.probed
+        if not plain:
+            ledger.search_from(self.current)
+        cut = rows.add_submodularity_cut(ledger, self.current)
+        if plain:
+            rows.add_gains_row(ledger, self.current)
+            programs.lower_the_bound(ledger, [row for row in ledger.cuts if row.bounds_objective])
+        else:
+            probed = extra_rows.probe(ledger, probed if ledger.gamma == self.gamma else 0)
+            extra_rows.add_rows_at(ledger, self.current)
+            if (peak := programs.lower_the_bound(ledger, ledger.cuts)) is not None:
+                ledger.search_from(peak)
+                extra_rows.add_rows_at(ledger, peak)
+        current = programs.farthest_from(ledger, cut, plain=plain)
+        return attrs.evolve(
+            ledger.applied_to(self),
+            current=self.current if current is None else current,
+            removed=ledger.removed,
+            probed=probed if ledger.gamma == self.gamma else 0,
+        )

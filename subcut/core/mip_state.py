@@ -1,0 +1,26 @@
+"""What the methods that need a MIP solver have in common."""
+
+import attrs
+
+from subcut.core.problem import Problem
+from subcut.core.state import State
+from subcut.errors import ArgumentError
+
+
+@attrs.frozen(kw_only=True)
+class MipState(State):
+    """Every feasible set that could still beat `best` meets all of `cuts`."""
+
+    # Per item, at least its gain on top of `include` alone. The first step fills both in.
+    first_gains: tuple[float, ...] = attrs.field(default=(), repr=False)
+    # Per item, at most its gain on top of all other allowed items: τ.
+    last_gains: tuple[float, ...] = attrs.field(default=(), repr=False)
+
+
+def check_submodular(problem: Problem, method: str) -> None:
+    if not problem.objective.submodular:
+        raise ArgumentError(
+            f"{problem.objective!r} is not submodular, so the rows of {method} could cut off its "
+            'best set. Use method="branch", whose bounds hold for it, or build the objective with '
+            "assume_submodular=True to get a result that rests on that assumption"
+        )
