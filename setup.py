@@ -46,7 +46,10 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
 
 # Each file in csrc/families registers itself by its name, so a new one needs no other edit.
 families = "".join(f"SC_FAMILY({Path(path).stem})" for path in files("families/*.c"))
-extensions = [extension("engine", files("**/*.c"), {"SC_FAMILIES": families})]
+extensions = [
+    extension("engine", files("**/*.c"), {"SC_FAMILIES": families}),
+    extension("lovasz", [], {}),
+]
 
 setup(
     ext_modules=cythonize(

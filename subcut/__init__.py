@@ -4,6 +4,8 @@ from subcut import objectives
 from subcut._version import __version__
 from subcut.core.branch import Branch, BranchState
 from subcut.core.cut import Cut
+from subcut.core.cutting_plane import Cuts, CutsState
+from subcut.core.nemhauser_wolsey import NemhauserWolsey, NemhauserWolseyState
 from subcut.core.problem import Problem
 from subcut.core.state import Method, State
 from subcut.errors import (
@@ -19,6 +21,7 @@ from subcut.errors import (
 )
 from subcut.objectives.protocol import Objective
 from subcut.run.greedy import greedy
+from subcut.run.lovasz import lovasz
 from subcut.run.maximize import maximize
 from subcut.run.result import GreedyResult, Result, Status
 from subcut.run.stepwise import init, iterate, step
@@ -29,11 +32,15 @@ __all__ = [
     "Branch",
     "BranchState",
     "Cut",
+    "Cuts",
+    "CutsState",
     "FormatError",
     "GreedyResult",
     "InfeasibleError",
     "Method",
     "MissingDependencyError",
+    "NemhauserWolsey",
+    "NemhauserWolseyState",
     "Objective",
     "ObjectiveError",
     "Problem",
@@ -47,6 +54,7 @@ __all__ = [
     "greedy",
     "init",
     "iterate",
+    "lovasz",
     "maximize",
     "objectives",
     "step",

@@ -51,7 +51,9 @@ def above_level(constant: float, weights: Floats, picks: int, level: float) -> R
         return None
     weights, need = window
     exponent = _unit_exponent(weights, need / max(picks, 1))
-    return at_least(np.ceil(np.ldexp(weights, -exponent)), math.floor(math.ldexp(need, -exponent)) + 1)
+    return at_least(
+        np.ceil(np.ldexp(weights, -exponent)), math.floor(math.ldexp(need, -exponent)) + 1
+    )
 
 
 def under_row(constant: float, weights: Floats, picks: int, level: float, top: float) -> Row | None:

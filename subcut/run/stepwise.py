@@ -5,6 +5,8 @@ from typing import Literal, overload
 
 from subcut.core import stepping
 from subcut.core.branch import BranchState
+from subcut.core.cutting_plane import CutsState
+from subcut.core.nemhauser_wolsey import NemhauserWolseyState
 from subcut.core.problem import Items, Problem
 from subcut.core.program import MipSolver
 from subcut.core.state import Method, Services, State, StateT
@@ -18,6 +20,14 @@ def init(problem: Problem, method: Method[StateT], *, initial: Items | None = No
 def init(
     problem: Problem, method: Literal["branch"], *, initial: Items | None = None
 ) -> BranchState: ...
+@overload
+def init(
+    problem: Problem, method: Literal["cuts"], *, initial: Items | None = None
+) -> CutsState: ...
+@overload
+def init(
+    problem: Problem, method: Literal["nemhauser-wolsey"], *, initial: Items | None = None
+) -> NemhauserWolseyState: ...
 @overload
 def init(
     problem: Problem, method: MethodName = "auto", *, initial: Items | None = None
@@ -44,6 +54,30 @@ def iterate(
     initial: Items | None = None,
     solver: SolverName | MipSolver = "cbc",
 ) -> Iterator[StateT]: ...
+@overload
+def iterate(
+    problem: Problem,
+    method: Literal["branch"],
+    *,
+    initial: Items | None = None,
+    solver: SolverName | MipSolver = "cbc",
+) -> Iterator[BranchState]: ...
+@overload
+def iterate(
+    problem: Problem,
+    method: Literal["cuts"],
+    *,
+    initial: Items | None = None,
+    solver: SolverName | MipSolver = "cbc",
+) -> Iterator[CutsState]: ...
+@overload
+def iterate(
+    problem: Problem,
+    method: Literal["nemhauser-wolsey"],
+    *,
+    initial: Items | None = None,
+    solver: SolverName | MipSolver = "cbc",
+) -> Iterator[NemhauserWolseyState]: ...
 @overload
 def iterate(
     problem: Problem,

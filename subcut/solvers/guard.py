@@ -108,4 +108,6 @@ def _times(numbers: tuple[float, ...], bits: int) -> tuple[float, ...]:
 
 def _scaled(row: Row) -> Row:
     shift = _shift(row.coefficients, 0)
-    return Row(_times(row.coefficients, 0), math.ldexp(row.lower, shift), math.ldexp(row.upper, shift))
+    return Row(
+        _times(row.coefficients, 0), math.ldexp(row.lower, shift), math.ldexp(row.upper, shift)
+    )
