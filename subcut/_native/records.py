@@ -73,12 +73,14 @@ class Subproblem:
     chosen: Subset
     # One bit per item, least significant first.
     candidates: bytes = attrs.field(repr=False)
-    # Warm starts, as little-endian doubles; either may be empty. Any multipliers are sound.
+    # Warm starts, as raw doubles; either may be empty. Any multipliers are sound.
     multipliers: bytes = attrs.field(default=b"", repr=False)
     # Upper bounds on the candidates' gains, kept only where a gain is dear.
     gains: bytes = attrs.field(default=b"", repr=False)
     # The step scale of a descent on the multipliers that is still under way, else 0.
     pace: float = 0.0
+    # Nothing has been branched on yet, so a bound is worth more effort.
+    is_root: bool = False
     # The order of creation, which breaks ties.
     serial: int = 0
     # Made while the frontier was over its memory cap, so taken newest first.

@@ -47,7 +47,7 @@ class Branch(Method["BranchState"]):
         is_free = np.zeros(problem.n, bool)
         is_free[rules.free] = True
         candidates = np.packbits(is_free, bitorder="little").tobytes()
-        root = Subproblem(start["upper_bound"], rules.included, candidates)
+        root = Subproblem(start["upper_bound"], rules.included, candidates, is_root=True)
         return BranchState(method=self, frontier=frontier_of([root]), **start)
 
 

@@ -3,12 +3,14 @@
 from subcut.objectives.base import SetFunction
 from subcut.objectives.custom import from_callable
 from subcut.objectives.facility import FacilityLocation
+from subcut.objectives.modular import Modular
 from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
 
 __all__ = [
     "BatchedGains",
     "FacilityLocation",
     "LinearBound",
+    "Modular",
     "Objective",
     "SetFunction",
     "from_callable",

@@ -1,0 +1,247 @@
+# One call into the engine: Python records as C structs, and the engine's way back into Python.
+
+@cython.final
+cdef class Call:
+    cdef sc_context context
+    cdef sc_recipe recipe
+    cdef sc_rules rules
+    # Whatever the structs point into.
+    cdef list held
+    cdef object watch
+    cdef object error
+    # The set of the last call to a user's function; most calls add one item to the same set.
+    cdef frozenset last_set
+    cdef bytes last_items
+
+    def __cinit__(self, recipe, watch):
+        cdef sc_host host = sc_host(
+            <void *>self, on_poll, on_value, on_gains, on_bound, on_violation
+        )
+        sc_open_context(&self.context, host, active_path)
+        self.held = [recipe]
+        self.watch = watch
+        self.read_recipe(recipe, &self.recipe)
+
+    def __dealloc__(self):
+        sc_close_context(&self.context)
+
+    cdef void *reserve(self, size_t size) except NULL:
+        """Zeroed memory that lasts as long as the call."""
+        cdef bytearray block = bytearray(size + 1)
+        self.held.append(block)
+        return PyByteArray_AS_STRING(block)
+
+    cdef const void *address(self, array, int64_t *length) except? NULL:
+        """The data of a contiguous array that a held record owns."""
+        cdef Py_buffer view
+        PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+        cdef const void *data = view.buf
+        length[0] = view.len // view.itemsize
+        PyBuffer_Release(&view)
+        return data
+
+    cdef int read_recipe(self, recipe, sc_recipe *out) except -1:
+        cdef bytes family = recipe.family.encode()
+        cdef tuple numbers = recipe.numbers, parts = recipe.parts
+        cdef double *values = <double *>self.reserve(len(numbers) * sizeof(double))
+        cdef sc_recipe *inner = <sc_recipe *>self.reserve(len(parts) * sizeof(sc_recipe))
+        cdef int i
+        if len(recipe.arrays) > SC_MOST_ARRAYS:
+            raise ValueError(f"a recipe takes at most {SC_MOST_ARRAYS} arrays")
+        self.held.append(family)
+        for i, array in enumerate(recipe.arrays):
+            out.arrays[i] = self.address(array, &out.lengths[i])
+        for i, number in enumerate(numbers):
+            values[i] = number
+        for i, part in enumerate(parts):
+            self.read_recipe(part, &inner[i])
+        callbacks = recipe.callbacks
+        out.family = family
+        out.n = recipe.n
+        out.numbers = values
+        out.parts = inner
+        out.part_count = len(parts)
+        out.callbacks = <void *>callbacks
+        out.monotone = recipe.monotone
+        out.submodular = recipe.submodular
+        out.audit = <sc_audit><int>AUDITS.index(recipe.audit)
+        return 0
+
+    cdef int read_rules(self, rules) except -1:
+        cdef sc_rules *out = &self.rules
+        cdef sc_items included = self.items(rules.included)
+        cdef sc_items free = self.items(rules.free)
+        cdef int64_t length
+        out.max_size, out.min_size, out.budget = rules.max_size, rules.min_size, rules.budget
+        out.included, out.included_count = included.items, included.count
+        out.free, out.free_count = free.items, free.count
+        if len(rules.costs):
+            out.costs = <const int64_t *>self.address(rules.costs, &length)
+        if len(rules.groups):
+            out.groups = <const int *>self.address(rules.groups, &length)
+            out.group_limits = <const int *>self.address(rules.group_limits, &length)
+            out.group_count = length
+        return 0
+
+    cdef sc_items items(self, given) except *:
+        """A copy of distinct indices, checked because they may come from a file."""
+        cdef int64_t count = len(given)
+        cdef int *copy = <int *>self.reserve(count * sizeof(int))
+        cdef bytearray is_seen = bytearray(self.recipe.n)
+        cdef char *seen = PyByteArray_AS_STRING(is_seen)
+        cdef int64_t i
+        if isinstance(given, np.ndarray) and count:
+            given = np.ascontiguousarray(given, np.intc)
+            memcpy(copy, self.address(given, &count), count * sizeof(int))
+        else:
+            for i, item in enumerate(given):
+                copy[i] = item if 0 <= item < self.recipe.n else -1
+        for i in range(count):
+            if not 0 <= copy[i] < self.recipe.n or seen[copy[i]]:
+                raise damaged(f"item {given[i]} is repeated or not among the {self.recipe.n}")
+            seen[copy[i]] = True
+        return sc_items(copy, count)
+
+    cdef const double *doubles(self, bytes packed, int *count) except? NULL:
+        cdef int i
+        count[0] = len(packed) // sizeof(double)
+        if count[0] == 0:
+            return NULL
+        cdef double *copy = <double *>self.reserve(len(packed))
+        memcpy(copy, <const char *>packed, len(packed))
+        for i in range(count[0]):
+            if not isfinite(copy[i]):
+                raise damaged("a warm start is not finite")
+        return copy
+
+    cdef frozenset set_of(self, const int *items, int size):
+        cdef Py_ssize_t length = size * sizeof(int)
+        if (
+            self.last_items is None
+            or len(self.last_items) != length
+            or memcmp(<const char *>self.last_items, items, length)
+        ):
+            self.last_items = (<const char *>items)[:length]
+            self.last_set = frozenset(sorted(as_list(items, size)))
+        return self.last_set
+
+    cdef int finish(self) except -1:
+        if self.context.status == SC_HOST_ERROR:
+            # Handed over, so that no cycle keeps the call's memory alive.
+            error, self.error = self.error, None
+            try:
+                raise error
+            finally:
+                error = None
+        if self.context.status == SC_NO_MEMORY:
+            raise MemoryError("the search ran out of memory")
+        if self.context.status != SC_OK:
+            raise ValueError("the recipe names no family of csrc/families")
+        return 0
+
+
+cdef list as_list(const int *items, int count):
+    return [items[i] for i in range(count)]
+
+
+cdef bytes as_bytes(const double *values, int count):
+    return (<const char *>values)[: count * sizeof(double)] if count else b""
+
+
+cdef object damaged(str reason):
+    return ArgumentError(f"the state does not fit this problem: {reason}; start afresh")
+
+
+cdef int on_poll(void *self) noexcept with gil:
+    cdef Call call = <Call>self
+    try:
+        PyErr_CheckSignals()
+        if call.watch is not None:
+            call.watch()
+    except BaseException as error:
+        call.error = error
+        return 1
+    return 0
+
+
+cdef int on_value(void *self, void *callbacks, const int *items, int size, const int *extra,
+                  int extra_count, double *out) noexcept with gil:
+    cdef Call call = <Call>self
+    cdef frozenset subset = None
+    # One call can take any time, so the watch runs before each.
+    if on_poll(self):
+        return 1
+    try:
+        subset = call.set_of(items, size)
+        if extra_count:
+            subset = subset.union(as_list(extra, extra_count))
+        value = (<object>callbacks).function(subset)
+        if isinstance(value, float) and fabs(PyFloat_AS_DOUBLE(value)) < largest_number:
+            out[0] = PyFloat_AS_DOUBLE(value)
+        else:
+            out[0] = (<object>callbacks).checked(value, subset)
+    except BaseException as error:
+        return keep_error(call, error, subset)
+    return 0
+
+
+cdef int on_gains(void *self, void *callbacks, const int *items, int size, const int *candidates,
+                  int count, double *out) noexcept with gil:
+    cdef Call call = <Call>self
+    cdef int64_t length
+    subset = None
+    if on_poll(self):
+        return 1
+    try:
+        subset = call.set_of(items, size)
+        gains = (<object>callbacks).gains(subset, as_list(candidates, count))
+        memcpy(out, call.address(gains, &length), count * sizeof(double))
+    except BaseException as error:
+        return keep_error(call, error, subset)
+    return 0
+
+
+cdef int on_bound(void *self, void *callbacks, const int *items, int size, const int *candidates,
+                  int count, int picks, double *base, double *out) noexcept with gil:
+    cdef Call call = <Call>self
+    cdef int64_t length
+    subset = None
+    if on_poll(self):
+        return 1
+    try:
+        subset = call.set_of(items, size)
+        base[0], weights = (<object>callbacks).linear_bound(
+            subset, as_list(candidates, count), picks
+        )
+        memcpy(out, call.address(weights, &length), count * sizeof(double))
+    except BaseException as error:
+        return keep_error(call, error, subset)
+    return 0
+
+
+cdef int keep_error(Call call, error, subset) noexcept:
+    call.error = error
+    if isinstance(error, Exception) and not isinstance(error, SubcutError) and subset is not None:
+        # A frozen exception takes no note, and must still arrive as itself.
+        with contextlib.suppress(Exception):
+            error.add_note(f"subcut was evaluating the objective at the set {sorted(subset)}")
+    return 1
+
+
+cdef int on_violation(void *self, const sc_violation *seen) noexcept with gil:
+    cdef Call call = <Call>self
+    try:
+        larger = sorted(as_list(seen.set, seen.size))
+        if seen.prefix < 0:
+            raise ObjectiveError(
+                f"the objective was declared monotone, but adding {seen.item} to {larger} changes "
+                f"it by {seen.gain!r}; pass monotone=False"
+            )
+        raise ObjectiveError(
+            f"the objective is not submodular: adding {seen.item} gains {seen.earlier_gain!r} after "
+            f"{sorted(as_list(seen.set, seen.prefix))}, but {seen.gain!r} after the larger set "
+            f"{larger}. No proof is possible; correct the function, and compute it in float64"
+        )
+    except BaseException as error:
+        call.error = error
+    return 1

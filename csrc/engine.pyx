@@ -1,0 +1,199 @@
+"""The native engine: values, greedy, swap search and branch search, all free of the GIL."""
+
+import contextlib
+import os
+
+import numpy as np
+
+from subcut._checks import LARGEST_NUMBER
+from subcut._native.records import Outcome, Subproblem
+from subcut.errors import ArgumentError, ObjectiveError, SubcutError
+
+cimport cython
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from cpython.bytearray cimport PyByteArray_AS_STRING
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.float cimport PyFloat_AS_DOUBLE
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcmp, memcpy, memset
+
+from jobs cimport *
+
+cdef tuple PATHS = ("portable", "avx2", "avx512")
+cdef tuple AUDITS = ("off", "raise", "count")
+cdef double largest_number = LARGEST_NUMBER
+
+# Half of the promised 1e-9, the other half being left to rounding. A user's function may count in
+# whole numbers without our knowing, so it gets as little as its own rounding allows.
+cdef double TOLERANCE = 5e-10
+cdef double CALLBACK_TOLERANCE = 5e-13
+
+
+def vector_paths():
+    """The paths that this processor can run, narrowest first."""
+    return PATHS[: <int>sc_widest_path() + 1]
+
+
+cdef sc_path requested_path() except *:
+    name = os.environ.get("SUBCUT_VECTOR") or "avx512"
+    if name not in PATHS:
+        raise ArgumentError(f"SUBCUT_VECTOR is {name!r}; unset it or use {', '.join(PATHS)}")
+    return <sc_path>min(<int>PATHS.index(name), <int>sc_widest_path())
+
+
+cdef sc_path active_path = requested_path()
+
+
+def vector_path():
+    """The path in use: the widest that the processor and SUBCUT_VECTOR allow."""
+    return PATHS[<int>active_path]
+
+
+include "call.pxi"
+
+
+cdef sc_precision precision_of(recipe) except *:
+    return sc_precision(recipe.grid, TOLERANCE if recipe.callbacks is None else CALLBACK_TOLERANCE)
+
+
+def cutoff(recipe, double gamma):
+    """Sets whose bound is at most this can be discarded, given one worth `gamma`."""
+    return sc_cutoff(precision_of(recipe), gamma)
+
+
+def value(recipe, subset):
+    cdef Call call = Call(recipe, None)
+    cdef sc_items items = call.items(subset)
+    cdef double result = 0
+    with nogil:
+        sc_run_value(&call.context, &call.recipe, items, &result)
+    call.finish()
+    return result
+
+
+def gains(recipe, subset, candidates, watch=None):
+    """f(subset + j) − f(subset) for each candidate, none of which may be in `subset`."""
+    cdef Call call = Call(recipe, watch)
+    cdef sc_items both = call.items([*subset, *candidates])
+    cdef sc_items taken = sc_items(both.items, len(subset))
+    cdef sc_items others = sc_items(both.items + taken.count, both.count - taken.count)
+    cdef int64_t length
+    result = np.empty(others.count)
+    cdef double *out = <double *>call.address(result, &length)
+    with nogil:
+        sc_run_gains(&call.context, &call.recipe, taken, others, out)
+    call.finish()
+    return result
+
+
+cdef sc_picks no_picks(Call call) except *:
+    return sc_picks(<int *>call.reserve(call.recipe.n * sizeof(int)), 0, INFINITY)
+
+
+def greedy(recipe, rules, bint per_cost, picks, watch=None):
+    cdef Call call = Call(recipe, watch)
+    call.read_rules(rules)
+    cdef sc_picks found = no_picks(call)
+    with nogil:
+        sc_run_greedy(&call.context, &call.recipe, &call.rules, per_cost, &found)
+    picks.order = (*rules.included, *as_list(found.order, found.size))
+    picks.bound = found.bound
+    picks.violations = call.context.violations
+    call.finish()
+
+
+def swap_search(recipe, rules, picks, watch=None):
+    """Improve the feasible set in `picks.order`."""
+    cdef Call call = Call(recipe, watch)
+    call.read_rules(rules)
+    included = set(rules.included)
+    cdef sc_items start = call.items([item for item in picks.order if item not in included])
+    cdef sc_picks found = no_picks(call)
+    memcpy(found.order, start.items, start.count * sizeof(int))
+    found.size = start.count
+    with nogil:
+        sc_run_swap_search(&call.context, &call.recipe, &call.rules, &found)
+    picks.order = (*rules.included, *as_list(found.order, found.size))
+    picks.violations = call.context.violations
+    call.finish()
+
+
+cdef sc_subproblem *read_subproblem(Call call, given) except NULL:
+    cdef sc_subproblem *out = <sc_subproblem *>call.reserve(sizeof(sc_subproblem))
+    cdef bytes candidates = given.candidates
+    cdef int i, item
+    if len(candidates) != (call.recipe.n + 7) // 8:
+        raise damaged("a subproblem has candidates for another number of items")
+    out.bound, out.pace, out.is_root = given.bound, given.pace, given.is_root
+    out.chosen = call.items(given.chosen)
+    out.candidates = <const uint8_t *><const char *>candidates
+    for i in range(out.chosen.count):
+        item = out.chosen.items[i]
+        if out.candidates[item // 8] >> item % 8 & 1:
+            raise damaged(f"item {item} is both chosen and a candidate")
+    out.multipliers = call.doubles(given.multipliers, &out.multiplier_count)
+    out.gains = call.doubles(given.gains, &out.gain_count)
+    return out
+
+
+cdef object written_subproblem(const sc_subproblem *left, int n):
+    return Subproblem(
+        left.bound,
+        tuple(as_list(left.chosen.items, left.chosen.count)),
+        (<const char *>left.candidates)[: (n + 7) // 8],
+        as_bytes(left.multipliers, left.multiplier_count),
+        as_bytes(left.gains, left.gain_count),
+        left.pace,
+        left.is_root,
+    )
+
+
+def explore(recipe, rules, subproblems, best, double gamma, int64_t work, watch=None):
+    """Search `subproblems` in order, for about `work` units."""
+    cdef Call call = Call(recipe, watch)
+    cdef sc_exploration job
+    cdef sc_subproblem *entry
+    memset(&job, 0, sizeof(job))
+    call.read_rules(rules)
+    job.precision, job.best = precision_of(recipe), call.items(best)
+    job.gamma, job.work = gamma, work
+    for given in reversed(subproblems):
+        entry = read_subproblem(call, given)
+        entry.next = <sc_subproblem *>job.subproblems
+        job.subproblems = entry
+    with nogil:
+        sc_run_exploration(&call.context, &call.recipe, &call.rules, &job)
+    call.finish()
+    remaining = []
+    entry = job.remaining
+    while entry:
+        remaining.append(written_subproblem(entry, call.recipe.n))
+        entry = entry.next
+    found = tuple(sorted(as_list(job.best.items, job.best.count))) if job.gamma > gamma else None
+    return Outcome(
+        found, job.started, tuple(remaining), job.discarded_bound, job.nodes, call.context.violations
+    )
+
+
+def dual_row(recipe, rules, anchor, bytes multipliers, double gamma, int iterations, watch=None):
+    """(b, w, bound, multipliers) with f(T) ≤ b + w·T for every set T; None without a dual bound.
+
+    The descent starts from `multipliers`, or if there are none from those exact at `anchor`. It
+    lowers `bound`, the most that b + w·T reaches on the sets that `rules` allows.
+    """
+    cdef Call call = Call(recipe, watch)
+    cdef sc_row row
+    cdef int64_t length
+    call.read_rules(rules)
+    call.items([*rules.included, *rules.free])
+    weights = np.empty(call.recipe.n)
+    row.precision, row.anchor = precision_of(recipe), call.items(anchor)
+    row.gamma, row.iterations = gamma, iterations
+    row.multipliers = call.doubles(multipliers, &row.multiplier_count)
+    row.weights = <double *>call.address(weights, &length)
+    with nogil:
+        sc_run_row(&call.context, &call.recipe, &call.rules, &row)
+    call.finish()
+    if not row.multipliers:
+        return None
+    return row.base, weights, row.bound, as_bytes(row.multipliers, row.multiplier_count)

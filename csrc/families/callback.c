@@ -1,0 +1,106 @@
+/* An objective written in Python. Its cost is its calls, so no value is asked for twice on a path.
+ *
+ * Numbers: whether it has batched gains; whether it has a linear bound. */
+
+#include <math.h>
+
+#include "oracle.h"
+#include "undo.h"
+
+/* What a call counts as. The real cost is unknown, and must not matter to the result. */
+enum { CALL_WORK = 4000, WORK_PER_BATCHED_GAIN = 100 };
+
+typedef struct {
+    sc_oracle base;
+    sc_ops ops;
+    void *callbacks;
+    bool is_batched;
+    /* f at each depth of S; NaN until it is asked for. */
+    double *values;
+    /* Per item: f(S + item), for the S whose size is one less than `known_at`. */
+    double *value_with, *known_at;
+    sc_trail trail;
+} callback;
+
+static void finish_call(sc_context *context, int failed, int64_t work) {
+    if (failed) sc_fail(context, SC_HOST_ERROR);
+    context->work += work;
+}
+
+static double call(callback *self, const int *extra, int extra_count) {
+    sc_context *context = self->base.context;
+    double value;
+    int failed = context->host.value(context->host.self, self->callbacks, self->base.set,
+                                     self->base.size, extra, extra_count, &value);
+    finish_call(context, failed, CALL_WORK);
+    return value;
+}
+
+static void push(sc_oracle *oracle, int item) {
+    callback *self = (callback *)oracle;
+    bool is_known = self->known_at[item] == oracle->size + 1;
+    self->values[oracle->size + 1] = is_known ? self->value_with[item] : NAN;
+    sc_trail_mark(&self->trail, oracle->size);
+}
+
+static void pop(sc_oracle *oracle) { sc_trail_rewind(&((callback *)oracle)->trail, oracle->size); }
+
+static double value(sc_oracle *oracle) {
+    callback *self = (callback *)oracle;
+    double *known = &self->values[oracle->size];
+    if (isnan(*known)) *known = call(self, NULL, 0);
+    return *known;
+}
+
+static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    callback *self = (callback *)oracle;
+    sc_context *context = oracle->context;
+    double current = value(oracle);
+    if (self->is_batched && count > 1) {
+        int failed = context->host.gains(context->host.self, self->callbacks, oracle->set,
+                                         oracle->size, items, count, out);
+        finish_call(context, failed, 3 * CALL_WORK + (int64_t)count * WORK_PER_BATCHED_GAIN);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        int item = items[i];
+        if (self->known_at[item] != oracle->size + 1) {
+            sc_trail_set(context, &self->trail, &self->value_with[item], call(self, &item, 1));
+            sc_trail_set(context, &self->trail, &self->known_at[item], oracle->size + 1);
+        }
+        out[i] = self->value_with[item] - current;
+    }
+}
+
+static double ceiling(sc_oracle *oracle, const int *items, int count) {
+    return call((callback *)oracle, items, count);
+}
+
+static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
+                    int picks, double *weights) {
+    (void)multipliers;
+    sc_context *context = oracle->context;
+    double base;
+    int failed = context->host.bound(context->host.self, ((callback *)oracle)->callbacks,
+                                     oracle->set, oracle->size, items, count, picks, &base, weights);
+    finish_call(context, failed, 4 * CALL_WORK + (int64_t)count * WORK_PER_BATCHED_GAIN);
+    return base;
+}
+
+sc_oracle *sc_open_callback(sc_context *context, const sc_recipe *recipe) {
+    callback *self = SC_NEW(context, callback, 1);
+    self->ops = (sc_ops){push, pop, value, gains};
+    if (recipe->monotone) self->ops.ceiling = ceiling;
+    if (recipe->numbers[1]) self->ops.bound = bound;
+    /* Its rounding is unknown too; allow that of a sum of a few hundred terms. */
+    self->base = sc_oracle_base(context, recipe, &self->ops, 448);
+    self->callbacks = recipe->callbacks;
+    self->is_batched = recipe->numbers[0];
+    self->base.lazy = !self->is_batched;
+    self->values = SC_NEW(context, double, (size_t)recipe->n + 1);
+    self->values[0] = NAN;
+    self->value_with = SC_NEW(context, double, recipe->n);
+    self->known_at = SC_NEW(context, double, recipe->n);
+    self->trail = sc_new_trail(context, recipe->n);
+    return &self->base;
+}

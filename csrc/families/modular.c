@@ -1,0 +1,42 @@
+/* A sum of one weight per item.
+ *
+ * Arrays: the weights. */
+
+#include "oracle.h"
+
+typedef struct {
+    sc_oracle base;
+    const double *weights;
+    /* Per depth: the sum, and what rounding took from it, so that large weights cancel cleanly. */
+    double *sums, *errors;
+} modular;
+
+static void push(sc_oracle *oracle, int item) {
+    modular *self = (modular *)oracle;
+    double before = self->sums[oracle->size], weight = self->weights[item];
+    double after = before + weight, added = after - before;
+    self->sums[oracle->size + 1] = after;
+    self->errors[oracle->size + 1] =
+        self->errors[oracle->size] + ((before - (after - added)) + (weight - added));
+}
+
+static double value(sc_oracle *oracle) {
+    modular *self = (modular *)oracle;
+    return self->sums[oracle->size] + self->errors[oracle->size];
+}
+
+static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    for (int i = 0; i < count; i++) out[i] = ((modular *)oracle)->weights[items[i]];
+    sc_spend(oracle->context, count);
+}
+
+static const sc_ops ops = {.push = push, .value = value, .gains = gains};
+
+sc_oracle *sc_open_modular(sc_context *context, const sc_recipe *recipe) {
+    modular *self = SC_NEW(context, modular, 1);
+    self->base = sc_oracle_base(context, recipe, &ops, 0);
+    self->weights = recipe->arrays[0];
+    self->sums = SC_NEW(context, double, (size_t)recipe->n + 1);
+    self->errors = SC_NEW(context, double, (size_t)recipe->n + 1);
+    return &self->base;
+}

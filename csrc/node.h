@@ -1,0 +1,87 @@
+/* What the parts of branch search share: a node, and the search that it belongs to. */
+#ifndef SC_NODE_H
+#define SC_NODE_H
+
+#include "jobs.h"
+#include "selection.h"
+#include "swap.h"
+#include "tune.h"
+
+/* The sets that hold the oracle's current set and any of `items`. */
+typedef struct {
+    int *items, count;
+    /* By position: an upper bound on each gain if `has_gains`, and whether it is exact. */
+    double *gains;
+    bool *is_exact;
+    bool has_gains, all_exact;
+    double *multipliers;
+    bool has_multipliers;
+    /* The step scale of a descent that was suspended, or 0. */
+    double pace;
+    double bound;
+    /* Nothing has been branched on yet. */
+    bool is_root;
+} sc_node;
+
+typedef struct {
+    sc_context *context;
+    sc_oracle *oracle;
+    sc_room room;
+    sc_selection selection;
+    sc_swapper swapper;
+    sc_precision precision;
+    int64_t work_limit;
+
+    int *best, best_size;
+    double gamma, cutoff;
+    double discarded_bound;
+    /* When false, bounds only measure a node: they neither shrink it nor try sets. */
+    bool reduces;
+
+    /* Items that every better set in the node must hold, found since this was last emptied. */
+    int *forced, forced_count;
+    bool *is_forced;
+
+    /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
+    double *weights, *presence, *trial, *gradient, *direction;
+    int *members, *promising;
+    int64_t swap_work;
+} sc_search;
+
+sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
+                         sc_items best, double gamma);
+sc_node sc_new_node(sc_search *search);
+
+static inline void sc_take(sc_search *search, int item) {
+    sc_occupy(&search->room, item);
+    sc_push(search->oracle, item);
+}
+
+static inline void sc_return_to(sc_search *search, int size) {
+    sc_oracle *oracle = search->oracle;
+    for (int i = size; i < oracle->size; i++) sc_release(&search->room, oracle->set[i]);
+    sc_pop_to(oracle, size);
+}
+
+/* Whether sets with this bound can go; if so, the bound is remembered. */
+static inline bool sc_discards(sc_search *search, double bound) {
+    if (!(bound <= search->cutoff)) return false;
+    search->discarded_bound = sc_greater(search->discarded_bound, bound);
+    return true;
+}
+
+/* Record the current set with `extra` as the best, if `value` says that it is. */
+void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
+
+/* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
+ * whether the node is closed. Afterwards the selection's positions are stale. */
+bool sc_reduce(sc_search *search, sc_node *node);
+
+void sc_clear_forced(sc_search *search);
+
+typedef enum { SC_CLOSED, SC_OPEN, SC_SUSPENDED } sc_verdict;
+
+/* Lower the node's bound by subgradient steps on its multipliers. */
+sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool thorough);
+
+#endif

@@ -1,0 +1,137 @@
+"""Brute force and random constraints, written without subcut."""
+
+import itertools
+from collections import Counter
+
+import numpy as np
+
+import subcut
+
+
+def is_feasible(
+    subset,
+    *,
+    k=None,
+    min_size=0,
+    costs=None,
+    budget=None,
+    include=(),
+    exclude=(),
+    groups=None,
+    group_limits=None,
+):
+    counts = Counter(groups[item] for item in subset) if groups is not None else {}
+    return (
+        len(subset) >= min_size
+        and (k is None or len(subset) <= k)
+        and (costs is None or sum(costs[item] for item in subset) <= budget + 1e-12)
+        and set(include) <= set(subset)
+        and not set(exclude) & set(subset)
+        and all(count <= group_limits.get(group, count) for group, count in counts.items())
+    )
+
+
+def feasible_sets(n, **constraints):
+    largest = n if constraints.get("k") is None else min(n, constraints["k"])
+    for size in range(largest + 1):
+        for subset in itertools.combinations(range(n), size):
+            if is_feasible(subset, **constraints):
+                yield subset
+
+
+def brute_force(definition, n, **constraints):
+    """The optimum of `definition`, a function of a list of indices; None if nothing is feasible."""
+    return max((definition(list(s)) for s in feasible_sets(n, **constraints)), default=None)
+
+
+CONSTRAINT_KINDS = ("k", "min_size", "budget", "include", "exclude", "groups")
+
+
+def random_constraints(rng, n, kinds=None):
+    """Those of `kinds`, or a random mix. They may clash."""
+    if kinds is None:
+        kinds = [kind for kind in CONSTRAINT_KINDS if rng.random() < 0.35]
+    constraints = {}
+    if "k" in kinds or "budget" not in kinds:
+        constraints["k"] = int(rng.integers(0, n + 2) if rng.random() < 0.2 else n // 3 + 1)
+    if "min_size" in kinds:
+        constraints["min_size"] = int(rng.integers(1, n // 3 + 2))
+    if "budget" in kinds:
+        costs = rng.integers(0, 5, n) if rng.random() < 0.5 else rng.random(n) * 4
+        constraints |= {"costs": costs, "budget": int(rng.integers(0, n + 2))}
+    shuffled = rng.permutation(n).tolist()
+    if "include" in kinds:
+        constraints["include"] = shuffled[: rng.integers(1, 3)]
+    if "exclude" in kinds:
+        constraints["exclude"] = shuffled[-rng.integers(1, 3) :]
+    if "groups" in kinds:
+        groups = rng.choice(["a", "b", "c"], n).tolist()
+        limits = {group: int(rng.integers(0, 3)) for group in sorted(set(groups))[:2]}
+        constraints |= {"groups": groups, "group_limits": limits}
+    return constraints
+
+
+def check_against_brute_force(objective, definition, constraints, method="branch", slack=0.0):
+    """Every state brackets the optimum, and the last one attains it.
+
+    `slack` is the absolute rounding of a definition whose terms cancel.
+    """
+    optimum = brute_force(definition, objective.n, **constraints)
+    try:
+        problem = subcut.Problem(objective, **constraints)
+    except subcut.InfeasibleError:
+        assert optimum is None
+        return
+    rounding = 1e-12 * abs(optimum) + slack
+    previous = None
+    # A poor start as well, or swap search would leave the search nothing to find.
+    for state in [*subcut.iterate(problem, method), None, *from_poor_start(problem, method)]:
+        if state is not None:
+            assert is_feasible(state.best, **constraints)
+            assert list(state.best) == sorted(set(state.best))
+            assert abs(state.gamma - definition(list(state.best))) <= rounding + 1e-12 * abs(
+                state.gamma
+            )
+            assert state.gamma <= state.upper_bound
+            assert optimum <= state.upper_bound + rounding
+            assert not state.done or optimum - state.gamma <= 1e-9 * abs(optimum) + slack
+        if state is not None and previous is not None:
+            assert previous.gamma <= state.gamma
+            assert state.upper_bound <= previous.upper_bound + rounding
+        previous = state
+    assert previous.done
+    picked = subcut.greedy(objective, **constraints)
+    assert is_feasible(picked.subset, **constraints)
+    assert picked.value - rounding <= optimum <= picked.upper_bound + rounding
+
+
+def from_poor_start(problem, method):
+    """The states of a run that knows only the cheapest feasible set, and no bound."""
+    from subcut.core.start import StartLog, summarize
+    from subcut.run.methods import resolve_method
+
+    start = summarize(problem, StartLog(), started=True)
+    if method != "branch":
+        start["upper_bound"] = subcut.init(problem).upper_bound
+    state = resolve_method(method)._first_state(problem, start)
+    yield state
+    while not state.done:
+        state = subcut.step(problem, state)
+        yield state
+
+
+def awkward_matrix(rng, m, n):
+    """Entries of 0 or more, with ties, near ties, repeated or empty columns, at any scale."""
+    style = rng.integers(5)
+    matrix = rng.random((m, n)) if style < 2 else rng.integers(0, 4, (m, n)).astype(float)
+    if style == 1:
+        matrix *= rng.random((m, n)) < 0.4
+    if style == 3:
+        matrix *= 1 + 1e-7 * rng.random((m, n))
+    if style == 4:
+        matrix = np.round(matrix * rng.random((m, n)), 2)
+    if rng.random() < 0.3:
+        matrix[:, rng.integers(n)] = matrix[:, rng.integers(n)]
+    if rng.random() < 0.3:
+        matrix[:, rng.integers(n)] = 0
+    return matrix * rng.choice([1, 1, 1, 1e-9, 1e-3, 1e4, 1e9])
