@@ -11,6 +11,7 @@ from subcut.core.state import Method, State
 from subcut.errors import (
     ArgumentError,
     ArgumentTypeError,
+    FileError,
     FormatError,
     InfeasibleError,
     MissingDependencyError,
@@ -20,9 +21,11 @@ from subcut.errors import (
     SubcutError,
 )
 from subcut.objectives.protocol import Objective
+from subcut.run.checkpoint import load, save
 from subcut.run.greedy import greedy
 from subcut.run.lovasz import lovasz
 from subcut.run.maximize import maximize
+from subcut.run.replay import replay
 from subcut.run.result import GreedyResult, Result, Status
 from subcut.run.stepwise import init, iterate, step
 
@@ -34,6 +37,7 @@ __all__ = [
     "Cut",
     "Cuts",
     "CutsState",
+    "FileError",
     "FormatError",
     "GreedyResult",
     "InfeasibleError",
@@ -54,8 +58,11 @@ __all__ = [
     "greedy",
     "init",
     "iterate",
+    "load",
     "lovasz",
     "maximize",
     "objectives",
+    "replay",
+    "save",
     "step",
 ]

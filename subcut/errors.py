@@ -29,6 +29,13 @@ class FormatError(SubcutError, ValueError):
     """A file is damaged, ambiguous, too large, or not of the kind expected."""
 
 
+class FileError(SubcutError, OSError):
+    """A file cannot be read or written. `errno` is that of the operating system."""
+
+    def __str__(self) -> str:
+        return self.strerror or super().__str__()
+
+
 class ReplayError(SubcutError, ValueError):
     """A run that was repeated differs from its trace."""
 

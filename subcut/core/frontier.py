@@ -1,5 +1,6 @@
 """The open subproblems of branch search, as an immutable priority queue."""
 
+import heapq
 import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -75,6 +76,35 @@ class Frontier:
             root = _merge(root.left, root.right)
         freed = sum(map(_size, taken))
         return taken, Frontier(root, self._length - len(taken), self.nbytes - freed)
+
+    def without(self, serials: Iterable[int]) -> "Frontier":
+        """Quick for the subproblems that are taken first, as those of a step are."""
+        unwanted, kept, rest = set(serials), [], self
+        while unwanted and rest:
+            taken, rest = rest.popped(len(unwanted))
+            kept += [entry for entry in taken if entry.serial not in unwanted]
+            unwanted.difference_update(entry.serial for entry in taken)
+        return rest.pushed(kept)
+
+    def changes_since(self, earlier: "Frontier") -> tuple[list[Subproblem], list[Subproblem]]:
+        """The subproblems removed and added. The cells that the two share are never entered."""
+        changes: tuple[list[Subproblem], list[Subproblem]] = [], []
+        roots = enumerate((earlier._root, self._root))
+        pending = sorted((cell.key, side, cell) for side, cell in roots if cell)
+        while pending:
+            # Cells leave in the order of their keys, so one that both sides have comes as a pair.
+            met = [heapq.heappop(pending)]
+            if pending and pending[0][0] == met[0][0]:
+                met.append(heapq.heappop(pending))
+                if met[0][2] is met[1][2]:
+                    continue
+            is_kept = len(met) == 2 and met[0][2].subproblem == met[1][2].subproblem
+            for _, side, cell in met:
+                if not is_kept:
+                    changes[side].append(cell.subproblem)
+                for child in filter(None, (cell.left, cell.right)):
+                    heapq.heappush(pending, (child.key, side, child))
+        return changes
 
     def __len__(self) -> int:
         return self._length

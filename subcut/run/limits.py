@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import attrs
 
@@ -21,6 +22,8 @@ class Limits:
     time_limit: float | None = None
     max_steps: int | None = None
     began: float = attrs.field(factory=time.monotonic, init=False)
+    # Each gives the seconds to keep back for work that follows the last step.
+    reserves: list[Callable[[], float]] = attrs.field(factory=list, init=False)
 
     def __attrs_post_init__(self) -> None:
         _checks.nonnegative_number("rel_gap", self.rel_gap, allow_infinity=True)
@@ -33,7 +36,8 @@ class Limits:
     def seconds_left(self) -> float:
         if self.time_limit is None:
             return math.inf
-        return self.began + self.time_limit - time.monotonic()
+        reserved = sum(reserve() for reserve in self.reserves)
+        return self.began + self.time_limit - reserved - time.monotonic()
 
     def seconds_until_abandoned(self) -> float:
         return self.seconds_left() + _GRACE_SECONDS

@@ -12,8 +12,10 @@ from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives.matrix import VectorLike
 from subcut.objectives.protocol import Objective
 from subcut.run.driver import Observer, drive
+from subcut.run.formats.files import PathLike
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
+from subcut.run.recording import Recording
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
 
@@ -37,6 +39,8 @@ def maximize(
     max_steps: int | None = None,
     initial: Items | None = None,
     callback: Callable[[State], object] | None = None,
+    trace: PathLike | None = None,
+    checkpoint: PathLike | None = None,
     resume: State | None = None,
 ) -> Result:
     """Find the best feasible set, and prove it or bound how far from the best it is.
@@ -52,6 +56,8 @@ def maximize(
         max_steps: Stop after this many steps of this call.
         initial: A feasible set that the start is at least as good as.
         callback: Called with every state, the first too. Return True to stop.
+        trace: A file to record every step in, for `replay`.
+        checkpoint: A file to keep the latest state in, for `load` and `resume`.
         resume: A state of the same problem to go on from, with its own method.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
@@ -80,16 +86,22 @@ def maximize(
     if callback is not None and not callable(callback):
         raise ArgumentTypeError(f"callback is {callback!r}; pass a function of the state")
 
-    with contextlib.ExitStack():
+    with contextlib.ExitStack() as stack:
         observers: list[Observer] = []
         solve = resolve_solver(solver, limits.seconds_until_abandoned)
         watch = limits.watch
+        recording = Recording(
+            problem, chosen, log.initial, resume, solver, limits, trace=trace, checkpoint=checkpoint
+        )
+        observers.append(stack.enter_context(recording).observe)
+        solve = recording.listening_to(solve)
         if callback is not None:
             observers.append(callback)
         services = Services(solve, watch)
-        return drive(
+        result = drive(
             problem, chosen, log, resume, limits=limits, services=services, observers=observers
         )
+        return recording.ending_in(result)
 
 
 def _check_resume(
