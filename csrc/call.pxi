@@ -46,10 +46,11 @@ cdef class Call:
         cdef double *values = <double *>self.reserve(len(numbers) * sizeof(double))
         cdef sc_recipe *inner = <sc_recipe *>self.reserve(len(parts) * sizeof(sc_recipe))
         cdef int i
-        if len(recipe.arrays) > SC_MOST_ARRAYS:
+        cdef tuple arrays = recipe.arrays + recipe.derived
+        if len(arrays) > SC_MOST_ARRAYS:
             raise ValueError(f"a recipe takes at most {SC_MOST_ARRAYS} arrays")
         self.held.append(family)
-        for i, array in enumerate(recipe.arrays):
+        for i, array in enumerate(arrays):
             out.arrays[i] = self.address(array, &out.lengths[i])
         for i, number in enumerate(numbers):
             values[i] = number

@@ -53,7 +53,9 @@ include "call.pxi"
 
 
 cdef sc_precision precision_of(recipe) except *:
-    return sc_precision(recipe.grid, TOLERANCE if recipe.callbacks is None else CALLBACK_TOLERANCE)
+    if recipe.callbacks is None:
+        return sc_precision(recipe.grid, TOLERANCE)
+    return sc_precision(0, min(TOLERANCE, CALLBACK_TOLERANCE + 2e-15 * <double>recipe.n))
 
 
 def cutoff(recipe, double gamma):

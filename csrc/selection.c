@@ -11,7 +11,8 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
     size_t count = (size_t)n + 1;
     sc_selection selection = {
         .context = context,
-        .rounding = rounding + rules->max_size * (DBL_EPSILON / 2),
+        /* A gain that is a difference of values carries their rounding, once per pick. */
+        .rounding = rounding + 2.0 * rules->max_size * DBL_EPSILON,
         .chosen = SC_NEW(context, int, count),
         .support = SC_NEW(context, int, 2 * count),
         .shares = SC_NEW(context, double, 2 * count),

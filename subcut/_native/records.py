@@ -39,6 +39,9 @@ class Recipe:
     arrays: tuple[KernelArray, ...] = ()
     numbers: tuple[float, ...] = ()
     parts: tuple["Recipe", ...] = ()
+    # More arrays, computed from the others. Their last bits may vary between processors, so they
+    # stay out of the fingerprint.
+    derived: tuple[KernelArray, ...] = ()
     callbacks: Callbacks | None = None
     monotone: bool = True
     # True also where the user only vouches for it.

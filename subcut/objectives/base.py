@@ -47,7 +47,7 @@ class SetFunction:
         assumptions: tuple[str, ...] = (),
         size_limit: SizeLimit | None = None,
     ) -> None:
-        for array in recipe.arrays:
+        for array in recipe.arrays + recipe.derived:
             array.flags.writeable = False
         self.__attrs_init__(recipe, labels, assumptions, size_limit, _fingerprint(recipe))
 

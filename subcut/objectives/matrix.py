@@ -91,7 +91,7 @@ def read_columns(
         return sparse_columns(read_sparse(name, data, low=low, high=high, remedy=remedy))
     array = _checks.numeric_array(name, data, dimensions=2)
     m, n = array.shape
-    _check_shape(name, m, n)
+    check_shape(name, m, n)
     require_memory(8 * m * n, f"a copy of {name} ({m} × {n})", "pass a SciPy sparse matrix")
     _checks.check_entries(name, array, low=low, high=high, remedy=remedy)
     columns = blank_columns(m, n)
@@ -122,7 +122,7 @@ def read_sparse(
         raise ArgumentError(f"{name} has shape {given.shape}; pass a matrix (2 dimensions)")
     if given.dtype.kind not in "biuf":
         raise ArgumentTypeError(f"{name} holds {given.dtype} values; convert them to real numbers")
-    _check_shape(name, *given.shape)
+    check_shape(name, *given.shape)
     matrix = csc_array(given.tocsc(copy=True), dtype=np.float64)
     try:
         matrix.check_format(full_check=True)
@@ -143,7 +143,7 @@ def sparse_columns(matrix: "csc_array[np.float64]") -> Columns:
     return Columns(m, n, matrix.data, matrix.indptr.astype(np.int64), rows)
 
 
-def _check_shape(name: str, m: int, n: int) -> None:
+def check_shape(name: str, m: int, n: int) -> None:
     if m == 0 or n == 0:
         raise ArgumentError(f"{name} has shape {(m, n)}; pass at least one row and one column")
     if max(m, n) >= 2**31 - LANES:

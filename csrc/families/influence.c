@@ -1,0 +1,140 @@
+/* Influence: each row's weight times its chance of being reached, 1 - prod (1 - p).
+ *
+ * That is 1 - exp(-load) for the amounts -ln(1 - p), so the bound is that of tangents.h.
+ *
+ * Arrays: the matrix of chances; the weights; then, derived, the amounts and the typical amounts.
+ * Numbers: m. */
+
+#include "tangents.h"
+#include "undo.h"
+#include "vectors.h"
+
+/* Up to here the series in `touch` is good to TOUCH_ERROR. */
+static const double FARTHEST = 16, TOUCH_ERROR = 1e-13;
+
+typedef struct {
+    sc_tangents tangents;
+    sc_matrix chances;
+    /* The weight that S misses in each row, followed by the weight that it reaches. The two are
+     * kept apart because either can be tiny. A layer per depth if dense, else a trail. */
+    double *missed;
+    sc_layers layers;
+    sc_trail trail;
+    double *intercepts;
+} influence;
+
+#define SC_KERNELS "families/influence_kernels.h"
+#include "each_path.h"
+
+static void push(sc_oracle *oracle, int item) {
+    influence *self = (influence *)oracle;
+    sc_context *context = oracle->context;
+    sc_column column = sc_column_of(&self->chances, item);
+    int stride = self->chances.stride;
+    if (!self->chances.starts) {
+        double *next = sc_layer(context, &self->layers, oracle->size + 1);
+        SC_PICK(context, reach)(self->missed, column.values, stride, next);
+        self->missed = next;
+        sc_spend(context, 2 * sc_pass_work(stride));
+        return;
+    }
+    sc_trail_mark(&self->trail, oracle->size);
+    for (int e = 0; e < column.count; e++) {
+        double *missed = self->missed + column.rows[e], *reached = missed + stride;
+        sc_trail_set(context, &self->trail, reached, *reached + *missed * column.values[e]);
+        sc_trail_set(context, &self->trail, missed, *missed * (1 - column.values[e]));
+    }
+    sc_spend(context, 10 + 6 * (int64_t)column.count);
+}
+
+static void pop(sc_oracle *oracle) {
+    influence *self = (influence *)oracle;
+    if (self->chances.starts)
+        sc_trail_rewind(&self->trail, oracle->size);
+    else
+        self->missed = self->layers.at[oracle->size];
+}
+
+static double value(sc_oracle *oracle) {
+    influence *self = (influence *)oracle;
+    return sc_sum(oracle->context, self->missed + self->chances.stride, self->chances.stride);
+}
+
+static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    influence *self = (influence *)oracle;
+    const sc_matrix *chances = &self->chances;
+    if (!chances->starts) {
+        sc_column_dots(oracle->context, chances->values, chances->stride, self->missed, items, count, out);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        sc_column column = sc_column_of(chances, items[i]);
+        double total = 0;
+        for (int e = 0; e < column.count; e++) total += self->missed[column.rows[e]] * column.values[e];
+        out[i] = total;
+        sc_spend(oracle->context, 6 + column.count);
+    }
+}
+
+static double ceiling(sc_oracle *oracle, const int *items, int count) {
+    influence *self = (influence *)oracle;
+    int stride = self->chances.stride;
+    double *missed = memcpy(self->intercepts, self->missed, (size_t)stride * sizeof(double));
+    double *gained = memset(self->tangents.change, 0, (size_t)stride * sizeof(double));
+    for (int i = 0; i < count; i++) {
+        sc_column column = sc_column_of(&self->chances, items[i]);
+        for (int e = 0; e < column.count; e++) {
+            int row = sc_row_at(column, e);
+            gained[row] += missed[row] * column.values[e];
+            missed[row] *= 1 - column.values[e];
+        }
+        sc_spend(oracle->context, 6 + column.count);
+    }
+    return value(oracle) + sc_sum(oracle->context, gained, stride);
+}
+
+static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
+                    int picks, double *weights) {
+    influence *self = (influence *)oracle;
+    sc_tangents *tangents = &self->tangents;
+    sc_context *context = oracle->context;
+    int stride = self->chances.stride;
+    /* For an exponential, the slope is also the curvature. */
+    double *slopes = tangents->curvatures;
+    sc_touch_points(tangents, multipliers);
+    SC_PICK(context, touch)(tangents->points, self->missed, stride, slopes, self->intercepts);
+    sc_spend(context, 3 * (int64_t)stride);
+    if (!self->chances.starts) SC_PICK(context, weigh)(self, items, count, weights);
+    for (int i = 0; self->chances.starts && i < count; i++) {
+        sc_column column = sc_column_of(&self->chances, items[i]);
+        const double *amounts = sc_column_of(&tangents->amounts, items[i]).values;
+        double total = 0;
+        for (int e = 0; e < column.count; e++) {
+            int row = column.rows[e];
+            double alone = self->missed[row] * column.values[e] - self->intercepts[row];
+            total += amounts[e] > tangents->points[row] ? alone : slopes[row] * amounts[e];
+        }
+        weights[i] = total;
+        sc_spend(context, 6 + 4 * (int64_t)column.count);
+    }
+    /* Each pick can subtract every intercept, with its error. */
+    double intercepts = sc_sum(context, self->intercepts, stride);
+    return value(oracle) + intercepts * (1 + TOUCH_ERROR * (picks + 1));
+}
+
+static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &sc_tangent_ops};
+
+sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
+    influence *self = SC_NEW(context, influence, 1);
+    sc_matrix amounts = self->chances = sc_matrix_of(recipe);
+    size_t stride = (size_t)amounts.stride;
+    amounts.values = recipe->arrays[4];
+    self->tangents.base = sc_oracle_base(context, recipe, &ops, (int64_t)stride + recipe->n);
+    self->tangents.base.rounding += TOUCH_ERROR;
+    sc_open_tangents(&self->tangents, amounts, recipe->arrays[5], FARTHEST);
+    self->layers = sc_new_layers(context, recipe->n + 1, 2 * stride);
+    self->trail = sc_new_trail(context, recipe->n);
+    self->missed = memcpy(sc_layer(context, &self->layers, 0), recipe->arrays[3], stride * sizeof(double));
+    self->intercepts = SC_NEW(context, double, stride);
+    return &self->tangents.base;
+}
