@@ -1,0 +1,88 @@
+# Every target makes the environment that it needs. docs/install.md describes them.
+
+PYTHON ?= python3
+JOBS ?= 2
+DEV := $(CURDIR)/.venv/bin
+BUILD := $(CURDIR)/.venv-build/bin
+PIP_INSTALL := -m pip install --quiet --no-compile --disable-pip-version-check
+PARALLEL := --no-print-directory -j$(JOBS) $(if $(filter output-sync,$(.FEATURES)),-Otarget)
+# Runs the code of this checkout, in subprocesses too.
+HERE := PYTHONPATH="$(CURDIR)"
+
+# The tests that run again under the sanitizers: those that spend their time in csrc/.
+NATIVE_TESTS ?= tests/test_damaged_files.py tests/test_vector_paths.py
+
+.PHONY: demo test quick bench lint types stubs sanitize sanitized-build wheel wheel-check \
+	native native-from-wheel clean
+
+demo: .venv-demo/ready native
+	@$(HERE) .venv-demo/bin/python -m subcut demo
+
+# The extensions are built twice: into the wheel, which also serves pytest, and with sanitizers.
+test:
+	@$(MAKE) $(PARALLEL) wheel .venv/ready sanitized-build lint types wheel-check stubs sanitize
+	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
+
+quick: .venv/ready native
+	$(HERE) "$(DEV)/python" -m pytest -q $(ARGS)
+
+bench: .venv-bench/ready native
+	$(HERE) .venv-bench/bin/python -m benchmarks.suite $(ARGS)
+
+lint: .venv/ready
+	"$(DEV)/ruff" check
+	"$(DEV)/ruff" format --check
+	$(HERE) "$(DEV)/lint-imports"
+
+types: .venv/ready
+	"$(DEV)/mypy"
+
+stubs: .venv/ready native-from-wheel
+	$(HERE) "$(DEV)/stubtest" --mypy-config-file pyproject.toml subcut._native
+
+native: .venv-build/ready
+	"$(BUILD)/python" setup.py --quiet build_ext --inplace
+
+# Built from the sdist, so that a file which the sdist lacks is missed.
+wheel: .venv-build/ready
+	rm -rf dist subcut.egg-info
+	mkdir -p build
+	"$(BUILD)/python" -m build --no-isolation > build/wheel.log 2>&1 || (cat build/wheel.log; exit 1)
+
+wheel-check: .venv/ready wheel
+	"$(DEV)/python" tools/check_wheel.py dist/*.whl
+
+native-from-wheel: wheel
+	rm -rf build/unpacked subcut/_native/*.so
+	$(PYTHON) -m zipfile --extract dist/*.whl build/unpacked
+	cp build/unpacked/subcut/_native/*.so subcut/_native/
+
+sanitized-build: .venv-build/ready
+	SUBCUT_SANITIZE=1 "$(BUILD)/python" setup.py --quiet build_ext \
+		--build-lib build/sanitize/lib --build-temp build/sanitize/objects
+
+# Python is not instrumented, so the runtime is preloaded, with the C++ library that it hooks.
+# Python never frees all that it holds, so leaks are left to tests/test_embedding.py.
+sanitize: .venv/ready sanitized-build
+	rm -rf build/sanitize/tree
+	mkdir build/sanitize/tree
+	tar -c --exclude='*.so' --exclude=__pycache__ subcut tests pyproject.toml \
+		| tar -x -C build/sanitize/tree
+	cp build/sanitize/lib/subcut/_native/*.so build/sanitize/tree/subcut/_native/
+	cd build/sanitize/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+		"$(DEV)/python" -m pytest -q --capture=sys $(NATIVE_TESTS)
+
+.venv/ready: NEEDS := run dev
+.venv-demo/ready: NEEDS := run
+.venv-bench/ready: NEEDS := run bench
+.venv-build/ready: NEEDS := build
+%/ready: pyproject.toml
+	$(PYTHON) -m venv $*
+	$*/bin/python tools/requirements.py $(NEEDS) > $*/requirements.txt
+	$*/bin/python $(PIP_INSTALL) -r $*/requirements.txt
+	@touch $@
+
+clean:
+	rm -rf .venv .venv-bench .venv-build .venv-demo build dist subcut.egg-info subcut/_native/*.so

@@ -1,0 +1,27 @@
+"""Mistakes that both type checkers must find: an ignore that is not needed is an error."""
+
+import subcut
+from subcut.objectives import FacilityLocation, from_callable
+
+f = FacilityLocation([[1.0, 2.0], [3.0, 0.0]])
+problem = subcut.Problem(f, k=1)
+result = subcut.maximize(problem)
+state = subcut.init(problem, subcut.Branch())
+
+
+def of_a_list(items: list[int]) -> float:
+    return len(items)
+
+
+subcut.maximize(f, k="3")  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.maximize(f, 1, method="cut")  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.maximize(f, 1, solver="glpk")  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.maximize(f, 1, timelimit=1)  # type: ignore[call-arg]  # pyright: ignore[reportCallIssue]
+subcut.maximize([[1.0]], 1)  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.maximize(problem, resume=result)  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.step(problem, result)  # type: ignore[type-var]  # pyright: ignore[reportArgumentType]
+subcut.save(result, "state.json")  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+from_callable(of_a_list, 3)  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+other: subcut.CutsState = subcut.step(problem, state)  # type: ignore[assignment]  # pyright: ignore[reportAssignmentType]
+name: str = result.value  # type: ignore[assignment]  # pyright: ignore[reportAssignmentType]
+state.gamma = 0.0  # type: ignore[misc]  # pyright: ignore[reportAttributeAccessIssue]

@@ -1,0 +1,62 @@
+"""A user's module. tools/check_wheel.py runs it, and has mypy --strict and pyright check it."""
+
+import itertools
+import sys
+from collections.abc import Hashable
+from pathlib import Path
+from typing import assert_type
+
+import numpy as np
+
+import subcut
+from subcut.objectives import FacilityLocation, Modular, SetFunction, from_callable
+
+
+class Distinct:
+    """The number of different letters in the words picked."""
+
+    monotone = True
+
+    def __init__(self, words: list[str]) -> None:
+        self.words = words
+        self.n = len(words)
+
+    def __call__(self, subset: frozenset[int]) -> float:
+        return len({letter for item in subset for letter in self.words[item]})
+
+
+def is_close(state: subcut.State) -> bool:
+    return state.upper_bound - state.gamma < 1e-12
+
+
+benefits = np.random.default_rng(0).random((15, 10))
+objective = FacilityLocation(benefits)
+problem = subcut.Problem(objective, k=3)
+optimum = max(map(objective, itertools.combinations(range(10), 3)))
+
+result = subcut.maximize(objective, k=3, method="cuts", solver="cbc", trace=Path("run.jsonl"))
+assert result.status is subcut.Status.OPTIMAL
+assert result.value == optimum
+assert "mip" in sys.modules
+assert_type(result.subset, tuple[int, ...])
+assert_type(result.labels, tuple[Hashable, ...] | None)
+assert_type(result.gap, float)
+assert_type(subcut.greedy(objective, 3).order, tuple[int, ...])
+
+state = subcut.init(problem, subcut.Cuts())
+while not state.done:
+    state = assert_type(subcut.step(problem, state), subcut.CutsState)
+assert_type(state.cuts[0], subcut.Cut)
+assert_type(subcut.init(problem, "branch"), subcut.BranchState)
+for searched in subcut.iterate(problem, subcut.Branch(width=2)):
+    assert_type(searched.nodes, int)
+
+subcut.save(state, "state.json")
+loaded = assert_type(subcut.load("state.json"), subcut.State)
+assert subcut.maximize(problem, resume=loaded, callback=is_close).value == optimum
+assert assert_type(list(subcut.replay(problem, "run.jsonl")), list[subcut.State])[-1] == state
+
+words = Distinct(["ab", "bc", "cde", "a"])
+assert subcut.maximize(words, k=2, groups="x y x y".split(), group_limits={"x": 1}).value == 5
+mixed = assert_type(2.0 * from_callable(words, 4) + Modular([0.0, -1.0, -1.0, 0.5]), SetFunction)
+assert subcut.maximize(mixed, costs=[1, 1, 2, 1], budget=3, include=[0]).subset == (0, 2)
