@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Hashable, Iterable
 
+from subcut import _checks
 from subcut.core import stepping
 from subcut.core.problem import GroupLimits, Items, Problem, value_of
 from subcut.core.program import MipSolver
@@ -15,6 +16,7 @@ from subcut.run.driver import Observer, drive
 from subcut.run.formats.files import PathLike
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
+from subcut.run.progress import Progress
 from subcut.run.recording import Recording
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
@@ -39,6 +41,7 @@ def maximize(
     max_steps: int | None = None,
     initial: Items | None = None,
     callback: Callable[[State], object] | None = None,
+    progress: bool = False,
     trace: PathLike | None = None,
     checkpoint: PathLike | None = None,
     resume: State | None = None,
@@ -56,6 +59,7 @@ def maximize(
         max_steps: Stop after this many steps of this call.
         initial: A feasible set that the start is at least as good as.
         callback: Called with every state, the first too. Return True to stop.
+        progress: Show the bounds, the gap and the time on stderr while it runs.
         trace: A file to record every step in, for `replay`.
         checkpoint: A file to keep the latest state in, for `load` and `resume`.
         resume: A state of the same problem to go on from, with its own method.
@@ -95,6 +99,8 @@ def maximize(
         )
         observers.append(stack.enter_context(recording).observe)
         solve = recording.listening_to(solve)
+        if _checks.flag("progress", progress):
+            observers.append(stack.enter_context(Progress("greedy start")).observe)
         if callback is not None:
             observers.append(callback)
         services = Services(solve, watch)

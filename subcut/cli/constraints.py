@@ -1,0 +1,91 @@
+"""From the constraint flags to a Problem."""
+
+import argparse
+from collections.abc import Sequence
+
+from subcut.cli.inputs import Input
+from subcut.cli.kinds.base import Instance
+from subcut.core.problem import Problem
+from subcut.errors import ArgumentError
+from subcut.io.numerals import is_whole
+from subcut.io.options import quoted
+from subcut.io.table import suggestion
+
+
+def check_pairs(arguments: argparse.Namespace) -> None:
+    """Mistakes that can be seen before a large file is read."""
+    pairs = {
+        ("--costs", "--budget"): (arguments.costs, arguments.budget),
+        ("--groups", "--group-limit"): (arguments.groups, arguments.group_limit or None),
+        ("--budget", "--costs"): (arguments.budget, arguments.costs),
+        ("--group-limit", "--groups"): (arguments.group_limit or None, arguments.groups),
+    }
+    for (flag, partner), (value, partner_value) in pairs.items():
+        if value is not None and partner_value is None:
+            raise ArgumentError(f"{flag} needs {partner}; pass both or neither")
+
+
+def problem_of(given: Input, instance: Instance) -> Problem:
+    arguments, n = given.arguments, instance.objective.n
+    k = instance.default_k if arguments.k is None else arguments.k
+    costs, groups = given.listing("costs"), given.listing("groups")
+    limited_otherwise = costs is not None or groups is not None
+    if k is None and not limited_otherwise:
+        raise ArgumentError(f"-k is missing; say how many of the {n:,} {instance.noun}s to pick")
+    excluded = items_of("--exclude", arguments.exclude, instance)
+    min_size = arguments.min_size
+    if min_size is None and instance.exactly_k and k is not None:
+        min_size = min(k, n - len(excluded))
+        given.notes.remarks.append(f"Exactly {min_size} are picked; --min-size allows fewer.")
+    ids = groups.texts(instance.names, n, instance.noun) if groups else None
+    return Problem(
+        instance.objective,
+        k,
+        min_size=min_size or 0,
+        costs=costs.numbers(instance.names, n, instance.noun) if costs else None,
+        budget=arguments.budget,
+        include=items_of("--include", arguments.include, instance),
+        exclude=excluded,
+        groups=ids,
+        group_limits=_group_limits(arguments.group_limit, ids) if ids else None,
+    )
+
+
+def items_of(flag: str, words: Sequence[str], instance: Instance) -> list[int]:
+    """The items that `words` name. A word may list several, with commas."""
+    positions: dict[str, list[int]] = {}
+    for position, name in enumerate(instance.names or ()):
+        positions.setdefault(name, []).append(position)
+    names = [
+        name
+        for word in words
+        for name in ([word] if word in positions else map(str.strip, word.split(",")))
+    ]
+    return sorted({_item(flag, name, positions, instance) for name in names})
+
+
+def _item(flag: str, name: str, positions: dict[str, list[int]], instance: Instance) -> int:
+    noun, n = instance.noun, instance.objective.n
+    if len(found := positions.get(name, [])) > 1:
+        raise ArgumentError(f"{flag}: {len(found)} {noun}s are called {quoted(name)}; rename them")
+    if found:
+        return found[0]
+    # Where names are numbers, another number is more likely a slip than an index.
+    if is_whole(name) and int(name) < n and not any(map(is_whole, positions)):
+        return int(name)
+    advice = f"the file has no names, so give indices from 0 to {n - 1}"
+    if positions:
+        advice = suggestion(name, list(positions))
+    raise ArgumentError(f"{flag}: there is no {noun} {quoted(name)}; {advice}")
+
+
+def _group_limits(limits: Sequence[tuple[str | None, int]], ids: list[str]) -> dict[str, int]:
+    known = list(dict.fromkeys(ids))
+    result = {name: limit for group, limit in limits if group is None for name in known}
+    for group, limit in limits:
+        if group is not None:
+            if group not in known:
+                advice = suggestion(group, known)
+                raise ArgumentError(f"--group-limit: there is no group {quoted(group)}; {advice}")
+            result[group] = limit
+    return result

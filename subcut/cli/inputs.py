@@ -1,0 +1,141 @@
+"""The input file as the flags describe it, and the weights, costs and groups beside it."""
+
+import argparse
+from pathlib import Path
+
+from subcut.cli.terminal import counted
+from subcut.errors import ArgumentError, FormatError
+from subcut.io import graph as graphs
+from subcut.io.graph import Graph
+from subcut.io.grid import Grid, usual_width
+from subcut.io.listing import Listing, listing_of, read_listing
+from subcut.io.matrix import Matrix
+from subcut.io.numerals import is_whole
+from subcut.io.options import Notes, ReadOptions, quoted
+from subcut.io.reader import read_content
+from subcut.io.source import read_source
+from subcut.io.table import Table, table_of
+
+# Each names a file, or a row or column of the table.
+_LISTING_FLAGS = ("weights", "costs", "groups")
+_GRAPH_FORMATS = ("edges", "orlib", "biqmac")
+
+
+class Input:
+    def __init__(self, arguments: argparse.Namespace, notes: Notes) -> None:
+        self.arguments = arguments
+        self.notes = notes
+        self._listings: dict[str, Listing] = {}
+        named = [getattr(arguments, flag, None) for flag in (*_LISTING_FLAGS, "target", "text")]
+        bare = False if arguments.format == "submodst" else None
+        self.options = ReadOptions(
+            format=arguments.format,
+            header=bare if arguments.header is None else arguments.header,
+            row_names=bare if arguments.row_names is None else arguments.row_names,
+            delimiter=arguments.delimiter,
+            decimal={"point": ".", "comma": ",", None: None}[arguments.decimal],
+            encoding=arguments.encoding,
+            sheet=arguments.sheet,
+            skip=arguments.skip,
+            mentioned=(*filter(None, named), *arguments.ignore),
+        )
+        source = read_source(arguments.file)
+        self.name = source.name
+        self.content = read_content(source, self.options, notes)
+
+    def graph(self, *, expected: bool = False) -> Graph | None:
+        """The graph, if the file plainly lists one or is `expected` to; None for a table."""
+        content, chosen = self.content, self.options.format
+        if isinstance(content, Matrix):
+            return graphs.graph_of(self.matrix()) if chosen == "edges" else None
+        if chosen == "auto":
+            is_edges = graphs.looks_like_edges(content) or expected
+            chosen = graphs.counted_format(content) or ("edges" if is_edges else "table")
+            if graphs.has_edge_suffix(content) and chosen == "orlib":
+                chosen = "edges"
+            self._note_guess(content, chosen)
+        elif chosen == "submodst" and graphs.looks_like_edges(content):
+            chosen = "edges"
+        if chosen in _GRAPH_FORMATS and self.arguments.ignore:
+            raise ArgumentError("--ignore is for tables; to rule out a node, pass --exclude")
+        if chosen == "orlib" or chosen == "biqmac":
+            return graphs.read_counted(content, chosen, self.notes)
+        if chosen != "edges":
+            return None
+        if usual_width(content.rows) > 3:
+            return graphs.graph_of(self.table().matrix())
+        return graphs.read_edges(content, self.options, self.notes)
+
+    def _note_guess(self, grid: Grid, chosen: str) -> None:
+        last = grid.rows[-1].cells
+        if len(last) not in (2, 3) or not all(map(is_whole, last[:2])):
+            return
+        if chosen == "table":
+            self.notes.remarks.append("If each row is an edge of a graph, pass --format edges.")
+        elif chosen == "edges" and not graphs.has_edge_suffix(grid):
+            self.notes.remarks.append("If the rows are no edges but a table, pass --format table.")
+
+    def table(self) -> Table:
+        """The table of a text file or worksheet, without what the flags take out of it."""
+        if not isinstance(self.content, Grid):
+            raise FormatError(f"{self.name} has no names; save it as CSV or xlsx with a header")
+        table = whole = table_of(self.content, self.options, self.notes)
+        for name in self.arguments.ignore:
+            table = table.without(whole.part(name, "--ignore"))
+        parts = {
+            flag: whole.part(name, f"--{flag}")
+            for flag in _LISTING_FLAGS
+            if (name := getattr(self.arguments, flag, None)) and whole.has(name)
+        }
+        for part in parts.values():
+            table = table.without(part)
+        for flag, part in parts.items():
+            self._listings[flag] = listing_of(part.beside(table))
+        return table
+
+    def matrix(self, *, transpose: bool = False) -> Matrix:
+        """The numbers, turned if --transpose says so. `transpose` is its default."""
+        content, chosen = self.content, self.options.format
+        if isinstance(content, Matrix):
+            if self.arguments.ignore:
+                raise ArgumentError(f"--ignore is for text and xlsx; take it out of {self.name}")
+            matrix = content
+        elif chosen in _GRAPH_FORMATS:
+            raise ArgumentError(f"--format {chosen} is for p-median, coverage and max-cut")
+        elif chosen == "pairs":
+            matrix = graphs.read_pairs(content, self.options, self.notes)
+        else:
+            matrix = self.table().matrix()
+        return self.oriented(matrix, transpose=transpose)
+
+    def oriented(self, matrix: Matrix, *, transpose: bool = False) -> Matrix:
+        asked = self.arguments.transpose
+        return matrix.transposed() if (transpose if asked is None else asked) else matrix
+
+    def listing(self, flag: str) -> Listing | None:
+        """What --weights, --costs or --groups gives. Call it after the table is read."""
+        name = getattr(self.arguments, flag, None)
+        if name is None or flag in self._listings:
+            return self._listings.get(flag)
+        if name != "-" and not Path(name).exists():
+            raise ArgumentError(
+                f"--{flag} {quoted(name)} is neither a file nor a row or column of {self.name}; "
+                "check its spelling"
+            )
+        options = ReadOptions(decimal=self.options.decimal)
+        notes = Notes(warnings=self.notes.warnings)
+        return read_listing(read_content(read_source(name), options, notes), options, notes)
+
+    def describe(self, matrix: Matrix, column_noun: str, row_noun: str) -> str:
+        """How many of each `matrix` has, and where they stand in the file."""
+        rows, columns = counted(matrix.shape[0], row_noun), counted(matrix.shape[1], column_noun)
+        if self.options.format == "pairs":
+            return f"{columns}, {rows}"
+        across, down = ("rows", "columns") if matrix.turned else ("columns", "rows")
+        return f"{columns} ({across}), {rows} ({down})"
+
+    def describe_graph(self, graph: Graph) -> str:
+        return (
+            f"{counted(graph.n, 'candidate')}, {counted(graph.n, 'client')} (the nodes of a "
+            f"graph with {counted(len(graph.ends), 'edge')})"
+        )

@@ -1,0 +1,11 @@
+"""The kinds of `subcut solve`. A new one is a `Kind` in a file here, and a line below."""
+
+from subcut.cli.kinds import covering, location
+
+KINDS = (
+    location.FACILITY_LOCATION,
+    location.P_MEDIAN,
+    location.MEDOIDS,
+    covering.COVERAGE,
+    covering.INFLUENCE,
+)

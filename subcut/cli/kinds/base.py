@@ -1,0 +1,62 @@
+"""What a kind of problem gives the command line."""
+
+import argparse
+from collections.abc import Callable
+
+import attrs
+
+from subcut._checks import Floats
+from subcut.cli.inputs import Input
+from subcut.io.matrix import Names
+from subcut.objectives.base import SetFunction
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Instance:
+    """An objective, with the words that its user has for it."""
+
+    objective: SetFunction
+    # What was read: "20 candidates (columns), 30 clients (rows)".
+    description: str
+    # What the value is: "Total distance".
+    measure: str
+    noun: str = "candidate"
+    # Whether the objective is minus the measure.
+    is_cost: bool = False
+    default_k: int | None = None
+    # Whether -k means exactly k, because the empty set would be best.
+    exactly_k: bool = False
+    # A point in the plane for each item.
+    coordinates: Floats | None = None
+
+    @property
+    def names(self) -> Names | None:
+        labels = self.objective.labels
+        return None if labels is None else tuple(map(str, labels))
+
+
+@attrs.frozen(kw_only=True)
+class Kind:
+    name: str
+    summary: str
+    # How the file is laid out.
+    layout: str
+    examples: tuple[str, ...]
+    build: Callable[[Input], Instance]
+    # The names of the classes of objective that it builds, as a trace records them.
+    classes: tuple[str, ...]
+    # Each adds flags that only some kinds have.
+    flags: tuple[Callable[[argparse._ActionsContainer], None], ...] = ()
+
+
+def weights_flag(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--weights",
+        metavar="FILE|NAME",
+        help="a weight for each client: a file, or the name of a column of the table",
+    )
+
+
+def client_weights(given: Input, names: Names | None, count: int, noun: str) -> Floats | None:
+    listing = given.listing("weights")
+    return None if listing is None else listing.numbers(names, count, noun)

@@ -1,0 +1,184 @@
+"""`subcut replay`."""
+
+import argparse
+from collections.abc import Iterable, Iterator
+
+import attrs
+
+from subcut._version import SEARCH_REVISION
+from subcut.cli import constraints, exits, report, terminal
+from subcut.cli.inputs import Input
+from subcut.cli.kinds import KINDS
+from subcut.cli.kinds.base import Instance, Kind
+from subcut.cli.terminal import counted, number
+from subcut.core.branch import BranchState
+from subcut.core.problem import Problem
+from subcut.core.state import State
+from subcut.errors import ArgumentError, ReplayError, SubcutError
+from subcut.io.matrix import Names
+from subcut.io.options import Notes
+from subcut.run.formats.header import Header
+from subcut.run.progress import percent
+from subcut.run.replay import replay
+from subcut.run.result import relative_gap
+from subcut.run.trace_reader import TraceReader
+
+_CONSTRAINT_FLAGS = ("k", "min_size", "include", "exclude", "budget", "group_limit")
+_ROW = "{:>6} {:>17} {:>17} {:>9} {:>8}  {}"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    trace = TraceReader(arguments.trace)
+    header, names = trace.header, None
+    states: Iterable[State] = (step.state for step in trace.steps())
+    if arguments.input:
+        instance, problem = _find_problem(arguments, header)
+        states, names = replay(problem, arguments.trace), instance.names
+    _say_header(arguments.trace, header)
+    if arguments.step is None:
+        last = _say_table(states, names)
+    else:
+        last = _say_step(states, arguments.step, names)
+    terminal.say()
+    if not arguments.input:
+        if arguments.step is None:
+            cut_off = "the trace is cut off; the run crashed, or is still going"
+            terminal.say(f"End: {trace.ending.upper() if trace.ending else cut_off}")
+        terminal.say("Shown as recorded. To verify the run, name its input file after the trace.")
+    elif last is None or header.search_revision != SEARCH_REVISION:
+        terminal.say("Not verified: the data matches the trace, but no step was run again.")
+    else:
+        outcome = "which proves its set optimal" if last.done else "which is not yet a proof"
+        terminal.say(f"Verified: the run repeats exactly up to step {last.iteration}, {outcome}.")
+    return exits.ANSWERED
+
+
+def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instance, Problem]:
+    """Read the file as each kind that fits the trace, until the fingerprints agree."""
+    *chosen, arguments.file = arguments.input
+    named = [kind for kind in KINDS if [kind.name] == chosen]
+    if chosen and not named:
+        raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
+    kinds = named or [kind for kind in KINDS if header.objective in kind.classes]
+    if not kinds:
+        raise ArgumentError(
+            f"the trace is of a {header.objective}, which no file describes; verify it in Python "
+            "with subcut.replay"
+        )
+    notes, errors, sizes = Notes(), [], set()
+    with terminal.showing_life("reading", notes):
+        given = Input(arguments, notes)
+        for kind in _attempts(arguments, kinds, header):
+            try:
+                instance = kind.build(given)
+                sizes.add(instance.objective.n)
+                if instance.objective.n == header.n:
+                    problem = _problem_of(given, instance, header)
+                    if problem.fingerprint == header.fingerprint:
+                        return instance, problem
+            except SubcutError as error:
+                errors.append(error)
+    if errors and not sizes:
+        raise errors[0]
+    raise ReplayError(
+        f"{given.name} does not give the problem of this trace (the fingerprints differ); use the "
+        "data that it was made with, and the same flags for weights, objective and reading"
+    )
+
+
+def _attempts(arguments: argparse.Namespace, kinds: list[Kind], header: Header) -> Iterator[Kind]:
+    """Each kind, with `arguments` set for each way round that the user has left open."""
+    arguments.recorded_class = header.objective
+    for transpose in [None, True] if arguments.transpose is None else [arguments.transpose]:
+        arguments.transpose = transpose
+        yield from kinds
+
+
+def _problem_of(given: Input, instance: Instance, header: Header) -> Problem:
+    if any(getattr(given.arguments, flag) not in (None, []) for flag in _CONSTRAINT_FLAGS):
+        constraints.check_pairs(given.arguments)
+        return constraints.problem_of(given, instance)
+    recorded = header.constraints
+    return Problem(
+        instance.objective,
+        recorded.k,
+        min_size=recorded.min_size,
+        costs=recorded.costs,
+        budget=recorded.budget,
+        include=recorded.include,
+        exclude=recorded.exclude,
+        groups=recorded.groups,
+        group_limits=dict(enumerate(recorded.group_limits)) if recorded.groups else None,
+    )
+
+
+def _say_header(path: str, header: Header) -> None:
+    recorded = header.constraints
+    limits = [f"k = {recorded.k}"]
+    limits += [f"at least {recorded.min_size}"] * bool(recorded.min_size)
+    limits += [] if recorded.budget is None else [f"budget {number(recorded.budget)}"]
+    limits += [f"{len(recorded.include)} included"] * bool(recorded.include)
+    limits += [f"{len(recorded.exclude)} excluded"] * bool(recorded.exclude)
+    limits += [counted(len(recorded.group_limits), "group")] * bool(recorded.groups)
+    terminal.say_fields(
+        [
+            ("Trace", f"{path} (subcut {header.versions.get('subcut', 'of unknown version')})"),
+            (
+                "Problem",
+                f"{header.objective} over {counted(header.n, 'item')}; {', '.join(limits)}",
+            ),
+            ("Method", repr(header.options.method)),
+        ]
+    )
+    terminal.say()
+
+
+def _say_table(states: Iterable[State], names: Names | None) -> State | None:
+    last = None
+    for state in states:
+        is_branch = isinstance(state, BranchState)
+        if last is None:
+            held = "open" if is_branch else "cuts"
+            terminal.say(_ROW.format("step", "value", "upper bound", "gap", held, "new best set"))
+        is_new = last is None or state.best != last.best
+        row = _ROW.format(
+            state.iteration,
+            number(state.gamma),
+            number(state.upper_bound),
+            percent(relative_gap(state.gamma, state.upper_bound)),
+            len(state.frontier) if isinstance(state, BranchState) else len(state.cuts),
+            report.picks(state.best, names) if is_new else "",
+        )
+        terminal.say(row.rstrip())
+        last = state
+    return last
+
+
+def _say_step(states: Iterable[State], step: int, names: Names | None) -> State:
+    seen = []
+    for state in states:
+        if state.iteration == step:
+            _say_state(state, names)
+            return state
+        seen.append(state.iteration)
+    held = f"steps {seen[0]} to {seen[-1]}" if seen else "no step"
+    raise ArgumentError(f"--step is {step}, but the trace holds {held}")
+
+
+def _say_state(state: State, names: Names | None) -> None:
+    fields = [("iteration", str(state.iteration)), ("best", report.picks(state.best, names))]
+    for field in attrs.fields(type(state)):
+        if field.name not in ("iteration", "best", "method", "cuts", "frontier"):
+            fields.append((field.name, repr(getattr(state, field.name))))
+    if isinstance(state, BranchState):
+        fields.append(("frontier", counted(len(state.frontier), "open subproblem")))
+        for node in sorted(state.frontier, key=lambda node: -node.bound):
+            free = int.from_bytes(node.candidates).bit_count()
+            fields.append(("", f"bound {node.bound!r}: holds {list(node.chosen)}, {free} free"))
+    else:
+        fields.append(("cuts", counted(len(state.cuts), "row")))
+        for cut in state.cuts:
+            terms = "".join(f" {c:+.6g} x{j}" for j, c in enumerate(cut.coefficients) if c)
+            origin = f"{cut.kind} at {list(cut.origin)}, from step {cut.iteration}"
+            fields.append(("", f"{origin}: {cut.constant:.6g}{terms}"))
+    terminal.say_fields(fields)

@@ -1,0 +1,45 @@
+"""Reads the values of flags. argparse puts the flag's name before each message."""
+
+import argparse
+import math
+from collections.abc import Callable
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " ", "comma": ","}
+
+
+def whole(minimum: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not text.isdecimal() or len(text) > 18 or int(text) < minimum:
+            raise argparse.ArgumentTypeError(
+                f"give a whole number, {minimum} or more, not {text!r}"
+            )
+        return int(text)
+
+    return read
+
+
+def amount(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise argparse.ArgumentTypeError(f"give a number such as 2.5, 0 or more, not {text!r}")
+    return number
+
+
+def fraction(text: str) -> float:
+    return amount(text[:-1]) / 100 if text.endswith("%") else amount(text)
+
+
+def delimiter(text: str) -> str:
+    character = _DELIMITER_NAMES.get(text, text)
+    if len(character) != 1 or character in '"\r\n':
+        raise argparse.ArgumentTypeError(f"give one character, tab or blank, not {text!r}")
+    return character
+
+
+def group_limit(text: str) -> tuple[str | None, int]:
+    """GROUP=N, or N alone for every group."""
+    group, equals, limit = text.rpartition("=")
+    return (group if equals else None), whole(0)(limit)

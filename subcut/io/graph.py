@@ -1,0 +1,261 @@
+"""Graphs: plain edge lists, and those with a first line of counts (OR-Library and Biq Mac)."""
+
+import re
+from typing import Literal
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut._checks import Floats
+from subcut.errors import FormatError
+from subcut.io import limits
+from subcut.io.grid import BLANKS, Grid, usual_width
+from subcut.io.layout import Layout
+from subcut.io.matrix import Matrix, Names, Sparse
+from subcut.io.numerals import is_number, is_text, is_whole
+from subcut.io.options import Notes, ReadOptions, quoted
+from subcut.io.table import Table, table_with
+
+_END_HEADING = re.compile(
+    r"(source|src|target|dst|from|to|origin|dest|destination|start|end|head|tail|node|vertex|u|v|i|j)"
+    r"[ _]?(id|node|[12ab])?",
+    re.IGNORECASE,
+)
+_EDGE_SUFFIX = re.compile(r"\.(edges|edgelist|el)(\.(gz|xz|bz2))?$", re.IGNORECASE)
+_FEWEST_TELLING_EDGES = 8
+
+
+@attrs.frozen(eq=False)
+class Graph:
+    """Undirected, with each edge once and no loops."""
+
+    name: str
+    nodes: Names | None
+    n: int
+    # Shape (edges, 2).
+    ends: NDArray[np.int64]
+    weights: Floats
+    # The number of medians that an OR-Library file asks for.
+    p: int | None = None
+
+    def adjacency(self) -> Sparse:
+        from scipy.sparse import coo_array
+
+        both = np.concatenate([self.ends, self.ends[:, ::-1]]).astype(np.int32)
+        return coo_array((np.tile(self.weights, 2), (both[:, 0], both[:, 1])), (self.n, self.n))
+
+    def node(self, index: int) -> str:
+        return quoted(self.nodes[index]) if self.nodes else str(index)
+
+    def distances(self) -> Floats:
+        """The lengths of the shortest paths."""
+        from scipy.sparse.csgraph import connected_components, dijkstra
+
+        limits.check_dense(self.name, self.n, self.n)
+        lengths = self.adjacency().tocsr()
+        count, component = connected_components(lengths, directed=False)
+        if count > 1:
+            apart = int(np.argmax(component != component[0]))
+            raise FormatError(
+                f"{self.name}: no path joins the nodes {self.node(0)} and {self.node(apart)}, so "
+                f"they have no distance; join the graph's {count} parts, or solve each alone"
+            )
+        distances = np.empty((self.n, self.n))
+        # In blocks, so that Ctrl-C and the progress line get their turn.
+        for top in range(0, self.n, 128):
+            starts = np.arange(top, min(top + 128, self.n))
+            distances[starts] = dijkstra(lengths, indices=starts)
+        return distances
+
+
+def counted_format(grid: Grid) -> Literal["orlib", "biqmac"] | None:
+    """Which format's line of counts the grid begins with, if any."""
+    top, edges = grid.rows[0].cells, grid.rows[1:]
+    if not edges or not all(map(is_whole, top)) or usual_width(edges) != 3:
+        return None
+    if len(top) != 3:
+        return "biqmac" if len(top) == 2 else None
+    n, m, p = map(int, top)
+    ends = [cell for row in edges[:1000] for cell in row.cells[:2]]
+    if not all(map(is_whole, ends)) or not 0 < p <= n:
+        return None
+    counted, numbered = m == len(edges), all(1 <= int(end) <= n for end in ends)
+    # A file that was cut short must not pass for a table of three columns.
+    damaged = grid.delimiter == BLANKS or len(edges) > 20
+    plausible = m >= n - 1 or n > limits.MOST_ITEMS
+    if (counted and numbered) or (damaged and plausible and (counted or numbered)):
+        return "orlib"
+    return None
+
+
+def looks_like_edges(grid: Grid) -> bool:
+    """Whether two or three columns are plainly edges, and not a narrow table."""
+    if usual_width(grid.rows) not in (2, 3):
+        return False
+    if has_edge_suffix(grid) or _names_its_ends(grid):
+        return True
+    pairs = [row.padded(2)[:2] for row in grid.rows]
+    if all(is_text(end) for pair in pairs[:50] for end in pair):
+        return len(pairs) > 1
+    if len(pairs) < _FEWEST_TELLING_EDGES or not all(is_whole(u) and is_whole(v) for u, v in pairs):
+        return False
+    ids = {int(end) for pair in pairs for end in pair}
+    is_numbering = len(ids) > 2 and min(ids) <= 1 and max(ids) - min(ids) + 1 == len(ids)
+    return is_numbering and all(u != v for u, v in pairs)
+
+
+def has_edge_suffix(grid: Grid) -> bool:
+    return _EDGE_SUFFIX.search(grid.name) is not None
+
+
+def _names_its_ends(grid: Grid) -> bool:
+    return all(_END_HEADING.fullmatch(cell) for cell in grid.rows[0].padded(2)[:2])
+
+
+def edge_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
+    """Two columns of names, and perhaps a third of numbers."""
+    header = options.header
+    if header is None:
+        top, last = grid.rows[0].cells, grid.rows[-1].cells
+        above_numbers = (is_text(a) and is_number(b) for a, b in zip(top, last, strict=False))
+        header = _names_its_ends(grid) or any(above_numbers)
+        if not header and all(map(is_text, top)):
+            later = {cell for row in grid.rows[1:] for cell in row.cells}
+            if later.isdisjoint(top):
+                raise FormatError(
+                    f"{grid.name}: row {grid.rows[0].line} ({', '.join(map(quoted, top[:3]))}) "
+                    "could be data or a header; pass --header or --no-header"
+                )
+    if len(grid.rows) <= header:
+        raise FormatError(f"{grid.name} has a header and no rows below it; add them")
+    table = table_with(grid, Layout(header, row_names=False), options, notes)
+    if len(table.columns) not in (2, 3):
+        raise FormatError(
+            f"{grid.name} has {len(table.columns)} columns; each row needs two names and at "
+            "most one number. For a matrix, pass --format table"
+        )
+    return table
+
+
+def edge_values(table: Table, low: float) -> Floats:
+    if len(table.columns) == 2:
+        return np.ones(len(table.rows))
+    matrix = table.column(2).matrix()
+    matrix.check_range("it cannot be negative", low)
+    return matrix.dense()[:, 0]
+
+
+def numbered(names: list[str]) -> tuple[Names, NDArray[np.int64]]:
+    """The distinct names (numbers in ascending order), and where each entry is among them."""
+    distinct = list(dict.fromkeys(names))
+    if all(map(is_whole, distinct)):
+        distinct.sort(key=int)
+    position = {name: i for i, name in enumerate(distinct)}
+    return tuple(distinct), np.array([position[name] for name in names], dtype=np.int64)
+
+
+def read_edges(grid: Grid, options: ReadOptions, notes: Notes) -> Graph:
+    table = edge_table(grid, options, notes)
+    names = attrs.evolve(table, columns=table.columns[:2]).texts()
+    two_sided = set(names[0::2]).isdisjoint(names[1::2]) and not all(map(is_whole, names))
+    if two_sided and options.format == "auto" and not has_edge_suffix(grid):
+        raise FormatError(
+            f"{grid.name}: no name is in both columns, so each row could be an edge of a graph "
+            "or a candidate with a client; pass --format edges or --format pairs"
+        )
+    nodes, ends = numbered(names)
+    graph = Graph(grid.name, nodes, len(nodes), ends.reshape(-1, 2), edge_values(table, 0.0))
+    return _simplified(graph, table, last_counts=False)
+
+
+def read_counted(grid: Grid, kind: Literal["orlib", "biqmac"], notes: Notes) -> Graph:
+    top = grid.rows[0]
+    title, shape = ("an OR-Library", "n m p") if kind == "orlib" else ("a Biq Mac", "n m")
+    if top.width != len(shape.split()) or not all(map(is_whole, top.cells)):
+        raise FormatError(f"{grid.name}, row {top.line}: {title} file begins with `{shape}`")
+    n, m, *p = map(int, top.cells)
+    limits.check_count(grid.name, n, "nodes")
+    if m != len(grid.rows) - 1 or m == 0:
+        raise FormatError(
+            f"{grid.name} begins like {title} file of {m:,} edges, but {len(grid.rows) - 1:,} "
+            "follow; get a whole copy, or pass --format table or --format edges"
+        )
+    options = ReadOptions(header=False)
+    table = edge_table(attrs.evolve(grid, rows=grid.rows[1:]), options, notes)
+    ends = attrs.evolve(table, columns=table.columns[:2]).matrix()
+    remedy = f"the nodes of {title} file are numbered 1 to {n}"
+    ends.check_range(remedy, 1, n)
+    if len(fractions := np.argwhere(ends.dense() % 1)):
+        raise ends.bad_entry(tuple(fractions[0]), remedy)
+    nodes = tuple(map(str, range(1, n + 1)))
+    indices = ends.dense().astype(np.int64) - 1
+    graph = Graph(grid.name, nodes, n, indices, edge_values(table, 0.0), p[0] if p else None)
+    return _simplified(graph, table, last_counts=kind == "orlib")
+
+
+def _simplified(graph: Graph, table: Table, *, last_counts: bool) -> Graph:
+    ends = np.sort(graph.ends, axis=1)
+    keys = ends[:, 0] * graph.n + ends[:, 1]
+    order = np.argsort(keys, kind="stable")
+    order = order[ends[order, 0] != ends[order, 1]]
+    repeated = keys[order][:-1] == keys[order][1:]
+    clashes = np.flatnonzero(repeated & (np.diff(graph.weights[order]) != 0))
+    if len(clashes) and not last_counts:
+        first, second = (table.rows[i].line for i in order[clashes[0] : clashes[0] + 2])
+        raise FormatError(
+            f"{graph.name}: rows {first} and {second} give one edge two weights, and edges have "
+            "no direction; keep one of them"
+        )
+    if repeated.any():
+        rule = "the last cost counts, as in OR-Library" if last_counts else "each counts once"
+        table.notes.remarks.append(f"Repeated edges: {repeated.sum():,}; {rule}.")
+    kept = np.delete(order, np.flatnonzero(repeated))
+    return attrs.evolve(graph, ends=ends[kept], weights=graph.weights[kept])
+
+
+def graph_of(matrix: Matrix) -> Graph:
+    """The graph of an adjacency matrix, which is symmetric or has only one triangle."""
+    from scipy.sparse import coo_array, tril, triu
+
+    n, columns = matrix.shape
+    if n != columns:
+        raise FormatError(
+            f"{matrix.name} is {n} × {columns}; a graph needs a square matrix or a list of edges"
+        )
+    matrix.check_range("an edge's weight cannot be negative", 0.0)
+    values = coo_array(matrix.values)
+    upper, lower = triu(values, 1).tocsr(), tril(values, -1).T.tocsr()
+    if upper.count_nonzero() and lower.count_nonzero() and (odd := (upper != lower).tocoo()).nnz:
+        raise FormatError(
+            f"{matrix.name}, {matrix.place(int(odd.row[0]), int(odd.col[0]))}: the entry differs "
+            "from its mirror image, and edges have no direction; make the matrix symmetric"
+        )
+    edges = (upper if upper.count_nonzero() else lower).tocoo()
+    ends = np.stack([edges.row, edges.col], axis=1).astype(np.int64)
+    return Graph(matrix.name, matrix.column_names or matrix.row_names, n, ends, edges.data)
+
+
+def read_pairs(grid: Grid, options: ReadOptions, notes: Notes) -> Matrix:
+    """Rows of candidate, client and perhaps a value, as a sparse matrix of clients × candidates."""
+    from scipy.sparse import coo_array
+
+    table = edge_table(grid, options, notes)
+    candidates, columns = numbered(table.column(0).texts())
+    clients, rows = numbered(table.column(1).texts())
+    values = edge_values(table, -np.inf)
+    _, kept, group = np.unique(
+        rows * len(candidates) + columns, return_index=True, return_inverse=True
+    )
+    if len(clashes := np.flatnonzero(values != values[kept][group])):
+        first, second = table.rows[kept[group[clashes[0]]]], table.rows[clashes[0]]
+        raise FormatError(
+            f"{grid.name}: rows {first.line} and {second.line} give one pair two values; keep one"
+        )
+
+    def place(row: int, column: int) -> str:
+        return f"the pair {quoted(candidates[column])}, {quoted(clients[row])}"
+
+    shape = (len(clients), len(candidates))
+    entries = coo_array((values[kept], (rows[kept], columns[kept])), shape)
+    return Matrix(grid.name, entries, place, clients, candidates)

@@ -1,0 +1,36 @@
+"""The largest input that is read. Each limit is checked before the memory is asked for."""
+
+from subcut.errors import FormatError
+from subcut.objectives.memory import require_memory
+
+MOST_BYTES = 1 << 30
+MOST_TEXT_BYTES = 1 << 28
+# Rows, columns or nodes.
+MOST_ITEMS = 5_000_000
+# Cells of a dense table, or entries of a sparse one.
+MOST_CELLS = 1 << 27
+
+
+def check_bytes(name: str, size: int, most: int = MOST_BYTES) -> None:
+    if size > most:
+        raise FormatError(
+            f"{name} holds more than {most >> 20:,} MiB, the most that is read in this format; "
+            "save it as .npy or as a sparse .npz, or load it in Python and call subcut.maximize"
+        )
+
+
+def check_count(name: str, count: int, what: str, most: int = MOST_ITEMS) -> None:
+    if count > most:
+        raise FormatError(
+            f"{name} claims {count:,} {what}, and at most {most:,} are read; check the file, or "
+            "build the objective in Python"
+        )
+
+
+def check_dense(name: str, rows: int, columns: int) -> None:
+    what = f"{name} needs a table of {rows:,} × {columns:,} numbers"
+    if rows * columns > MOST_CELLS:
+        raise FormatError(
+            f"{what}, and at most {MOST_CELLS:,} are held; check the file, or use part of it"
+        )
+    require_memory(8 * rows * columns, f"{what}, which", "use part of the data")

@@ -1,0 +1,74 @@
+"""Numbers that were read, with their names and their places in the file."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias
+
+import attrs
+import numpy as np
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut.errors import FormatError
+from subcut.io import limits
+
+if TYPE_CHECKING:
+    from scipy.sparse import coo_array
+
+Names: TypeAlias = tuple[str, ...]
+Sparse: TypeAlias = "coo_array[np.float64, tuple[int, int]]"
+
+
+@attrs.frozen(eq=False)
+class Matrix:
+    name: str
+    values: "Floats | Sparse"
+    # In words, where the entry (row, column) stands in the file.
+    place: Callable[[int, int], str]
+    row_names: Names | None = None
+    column_names: Names | None = None
+    # Whether our rows are the file's columns.
+    turned: bool = False
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.values.shape
+        return rows, columns
+
+    @property
+    def entries(self) -> Floats:
+        """Every entry but the zeros that a sparse matrix leaves out."""
+        return self.values if isinstance(self.values, np.ndarray) else self.values.data
+
+    def transposed(self) -> "Matrix":
+        def place(row: int, column: int) -> str:
+            return self.place(column, row)
+
+        names = self.column_names, self.row_names
+        return Matrix(self.name, self.values.T, place, *names, turned=not self.turned)
+
+    def dense(self) -> Floats:
+        if isinstance(self.values, np.ndarray):
+            return self.values
+        limits.check_dense(self.name, *self.shape)
+        return self.values.toarray()
+
+    def check_range(self, remedy: str, low: float = -math.inf, high: float = math.inf) -> None:
+        if (bad := _checks.first_bad_entry(self.entries, low, high)) is not None:
+            raise self.bad_entry(bad, remedy)
+
+    def bad_entry(self, position: tuple[int, ...], remedy: str) -> FormatError:
+        """`position` indexes `entries`."""
+        if isinstance(self.values, np.ndarray):
+            row, column = position
+        else:
+            row, column = int(self.values.row[position]), int(self.values.col[position])
+        value = self.entries[position]
+        return FormatError(f"{self.name}, {self.place(row, column)}: found {value:g}; {remedy}")
+
+
+def checked_matrix(matrix: Matrix) -> Matrix:
+    if 0 in matrix.shape:
+        raise FormatError(f"{matrix.name} holds no numbers; check that it is the right file")
+    matrix.check_range(f"put a finite number below {_checks.LARGEST_NUMBER:g} there")
+    return matrix

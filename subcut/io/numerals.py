@@ -1,0 +1,75 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import attrs
+
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_SIGNS = str.maketrans({"−": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " "})
+_DRESSED = re.compile(
+    r"([-+]?)[$€£¥]? ?([-+]?[0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,4})? ?([%$€£¥]?)"
+)
+_DIGITS = {
+    ".": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(?:\.[0-9]*)?"),
+    ",": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]*)?"),
+}
+_LONGEST = 400
+_WHOLE = re.compile(r"[0-9]{1,18}")
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """The finite number that `cell` spells with this decimal mark, if any."""
+    if cell.lower() in _TRUTH:
+        return _TRUTH[cell.lower()]
+    match = _DRESSED.fullmatch(cell.translate(_SIGNS)) if len(cell) < _LONGEST else None
+    if match is None or not _DIGITS[decimal].fullmatch(match[2]):
+        return None
+    digits = re.sub(f"[^-+0-9{decimal}]", "", match[2]).replace(",", ".")
+    exponent = int((match[3] or "e0")[1:]) - 2 * (match[4] == "%")
+    try:
+        number = float(f"{match[1]}{digits}e{exponent}")
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def any_number(cell: str) -> float | None:
+    """The number under either decimal mark: good enough to tell numbers from names."""
+    if cell.lower() in _TRUTH:
+        return None
+    number = parse_number(cell, ".")
+    return parse_number(cell, ",") if number is None else number
+
+
+def is_number(cell: str) -> bool:
+    return cell.lower() in ("true", "false") or any_number(cell) is not None
+
+
+def is_text(cell: str) -> bool:
+    return bool(cell) and not is_number(cell)
+
+
+def is_whole(cell: str) -> bool:
+    return _WHOLE.fullmatch(cell) is not None
+
+
+@attrs.frozen
+class MarkEvidence:
+    # The mark of the first cell that only one mark can read.
+    certain: str | None
+    # A cell such as 1,234, which both can read, and differently.
+    doubtful: str | None
+
+
+def mark_evidence(cells: Iterable[str]) -> MarkEvidence:
+    doubtful = None
+    for cell in cells:
+        if "." in cell or "," in cell:
+            point, comma = parse_number(cell, "."), parse_number(cell, ",")
+            if (point is None) != (comma is None):
+                return MarkEvidence("," if point is None else ".", None)
+            if point != comma:
+                doubtful = doubtful or cell
+    return MarkEvidence(None, doubtful)
