@@ -49,6 +49,7 @@ families = "".join(f"SC_FAMILY({Path(path).stem})" for path in files("families/*
 extensions = [
     extension("engine", files("**/*.c"), {"SC_FAMILIES": families}),
     extension("lovasz", [], {}),
+    extension("symmetric", [], {}),
 ]
 
 setup(

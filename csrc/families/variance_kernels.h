@@ -1,0 +1,96 @@
+/* The loops of variance reduction, compiled once per path. Lanes past the end of a row hold
+ * leftovers, and are masked before they can count. */
+
+SC_KERNEL lanes SC_ON_PATH(updated_k)(update by, int i, int j, const double *row) {
+    return lanes_sub(lanes_load(row + j), lanes_mul(lanes_of(by.share[i]), lanes_load(by.column + j)));
+}
+
+SC_KERNEL lanes SC_ON_PATH(updated_g)(update by, int i, int j, const double *row) {
+    lanes change = lanes_add(lanes_mul(lanes_of(by.share[i]), lanes_load(by.pull + j)),
+                             lanes_mul(lanes_of(by.pull[i]), lanes_load(by.share + j)));
+    return lanes_sub(lanes_load(row + j), change);
+}
+
+SC_KERNEL void SC_ON_PATH(update_square_row)(update by, int i, int length, double *row) {
+    for (int j = 0; j < length; j += SC_LANES) lanes_store(row + j, SC_ON_PATH(updated_g)(by, i, j, row));
+}
+
+/* The entries of row `i` before the diagonal. */
+SC_KERNEL void SC_ON_PATH(update_rows)(update by, int i, rows row) {
+    for (int j = 0; j < i; j += SC_LANES) {
+        lanes_store(row.k + j, SC_ON_PATH(updated_k)(by, i, j, row.k));
+        lanes_store(row.g + j, SC_ON_PATH(updated_g)(by, i, j, row.g));
+    }
+}
+
+/* `own.pull` comes in as the pick's row of G, whose diagonal entry is `corner`. */
+SC_KERNEL void SC_ON_PATH(finish_update)(update own, double reciprocal, double corner, int length,
+                                         const double *diagonal, double *next_diagonal) {
+    for (int j = 0; j < length; j += SC_LANES) {
+        lanes share = lanes_mul(lanes_load(own.column + j), lanes_of(reciprocal));
+        lanes pull = lanes_sub(lanes_load(own.pull + j), lanes_mul(lanes_of(corner / 2), share));
+        lanes_store(own.share + j, share);
+        lanes_store(own.pull + j, pull);
+        lanes change = lanes_mul(lanes_add(share, share), pull);
+        lanes_store(next_diagonal + j, lanes_sub(lanes_load(diagonal + j), change));
+    }
+}
+
+/* What the items from `j` on gain after item `i`, given its entries `k` and `g` with them. It is
+ * 0 from `i` on. */
+SC_KERNEL lanes SC_ON_PATH(gains_after)(rows diagonal, int i, double reciprocal, int j, lanes k,
+                                        lanes g) {
+    static const double offsets[SC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    lanes share = lanes_mul(k, lanes_of(reciprocal));
+    lanes twice_pull = lanes_sub(lanes_add(g, g), lanes_mul(share, lanes_of(diagonal.g[i])));
+    lanes gain = lanes_div(lanes_sub(lanes_load(diagonal.g + j), lanes_mul(share, twice_pull)),
+                           lanes_sub(lanes_load(diagonal.k + j), lanes_mul(share, k)));
+    if (j + SC_LANES <= i) return gain;
+    return lanes_if_above(lanes_of(i - j), lanes_load(offsets), gain, lanes_of(0));
+}
+
+SC_KERNEL double SC_ON_PATH(largest_lane)(lanes a) {
+    double at[SC_LANES], largest = 0;
+    lanes_store(at, a);
+    for (int lane = 0; lane < SC_LANES; lane++) largest = sc_greater(largest, at[lane]);
+    return largest;
+}
+
+/* Raise best[j] to what items j and `i` gain together, for each j < i; return the most of those. */
+SC_KERNEL double SC_ON_PATH(raise_to_pairs)(rows diagonal, rows row, int i, double *best) {
+    double reciprocal = 1 / diagonal.k[i];
+    lanes first = lanes_of(sc_greater(diagonal.g[i], 0) * reciprocal), most = lanes_of(0);
+    for (int j = 0; j < i; j += SC_LANES) {
+        lanes second = SC_ON_PATH(gains_after)(diagonal, i, reciprocal, j, lanes_load(row.k + j),
+                                               lanes_load(row.g + j));
+        lanes both = lanes_add(first, lanes_max(second, lanes_of(0)));
+        lanes_store(best + j, lanes_max(lanes_load(best + j), both));
+        most = lanes_max(most, both);
+    }
+    return SC_ON_PATH(largest_lane)(most);
+}
+
+/* The most that up to two of the items before `last` gain once it is picked. */
+SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle, int last) {
+    double share[MOST_FOR_TRIPLES], pull[MOST_FOR_TRIPLES], k[MOST_FOR_TRIPLES], g[MOST_FOR_TRIPLES];
+    update by = {share, triangle[last].k, pull};
+    rows after = {k, g};
+    memcpy(pull, triangle[last].g, (size_t)sc_padded(last) * sizeof(double));
+    SC_ON_PATH(finish_update)(by, 1 / diagonal.k[last], diagonal.g[last], last, diagonal.g, g);
+    for (int j = 0; j < last; j += SC_LANES) {
+        lanes explained = lanes_mul(lanes_load(share + j), lanes_load(by.column + j));
+        lanes_store(k + j, lanes_sub(lanes_load(diagonal.k + j), explained));
+    }
+    lanes most = lanes_of(0);
+    for (int i = 0; i < last; i++) {
+        double reciprocal = 1 / k[i];
+        lanes second = lanes_of(0);
+        for (int j = 0; j < i; j += SC_LANES) {
+            lanes k_ij = SC_ON_PATH(updated_k)(by, i, j, triangle[i].k);
+            lanes g_ij = SC_ON_PATH(updated_g)(by, i, j, triangle[i].g);
+            second = lanes_max(second, SC_ON_PATH(gains_after)(after, i, reciprocal, j, k_ij, g_ij));
+        }
+        most = lanes_max(most, lanes_add(lanes_of(sc_greater(g[i], 0) * reciprocal), second));
+    }
+    return SC_ON_PATH(largest_lane)(most);
+}

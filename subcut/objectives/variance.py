@@ -1,0 +1,123 @@
+"""Variance reduction, the objective of sensor placement."""
+
+import math
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut._native import symmetric
+from subcut._native.records import Recipe
+from subcut.errors import ArgumentError
+from subcut.objectives import covariance
+from subcut.objectives.base import SetFunction
+from subcut.objectives.matrix import DenseLike, padded
+from subcut.objectives.symmetric import read_square_labels
+
+# Within this factor of the largest variance, no product in the kernel overflows or underflows.
+_RANGE = 1e60
+# LAPACK's answers are rounded to coarse steps, so that its last bits stay out of the fingerprint.
+# The steps are shifted by this, away from the round numbers that tidy matrices give.
+_OFF_ROUND = 0.9137
+_CAP_STEPS = 2.0**16
+
+
+class VarianceReduction(SetFunction):
+    """f(S) = tr(cov[:, S] (cov[S, S] + noise·I)⁻¹ cov[S, :]) / n.
+
+    That is the mean fall in variance over all n sites, once those in S are measured with errors of
+    variance `noise`. It is monotone but not submodular, and branch search proves its optimum from
+    other bounds.
+
+    Args:
+        noise: Must be above 0 if `cov` is singular or nearly so.
+        assume_submodular: Treat it as submodular anyway, which the cut methods need. The result is
+            then no proof; it says so, and counts the violations seen.
+    """
+
+    __slots__ = ()
+
+    def __init__(
+        self,
+        cov: DenseLike,
+        noise: float = 0.0,
+        *,
+        assume_submodular: bool = False,
+        labels: Iterable[Hashable] | None = None,
+    ) -> None:
+        noise = _checks.nonnegative_number("noise", noise)
+        assumed = _checks.flag("assume_submodular", assume_submodular)
+        matrix = covariance.read_covariance(cov)
+        n = len(matrix)
+        names = read_square_labels("cov", labels, n, cov)
+        largest = float(matrix.diagonal().max()) or noise or 1.0
+        _check_solvable(matrix, noise, largest)
+
+        exponent = math.frexp(largest)[1]
+        matrix, noise = np.ldexp(matrix, -exponent), math.ldexp(noise, -exponent)
+        rows = covariance.padded_rows(matrix)
+        square = symmetric.square(rows)
+        arrays = (
+            *covariance.cholesky_arrays(rows, noise=noise),
+            square,
+            padded(square.diagonal()),
+            _caps(matrix, noise),
+        )
+        recipe = Recipe(
+            "variance",
+            n,
+            arrays,
+            (math.ldexp(1 / n, exponent), _eigenvalue_floor(matrix, noise)),
+            submodular=assumed,
+            audit="count" if assumed else "off",
+        )
+        super().__init__(recipe, names, assumptions=("submodular",) if assumed else ())
+
+
+def _check_solvable(matrix: Floats, noise: float, largest: float) -> None:
+    remedy = f"pass the variance of a measurement's error, such as noise={1e-6 * largest:.1g}"
+    if noise > _RANGE * largest:
+        raise ArgumentError(
+            f"noise is {noise}, over {_RANGE:g} times every variance in cov; give both in one unit"
+        )
+    if noise:
+        covariance.require_semidefinite(matrix)
+        remedy = f"noise={noise} is too small to make up for that, so {remedy}"
+    covariance.require_definite(matrix, remedy, noise)
+    item = int(matrix.diagonal().argmin())
+    if (matrix[item, item] + noise) * _RANGE < largest:
+        raise ArgumentError(
+            f"cov[{item}, {item}] is {matrix[item, item]}, over {_RANGE:g} times below the largest "
+            f"variance; {remedy}"
+        )
+
+
+def _eigenvalue_floor(matrix: Floats, noise: float) -> float:
+    """A number below every eigenvalue of the correlations of matrix + noise·I."""
+    allowed = covariance.least_eigenvalue_allowed(len(matrix))
+    threshold = _OFF_ROUND
+    while threshold > allowed and covariance.first_dependent(matrix, threshold, noise) is not None:
+        threshold /= 16
+    return max(threshold, allowed) / 2
+
+
+def _caps(matrix: Floats, noise: float) -> Floats:
+    """For each size from 0 to n, at least n·f(S) for every S of that size.
+
+    No k measurements explain more than measuring the top k eigenvectors would.
+    """
+
+    def explained(eigenvalues: Floats) -> Floats:
+        positive = np.maximum(eigenvalues, 0.0)
+        return positive * positive / (positive + noise) if noise else positive
+
+    n = len(matrix)
+    # No eigenvalue exceeds a row's sum. This cap is tight for independent sites of equal variance.
+    by_rows = explained(np.abs(matrix).sum(axis=1)).max() * (1 + (n + 8) * 2.0**-51)
+    if by_rows == 0:
+        return np.zeros(n + 1)
+    step = by_rows / _CAP_STEPS
+    by_spectrum = np.cumsum(explained(np.linalg.eigvalsh(matrix)[::-1]))
+    rounded = np.ceil(by_spectrum / step + _OFF_ROUND) * step
+    return np.append(0.0, np.minimum(rounded, by_rows * np.arange(1, n + 1)))
