@@ -8,6 +8,7 @@ from subcut.core.cutting_plane import Cuts, CutsState
 from subcut.core.nemhauser_wolsey import NemhauserWolsey, NemhauserWolseyState
 from subcut.core.problem import Problem
 from subcut.core.state import Method, State
+from subcut.core.submodularity import Counterexample, check_submodular
 from subcut.errors import (
     ArgumentError,
     ArgumentTypeError,
@@ -34,6 +35,7 @@ __all__ = [
     "ArgumentTypeError",
     "Branch",
     "BranchState",
+    "Counterexample",
     "Cut",
     "Cuts",
     "CutsState",
@@ -55,6 +57,7 @@ __all__ = [
     "Status",
     "SubcutError",
     "__version__",
+    "check_submodular",
     "greedy",
     "init",
     "iterate",

@@ -55,7 +55,7 @@ def check_submodular(
     if largest < 0:
         return None
 
-    @functools.lru_cache(maxsize=2**_EXHAUSTIVE_ITEMS)
+    @functools.lru_cache(maxsize=1 << _EXHAUSTIVE_ITEMS)
     def value(subset: Subset) -> float:
         return engine.value(function._recipe, subset)
 

@@ -4,19 +4,28 @@ from subcut.objectives.base import SetFunction
 from subcut.objectives.concave import FeatureBased, Influence
 from subcut.objectives.coverage import Coverage
 from subcut.objectives.custom import from_callable
+from subcut.objectives.determinant import LogDet, MutualInformation
 from subcut.objectives.facility import FacilityLocation
+from subcut.objectives.graph_cut import GraphCut
+from subcut.objectives.information import InformationGain
 from subcut.objectives.modular import Modular
 from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
+from subcut.objectives.variance import VarianceReduction
 
 __all__ = [
     "BatchedGains",
     "Coverage",
     "FacilityLocation",
     "FeatureBased",
+    "GraphCut",
     "Influence",
+    "InformationGain",
     "LinearBound",
+    "LogDet",
     "Modular",
+    "MutualInformation",
     "Objective",
     "SetFunction",
+    "VarianceReduction",
     "from_callable",
 ]

@@ -55,7 +55,7 @@ def least_eigenvalue_allowed(n: int) -> float:
 
 def first_dependent(matrix: Floats, threshold: float, noise: float = 0.0) -> int | None:
     """The item at which the correlations of matrix + noise·I first get an eigenvalue so low."""
-    from scipy.linalg import get_lapack_funcs
+    from scipy.linalg.lapack import dpotrf
 
     deviations = np.sqrt(matrix.diagonal() + noise)
     constant = deviations == 0
@@ -67,8 +67,7 @@ def first_dependent(matrix: Floats, threshold: float, noise: float = 0.0) -> int
     correlations[constant] = 2.0 * (matrix[constant] != 0)
     correlations[:, constant] = correlations[constant].T
     np.fill_diagonal(correlations, np.where(constant, 0.0, 1.0) - threshold)
-    (factor,) = get_lapack_funcs(["potrf"], [correlations])
-    failed_at = int(factor(correlations.T, lower=True, overwrite_a=True, clean=False)[1])
+    failed_at = int(dpotrf(correlations.T, lower=1, overwrite_a=1, clean=0)[1])
     return failed_at - 1 if failed_at else None
 
 

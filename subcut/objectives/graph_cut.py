@@ -43,7 +43,9 @@ class GraphCut(SetFunction):
         degrees = np.bincount(edges.rows, edges.values, minlength=n).astype(np.float64)
         grid = grid_of(edges.values, terms=2 * n, magnitude=2 * float(degrees.sum()))
         numbers = (n, float(grid == 1))
-        recipe = Recipe("graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid)
+        recipe = Recipe(
+            "graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid
+        )
         super().__init__(recipe, names)
 
 
@@ -59,8 +61,9 @@ def _read(adjacency: MatrixLike) -> "csc_array[np.float64]":
     _checks.check_entries("adjacency", array, low=0.0, remedy=_NEGATIVE)
     count = int(np.count_nonzero(array))
     require_memory(_PEAK_BYTES * count, f"adjacency ({count:,} entries)", "drop the lightest edges")
-    places = np.nonzero(array)
-    return csc_array((array[places].astype(np.float64), places), shape=(len(array), len(array)))
+    rows, columns = np.nonzero(array)
+    weights = array[rows, columns].astype(np.float64)
+    return csc_array((weights, (rows, columns)), shape=(len(array), len(array)))
 
 
 def _undirected(matrix: "csc_array[np.float64]", tolerance: float) -> "csc_array[np.float64]":

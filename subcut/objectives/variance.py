@@ -118,6 +118,6 @@ def _caps(matrix: Floats, noise: float) -> Floats:
     if by_rows == 0:
         return np.zeros(n + 1)
     step = by_rows / _CAP_STEPS
-    by_spectrum = np.cumsum(explained(np.linalg.eigvalsh(matrix)[::-1]))
+    by_spectrum = np.cumsum(explained(np.linalg.eigvalsh(matrix).astype(np.float64)[::-1]))
     rounded = np.ceil(by_spectrum / step + _OFF_ROUND) * step
     return np.append(0.0, np.minimum(rounded, by_rows * np.arange(1, n + 1)))
