@@ -46,7 +46,7 @@ class CutsState(MipState):
     current: Subset
     # The items that are in no better set. The programs leave them out.
     removed: Subset = ()
-    # The items below this index have been forced into the dual bound since γ last rose.
+    # How far probing has got: through the items alone up to n, then in pairs up to 2n.
     probed: int = 0
 
     def _advance(self, problem: Problem, services: Services) -> Self:
@@ -58,9 +58,10 @@ class CutsState(MipState):
         cut = rows.add_submodularity_cut(ledger, self.current)
         if plain:
             rows.add_gains_row(ledger, self.current)
-            programs.lower_the_bound(ledger, [row for row in ledger.cuts if row.bounds_objective])
+            equation_10 = [row for row in ledger.cuts if row.kind != "submodularity"]
+            programs.lower_the_bound(ledger, equation_10)
         else:
-            probed = extra_rows.probe(ledger, probed if ledger.gamma == self.gamma else 0)
+            probed = extra_rows.probe(ledger, probed)
             extra_rows.add_rows_at(ledger, self.current)
             if (peak := programs.lower_the_bound(ledger, ledger.cuts)) is not None:
                 ledger.search_from(peak)
@@ -70,5 +71,6 @@ class CutsState(MipState):
             ledger.applied_to(self),
             current=self.current if current is None else current,
             removed=ledger.removed,
-            probed=probed if ledger.gamma == self.gamma else 0,
+            # A higher γ may remove more, so a finished round of probing then starts again.
+            probed=0 if self.probed == 2 * problem.n and ledger.gamma > self.gamma else probed,
         )

@@ -1,20 +1,20 @@
 """The rows that `Cuts()` adds to the paper's, and the items that they remove."""
 
-import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
-from subcut._checks import Floats, Subset
+from subcut._checks import Floats, Indices, Subset
 from subcut._native import engine
 from subcut.core import rows
 from subcut.core.ledger import Ledger
-from subcut.core.start import closes
 
 # Subgradient steps from a cold start, and from the multipliers of a larger family of sets.
 _ROOT_ITERATIONS = 400
 _FORCED_ITERATIONS = 120
-_PROBES_PER_STEP = 128
+_ITEMS_PER_STEP = 256
+_PAIRS_PER_STEP = 1024
 _CONFLICTS_PER_SET = 4
 
 
@@ -27,29 +27,61 @@ class _Dual:
     multipliers: bytes
 
 
-def probe(ledger: Ledger, first: int) -> int:
-    """Add the best dual row, then one per item from `first` on with that item forced in.
+def probe(ledger: Ledger, done: int) -> int:
+    """Add the best dual row, then force each item into it, and at a later step each pair.
 
-    Returns the item to go on from.
+    `done` counts the items probed so far, alone up to n and in pairs up to 2n. Returns the new
+    count.
     """
-    n, included = ledger.problem.n, ledger.rules.included
-    if first >= n or (root := _root(ledger)) is None:
-        return n
-    ledger.add("dual", included, root.constant, root.weights)
+    n = ledger.problem.n
+    if done >= 2 * n or (root := _root(ledger)) is None:
+        return 2 * n
+    ledger.add("dual", ledger.rules.included, root.constant, root.weights)
+    in_pairs, first = divmod(done, n)
     waiting = [item for item in ledger.live.tolist() if item >= first]
-    batch = waiting[:_PROBES_PER_STEP]
+    count = max(1, _PAIRS_PER_STEP // max(1, len(ledger.live))) if in_pairs else _ITEMS_PER_STEP
     # The weakest first, because each removal tightens the bounds that follow.
-    for item in sorted(batch, key=lambda item: root.weights[item]):
-        if ledger.closed:
-            break
-        forced = tuple(sorted((*included, item)))
-        dual = _forced(ledger, forced, root)
-        if closes(ledger.problem, dual.bound, ledger.gamma):
-            ledger.remove([item])
-            rows.add_conflict_row(ledger, forced)
-        else:
-            ledger.add("dual-forced", forced, dual.constant, dual.weights)
-    return n if len(batch) == len(waiting) else waiting[len(batch)]
+    for item in sorted(waiting[:count], key=lambda item: root.weights[item]):
+        if not ledger.closed:
+            _probe_item(ledger, item, root, in_pairs=bool(in_pairs))
+    return in_pairs * n + (waiting[count] if count < len(waiting) else n)
+
+
+def _probe_item(ledger: Ledger, item: int, root: _Dual, *, in_pairs: bool) -> None:
+    forced = _with(ledger.rules.included, item)
+    dual = _forced(ledger, forced, root)
+    if not _closes(ledger, dual):
+        _search_from_peak(ledger, forced, dual)
+    clashes: list[int] = []
+    if in_pairs:
+        partners = sorted(set(ledger.live.tolist()) - {item}, key=lambda j: (dual.weights[j], j))
+        for partner in partners[:_PAIRS_PER_STEP]:
+            if _closes(ledger, dual):
+                break
+            pair = _with(forced, partner)
+            paired = _forced(ledger, pair, dual, clashes)
+            if _closes(ledger, paired):
+                clashes.append(partner)
+            else:
+                _search_from_peak(ledger, pair, paired)
+                dual = _forced(ledger, forced, dual, clashes)
+        dual = _forced(ledger, forced, dual, clashes)
+    if _closes(ledger, dual):
+        ledger.remove(item)
+        rows.add_conflict_row(ledger, forced)
+        return
+    ledger.add("dual-forced", forced, dual.constant, dual.weights)
+    for partner in clashes:
+        rows.add_conflict_row(ledger, _with(forced, partner))
+
+
+def _search_from_peak(ledger: Ledger, forced: Subset, dual: _Dual) -> None:
+    """A row that stays above γ often points at a better set, and a higher γ tightens every row."""
+    ranked = _outside(ledger, forced)
+    ranked = ranked[np.argsort(-dual.weights[ranked], kind="stable")]
+    peak = tuple(sorted([*forced, *ranked[: ledger.rules.max_size - len(forced)].tolist()]))
+    if ledger.problem.constraints.breach(peak) is None:
+        ledger.search_from(peak)
 
 
 def add_rows_at(ledger: Ledger, subset: Subset) -> None:
@@ -82,41 +114,54 @@ def _add_conflicts(ledger: Ledger, subset: Subset, root: _Dual) -> None:
     for start in range(min(_CONFLICTS_PER_SET, len(members))):
         forced, dual = ledger.rules.included, root
         for item in members[start:]:
-            forced = tuple(sorted((*forced, item)))
+            forced = _with(forced, item)
             dual = _forced(ledger, forced, dual)
-            if closes(ledger.problem, dual.bound, ledger.gamma):
+            if _closes(ledger, dual):
                 break
         else:
             return
         rows.add_conflict_row(ledger, forced)
         if item == members[start]:
-            ledger.remove([item])
+            ledger.remove(item)
         else:
             ledger.add("dual-forced", forced, dual.constant, dual.weights)
 
 
 def _root(ledger: Ledger) -> _Dual | None:
-    """The best dual row over all live items. It lowers the bound, and removes what it can."""
-    included = ledger.rules.included
-    root = _dual(ledger, included, ledger.best, b"", _ROOT_ITERATIONS)
+    """The best dual row over all live items. It also lowers the ledger's bound."""
+    root = _dual(ledger, ledger.rules.included, ledger.best, b"", _ROOT_ITERATIONS)
     if root is not None:
         ledger.limit(root.bound)
     return root
 
 
-def _forced(ledger: Ledger, forced: Subset, parent: _Dual) -> _Dual:
-    if ledger.problem.constraints._excess(forced):
-        return attrs.evolve(parent, bound=-math.inf)
-    return _dual(ledger, forced, forced, parent.multipliers, _FORCED_ITERATIONS) or parent
+def _forced(ledger: Ledger, forced: Subset, parent: _Dual, barred: Sequence[int] = ()) -> _Dual:
+    return _dual(ledger, forced, (), parent.multipliers, _FORCED_ITERATIONS, barred) or parent
 
 
 def _dual(
-    ledger: Ledger, forced: Subset, anchor: Subset, multipliers: bytes, iterations: int
+    ledger: Ledger,
+    forced: Subset,
+    anchor: Subset,
+    multipliers: bytes,
+    iterations: int,
+    barred: Sequence[int] = (),
 ) -> _Dual | None:
     ledger.watch()
-    live = ledger.live
-    rules = attrs.evolve(ledger.rules, included=forced, free=live[~np.isin(live, forced)])
+    rules = attrs.evolve(ledger.rules, included=forced, free=_outside(ledger, [*forced, *barred]))
     found = engine.dual_row(
         ledger.recipe, rules, anchor, multipliers, ledger.gamma, iterations, ledger.services.watch
     )
     return None if found is None else _Dual(*found)
+
+
+def _closes(ledger: Ledger, dual: _Dual) -> bool:
+    return dual.bound <= ledger.level
+
+
+def _with(subset: Subset, item: int) -> Subset:
+    return tuple(sorted((*subset, item)))
+
+
+def _outside(ledger: Ledger, items: Sequence[int]) -> Indices:
+    return ledger.free_without([*ledger.removed, *items])

@@ -1,7 +1,7 @@
 """The working copy of a state that one step of a cut method writes to."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TypeVar
 
 import attrs
@@ -62,7 +62,12 @@ class Ledger:
     @property
     def live(self) -> Indices:
         """The items that a better set may or may not hold."""
-        return self.rules.free[~np.isin(self.rules.free, self.removed)]
+        return self.free_without(self.removed)
+
+    def free_without(self, items: Sequence[int]) -> Indices:
+        kept = np.ones(self.problem.n, bool)
+        kept[list(items)] = False
+        return self.rules.free[kept[self.rules.free]]
 
     def watch(self) -> None:
         if self.services.watch is not None:
@@ -80,7 +85,7 @@ class Ledger:
     def gains(self, subset: Subset) -> tuple[float, Floats]:
         """f(subset), and per item at least its gain: NaN for members and excluded items."""
         if subset not in self._gains:
-            outside = self.rules.free[~np.isin(self.rules.free, subset)]
+            outside = self.free_without(subset)
             gains = np.full(self.problem.n, np.nan)
             if len(outside):
                 gains[outside] = engine.gains(self.recipe, subset, outside, self.services.watch)
@@ -115,8 +120,8 @@ class Ledger:
         self.cuts.append(cut)
         return cut
 
-    def remove(self, items: Iterable[int]) -> None:
-        self.removed = tuple(sorted({*self.removed, *items}))
+    def remove(self, item: int) -> None:
+        self.removed = tuple(sorted({*self.removed, item}))
 
     def limit(self, bound: float) -> None:
         """Note that no set which is better than γ is worth more than `bound`."""

@@ -26,7 +26,7 @@ def farthest_from(ledger: Ledger, cut: Cut, *, plain: bool) -> Subset | None:
         return None
     live = ledger.live
     polytope = _constraint_rows(ledger, live, full=not plain)
-    for row in ledger.cuts:
+    for row in _in_force(ledger, ledger.cuts):
         ledger.watch()
         constant, weights = _restricted(ledger, row, live)
         if not row.bounds_objective:
@@ -49,6 +49,7 @@ def lower_the_bound(ledger: Ledger, cuts: Sequence[Cut]) -> Subset | None:
     result is None once the ledger is closed.
     """
     live, picks = ledger.live, _picks(ledger)
+    cuts = _in_force(ledger, cuts)
     restricted = [(cut.bounds_objective, *_restricted(ledger, cut, live)) for cut in cuts]
     for bounds_objective, constant, weights in restricted:
         if bounds_objective:
@@ -76,6 +77,16 @@ def lower_the_bound(ledger: Ledger, cuts: Sequence[Cut]) -> Subset | None:
     ledger.offer(subset)
     ledger.limit(lattice.sum_up([level, (top - level) * (max(share, 0.0) + _BOUND_PAD)]))
     return None if ledger.closed else subset
+
+
+def _in_force(ledger: Ledger, cuts: Sequence[Cut]) -> list[Cut]:
+    """`cuts` without those made for a removed item, or replaced since. Dense rows slow a solver."""
+    removed = set(ledger.removed)
+    latest: dict[tuple[str, Subset], Cut] = {}
+    for cut in cuts:
+        if cut.kind not in ("dual-forced", "conflict") or removed.isdisjoint(cut.origin):
+            latest[cut.kind, cut.origin] = cut
+    return list(latest.values())
 
 
 def _solve(ledger: Ledger, program: Program, live: Indices) -> tuple[Subset, float] | None:
