@@ -68,7 +68,7 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool tho
     int window = thorough ? TUNE(RWIN, 40) : TUNE(WIN, 10);
     double need = thorough ? TUNE(RNEED, 0.03) : TUNE(NEED, 0.15);
     double lowest = INFINITY, lowest_before = INFINITY, presence_weight = 1, presence_total = 0;
-    double promising_value = -INFINITY;
+    double overshoot = 0, promising_value = -INFINITY;
     int promising_size = 0, stalled = 0;
     sc_verdict verdict = SC_OPEN;
     node->pace = 0;
@@ -118,7 +118,8 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool tho
         dual->trim(oracle, search->trial, search->gradient);
         double norm = sc_dot(context, search->gradient, search->gradient, length);
         if (!(norm > 0) || !isfinite(bound)) break;
-        double gap = (TUNE(USELOW, 0) ? lowest : bound) - search->gamma;
+        if (step == 0) overshoot = (thorough ? TUNE(ROVER, 0) : TUNE(OVER, 0.5)) * (bound - search->gamma);
+        double gap = (TUNE(USELOW, 0) ? lowest : bound) - search->gamma + overshoot;
         dual->move(oracle, search->gradient, pace * share * gap / norm, search->trial);
     }
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] /= presence_total;

@@ -16,8 +16,10 @@ from subcut.run.driver import Observer, drive
 from subcut.run.formats.files import PathLike
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
+from subcut.run.parallel import task_runner
 from subcut.run.progress import Progress
 from subcut.run.recording import Recording
+from subcut.run.remote import AnyExecutor
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
 
@@ -40,6 +42,8 @@ def maximize(
     time_limit: float | None = None,
     max_steps: int | None = None,
     initial: Items | None = None,
+    threads: int = 1,
+    executor: AnyExecutor | None = None,
     callback: Callable[[State], object] | None = None,
     progress: bool = False,
     trace: PathLike | None = None,
@@ -58,6 +62,8 @@ def maximize(
         time_limit: Stop after this many seconds.
         max_steps: Stop after this many steps of this call.
         initial: A feasible set that the start is at least as good as.
+        threads, executor: Where branch search runs its tasks: on this many threads, or on a
+            `concurrent.futures.Executor` or Dask `Client`. The states are the same wherever.
         callback: Called with every state, the first too. Return True to stop.
         progress: Show the bounds, the gap and the time on stderr while it runs.
         trace: A file to record every step in, for `replay`.
@@ -94,6 +100,7 @@ def maximize(
         observers: list[Observer] = []
         solve = resolve_solver(solver, limits.seconds_until_abandoned)
         watch = limits.watch
+        run_tasks = stack.enter_context(task_runner(problem, threads, executor, watch))
         recording = Recording(
             problem, chosen, log.initial, resume, solver, limits, trace=trace, checkpoint=checkpoint
         )
@@ -103,7 +110,7 @@ def maximize(
             observers.append(stack.enter_context(Progress("greedy start")).observe)
         if callback is not None:
             observers.append(callback)
-        services = Services(solve, watch)
+        services = Services(solve, watch, run_tasks)
         result = drive(
             problem, chosen, log, resume, limits=limits, services=services, observers=observers
         )

@@ -1,0 +1,142 @@
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import subcut
+from subcut.objectives import Coverage, from_callable
+
+STEPS = 14
+
+
+@pytest.fixture(scope="module")
+def problem():
+    covers = np.random.default_rng(0).random((150, 120)) < 0.13
+    return subcut.Problem(Coverage(covers), k=10)
+
+
+def states_of(problem, callback=lambda state: None, **options):
+    states = []
+
+    def keep(state):
+        states.append(state)
+        callback(state)
+
+    subcut.maximize(problem, max_steps=STEPS, callback=keep, **options)
+    return states
+
+
+@pytest.fixture(scope="module")
+def serial(problem):
+    states = states_of(problem)
+    assert len(states[-1].frontier) > subcut.Branch().width
+    return states
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_any_number_of_threads_gives_the_same_states(problem, serial, threads):
+    before = threading.active_count()
+    assert states_of(problem, threads=threads) == serial
+    assert threading.active_count() == before
+
+
+def test_a_thread_pool_gives_the_same_states_and_stays_open(problem, serial):
+    with ThreadPoolExecutor(3) as pool:
+        assert states_of(problem, executor=pool) == serial
+        assert pool.submit(abs, -1).result() == 1
+
+
+def count_problems_sent(monkeypatch):
+    sent = []
+    get_state = subcut.Problem.__getstate__
+    monkeypatch.setattr(
+        subcut.Problem, "__getstate__", lambda self: sent.append(self) or get_state(self)
+    )
+    return sent
+
+
+def test_a_process_pool_gives_the_same_states_without_a_problem_per_task(
+    problem, serial, monkeypatch
+):
+    sent = count_problems_sent(monkeypatch)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert states_of(problem, executor=pool) == serial
+    # A plain executor cannot aim at a worker, so a copy may reach one that has it already.
+    assert 1 <= len(sent) < STEPS
+
+
+def test_two_callables_on_one_executor_are_never_mixed_up():
+    class Inline(Executor):
+        def submit(self, fn, *args):
+            future = Future()
+            future.set_result(fn(*args))
+            return future
+
+    for seed in range(2):
+        benefits = np.random.default_rng(seed).random((20, 14))
+        f = from_callable(lambda s, c=benefits: c[:, list(s)].max(axis=1, initial=0).sum(), 14)
+        assert subcut.maximize(f, 4, executor=Inline()) == subcut.maximize(f, 4)
+
+
+def test_dask_gives_the_same_states_also_when_a_worker_is_killed(problem, serial, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        client.wait_for_workers(2)
+        assert states_of(problem, executor=client) == serial
+        victim = min(client.run(os.getpid).values())
+        killed = []
+
+        def kill_during_next_round(state):
+            if state.iteration == STEPS // 2:
+                killed.append(threading.Timer(0.005, os.kill, (victim, signal.SIGKILL)))
+                killed[0].start()
+
+        assert states_of(problem, kill_during_next_round, executor=client) == serial
+        killed[0].join()
+        assert victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_an_exception_in_a_worker_thread_arrives_as_itself():
+    benefits = np.random.default_rng(0).random((40, 40))
+    failure = KeyError("mine")
+
+    def fails_off_the_main_thread(subset):
+        if threading.current_thread() is not threading.main_thread():
+            raise failure
+        return benefits[:, list(subset)].max(axis=1, initial=0).sum()
+
+    with pytest.raises(KeyError) as caught:
+        subcut.maximize(from_callable(fails_off_the_main_thread, 40), 6, threads=2)
+    assert caught.value is failure
+
+
+def test_a_time_limit_ends_a_run_whose_executor_never_answers(problem):
+    class Silent(Executor):
+        def submit(self, fn, *args):
+            return Future()
+
+    result = subcut.maximize(problem, executor=Silent(), time_limit=0.2)
+    assert result.status is subcut.Status.TIME_LIMIT
+    assert result.state.iteration == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"threads": 0}, "threads is 0"),
+        ({"executor": "dask"}, "executor is 'dask'"),
+        ({"threads": 2, "executor": Executor()}, "only one"),
+    ],
+)
+def test_bad_options_are_named(problem, options, message):
+    with pytest.raises(subcut.SubcutError, match=message):
+        subcut.maximize(problem, **options)
