@@ -57,6 +57,6 @@ assert subcut.maximize(problem, resume=loaded, callback=is_close).value == optim
 assert assert_type(list(subcut.replay(problem, "run.jsonl")), list[subcut.State])[-1] == state
 
 words = Distinct(["ab", "bc", "cde", "a"])
-assert subcut.maximize(words, k=2, groups="x y x y".split(), group_limits={"x": 1}).value == 5
+assert subcut.maximize(words, k=2, groups=["x", "y", "x", "y"], group_limits={"x": 1}).value == 5
 mixed = assert_type(2.0 * from_callable(words, 4) + Modular([0.0, -1.0, -1.0, 0.5]), SetFunction)
 assert subcut.maximize(mixed, costs=[1, 1, 2, 1], budget=3, include=[0]).subset == (0, 2)

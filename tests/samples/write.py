@@ -1,0 +1,52 @@
+"""Writes a state and a trace of each method: python -m tests.samples.write
+
+Run it when the format gets a new version. The files of a released version never change.
+"""
+
+import random
+from pathlib import Path
+from unittest import mock
+
+import subcut
+from subcut.objectives import FacilityLocation
+from subcut.run.formats import header, lines
+
+# Rows, columns, k. Each takes its method more than one step.
+SHAPES = {"branch": (64, 80, 7), "cuts": (12, 8, 3), "nemhauser-wolsey": (12, 8, 3)}
+METHODS = {"branch": "branch", "cuts": subcut.Cuts(plain=True)}
+
+
+def sample_problem(name):
+    m, n, k = SHAPES[name]
+    # Unlike NumPy's generators, this one is promised to stay the same.
+    rng = random.Random(1)
+    return subcut.Problem(
+        FacilityLocation([[rng.random() for _ in range(n)] for _ in range(m)]),
+        k,
+        min_size=1,
+        costs=[1 + item % 2 / 4 for item in range(n)],
+        budget=1.2 * k,
+        exclude=[2],
+        groups=[item % 3 for item in range(n)],
+        group_limits={0: k - 1},
+    )
+
+
+def main():
+    folder = Path(__file__).parent / f"v{lines.VERSION}"
+    folder.mkdir(exist_ok=True)
+    # No release has revision 0, so these traces stand for those of a search that has changed.
+    with mock.patch.object(header, "SEARCH_REVISION", 0):
+        for name in SHAPES:
+            result = subcut.maximize(
+                sample_problem(name),
+                method=METHODS.get(name, name),
+                max_steps=2,
+                trace=folder / f"{name}.jsonl",
+                checkpoint=folder / f"{name}.json",
+            )
+            assert not result.state.done, f"the sample of {name} must be an unfinished run"
+
+
+if __name__ == "__main__":
+    main()
