@@ -8,6 +8,8 @@ PIP_INSTALL := -m pip install --quiet --no-compile --disable-pip-version-check
 PARALLEL := --no-print-directory -j$(JOBS) $(if $(filter output-sync,$(.FEATURES)),-Otarget)
 # Runs the code of this checkout, in subprocesses too.
 HERE := PYTHONPATH="$(CURDIR)"
+# pip compiles nothing here, so each module must be allowed to keep its bytecode on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 # The tests that run again under the sanitizers: those that spend their time in csrc/.
 NATIVE_TESTS ?= tests/test_damaged_files.py tests/test_vector_paths.py
