@@ -1,6 +1,7 @@
 """The speed cases: those of a suite.csv, and a generated set that needs no outside data."""
 
 import csv
+import importlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -28,6 +29,13 @@ class Case:
     k: int
     optimum: float | None = None
     weights: Floats | None = None
+    # The matrix holds the hop distances, or the closed neighbourhoods, of an unweighted graph.
+    is_graph: bool = False
+
+    def benefits(self) -> Floats:
+        """The case as facility location, up to a constant."""
+        values = self.matrix.max() - self.matrix if self.kind == "distances" else self.matrix
+        return values if self.weights is None else values * self.weights[:, None]
 
     def objective(self) -> SetFunction:
         if self.kind == "distances":
@@ -62,9 +70,9 @@ def or_library_case(path: Path, optimum: float | None) -> Case:
     return Case(f"p-median {path.stem}", "distances", graph_distances(n, lengths), p, optimum)
 
 
-def or_library_cases(data: Path) -> Iterator[Case]:
-    for row in read_rows(data / "pmed" / "optima.csv"):
-        yield or_library_case(data / "pmed" / f"{row['instance']}.txt", -float(row["optimum"]))
+def or_library_cases(folder: Path) -> Iterator[Case]:
+    for row in read_rows(folder / "optima.csv"):
+        yield or_library_case(folder / f"{row['instance']}.txt", -float(row["optimum"]))
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -79,16 +87,15 @@ def suite_case(folder: Path, row: dict[str, str]) -> Case:
     if objective == "p-median":
         return attrs.evolve(or_library_case(path, optimum), k=k)
     if objective == "medoids":
-        from sklearn import datasets
-
+        datasets = importlib.import_module("sklearn.datasets")
         points = getattr(datasets, f"load_{row['input'].split()[-1]}")().data
         return Case(name, "distances", cdist(points, points), k, optimum)
     if objective in ("closeness", "domination"):
         edges = np.loadtxt(path, dtype=np.int64)
-        hops = graph_distances(int(edges.max()) + 1, {(u, v): 1.0 for u, v in edges.tolist()})
+        hops = graph_distances(int(edges.max()) + 1, dict.fromkeys(edges.tolist(), 1.0))
         if objective == "closeness":
-            return Case(name, "distances", hops, k, optimum)
-        return Case(name, "coverage", (hops <= 1).astype(np.float64), k, optimum)
+            return Case(name, "distances", hops, k, optimum, is_graph=True)
+        return Case(name, "coverage", (hops <= 1).astype(np.float64), k, optimum, is_graph=True)
     if objective == "coverage":
         weights = np.loadtxt(path, delimiter=",", max_rows=1)
         return Case(
@@ -126,5 +133,7 @@ def hard_cases(seed: int = 0) -> Iterator[Case]:
     """Cases that take one core several seconds, for measuring more cores."""
     rng = np.random.default_rng(seed)
     yield Case("uniform 151×150", "benefits", rng.random((151, 150)), 10)
-    yield Case("random cover 150×120", "coverage", (rng.random((150, 120)) < 0.13) * 1.0, 10)
+    yield Case(
+        "random cover 150×120", "coverage", (rng.random((150, 120)) < 0.13).astype(np.float64), 10
+    )
     yield Case("influence 121×120", "influence", _chances(rng, 120, 0.3), 12)

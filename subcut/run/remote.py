@@ -128,5 +128,5 @@ class RemoteRounds:
     def _dask_executor(self, worker: str | None = None) -> futures.Executor:
         assert self._client is not None
         aim = {"workers": [worker], "allow_other_workers": True} if worker else {}
-        executor: futures.Executor = self._client.get_executor(pure=False, **aim)  # type: ignore[no-untyped-call]
+        executor: futures.Executor = self._client.get_executor(pure=False, **aim)
         return executor

@@ -66,8 +66,8 @@ def test_lovasz_refuses_a_bad_point(point, message):
 
 def test_directions_are_equation_8():
     inside, e = np.array([True, False, True, False]), np.eye(4)
-    assert (kernel.directions(inside, 1).T == [e[1] - e[0], -e[1], e[1] - e[2], e[3] - e[1]]).all()
-    assert (kernel.directions(inside, -1).T == [-e[0], e[1], -e[2], e[3]]).all()
+    assert ([e[1] - e[0], -e[1], e[1] - e[2], e[3] - e[1]] == kernel.directions(inside, 1).T).all()
+    assert ([-e[0], e[1], -e[2], e[3]] == kernel.directions(inside, -1).T).all()
     with pytest.raises(ValueError, match="pivot"):
         kernel.directions(inside, 0)
 

@@ -1,0 +1,111 @@
+"""Speed on several threads and on a Dask cluster, and how far the measured tasks could scale."""
+
+import argparse
+import heapq
+import time
+from collections.abc import Sequence
+from functools import partial
+
+import subcut
+from benchmarks.cases import hard_cases
+from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
+from subcut._native.records import Outcome
+from subcut.core.branch import run_task
+from subcut.core.state import Services, Task
+from subcut.core.stepping import next_state
+from subcut.solvers import resolve_solver
+
+_WORKER_COUNTS = (2, 4, 8, 16, 64)
+
+
+def compare_runs(workers: int) -> None:
+    from distributed import Client, LocalCluster
+
+    print_header(
+        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=8", "speed-up"]
+    )
+    for case in hard_cases():
+        problem = subcut.Problem(case.objective(), case.k)
+        alone, expected = median_time(partial(subcut.maximize, problem), enough=10)
+        threaded, result = median_time(
+            partial(subcut.maximize, problem, threads=workers), enough=10
+        )
+        with (
+            LocalCluster(
+                n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            ) as cluster,
+            Client(cluster) as client,
+        ):
+            subcut.maximize(problem, executor=client, max_steps=8)
+            began = time.perf_counter()
+            remote = subcut.maximize(problem, method=subcut.Branch(effort=8), executor=client)
+            clustered = time.perf_counter() - began
+        if result != expected or remote.value != expected.value:
+            raise SystemExit(f"the runs of {case.name} disagree")
+        cells = [
+            text for t in (threaded, clustered) for text in (seconds_text(t), f"{alone / t:.2f}×")
+        ]
+        print_row([case.name, case.k, seconds_text(alone), *cells])
+
+
+def timed_rounds(problem: subcut.Problem, method: subcut.Branch) -> tuple[list[list[float]], float]:
+    """The seconds of each task of each round, and the seconds spent outside tasks."""
+    rounds: list[list[float]] = []
+
+    def run_tasks(tasks: Sequence[Task]) -> list[Outcome]:
+        timed = [median_time(partial(run_task, problem, task), runs=1) for task in tasks]
+        rounds.append([seconds for seconds, _ in timed])
+        return [outcome for _, outcome in timed]
+
+    began = time.perf_counter()
+    state = subcut.init(problem, method)
+    while not state.done:
+        state = next_state(problem, state, Services(resolve_solver("cbc"), None, run_tasks))
+    return rounds, time.perf_counter() - began - sum(map(sum, rounds))
+
+
+def makespan(tasks: list[float], workers: int) -> float:
+    free_at = [0.0] * workers
+    for seconds in tasks:
+        heapq.heapreplace(free_at, free_at[0] + seconds)
+    return max(free_at)
+
+
+def estimate_scaling(overhead: float) -> None:
+    print_header(
+        ["case", "width, effort", "tasks", *(f"{count} workers" for count in _WORKER_COUNTS)]
+    )
+    for case in hard_cases():
+        problem = subcut.Problem(case.objective(), case.k)
+        alone, _ = median_time(partial(subcut.maximize, problem), runs=1)
+        method = subcut.Branch(width=64, effort=8)
+        rounds, serial = timed_rounds(problem, method)
+        tasks = sum(map(len, rounds))
+        totals = [
+            serial + sum(max(makespan(r, count), overhead * len(r)) + overhead for r in rounds)
+            for count in _WORKER_COUNTS
+        ]
+        print_row(
+            [
+                case.name,
+                f"{method.width}, {method.effort}",
+                tasks,
+                *(f"{alone / t:.1f}×" for t in totals),
+            ]
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument(
+        "--overhead", type=float, default=0.003, help="a scheduler's seconds per task"
+    )
+    options = parser.parse_args()
+    print(hardware())
+    compare_runs(options.workers)
+    estimate_scaling(options.overhead)
+
+
+if __name__ == "__main__":
+    main()
