@@ -25,6 +25,7 @@ _BEST, _BOUND, _GREEDY = "#0072B2", "#D55E00", "#666666"
 _MOST_MARKERS = 40
 _MOST_NAMES = 40
 _LONGEST_NAME = 30
+_MOST_STRETCH = 4
 
 
 class Bounds(Protocol):
@@ -58,9 +59,9 @@ def bounds(states: Iterable[Bounds], ax: Axes | None = None, *, as_cost: bool = 
     best, bound = sign * best, sign * np.where(np.isfinite(bound), bound, np.nan)
     ax = _axes(ax)
     marker = "o" if len(rows) <= _MOST_MARKERS else ""
-    ax.fill_between(steps, best, bound, step="post", color=_BOUND, alpha=0.1, linewidth=0)
+    ax.fill_between(steps, best, bound, color=_BOUND, alpha=0.1, linewidth=0)
     for line, color, label in ((bound, _BOUND, _bound_name(sign)), (best, _BEST, "best found")):
-        ax.step(steps, line, where="post", color=color, marker=marker, markersize=4, label=label)
+        ax.plot(steps, line, color=color, marker=marker, markersize=4, label=label)
     ax.axhline(sign * greedy[-1], color=_GREEDY, linestyle=":", label="greedy")
     return _finished(ax, "step", sign)
 
@@ -94,7 +95,7 @@ def picks(coordinates: DenseLike, result: Result, ax: Axes | None = None) -> Axe
     _checks.check_entries("coordinates", points)
     if not isinstance(result, Result):
         raise ArgumentTypeError("result must be what maximize or greedy returned")
-    if points.shape[1] != 2 or len(points) <= max(result.subset, default=-1):
+    if points.shape[1] != 2 or len(points) <= max(result.subset, default=0):
         raise ArgumentError(f"coordinates has shape {points.shape}; pass a row of x, y per item")
     chosen = points[list(result.subset)]
     ax = _axes(ax)
@@ -111,7 +112,10 @@ def picks(coordinates: DenseLike, result: Result, ax: Axes | None = None) -> Axe
                 parse_math=False,
                 usetex=False,
             )
-    ax.set_aspect("equal", adjustable="datalim")
+    spans = np.ptp(points.astype(float), axis=0)
+    # A map keeps its shape; axes in different units, or a thin strip, would be unreadable so.
+    if 0 < spans.max() <= _MOST_STRETCH * spans.min():
+        ax.set_aspect("equal", adjustable="datalim")
     ax.legend()
     return ax
 

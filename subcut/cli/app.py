@@ -11,7 +11,9 @@ from subcut.cli.arguments import parse_arguments
 from subcut.errors import FormatError, ObjectiveError, ReplayError, SolverError, SubcutError
 
 # The library's messages name its keywords. Quoted text is the user's own, and stays.
-_KEYWORD = re.compile(r"""'[^' ][^']*'(?!\w)|\b(\w+)=("[\w-]+"|True)?|\b(\w+_\w+)\b""")
+_KEYWORD = re.compile(
+    r"""'[^' ][^']*'(?!\w)|\b(\w+)=("[\w-]+"|True|[0-9][0-9.e+-]*)?|\b(\w+_\w+)\b"""
+)
 _FLAGS = {
     "assume_submodular": "--assume-submodular",
     "group_limits": "--group-limit",

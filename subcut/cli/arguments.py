@@ -86,8 +86,8 @@ def _describe(parser: argparse.ArgumentParser, description: str, examples: Seque
 def _add_kind(parser: argparse.ArgumentParser, kind: Kind) -> None:
     examples = [f"solve {kind.name} {example}" for example in kind.examples]
     _describe(parser, f"{kind.summary.capitalize()}. {kind.layout}", examples)
-    parser.usage = "%(prog)s FILE -k K [flags]"
-    parser.set_defaults(run=solve.run, kind=kind)
+    parser.usage = "%(prog)s FILE [-k K] [flags]"
+    parser.set_defaults(run=solve.run, kind=kind, recorded_class=None)
     parser.add_argument(
         "file",
         metavar="FILE",

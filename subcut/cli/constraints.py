@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
+from subcut.cli import report
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance
 from subcut.core.problem import Problem
@@ -33,6 +34,10 @@ def problem_of(given: Input, instance: Instance) -> Problem:
     if k is None and not limited_otherwise:
         raise ArgumentError(f"-k is missing; say how many of the {n:,} {instance.noun}s to pick")
     excluded = items_of("--exclude", arguments.exclude, instance)
+    included = items_of("--include", arguments.include, instance)
+    if both := sorted(set(included) & set(excluded)):
+        clash = report.picks(both, instance.names)
+        raise ArgumentError(f"--include and --exclude both name {clash}; drop one of them")
     min_size = arguments.min_size
     if min_size is None and instance.exactly_k and k is not None:
         min_size = min(k, n - len(excluded))
@@ -44,7 +49,7 @@ def problem_of(given: Input, instance: Instance) -> Problem:
         min_size=min_size or 0,
         costs=costs.numbers(instance.names, n, instance.noun) if costs else None,
         budget=arguments.budget,
-        include=items_of("--include", arguments.include, instance),
+        include=included,
         exclude=excluded,
         groups=ids,
         group_limits=_group_limits(arguments.group_limit, ids) if ids else None,

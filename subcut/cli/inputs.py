@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+import attrs
+
 from subcut.cli.terminal import counted
 from subcut.errors import ArgumentError, FormatError
 from subcut.io import graph as graphs
@@ -49,7 +51,9 @@ class Input:
         if isinstance(content, Matrix):
             return graphs.graph_of(self.matrix()) if chosen == "edges" else None
         if chosen == "auto":
-            is_edges = graphs.looks_like_edges(content) or expected
+            is_edges = graphs.looks_like_edges(content) or (
+                expected and not graphs.is_adjacency(content)
+            )
             chosen = graphs.counted_format(content) or ("edges" if is_edges else "table")
             if graphs.has_edge_suffix(content) and chosen == "orlib":
                 chosen = "edges"
@@ -62,7 +66,7 @@ class Input:
             return graphs.read_counted(content, chosen, self.notes)
         if chosen != "edges":
             return None
-        if usual_width(content.rows) > 3:
+        if usual_width(content.rows) > 3 and graphs.is_adjacency(content):
             return graphs.graph_of(self.table().matrix())
         return graphs.read_edges(content, self.options, self.notes)
 
@@ -75,11 +79,12 @@ class Input:
         elif chosen == "edges" and not graphs.has_edge_suffix(grid):
             self.notes.remarks.append("If the rows are no edges but a table, pass --format table.")
 
-    def table(self) -> Table:
+    def table(self, *, categorical: bool = False) -> Table:
         """The table of a text file or worksheet, without what the flags take out of it."""
         if not isinstance(self.content, Grid):
             raise FormatError(f"{self.name} has no names; save it as CSV or xlsx with a header")
-        table = whole = table_of(self.content, self.options, self.notes)
+        options = attrs.evolve(self.options, categorical=categorical)
+        table = whole = table_of(self.content, options, self.notes)
         for name in self.arguments.ignore:
             table = table.without(whole.part(name, "--ignore"))
         parts = {
@@ -104,6 +109,11 @@ class Input:
             raise ArgumentError(f"--format {chosen} is for p-median, coverage and max-cut")
         elif chosen == "pairs":
             matrix = graphs.read_pairs(content, self.options, self.notes)
+        elif chosen == "auto" and graphs.is_surely_graph(content):
+            raise FormatError(
+                f"{self.name} is a graph, which p-median, coverage and max-cut read; otherwise "
+                "pass --format pairs (candidate, client, value) or --format table"
+            )
         else:
             matrix = self.table().matrix()
         return self.oriented(matrix, transpose=transpose)

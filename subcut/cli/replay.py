@@ -145,7 +145,7 @@ def _say_table(states: Iterable[State], names: Names | None) -> State | None:
             state.iteration,
             number(state.gamma),
             number(state.upper_bound),
-            percent(relative_gap(state.gamma, state.upper_bound)),
+            "proved" if state.done else percent(relative_gap(state.gamma, state.upper_bound)),
             len(state.frontier) if isinstance(state, BranchState) else len(state.cuts),
             report.picks(state.best, names) if is_new else "",
         )

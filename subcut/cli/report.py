@@ -25,13 +25,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def result_fields(instance: Instance, problem: Problem, result: Result) -> list[tuple[str, str]]:
     sign = -1 if instance.is_cost else 1
-    # No distance is negative, whatever an early bound says.
-    bound = max(-result.upper_bound, 0.0) if instance.is_cost else result.upper_bound
     fields = [
         (f"Picks ({len(result.subset)})", picks(result.subset, instance.names)),
         (instance.measure, number(sign * result.value)),
-        ("Lower bound" if instance.is_cost else "Upper bound", _bound(bound)),
-        ("Gap", percent(result.gap)),
+        ("Lower bound" if instance.is_cost else "Upper bound", _bound(sign * result.upper_bound)),
+        ("Gap", _gap(result)),
         ("Greedy", f"{number(sign * result.greedy_value)} ({_gain(result)})"),
     ]
     costs, budget = problem.constraints.costs, problem.constraints.budget
@@ -52,6 +50,12 @@ def picks(subset: Sequence[int], names: Sequence[str] | None) -> str:
 
 def _bound(bound: float) -> str:
     return number(bound) if math.isfinite(bound) else "none yet"
+
+
+def _gap(result: Result) -> str:
+    if result.status is Status.OPTIMAL and result.gap:
+        return "0% (to within the proof's tolerance)"
+    return percent(result.gap)
 
 
 def _gain(result: Result) -> str:

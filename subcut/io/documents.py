@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,15 +43,14 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).replace("\0", " ")
 
 
-def word_matrix(texts: Sequence[str], fewest: int) -> tuple[Sparse, Names]:
-    """Which text holds which word, for the lower-cased words of at least `fewest` texts."""
+def word_matrix(texts: Sequence[str]) -> tuple[Sparse, Names]:
+    """Which text holds which word, in lower case. A word is two letters or more."""
     from scipy.sparse import coo_array
 
     bags = [set(_WORD.findall(text.lower())) for text in texts]
-    counts = Counter(word for bag in bags for word in bag)
-    words = tuple(sorted(word for word, count in counts.items() if count >= fewest))
+    words = tuple(sorted(set().union(*bags)))
     position = {word: j for j, word in enumerate(words)}
-    found = [[position[word] for word in bag if word in position] for bag in bags]
+    found = [[position[word] for word in bag] for bag in bags]
     rows = np.repeat(np.arange(len(texts)), [len(columns) for columns in found])
     columns = np.array([j for columns in found for j in columns], dtype=np.int64)
     return coo_array((np.ones(len(rows)), (rows, columns)), (len(texts), len(words))), words

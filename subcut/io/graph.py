@@ -13,7 +13,7 @@ from subcut.io import limits
 from subcut.io.grid import BLANKS, Grid, usual_width
 from subcut.io.layout import Layout
 from subcut.io.matrix import Matrix, Names, Sparse
-from subcut.io.numerals import is_number, is_text, is_whole
+from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
 from subcut.io.table import Table, table_with
 
@@ -103,6 +103,24 @@ def looks_like_edges(grid: Grid) -> bool:
     ids = {int(end) for pair in pairs for end in pair}
     is_numbering = len(ids) > 2 and min(ids) <= 1 and max(ids) - min(ids) + 1 == len(ids)
     return is_numbering and all(u != v for u, v in pairs)
+
+
+def is_surely_graph(grid: Grid) -> bool:
+    if has_edge_suffix(grid):
+        return True
+    edges = len(grid.rows) - 1
+    is_counted = grid.rows[0].cells[1:2] == [str(edges)] and counted_format(grid) is not None
+    return is_counted and edges >= _FEWEST_TELLING_EDGES
+
+
+def is_adjacency(grid: Grid) -> bool:
+    """Whether the grid is square, perhaps but for a header or row names."""
+    width = usual_width(grid.rows)
+    if width > 3:
+        return abs(len(grid.rows) - width) <= 1
+    # Three weighted edges make a square too, but hardly one with zeros on its diagonal.
+    diagonal = [row.padded(width)[i] for i, row in enumerate(grid.rows[:width])]
+    return len(grid.rows) == width and all(any_number(cell) == 0 for cell in diagonal)
 
 
 def has_edge_suffix(grid: Grid) -> bool:
@@ -224,6 +242,7 @@ def graph_of(matrix: Matrix) -> Graph:
             f"{matrix.name} is {n} × {columns}; a graph needs a square matrix or a list of edges"
         )
     matrix.check_range("an edge's weight cannot be negative", 0.0)
+    matrix = matrix.with_rows_as_columns()
     values = coo_array(matrix.values)
     upper, lower = triu(values, 1).tocsr(), tril(values, -1).T.tocsr()
     if upper.count_nonzero() and lower.count_nonzero() and (odd := (upper != lower).tocoo()).nnz:

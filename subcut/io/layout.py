@@ -82,20 +82,26 @@ def _has_row_names(grid: Grid, header: bool, options: ReadOptions, notes: Notes)
     heading = grid.rows[0].cells if header else None
     if width == 1 or (heading and heading[0] in options.mentioned and len(heading) >= width):
         return False
+    distinct = len(set(column)) == len(column)
+    # R writes no cell above the row names, and pandas an empty one.
+    if heading and (not heading[0] or (len(heading) == width - 1 and distinct)):
+        return True
+    if options.categorical and not distinct:
+        return False
     if _mostly_text(column):
         return True
     if heading:
-        distinct = len(set(column)) == len(column)
-        # R writes no cell above the row names.
-        if not heading[0] or (len(heading) == width - 1 and distinct) or heading[1:] == column:
+        if heading[1:] == column or (is_text(heading[0]) and all(map(is_number, heading[1:]))):
             return True
-        if _NAMES_HEADING.fullmatch(heading[0]) and not _is_one_of_a_kind(heading):
-            notes.remarks.append(
-                f"The column {quoted(heading[0])} was read as names; if it is data, pass "
-                "--no-row-names."
-            )
-            return True
-        if is_text(heading[0]) and all(map(is_number, heading[1:])):
+        if _NAMES_HEADING.fullmatch(heading[0]):
+            subject = f"column {quoted(heading[0])}"
+            if not distinct:
+                raise FormatError(
+                    f"{grid.name}: the {subject} could be numbers or the names of the rows; pass "
+                    "--row-names or --no-row-names"
+                )
+            told = notes.remarks if _are_ids(column) else notes.warnings
+            told.append(f"The {subject} was read as names; if it is data, pass --no-row-names.")
             return True
     if not _is_distance_table(grid, header):
         body = [row.cells[1 : _SAMPLE + 1] for row in rows[:_SAMPLE]]
@@ -103,11 +109,6 @@ def _has_row_names(grid: Grid, header: bool, options: ReadOptions, notes: Notes)
         doubt = "the first column could be numbers or the names of the rows"
         _raise_doubt(grid, column, others, doubt, "row-names", notes)
     return False
-
-
-def _is_one_of_a_kind(heading: list[str]) -> bool:
-    """Whether the first heading is just one among several like it, as in "a_id, b_id, c_id"."""
-    return len(heading) > 1 and all(_NAMES_HEADING.fullmatch(cell) for cell in heading)
 
 
 def _mostly_text(cells: Sequence[str]) -> bool:

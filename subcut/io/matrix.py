@@ -47,6 +47,19 @@ class Matrix:
         names = self.column_names, self.row_names
         return Matrix(self.name, self.values.T, place, *names, turned=not self.turned)
 
+    def with_rows_as_columns(self) -> "Matrix":
+        """The rows in the order of the columns, where both have the same names."""
+        rows, columns = self.row_names, self.column_names
+        if not rows or not columns or rows == columns or sorted(rows) != sorted(set(columns)):
+            return self
+        position = {name: row for row, name in enumerate(rows)}
+        order = [position[name] for name in columns]
+
+        def place(row: int, column: int) -> str:
+            return self.place(order[row], column)
+
+        return attrs.evolve(self, values=self.dense()[order], place=place, row_names=columns)
+
     def dense(self) -> Floats:
         if isinstance(self.values, np.ndarray):
             return self.values

@@ -19,6 +19,8 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     skip: int = 0
+    # Whether a column of text may be data.
+    categorical: bool = False
     # The rows or columns that flags refer to by name.
     mentioned: tuple[str, ...] = ()
 

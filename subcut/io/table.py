@@ -46,10 +46,6 @@ class Table:
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
-    @property
-    def corner(self) -> str:
-        return self.header[0] if self.header and self.named_rows else ""
-
     def column(self, position: int) -> "Table":
         return attrs.evolve(self, columns=[self.columns[position]])
 
@@ -69,6 +65,7 @@ class Table:
         advice = "it has no header, so give a column's position, from 0"
         if self.header is not None:
             advice = suggestion(name, self.column_names or ())
+            advice += " (if they are no names, pass --no-header)" * name.lstrip("-").isdecimal()
         raise FormatError(f"{flag}: {self.grid.name} has no column {quoted(name)}; {advice}")
 
     def without(self, part: "Table") -> "Table":
@@ -196,6 +193,8 @@ def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -
 
 
 def suggestion(name: str, names: Sequence[str]) -> str:
-    if close := difflib.get_close_matches(name, names[:10_000], n=1):
+    alike = [other for other in names if other.casefold() == name.casefold()]
+    close = alike or difflib.get_close_matches(name, names[:10_000], n=1)
+    if close and not name.isdecimal():
         return f"did you mean {quoted(close[0])}?"
     return "the names are " + ", ".join(map(quoted, names[:8])) + (", ..." if names[8:] else "")

@@ -1,6 +1,6 @@
 """The kinds of `subcut solve`. A new one is a `Kind` in a file here, and a line below."""
 
-from subcut.cli.kinds import covering, location
+from subcut.cli.kinds import covering, cut, features, location, sensors
 
 KINDS = (
     location.FACILITY_LOCATION,
@@ -8,4 +8,7 @@ KINDS = (
     location.MEDOIDS,
     covering.COVERAGE,
     covering.INFLUENCE,
+    sensors.SENSORS,
+    features.FEATURES,
+    cut.MAX_CUT,
 )

@@ -1,4 +1,4 @@
-"""Coverage, influence and maximum cut."""
+"""Coverage and influence."""
 
 import argparse
 

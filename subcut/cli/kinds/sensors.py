@@ -1,0 +1,170 @@
+"""Sensor placement, from a covariance matrix or from raw readings."""
+
+import argparse
+import re
+
+import numpy as np
+
+from subcut._checks import Floats
+from subcut.cli import values
+from subcut.cli.inputs import Input
+from subcut.cli.kinds.base import Instance, Kind
+from subcut.cli.terminal import counted
+from subcut.errors import ArgumentError, FormatError
+from subcut.io import limits
+from subcut.io.grid import Grid
+from subcut.io.matrix import Matrix, Names
+from subcut.objectives import LogDet, MutualInformation, VarianceReduction
+from subcut.objectives.base import SetFunction
+from subcut.objectives.covariance import ADD_IDENTITY
+
+_CRITERIA = {
+    "VarianceReduction": "variance",
+    "LogDet": "entropy",
+    "MutualInformation": "mutual-information",
+}
+_MEASURES = {
+    "variance": "Variance reduction",
+    "entropy": "Entropy (ln det)",
+    "mutual-information": "Information (nats)",
+}
+_SENSORS_HEADING = re.compile(r"(sensor|station|site|mote|node)s?([ _]?(id|name))?", re.IGNORECASE)
+# Relative to the standard deviations. Files are often saved with seven digits.
+_ROUNDING = 1e-6
+
+
+def _sensors(given: Input) -> Instance:
+    arguments = given.arguments
+    matrix = given.matrix()
+    if _is_covariance(given, matrix):
+        matrix = matrix.with_rows_as_columns()
+        covariance, names = _covariance(matrix), matrix.column_names or matrix.row_names
+        description = f"the covariance of {counted(len(covariance), 'sensor')}"
+    else:
+        if arguments.transpose is None and _has_a_sensor_a_row(given, matrix):
+            matrix = matrix.transposed()
+        elif arguments.transpose is None and matrix.shape[0] < matrix.shape[1]:
+            given.notes.warnings.append(
+                f"{given.name} has more sensors (columns) than readings (rows); if each row is a "
+                "sensor, pass --transpose"
+            )
+        covariance, names = _sample_covariance(matrix), matrix.column_names
+        description = given.describe(matrix, "sensor", "reading")
+    # A replay takes the criterion from its trace.
+    criterion = arguments.criterion or _CRITERIA.get(arguments.recorded_class, "variance")
+    return Instance(
+        objective=_objective(arguments, criterion, covariance, names),
+        description=description,
+        measure=_MEASURES[criterion],
+        noun="sensor",
+        exactly_k=criterion == "entropy",
+    )
+
+
+def _is_covariance(given: Input, matrix: Matrix) -> bool:
+    rows, columns = matrix.shape
+    if given.arguments.readings is not None:
+        return not given.arguments.readings
+    if abs(rows - columns) == 1 and rows > 2:
+        # A covariance whose names are numbers must not pass for readings.
+        square = matrix.dense()[-min(rows, columns) :, -min(rows, columns) :]
+        if np.allclose(square, square.T, rtol=_ROUNDING, atol=0):
+            line, flag = ("row", "header") if rows > columns else ("column", "row-names")
+            raise FormatError(
+                f"{given.name} is a covariance matrix but for its first {line}; pass --{flag} if "
+                "that holds names, or else --readings"
+            )
+    return rows == columns
+
+
+def _has_a_sensor_a_row(given: Input, matrix: Matrix) -> bool:
+    if not isinstance(given.content, Grid) or not (matrix.row_names and matrix.column_names):
+        return False
+    return _SENSORS_HEADING.fullmatch(given.content.rows[0].first) is not None
+
+
+def _covariance(matrix: Matrix) -> Floats:
+    if matrix.shape[0] != matrix.shape[1]:
+        raise FormatError(f"{matrix.name} is not square, so it is no covariance; pass --readings")
+    entries = matrix.dense()
+    deviations = np.sqrt(np.abs(entries.diagonal()))
+    differs = np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)
+    if differs.any():
+        row, column = map(int, np.argwhere(differs)[0])
+        raise FormatError(
+            f"{matrix.name}, {matrix.place(row, column)}: {entries[row, column]:g} differs from "
+            f"its mirror image {entries[column, row]:g}, but a covariance is symmetric; correct "
+            "it, or pass --readings if the file holds readings"
+        )
+    return (entries + entries.T) / 2
+
+
+def _sample_covariance(matrix: Matrix) -> Floats:
+    readings, sensors = matrix.shape
+    if readings < 2:
+        raise FormatError(f"{matrix.name} has one reading of each sensor; give two or more")
+    limits.check_dense(matrix.name, sensors, sensors)
+    # One memory layout, so that a transposed file gives the same bits.
+    return np.atleast_2d(np.cov(np.ascontiguousarray(matrix.dense()), rowvar=False))
+
+
+def _objective(
+    arguments: argparse.Namespace, criterion: str, covariance: Floats, names: Names | None
+) -> SetFunction:
+    noise, assumed = arguments.noise, arguments.assume_submodular
+    try:
+        if criterion == "variance":
+            return VarianceReduction(covariance, noise, assume_submodular=assumed, labels=names)
+        noisy = covariance + noise * np.eye(len(covariance))
+        return (LogDet if criterion == "entropy" else MutualInformation)(noisy, labels=names)
+    except ArgumentError as error:
+        enough = f"{max(1e-6 * covariance.diagonal().max(), 10 * noise):.1g}"
+        remedy = f"pass the variance of a measurement's error, such as --noise {enough}"
+        if criterion == "variance":
+            remedy = "save the matrix with more digits"
+        message = re.sub(
+            r"\bcov\b(?!\[)", "the covariance", str(error).replace(ADD_IDENTITY, remedy)
+        )
+        if names:
+            message = re.sub(r"\bitem (\d+)", lambda m: f"sensor {names[int(m[1])]!r}", message)
+        raise ArgumentError(message) from error
+
+
+def _flags(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--criterion",
+        choices=_MEASURES,
+        metavar="NAME",
+        help="variance (the default; the mean fall over all sensors), entropy, or "
+        "mutual-information (with the sensors that are left)",
+    )
+    group.add_argument(
+        "--noise",
+        type=values.amount,
+        default=0.0,
+        metavar="VARIANCE",
+        help="the variance of a measurement's error",
+    )
+    group.add_argument(
+        "--readings",
+        action=argparse.BooleanOptionalAction,
+        help="whether FILE holds readings (default: unless it is square)",
+    )
+    group.add_argument(
+        "--assume-submodular",
+        action="store_true",
+        help="let the cut methods run on variance; the result is then no proof",
+    )
+
+
+SENSORS = Kind(
+    name="sensors",
+    summary="pick the sensors that tell most about all of them",
+    layout=(
+        "FILE is a covariance matrix, or readings: a column for each sensor, a row for each time."
+    ),
+    examples=("covariance.csv -k 5", "readings.csv -k 8 --criterion mutual-information"),
+    build=_sensors,
+    classes=tuple(_CRITERIA),
+    flags=(_flags,),
+)
