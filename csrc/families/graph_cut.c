@@ -1,21 +1,32 @@
 /* The weight of the edges that leave S.
  *
  * Arrays: the sparse adjacency matrix, without loops; the degrees. Numbers: n; whether all sums of
- * weights are exact. */
+ * weights are exact; the weight of all edges. */
 
 #include "matrix.h"
+#include "semidefinite.h"
 #include "undo.h"
+
+/* The semidefinite bound ignores the limit on picks, so it pays only where they are a good share
+ * of the candidates. Its cost is cubic. */
+enum { FEWEST_CANDIDATES = 12, MOST_CANDIDATES = 255, MOST_CANDIDATES_PER_PICK = 3 };
 
 typedef struct {
     sc_oracle base;
     sc_matrix matrix;
     const double *degrees;
+    double total_weight;
     bool is_exact, *is_member;
     /* By item: the weight of its edges into S. */
     double *inward;
     sc_trail trail;
     /* By depth; used only when sums are exact. */
     double *cuts;
+
+    sc_semidefinite relaxation;
+    /* By item: its row in the relaxation, or 0; and its vector when it was last there, or NULL. */
+    int *row_of;
+    double **vectors;
 } graph_cut;
 
 static void push(sc_oracle *oracle, int item) {
@@ -62,7 +73,76 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     sc_spend(oracle->context, 5 + count);
 }
 
-static const sc_ops ops = {.push = push, .pop = pop, .value = value, .gains = gains};
+static double ceiling(sc_oracle *oracle, const int *items, int count) {
+    (void)items, (void)count;
+    return ((graph_cut *)oracle)->total_weight;
+}
+
+/* Write item j in T as z_0 z_j = 1, for signs z. Then f(S + T) - f(S) <= constant - z'Az / 4, where
+ * A holds the edges among the candidates, and A_0j is the weight of those at j less j's gain.
+ * Fills in A, and returns the constant with room for rounding. */
+static double relax(graph_cut *self, const int *items, int count, const double *item_gains) {
+    sc_semidefinite *relaxation = &self->relaxation;
+    relaxation->order = count + 1;
+    int stride = relaxation->stride = sc_padded(count + 1);
+    memset(relaxation->matrix, 0, (size_t)(relaxation->order * stride) * sizeof(double));
+    for (int i = 0; i < count; i++) self->row_of[items[i]] = i + 1;
+    double constant = 0, magnitude = 0;
+    for (int i = 0; i < count; i++) {
+        sc_column edges = sc_column_of(&self->matrix, items[i]);
+        double *row = relaxation->matrix + (i + 1) * stride, among = 0;
+        for (int e = 0; e < edges.count; e++) row[self->row_of[edges.rows[e]]] = edges.values[e];
+        for (int j = 1; j <= count; j++) among += row[j];
+        row[0] = relaxation->matrix[i + 1] = among - item_gains[i];
+        constant += item_gains[i] / 2 - among / 4;
+        magnitude += fabs(item_gains[i]) + among;
+        sc_spend(self->base.context, 10 + edges.count + count);
+    }
+    for (int i = 0; i < count; i++) self->row_of[items[i]] = 0;
+    return constant + 2 * self->base.rounding * magnitude;
+}
+
+/* At least f(S + T) - f(S) for every T within `items`. */
+static double semidefinite_gain(graph_cut *self, const int *items, int count, const double *item_gains) {
+    sc_context *context = self->base.context;
+    sc_semidefinite *relaxation = &self->relaxation;
+    if (!relaxation->matrix) {
+        *relaxation = sc_new_semidefinite(context, sc_min(self->base.n, MOST_CANDIDATES) + 1);
+        self->row_of = SC_NEW(context, int, self->base.n);
+        self->vectors = SC_NEW(context, double *, self->base.n);
+    }
+    double constant = relax(self, items, count, item_gains), largest = DBL_MIN;
+    for (int i = 0; i < count; i++) largest = sc_greater(largest, self->degrees[items[i]]);
+    /* No entry is over twice a degree, and a power of two scales them exactly. */
+    double unit = ldexp(8, ilogb(largest)), shrink = 1 / unit;
+    for (int at = 0; at < relaxation->order * relaxation->stride; at++) relaxation->matrix[at] *= shrink;
+
+    size_t bytes = SC_LANES * sizeof(double);
+    for (int i = 0; i < count; i++) {
+        if (!self->vectors[items[i]]) self->vectors[items[i]] = SC_NEW(context, double, SC_LANES);
+        memcpy(relaxation->vectors + (i + 1) * SC_LANES, self->vectors[items[i]], bytes);
+    }
+    double floor = sc_semidefinite_floor(relaxation);
+    for (int i = 0; i < count; i++)
+        memcpy(self->vectors[items[i]], relaxation->vectors + (i + 1) * SC_LANES, bytes);
+    return constant - floor * unit / 4;
+}
+
+static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
+                    int picks, double *weights) {
+    (void)multipliers;
+    graph_cut *self = (graph_cut *)oracle;
+    gains(oracle, items, count, weights);
+    bool pays = FEWEST_CANDIDATES <= count && count <= MOST_CANDIDATES &&
+                count / MOST_CANDIDATES_PER_PICK <= picks;
+    double gain = pays ? semidefinite_gain(self, items, count, weights) : INFINITY;
+    if (gain == INFINITY) return value(oracle);
+    for (int i = 0; i < count; i++) weights[i] = 0;
+    return value(oracle) + gain;
+}
+
+static const sc_ops ops = {
+    .push = push, .pop = pop, .value = value, .gains = gains, .ceiling = ceiling, .bound = bound};
 
 sc_oracle *sc_open_graph_cut(sc_context *context, const sc_recipe *recipe) {
     graph_cut *self = SC_NEW(context, graph_cut, 1);
@@ -71,6 +151,7 @@ sc_oracle *sc_open_graph_cut(sc_context *context, const sc_recipe *recipe) {
     self->matrix = sc_matrix_of(recipe);
     self->degrees = recipe->arrays[3];
     self->is_exact = recipe->numbers[1] != 0;
+    self->total_weight = recipe->numbers[2];
     self->is_member = SC_NEW(context, bool, n);
     self->inward = SC_NEW(context, double, n);
     self->trail = sc_new_trail(context, n);

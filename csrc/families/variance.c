@@ -207,9 +207,9 @@ static double best_triple(variance *self, const int *items, int count) {
     for (int i = 0; i < count; i++) {
         if (!self->triangle[i].k) self->triangle[i] = new_rows(context, sc_padded(i));
         fill_row(self, items, i, self->triangle[i]);
-        double rest = SC_PICK(context, best_pair_after)(self->diagonal, self->triangle, i);
-        best = sc_greater(best, best_single(self, i) + rest);
-        sc_spend(context, 20 + 4 * i + i * i / 4);
+        double own = best_single(self, i), needed = sc_greater(best - own, 0);
+        best = own + SC_PICK(context, best_pair_after)(self->diagonal, self->triangle, i, needed);
+        sc_spend(context, 40 + 8 * i + i * i / 2);
     }
     return best;
 }

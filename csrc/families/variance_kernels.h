@@ -36,17 +36,25 @@ SC_KERNEL void SC_ON_PATH(finish_update)(update own, double reciprocal, double c
     }
 }
 
-/* What the items from `j` on gain after item `i`, given its entries `k` and `g` with them. It is
- * 0 from `i` on. */
-SC_KERNEL lanes SC_ON_PATH(gains_after)(rows diagonal, int i, double reciprocal, int j, lanes k,
-                                        lanes g) {
-    static const double offsets[SC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+#define fractions SC_ON_PATH(fractions)
+typedef struct {
+    lanes g, k;
+} fractions;
+
+/* What the items from `j` on gain after item `i`, given its entries `k` and `g` with them. */
+SC_KERNEL fractions SC_ON_PATH(gains_after)(rows diagonal, int i, double reciprocal, int j, lanes k,
+                                            lanes g) {
     lanes share = lanes_mul(k, lanes_of(reciprocal));
     lanes twice_pull = lanes_sub(lanes_add(g, g), lanes_mul(share, lanes_of(diagonal.g[i])));
-    lanes gain = lanes_div(lanes_sub(lanes_load(diagonal.g + j), lanes_mul(share, twice_pull)),
-                           lanes_sub(lanes_load(diagonal.k + j), lanes_mul(share, k)));
-    if (j + SC_LANES <= i) return gain;
-    return lanes_if_above(lanes_of(i - j), lanes_load(offsets), gain, lanes_of(0));
+    return (fractions){lanes_sub(lanes_load(diagonal.g + j), lanes_mul(share, twice_pull)),
+                       lanes_sub(lanes_load(diagonal.k + j), lanes_mul(share, k))};
+}
+
+/* Their quotients, at least 0, in the first `count` lanes, and 0 in the others. */
+SC_KERNEL lanes SC_ON_PATH(quotients)(fractions a, int count) {
+    static const double offsets[SC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    lanes quotient = lanes_max(lanes_div(a.g, a.k), lanes_of(0));
+    return lanes_if_above(lanes_of(count), lanes_load(offsets), quotient, lanes_of(0));
 }
 
 SC_KERNEL double SC_ON_PATH(largest_lane)(lanes a) {
@@ -61,17 +69,19 @@ SC_KERNEL double SC_ON_PATH(raise_to_pairs)(rows diagonal, rows row, int i, doub
     double reciprocal = 1 / diagonal.k[i];
     lanes first = lanes_of(sc_greater(diagonal.g[i], 0) * reciprocal), most = lanes_of(0);
     for (int j = 0; j < i; j += SC_LANES) {
-        lanes second = SC_ON_PATH(gains_after)(diagonal, i, reciprocal, j, lanes_load(row.k + j),
-                                               lanes_load(row.g + j));
-        lanes both = lanes_add(first, lanes_max(second, lanes_of(0)));
+        fractions second = SC_ON_PATH(gains_after)(diagonal, i, reciprocal, j, lanes_load(row.k + j),
+                                                   lanes_load(row.g + j));
+        lanes both = lanes_add(first, SC_ON_PATH(quotients)(second, i - j));
         lanes_store(best + j, lanes_max(lanes_load(best + j), both));
         most = lanes_max(most, both);
     }
     return SC_ON_PATH(largest_lane)(most);
 }
 
-/* The most that up to two of the items before `last` gain once it is picked. */
-SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle, int last) {
+/* The most that up to two of the items before `last` gain once it is picked, if over `most`. */
+SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle, int last,
+                                             double most) {
+    double reciprocals[MOST_FOR_TRIPLES];
     double share[MOST_FOR_TRIPLES], pull[MOST_FOR_TRIPLES], k[MOST_FOR_TRIPLES], g[MOST_FOR_TRIPLES];
     update by = {share, triangle[last].k, pull};
     rows after = {k, g};
@@ -79,18 +89,24 @@ SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle
     SC_ON_PATH(finish_update)(by, 1 / diagonal.k[last], diagonal.g[last], last, diagonal.g, g);
     for (int j = 0; j < last; j += SC_LANES) {
         lanes explained = lanes_mul(lanes_load(share + j), lanes_load(by.column + j));
-        lanes_store(k + j, lanes_sub(lanes_load(diagonal.k + j), explained));
+        lanes left = lanes_sub(lanes_load(diagonal.k + j), explained);
+        lanes_store(k + j, left);
+        lanes_store(reciprocals + j, lanes_div(lanes_of(1), left));
     }
-    lanes most = lanes_of(0);
     for (int i = 0; i < last; i++) {
-        double reciprocal = 1 / k[i];
-        lanes second = lanes_of(0);
+        double first = sc_greater(g[i], 0) * reciprocals[i];
+        most = sc_greater(most, first);
+        lanes needed = lanes_of(most - first);
         for (int j = 0; j < i; j += SC_LANES) {
             lanes k_ij = SC_ON_PATH(updated_k)(by, i, j, triangle[i].k);
             lanes g_ij = SC_ON_PATH(updated_g)(by, i, j, triangle[i].g);
-            second = lanes_max(second, SC_ON_PATH(gains_after)(after, i, reciprocal, j, k_ij, g_ij));
+            fractions second = SC_ON_PATH(gains_after)(after, i, reciprocals[i], j, k_ij, g_ij);
+            /* Division is slow, and few pairs are worth it. */
+            unsigned better = lanes_above(second.g, lanes_mul(needed, second.k));
+            if (!better || j + sc_lowest_bit(better) >= i) continue;
+            lanes quotients = SC_ON_PATH(quotients)(second, i - j);
+            most = sc_greater(most, first + SC_ON_PATH(largest_lane)(quotients));
         }
-        most = lanes_max(most, lanes_add(lanes_of(sc_greater(g[i], 0) * reciprocal), second));
     }
-    return SC_ON_PATH(largest_lane)(most);
+    return most;
 }

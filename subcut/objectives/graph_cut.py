@@ -1,5 +1,6 @@
 """The cut of an undirected graph."""
 
+import math
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
@@ -31,7 +32,7 @@ class GraphCut(SetFunction):
     """f(S) = Σ_{i in S, j not in S} adjacency[i, j]: the weight of the edges that leave S.
 
     `adjacency` is symmetric with weights of 0 or more, and stays sparse if it is. A loop never
-    leaves S, so the diagonal does not count. For a maximum cut, pass k = n // 2.
+    leaves S, so the diagonal does not count. For a maximum cut, pass k=n and exclude=[0].
     """
 
     __slots__ = ()
@@ -41,8 +42,9 @@ class GraphCut(SetFunction):
         n = edges.n
         names = read_square_labels("adjacency", labels, n, adjacency)
         degrees = np.bincount(edges.rows, edges.values, minlength=n).astype(np.float64)
-        grid = grid_of(edges.values, terms=2 * n, magnitude=2 * float(degrees.sum()))
-        numbers = (n, float(grid == 1))
+        total = math.fsum(degrees) / 2
+        grid = grid_of(edges.values, terms=2 * n, magnitude=4 * total)
+        numbers = (n, float(grid == 1), total)
         recipe = Recipe(
             "graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid
         )
