@@ -51,9 +51,7 @@ def above_level(constant: float, weights: Floats, picks: int, level: float) -> R
         return None
     weights, need = window
     exponent = _unit_exponent(weights, need / max(picks, 1))
-    return at_least(
-        np.ceil(np.ldexp(weights, -exponent)), math.floor(math.ldexp(need, -exponent)) + 1
-    )
+    return at_least(_units_up(weights, exponent), _units_down(need, exponent) + 1)
 
 
 def under_row(constant: float, weights: Floats, picks: int, level: float, top: float) -> Row | None:
@@ -67,8 +65,8 @@ def under_row(constant: float, weights: Floats, picks: int, level: float, top: f
     weights, need = window
     span = (top - level) * (1 - _ROUNDING)
     exponent = _unit_exponent(weights, max(span, need / max(picks, 1)))
-    units = np.ceil(np.ldexp(np.append(weights, -span), -exponent))
-    return _scaled(units, math.floor(math.ldexp(need, -exponent)) - 0.5, 2.0**_BITS - 1)
+    units = _units_up(np.append(weights, -span), exponent)
+    return _scaled(units, _units_down(need, exponent) - 0.5, 2.0**_BITS - 1)
 
 
 def largest_value(constant: float, weights: Floats, picks: int) -> float:
@@ -95,7 +93,7 @@ def _window(
             weights = np.where(faint, 0.0, weights)
     # A weight that decides the row alone still does so when it is clipped at twice what that takes.
     if (spare := largest_value(-need, weights, picks)) > 0:
-        weights = np.maximum(weights, -2 * spare)
+        weights = np.maximum(weights, -2 * (spare + max(need, 0.0)))
     deficit = largest_value(sum_up([need, top, -level]), -weights, picks)
     if deficit < 0:
         return None
@@ -104,6 +102,16 @@ def _window(
 
 def _unit_exponent(weights: Floats, also: float) -> int:
     return math.frexp(float(np.abs(weights).max(initial=max(also, 0.0))))[1] - _BITS
+
+
+def _units_up(numbers: Floats, exponent: int) -> Floats:
+    units = np.ceil(np.ldexp(numbers, -exponent))
+    # A number that underflows to 0 must still round outward.
+    return np.where(numbers > 0, np.maximum(units, 1.0), units)
+
+
+def _units_down(number: float, exponent: int) -> int:
+    return -int(_units_up(np.array(-number), exponent))
 
 
 def _scaled(units: Floats, least: float, largest: float) -> Row:

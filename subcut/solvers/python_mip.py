@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from subcut.core.program import Program
 from subcut.core.stop import Stopped
@@ -18,6 +18,7 @@ _CBC_PARAMETERS = {
     "increment": "0",
     "clqstr": "off",
     "heuristicsOnOff": "off",
+    "presolve": "off",
     "timeMode": "elapsed",
 }
 _INSTALL = "run `pip install mip`, or use method='branch', which needs no MIP solver"
@@ -33,9 +34,15 @@ def solve_with_cbc(program: Program, seconds_left: Callable[[], float]) -> list[
     # The solver is always named, because a bare Model() prefers Gurobi.
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
     model.cuts = model.preprocess = 0
+    solver = cast("mip.cbc.SolverCbc", model.solver)
     for name, setting in _CBC_PARAMETERS.items():
-        mip.cbc.cbc_set_parameter(model.solver, name, setting)
-    return _solve(model, program, seconds_left)
+        mip.cbc.cbc_set_parameter(solver, name, setting)
+    try:
+        return _solve(model, program, seconds_left)
+    finally:
+        # Left to __del__, this would wait for the cycle collector, and could swallow a Ctrl-C.
+        handle, solver._model = solver._model, None
+        mip.cbc.cbclib.Cbc_deleteModel(handle)
 
 
 def solve_with_gurobi(program: Program, seconds_left: Callable[[], float]) -> list[float] | None:
@@ -79,7 +86,7 @@ def _solve(
             "method='branch', which needs none"
         )
     finally:
-        # The model and its solver refer to each other, and would wait for the cycle collector.
+        # The model and its solver refer to each other.
         model.solver = None
 
 

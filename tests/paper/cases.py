@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from subcut.core.program import Answer
 from subcut.objectives import FacilityLocation, from_callable
 
 
@@ -102,6 +103,24 @@ def random_constraints(rng, n):
         limits = {group: max(needed[group], int(rng.integers(0, 3))) for group in set(groups)}
         chosen |= {"groups": groups, "group_limits": limits}
     return chosen
+
+
+def enumerating_solver(program):
+    """An exact and quick stand-in for a MIP solver, for tiny programs with at most one z."""
+    n = program.binaries
+    points = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(float)
+    matrix = np.array([row.coefficients for row in program.rows]).reshape(len(program.rows), -1)
+    totals = points @ matrix[:, :n].T
+    spare = totals - [row.lower for row in program.rows]
+    feasible = ((spare >= 0) & (totals <= [row.upper for row in program.rows])).all(axis=1)
+    if not feasible.any():
+        return Answer("infeasible")
+    values = points @ np.array(program.objective[:n])
+    if program.continuous:
+        mixed = matrix[:, n] < 0
+        values += (spare[:, mixed] / -matrix[mixed, n]).min(axis=1, initial=1.0)
+    best = np.where(feasible, values, -np.inf).argmax()
+    return Answer("optimal", tuple(np.flatnonzero(points[best]).tolist()), float(values[best]))
 
 
 def feasible_sets(

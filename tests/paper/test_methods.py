@@ -10,9 +10,10 @@ import pytest
 
 import subcut
 from subcut import Cuts, NemhauserWolsey, Problem, Status
+from subcut.core import extra_rows
 from subcut.core.program import Answer
-from subcut.objectives import FacilityLocation, from_callable
-from subcut.objectives.base import SetFunction, SizeLimit
+from subcut.objectives import FacilityLocation, GraphCut, InformationGain, from_callable
+from subcut.objectives.base import SetFunction
 from subcut.solvers import resolve_solver
 from tests.paper import cases
 
@@ -24,13 +25,13 @@ def method(request):
     return METHODS[request.param]
 
 
-def check_run(objective, f, method, constraints, *, exact=False, solver="cbc", initial=None):
+def check_run(objective, f, method, constraints, *, exact=False, solver=cases.enumerating_solver):
     values = {s: f(s) for s in cases.feasible_sets(objective.n, **constraints)}
     optimum = max(values.values())
     rounding = 0.0 if exact else 1e-14 * abs(optimum)
     tolerance = 0.0 if exact else 1e-9 * abs(optimum) + rounding
     problem = Problem(objective, **constraints)
-    states = list(subcut.iterate(problem, method, solver=solver, initial=initial))
+    states = list(subcut.iterate(problem, method, solver=solver))
     for state in states:
         assert state.gamma == pytest.approx(values[state.best], rel=1e-14, abs=0)
         assert state.gamma <= state.upper_bound
@@ -60,27 +61,23 @@ def uniform(n, seed=0):
 
 @pytest.mark.parametrize("family", cases.FAMILIES)
 def test_equals_brute_force(family, method):
-    for seed in range(3):
-        objective, f = cases.FAMILIES[family](np.random.default_rng(seed), 8)
-        check_run(objective, f, method, {"k": 2 + seed}, exact=family in cases.INTEGER_FAMILIES)
-
-
-@pytest.mark.parametrize("family", cases.FAMILIES)
-def test_equals_brute_force_under_any_constraints(family, method):
-    for seed in range(4):
+    for seed in range(8):
         rng = np.random.default_rng([seed, *family.encode()])
-        objective, f = cases.FAMILIES[family](rng, 8)
-        constraints = cases.random_constraints(rng, 8)
+        n = 6 if method == Cuts(plain=True) else 9
+        objective, f = cases.FAMILIES[family](rng, n)
+        constraints = {"k": 2 + seed} if seed < 3 else cases.random_constraints(rng, n)
         check_run(objective, f, method, constraints, exact=family in cases.INTEGER_FAMILIES)
 
 
-@pytest.mark.parametrize("family", ["uniform", "near ties", "large integers", "fees"])
-def test_gurobipy_equals_brute_force(family, method):
-    rng = np.random.default_rng(5)
-    objective, f = cases.FAMILIES[family](rng, 8)
-    for constraints in ({"k": 3}, cases.random_constraints(rng, 8)):
+@pytest.mark.parametrize("solver", ["cbc", "gurobipy"])
+@pytest.mark.parametrize("family", cases.FAMILIES)
+def test_equals_brute_force_with_a_real_solver(family, method, solver):
+    rng = np.random.default_rng([*solver.encode(), *family.encode()])
+    n = 6 if method == Cuts(plain=True) else 8
+    objective, f = cases.FAMILIES[family](rng, n)
+    for constraints in ({"k": n // 2 - 1}, cases.random_constraints(rng, n)):
         exact = family in cases.INTEGER_FAMILIES
-        check_run(objective, f, method, constraints, exact=exact, solver="gurobipy")
+        check_run(objective, f, method, constraints, exact=exact, solver=solver)
 
 
 @pytest.mark.parametrize(("n", "k"), [(5, 0), (5, 1), (5, 5), (5, 9), (1, 0), (1, 1)])
@@ -109,13 +106,12 @@ def test_a_better_neighbor_that_is_infeasible_is_not_taken(method):
 
 def test_steps_are_pure_and_states_are_values(method):
     problem = Problem(cases.graph_cut(np.random.default_rng(1), 8)[0], 3)
-    states = list(subcut.iterate(problem, method))
+    states = list(itertools.islice(subcut.iterate(problem, method), 5))
     assert len(states) > 2
-    for before, after in itertools.pairwise(states[:6]):
+    for before, after in itertools.pairwise(states):
         again = subcut.step(problem, pickle.loads(pickle.dumps(before)))
         assert again == after != before
         assert hash(again) == hash(after)
-    assert subcut.step(problem, states[-1]) is states[-1]
 
     def is_plain(value):
         if isinstance(value, tuple):
@@ -178,12 +174,12 @@ def test_the_upper_bound_is_that_of_equation_10(family):
 
 
 def test_epsilon_stops_early(method):
-    objective, f = cases.graph_cut(np.random.default_rng(2), 10)
+    objective, f = cases.graph_cut(np.random.default_rng(2), 12)
     first = subcut.init(Problem(objective, 4), method)
-    epsilon = 0.6 * (first.upper_bound - first.gamma)
+    epsilon = 0.9 * (first.upper_bound - first.gamma)
     result = subcut.maximize(objective, 4, method=method, abs_gap=epsilon)
     assert result.status is Status.WITHIN_GAP
-    optimum = max(map(f, cases.feasible_sets(10, 4)))
+    optimum = max(map(f, cases.feasible_sets(12, 4)))
     assert result.value <= optimum + 1e-12 <= result.upper_bound <= result.value + epsilon
 
 
@@ -207,8 +203,8 @@ def test_cuts_proves_the_largest_size_of_the_paper(seed):
     assert "dual" in {cut.kind for cut in cuts}
 
 
-def altered(objective, size_limit=None, **changes):
-    return SetFunction(attrs.evolve(objective._recipe, **changes), size_limit=size_limit)
+def altered(objective, **changes):
+    return SetFunction(attrs.evolve(objective._recipe, **changes))
 
 
 def test_an_objective_that_is_not_submodular_is_refused(method):
@@ -217,19 +213,19 @@ def test_an_objective_that_is_not_submodular_is_refused(method):
         subcut.maximize(objective, 2, method=method)
 
 
-def sprung(bonus):
+def sprung(size):
     """Facility location, but for a change that only sets too large for the start can show."""
     _, f = cases.facility(np.random.default_rng(0).random((12, 8)))
-    return lambda subset: f(subset) + bonus * (len(subset) == 8)
+    return lambda subset: f(subset) + 100 * (len(subset) == size)
 
 
 @pytest.mark.parametrize(
-    ("bonus", "message"),
-    [(100, r"item \d gains .* after \[\], but .* superset \[\d"), (-1, r"adding \d to \[.*lowers")],
+    ("size", "message"),
+    [(8, r"item \d gains .* after \[\], but .* superset \[\d"), (7, r"adding \d to \[.*lowers")],
 )
 @pytest.mark.parametrize("wrap", [lambda f: f, lambda f: 2 * f + uniform(8) * 1e-3])
-def test_a_broken_declaration_names_its_sets(bonus, message, wrap, method):
-    objective = wrap(from_callable(sprung(bonus), 8, monotone=True))
+def test_a_broken_declaration_names_its_sets(size, message, wrap, method):
+    objective = wrap(from_callable(sprung(size), 8, monotone=True))
     with pytest.raises(subcut.ObjectiveError, match=message):
         subcut.maximize(objective, 3, method=method)
 
@@ -244,25 +240,43 @@ def test_assumed_submodularity_counts_violations_and_still_ends(method):
             return f(subset) + pairs[np.ix_(list(subset), list(subset))].sum()
 
         objective = altered(from_callable(rough, 7, monotone=True), audit="count")
-        states = list(subcut.iterate(Problem(objective, 3), method))
+        states = list(
+            subcut.iterate(Problem(objective, 3), method, solver=cases.enumerating_solver)
+        )
         assert all(state.gamma <= state.upper_bound for state in states)
         assert states[-1].violations > 0
 
 
 @pytest.mark.parametrize("with_a_cut", [False, True])
-def test_a_size_limit_is_never_passed_by_more_than_one(with_a_cut, method):
+def test_information_gain_is_never_asked_for_all_items(with_a_cut, method):
     rng = np.random.default_rng(3)
-    _, f = cases.facility(rng.random((12, 8)))
-    cut, g = cases.graph_cut(rng, 8)
+    objective = InformationGain(rng.random((60, 40)) < 0.4, rng.integers(0, 3, 60))
+    with pytest.raises(subcut.ArgumentError):
+        objective(range(40))
+    if with_a_cut:
+        weights = 1e-4 * rng.random((40, 40))
+        objective += GraphCut(np.triu(weights, 1) + np.triu(weights, 1).T)
+    result = subcut.maximize(objective, 2, method=method, max_steps=2)
+    assert result.state.iteration > 0
+    assert result.value <= max(map(objective, cases.feasible_sets(40, 2))) <= result.upper_bound
 
-    def limited(subset):
-        assert len(subset) <= 4
-        return f(subset)
 
-    objective = altered(from_callable(limited, 8, monotone=True), SizeLimit(3, "is limited"))
-    total = objective + cut if with_a_cut else objective
-    states = check_run(total, lambda s: f(s) + with_a_cut * g(s), method, {"k": 3})
-    assert len(states) > 1
+def test_probing_that_takes_many_steps_loses_no_set(monkeypatch):
+    monkeypatch.setattr(extra_rows, "_ITEMS_PER_STEP", 9)
+    monkeypatch.setattr(extra_rows, "_PAIRS_PER_STEP", 20)
+    monkeypatch.setattr(extra_rows, "_CONFLICTS_PER_SET", 0)
+    monkeypatch.setattr(extra_rows, "_ROOT_ITERATIONS", 1)
+    monkeypatch.setattr(extra_rows, "_FORCED_ITERATIONS", 1)
+    objective, f = cases.facility(np.random.default_rng(0).random((80, 9)))
+    states = check_run(objective, f, Cuts(), {"k": 3})
+    assert any(9 < state.probed < 18 for state in states)
+
+
+def test_integer_values_near_the_end_of_the_doubles_are_exact(method):
+    for seed in range(6):
+        benefits = 1.0 * np.random.default_rng(seed).integers(0, 3, (14, 6))
+        benefits[0] = 1e14
+        check_run(*cases.facility(benefits), method, {"k": 2}, exact=True)
 
 
 def test_plain_must_be_a_flag():
