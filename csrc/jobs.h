@@ -17,7 +17,11 @@ typedef struct {
 } sc_precision;
 
 static inline double sc_cutoff(sc_precision precision, double gamma) {
-    if (precision.grid > 0) return gamma + 0.999 * precision.grid;
+    if (precision.grid > 0) {
+        double cutoff = gamma + 0.999 * precision.grid;
+        /* Above 2**44 the sum can round up to the next value on the grid. */
+        return cutoff - gamma < precision.grid ? cutoff : gamma + 0.5 * precision.grid;
+    }
     return gamma + precision.tolerance * (gamma < 0 ? -gamma : gamma);
 }
 
