@@ -4,7 +4,6 @@ import errno
 import json
 import math
 import os
-import time
 
 import attrs
 import pytest
@@ -13,7 +12,9 @@ import subcut
 from subcut import Status
 from subcut.objectives import from_callable
 from subcut.run import checkpoint
-from tests.runs import METHODS, endless_problem, random_problem, run_python, whole_run
+from subcut.run.limits import Limits
+from subcut.run.recording import Recording
+from tests.runs import METHODS, random_problem, run_python, whole_run
 
 
 def refuse_constant(name):
@@ -94,13 +95,31 @@ def test_writes_are_throttled(tmp_path, monkeypatch):
     assert written[2:] == states
 
 
-def test_the_time_limit_leaves_room_for_the_last_write(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_GUESSED_SECONDS_PER_BYTE", 1e3)
-    began = time.monotonic()
-    result = subcut.maximize(endless_problem(), time_limit=60, checkpoint=tmp_path / "c")
-    assert result.status is Status.TIME_LIMIT
-    assert time.monotonic() - began < 30
-    assert subcut.load(tmp_path / "c") == result.state
+@pytest.mark.parametrize(("write", "left"), [(200, 800), (5000, 500)])
+def test_the_time_limit_leaves_room_for_the_last_write(write, left, tmp_path, monkeypatch):
+    problem, (state, *_) = whole_run("branch")
+    monkeypatch.setattr(checkpoint, "_GUESSED_SECONDS_PER_BYTE", write / state.frontier.nbytes)
+    limits, files = Limits(time_limit=1000), {"trace": None, "checkpoint": tmp_path / "c"}
+    with Recording(problem, state.method, None, None, "cbc", limits, **files) as recording:
+        recording.observe(state)
+        assert left - 100 < limits.seconds_left() <= left
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"best": (0, 1, 2, 3)},
+        {"initial": (0, 1, 2, 3), "started": False},
+        {"current": (0, 1, 2, 3)},
+        {"current": (999,)},
+        {"first_gains": (1.0,) * 999, "last_gains": (0.0,) * 999},
+    ],
+)
+def test_a_loaded_state_must_fit_the_problem(change, tmp_path):
+    problem, states = whole_run("plain cuts")
+    subcut.save(attrs.evolve(states[0], **change), tmp_path / "state.json")
+    with pytest.raises(subcut.ArgumentError, match="this problem cannot have"):
+        subcut.step(problem, subcut.load(tmp_path / "state.json"))
 
 
 def test_kill_9_leaves_a_whole_file(tmp_path):

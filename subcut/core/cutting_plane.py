@@ -9,7 +9,7 @@ from subcut._checks import Subset
 from subcut.core import extra_rows, programs, rows
 from subcut.core.ledger import Ledger
 from subcut.core.mip_state import MipState, check_submodular
-from subcut.core.problem import Problem
+from subcut.core.problem import Problem, allows
 from subcut.core.state import Method, Services, Start
 
 
@@ -48,6 +48,9 @@ class CutsState(MipState):
     removed: Subset = ()
     # How far probing has got: through the items alone up to n, then in pairs up to 2n.
     probed: int = 0
+
+    def _fits(self, problem: Problem) -> bool:
+        return super()._fits(problem) and allows(problem, self.current)
 
     def _advance(self, problem: Problem, services: Services) -> Self:
         plain = self.method.plain

@@ -16,6 +16,9 @@ class MipState(State):
     # Per item, at most its gain on top of all other allowed items: τ.
     last_gains: tuple[float, ...] = attrs.field(default=(), repr=False)
 
+    def _fits(self, problem: Problem) -> bool:
+        return super()._fits(problem) and len(self.first_gains) in (0, problem.n)
+
 
 def check_submodular(problem: Problem, method: str) -> None:
     if not problem.objective.submodular:

@@ -86,6 +86,13 @@ def value_of(problem: Problem, subset: Subset) -> float:
     return engine.value(problem.objective._recipe, subset)
 
 
+def allows(problem: Problem, subset: Subset) -> bool:
+    """Whether `subset` is a sorted tuple of valid indices that meets the constraints."""
+    n = problem.n
+    is_subset = list(subset) == sorted({item for item in subset if 0 <= item < n})
+    return is_subset and problem.constraints.breach(subset) is None
+
+
 def _fingerprint(objective: SetFunction, constraints: Constraints) -> str:
     rules = constraints.rules
     header = (constraints.k, rules.min_size, rules.included, constraints.exclude, rules.budget)

@@ -10,7 +10,7 @@ from subcut._checks import Subset
 from subcut._native.records import Outcome, Subproblem, Watch
 from subcut.core.chain import Chain
 from subcut.core.cut import Cut
-from subcut.core.problem import Problem
+from subcut.core.problem import Problem, allows
 from subcut.core.program import MipSolver
 
 
@@ -72,6 +72,12 @@ class State(abc.ABC):
     # How often an assumed property was seen to fail.
     violations: int
     fingerprint: str = attrs.field(repr=False)
+
+    def _fits(self, problem: Problem) -> bool:
+        """Whether a step can trust the sets and sizes in here, which may come from a file."""
+        return allows(problem, self.best) and (
+            self.initial is None or allows(problem, self.initial)
+        )
 
     @abc.abstractmethod
     def _advance(self, problem: Problem, services: Services) -> Self:

@@ -63,3 +63,5 @@ def check_belongs(problem: Problem, state: State, name: str) -> None:
             f"{name} belongs to another problem (the fingerprints differ); use the data and "
             "constraints that it was made with, or start afresh with initial=state.best"
         )
+    if not state._fits(problem):
+        raise ArgumentError(f"{name} has sets or rows that this problem cannot have; start afresh")

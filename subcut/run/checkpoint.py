@@ -70,7 +70,10 @@ class Checkpointer:
         self._seconds_per_byte = _GUESSED_SECONDS_PER_BYTE
 
     def observe(self, state: State) -> None:
-        self._latest = state
+        is_first, self._latest = self._latest is None, state
+        if is_first and _size(state) >= _TELLING_BYTES:
+            # It was resumed, so a copy exists, and another would only delay the first step.
+            self._due = time.monotonic() + _PAUSE_PER_WRITE * self.expected_seconds()
         if time.monotonic() >= self._due:
             self._write()
 

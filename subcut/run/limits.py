@@ -36,7 +36,8 @@ class Limits:
     def seconds_left(self) -> float:
         if self.time_limit is None:
             return math.inf
-        reserved = sum(reserve() for reserve in self.reserves)
+        # Never all of the time, or a series of resumed runs would stand still.
+        reserved = min(sum(reserve() for reserve in self.reserves), self.time_limit / 2)
         return self.began + self.time_limit - reserved - time.monotonic()
 
     def seconds_until_abandoned(self) -> float:

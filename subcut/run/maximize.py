@@ -132,9 +132,6 @@ def _check_resume(
             f"method is {method!r}, but resume was made by {resume.method!r}; leave method out, "
             "or start afresh with initial=state.best"
         )
-    in_range = all(0 <= item < problem.n for item in resume.best)
-    if not in_range or problem.constraints.breach(resume.best):
-        raise ArgumentError("the best set of resume breaks the constraints; start afresh")
     if (value := value_of(problem, resume.best)) != resume.gamma:
         raise ArgumentError(
             f"resume has gamma = {resume.gamma}, but its best set is now worth {value}; the "

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 
 import attrs
 
-from subcut._checks import Subset
 from subcut._version import SEARCH_REVISION
 from subcut.core import stepping
 from subcut.core.chain import Chain
 from subcut.core.frontier import Frontier
-from subcut.core.problem import Problem, value_of
+from subcut.core.problem import Problem, allows, value_of
 from subcut.core.program import Answer, Program, check_answer
 from subcut.core.start import StartLog
 from subcut.core.state import Services, State
@@ -93,7 +92,7 @@ def _first_state(problem: Problem, trace: TraceReader, recorded: State, entry: E
         with lines.blaming(entry.place):
             sanity.check_state(recorded)
         return recorded
-    if options.initial is not None and not _is_feasible(problem, options.initial):
+    if options.initial is not None and not allows(problem, options.initial):
         with lines.blaming(repr(trace.path)):
             raise Malformed("its initial set breaks the constraints")
     state = stepping.first_state(problem, options.method, StartLog(options.initial))
@@ -130,15 +129,10 @@ def _next_state(problem: Problem, before: State, recorded: Delta) -> State:
     return state
 
 
-def _is_feasible(problem: Problem, subset: Subset) -> bool:
-    is_subset = subset == tuple(sorted({item for item in subset if 0 <= item < problem.n}))
-    return is_subset and problem.constraints.breach(subset) is None
-
-
 def _check_best(problem: Problem, state: State) -> None:
     """The part of a state that can be checked without the steps that led to it."""
     _compare(state.iteration, "fingerprint", state.fingerprint, problem.fingerprint)
-    if not _is_feasible(problem, state.best):
+    if not allows(problem, state.best):
         raise _difference(state.iteration, "best", "the trace's set breaks the constraints")
     _compare(state.iteration, "gamma", state.gamma, value_of(problem, state.best))
 
