@@ -39,6 +39,7 @@ class Input:
             encoding=arguments.encoding,
             sheet=arguments.sheet,
             skip=arguments.skip,
+            ignore=tuple(arguments.ignore),
             mentioned=(*filter(None, named), *arguments.ignore),
         )
         source = read_source(arguments.file)
@@ -60,9 +61,9 @@ class Input:
             self._note_guess(content, chosen)
         elif chosen == "submodst" and graphs.looks_like_edges(content):
             chosen = "edges"
-        if chosen in _GRAPH_FORMATS and self.arguments.ignore:
-            raise ArgumentError("--ignore is for tables; to rule out a node, pass --exclude")
         if chosen == "orlib" or chosen == "biqmac":
+            if self.options.ignore:
+                raise ArgumentError("--ignore is for tables; to rule out a node, pass --exclude")
             return graphs.read_counted(content, chosen, self.notes)
         if chosen != "edges":
             return None

@@ -35,9 +35,9 @@ def decode(source: Source, encoding: str | None, notes: Notes) -> str:
             f"{source.name} is not {encoding} text ({error}); name its encoding with --encoding"
         ) from error
     # DOS tools end a file with Ctrl-Z, and joined files carry several byte-order marks.
-    text = text.rstrip("\x1a\0").replace("\ufeff", "")
-    if "\0" in text:
-        raise _not_text(source)
+    text = text.rstrip("\x1a").replace("\ufeff", "")
+    # Fixed-width exports pad with NUL.
+    text = text.replace("\0", " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -15,7 +15,7 @@ from subcut.io.layout import Layout
 from subcut.io.matrix import Matrix, Names, Sparse
 from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
-from subcut.io.table import Table, table_with
+from subcut.io.table import Table, table_with, warn_of_lookalikes
 
 _END_HEADING = re.compile(
     r"(source|src|target|dst|from|to|origin|dest|destination|start|end|head|tail|node|vertex|u|v|i|j)"
@@ -92,7 +92,7 @@ def counted_format(grid: Grid) -> Literal["orlib", "biqmac"] | None:
 def looks_like_edges(grid: Grid) -> bool:
     """Whether two or three columns are plainly edges, and not a narrow table."""
     if usual_width(grid.rows) not in (2, 3):
-        return False
+        return _names_its_ends(grid) and is_text(grid.rows[-1].padded(2)[1])
     if has_edge_suffix(grid) or _names_its_ends(grid):
         return True
     pairs = [row.padded(2)[:2] for row in grid.rows]
@@ -148,10 +148,12 @@ def edge_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
     if len(grid.rows) <= header:
         raise FormatError(f"{grid.name} has a header and no rows below it; add them")
     table = table_with(grid, Layout(header, row_names=False), options, notes)
+    for name in options.ignore:
+        table = table.without(table.part(name, "--ignore"))
     if len(table.columns) not in (2, 3):
         raise FormatError(
             f"{grid.name} has {len(table.columns)} columns; each row needs two names and at "
-            "most one number. For a matrix, pass --format table"
+            "most one number. Drop columns with --ignore, or pass --format table for a matrix"
         )
     return table
 
@@ -164,11 +166,13 @@ def edge_values(table: Table, low: float) -> Floats:
     return matrix.dense()[:, 0]
 
 
-def numbered(names: list[str]) -> tuple[Names, NDArray[np.int64]]:
+def numbered(table: Table, names: list[str]) -> tuple[Names, NDArray[np.int64]]:
     """The distinct names (numbers in ascending order), and where each entry is among them."""
     distinct = list(dict.fromkeys(names))
     if all(map(is_whole, distinct)):
         distinct.sort(key=int)
+    else:
+        warn_of_lookalikes(table.grid.name, distinct, table.notes)
     position = {name: i for i, name in enumerate(distinct)}
     return tuple(distinct), np.array([position[name] for name in names], dtype=np.int64)
 
@@ -182,7 +186,7 @@ def read_edges(grid: Grid, options: ReadOptions, notes: Notes) -> Graph:
             f"{grid.name}: no name is in both columns, so each row could be an edge of a graph "
             "or a candidate with a client; pass --format edges or --format pairs"
         )
-    nodes, ends = numbered(names)
+    nodes, ends = numbered(table, names)
     graph = Graph(grid.name, nodes, len(nodes), ends.reshape(-1, 2), edge_values(table, 0.0))
     return _simplified(graph, table, last_counts=False)
 
@@ -260,8 +264,8 @@ def read_pairs(grid: Grid, options: ReadOptions, notes: Notes) -> Matrix:
     from scipy.sparse import coo_array
 
     table = edge_table(grid, options, notes)
-    candidates, columns = numbered(table.column(0).texts())
-    clients, rows = numbered(table.column(1).texts())
+    candidates, columns = numbered(table, table.column(0).texts())
+    clients, rows = numbered(table, table.column(1).texts())
     values = edge_values(table, -np.inf)
     _, kept, group = np.unique(
         rows * len(candidates) + columns, return_index=True, return_inverse=True

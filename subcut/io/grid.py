@@ -93,7 +93,9 @@ def _is_title(row: Row, below: Row, width: int, delimiter: str | None) -> bool:
     set_apart = below.line > row.line + 1
     if row.width < width - 1:
         return above_words or set_apart or not any(map(is_number, filled))
-    return above_words and (row.width != below.width or (delimiter == BLANKS and set_apart))
+    return above_words and (
+        row.width not in (width, below.width) or (delimiter == BLANKS and set_apart)
+    )
 
 
 def _without_footnotes(name: str, rows: list[Row], notes: Notes) -> list[Row]:

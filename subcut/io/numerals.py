@@ -8,6 +8,8 @@ import attrs
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _SIGNS = str.maketrans({"−": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " "})
+# Full-width forms, as East Asian keyboards type them.
+_SIGNS |= {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~"))}
 _DRESSED = re.compile(
     r"([-+]?)[$€£¥]? ?([-+]?[0-9.,][0-9.,' ]*?)([eE][-+]?[0-9]{1,4})? ?([%$€£¥]?)"
 )
@@ -15,6 +17,7 @@ _DIGITS = {
     ".": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(?:\.[0-9]*)?"),
     ",": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]*)?"),
 }
+_UNGROUPED = {mark: re.compile(f"[-+0-9{mark}]+") for mark in ".,"}
 _LONGEST = 400
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
@@ -25,6 +28,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
         return _TRUTH[cell.lower()]
     match = _DRESSED.fullmatch(cell.translate(_SIGNS)) if len(cell) < _LONGEST else None
     if match is None or not _DIGITS[decimal].fullmatch(match[2]):
+        return None
+    if match[3] and not _UNGROUPED[decimal].fullmatch(match[2]):
         return None
     digits = re.sub(f"[^-+0-9{decimal}]", "", match[2]).replace(",", ".")
     exponent = int((match[3] or "e0")[1:]) - 2 * (match[4] == "%")

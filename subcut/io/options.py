@@ -19,6 +19,7 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     skip: int = 0
+    ignore: tuple[str, ...] = ()
     # Whether a column of text may be data.
     categorical: bool = False
     # The rows or columns that flags refer to by name.

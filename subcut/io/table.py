@@ -2,8 +2,10 @@
 
 import contextlib
 import difflib
+import math
 import re
-from collections.abc import Iterator, Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -14,7 +16,7 @@ from subcut.io import limits
 from subcut.io.grid import Grid, Row, usual_width
 from subcut.io.layout import Layout, find_layout
 from subcut.io.matrix import Matrix, Names, checked_matrix
-from subcut.io.numerals import is_number, is_text, mark_evidence, parse_number
+from subcut.io.numerals import any_number, is_number, is_text, is_whole, mark_evidence, parse_number
 from subcut.io.options import Notes, ReadOptions, quoted
 
 _PLAIN = {".": re.compile(r"[-+0-9.eE;]*"), ",": re.compile(r"[-+0-9,eE;]*")}
@@ -81,8 +83,8 @@ class Table:
 
     def place(self, row: int, column: int) -> str:
         position = self.columns[column]
-        row_name = f" ({quoted(self.rows[row].first)})" if self.named_rows else ""
-        column_name = f" ({quoted(self.header[position])})" if self.header else ""
+        names = self.named_rows and self.rows[row].first, self.header and self.header[position]
+        row_name, column_name = (f" ({quoted(name)})" if name else "" for name in names)
         number = self.grid.margin + position + 1
         return f"row {self.rows[row].line}{row_name}, column {number}{column_name}"
 
@@ -134,15 +136,23 @@ class Table:
     def _decimal_mark(self) -> str:
         marked = (block for block in self._blocks() if re.search("[.,]", "".join(block)))
         evidence = mark_evidence(cell for block in marked for cell in block)
-        cell, european = evidence.doubtful, self.grid.delimiter == ";"
-        if cell is None or ("." in cell and not european):
+        cell, delimiter = evidence.doubtful, self.grid.delimiter
+        if cell is None:
             return evidence.certain or "."
-        if "," in cell and european:
+        if "," in cell and delimiter == ";":
             return ","
-        raise FormatError(
+        doubt = (
             f"{self.grid.name}: {quoted(cell)} could have a decimal mark or a thousands "
             "separator; pass --decimal comma or --decimal point"
         )
+        if "." in cell and delimiter in (",", None):
+            return "."
+        # Where every number has three decimals, none is written as 512.
+        if "," in cell or any(is_whole(c) and len(c) > 1 for b in self._blocks() for c in b):
+            raise FormatError(doubt)
+        if delimiter == ";":
+            self.notes.warnings.append(f"{doubt}. It was read as a decimal point")
+        return "."
 
     def _bad_cell(self, position: int, cell: str, decimal: str) -> FormatError:
         row, column = divmod(position, len(self.columns))
@@ -161,11 +171,25 @@ class Table:
 
 def table_of(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
     table = table_with(grid, find_layout(grid, options, notes), options, notes)
-    for names in (table.row_names, table.column_names):
-        if names and _TOTAL.fullmatch(names[-1]) and names[-1] not in options.mentioned:
-            last = quoted(names[-1])
+    for names, by_row in ((table.row_names, True), (table.column_names, False)):
+        if not names or not _TOTAL.fullmatch(names[-1]) or names[-1] in options.mentioned:
+            continue
+        last = quoted(names[-1])
+        if not options.categorical and _ends_in_sums(table, by_row):
+            notes.warnings.append(f"{grid.name}: {last} holds the sums, and was left out")
+            table = table.without(table.part(names[-1], "totals"))
+        else:
             notes.warnings.append(f"{grid.name}: {last} was read as data; --ignore {last} drops it")
     return table
+
+
+def _ends_in_sums(table: Table, by_row: bool) -> bool:
+    sample = attrs.evolve(table, rows=table.rows[:3])
+    lines: Iterable[Sequence[str]] = sample.cells()
+    if by_row:
+        lines = zip(*attrs.evolve(table, columns=table.columns[:3]).cells(), strict=True)
+    numbers = [[any_number(cell) or 0.0 for cell in line] for line in lines]
+    return all(len(n) > 2 and math.isclose(sum(n[:-1]), n[-1], rel_tol=1e-3) for n in numbers)
 
 
 def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -> Table:
@@ -190,6 +214,19 @@ def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -
         if not header or header[j] or any(row.padded(width)[j] for row in rows)
     ]
     return Table(grid, rows, columns, header, layout.row_names, options.decimal, notes)
+
+
+def warn_of_lookalikes(file: str, names: Iterable[str], notes: Notes) -> None:
+    """Names are matched exactly, so a slip in one makes a new node or category."""
+    seen: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (other := seen.setdefault(key, name)) != name and len(key) > 1:
+            notes.warnings.append(
+                f"{file}: {other!a} and {name!a} count as different; if they are one, spell them "
+                "alike"
+            )
+            return
 
 
 def suggestion(name: str, names: Sequence[str]) -> str:

@@ -20,7 +20,7 @@ from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names, Sparse
 from subcut.io.numerals import is_number, is_text
 from subcut.io.options import quoted
-from subcut.io.table import Table
+from subcut.io.table import Table, warn_of_lookalikes
 from subcut.objectives import InformationGain
 
 # As many as InformationGain takes.
@@ -42,6 +42,7 @@ def _features(given: Input) -> Instance:
     x, names, classes = _from_table(given) if is_table else _from_matrix(given, given.matrix())
     x, classes = _one_class_a_row(given, x, classes)
     count = len(set(classes))
+    warn_of_lookalikes(given.name, classes, given.notes)
     if count > max(len(classes) // 2, _MOST_CATEGORIES):
         given.notes.warnings.append(
             f"--target has {count:,} classes in {len(classes):,} samples; if it is a measurement, "
@@ -128,6 +129,7 @@ def _numbers(table: Table) -> Floats:
                 f"feature can have {_MOST_CATEGORIES}; pass --ignore {name}, or --text {name} to "
                 "pick among its words"
             )
+        warn_of_lookalikes(table.grid.name, codes, table.notes)
         x[:, position] = [codes[text] for text in column]
     return x
 
