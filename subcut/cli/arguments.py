@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import functools
 import textwrap
 from collections.abc import Sequence
 from typing import NoReturn, get_args
@@ -29,6 +30,7 @@ class _Parser(argparse.ArgumentParser):
         raise SystemExit(exits.MISTAKE)
 
 
+@functools.cache
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="subcut")
     _describe(
@@ -168,6 +170,7 @@ def _add_search(group: argparse._ActionsContainer) -> None:
     ):
         text = "one of %(choices)s (default: %(default)s)"
         add(flag, choices=choices, default=choices[0], metavar="NAME", help=text)
+    add("--threads", type=values.whole(1), default=1, metavar="N", help="cores for branch search")
     _add_items(group, "--initial", "a set to start from")
     add("--trace", metavar="FILE", help="record every step, for `subcut replay`")
     add("--checkpoint", metavar="FILE", help="keep the latest state in this file")

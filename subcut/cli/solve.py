@@ -87,6 +87,7 @@ def _maximize(
         time_limit=arguments.time_limit,
         max_steps=arguments.max_steps,
         initial=constraints.items_of("--initial", arguments.initial, instance) or None,
+        threads=arguments.threads,
         callback=observe,
         trace=arguments.trace,
         checkpoint=arguments.checkpoint,

@@ -20,7 +20,9 @@ def read_json_lines(name: str, text: str) -> Grid:
     """One object a line. The keys of the first make the header."""
     keys: list[str] = []
     rows: list[Row | None] = []
+    limits.check_count(name, count := text.count("\n"), "rows")
     for number, line in enumerate(text.split("\n"), 1):
+        limits.check_count(name, count * len(keys), "cells", limits.MOST_CELLS)
         if not line.strip():
             continue
         try:
@@ -31,7 +33,6 @@ def read_json_lines(name: str, text: str) -> Grid:
             raise FormatError(
                 f"{name}, row {number} is not a JSON object; JSON is read as one object a line"
             ) from error
-    limits.check_count(name, len(rows), "rows")
     if not any(rows):
         raise FormatError(f"{name} holds no data; check that it is the right file")
     return Grid(name, [row for row in (row_of(0, map(_text, keys)), *rows) if row])

@@ -11,7 +11,8 @@ MOST_ITEMS = 5_000_000
 MOST_CELLS = 1 << 27
 
 
-def check_bytes(name: str, size: int, most: int = MOST_BYTES) -> None:
+def check_bytes(name: str, size: int, most: int | None = None) -> None:
+    most = most or MOST_BYTES
     if size > most:
         raise FormatError(
             f"{name} holds more than {most >> 20:,} MiB, the most that is read in this format; "

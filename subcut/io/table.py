@@ -207,12 +207,14 @@ def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -
             f"{grid.name}, row {long.line}: there are {long.width} cells, but {standard} {width}; "
             "quote any cell that holds the delimiter, or pass --delimiter or --skip"
         )
-    columns = [
-        j
-        for j in range(layout.row_names, width)
-        # A column with no name and no cells is only a spacer.
-        if not header or header[j] or any(row.padded(width)[j] for row in rows)
-    ]
+    limits.check_dense(grid.name, len(rows), width)
+    # A column with no name and no cells is only a spacer.
+    spacers = {j for j, name in enumerate(header or ()) if not name and j >= layout.row_names}
+    for row in rows:
+        if spacers:
+            cells = row.padded(width)
+            spacers = {j for j in spacers if not cells[j]}
+    columns = [j for j in range(layout.row_names, width) if j not in spacers]
     return Table(grid, rows, columns, header, layout.row_names, options.decimal, notes)
 
 
