@@ -39,8 +39,10 @@ lint: .venv/ready
 types: .venv/ready
 	"$(DEV)/mypy"
 
+# What a stub leaves out, such as Cython's own names, no typed code can use.
 stubs: .venv/ready native-from-wheel
-	$(HERE) "$(DEV)/stubtest" --mypy-config-file pyproject.toml subcut._native
+	$(HERE) "$(DEV)/stubtest" --mypy-config-file pyproject.toml --ignore-missing-stub \
+		$(patsubst csrc/%.pyx,subcut._native.%,$(wildcard csrc/*.pyx))
 
 native: .venv-build/ready
 	"$(BUILD)/python" setup.py --quiet build_ext --inplace

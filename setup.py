@@ -25,7 +25,7 @@ COMPILE = (
 LINK = []
 if SANITIZE:
     LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    COMPILE += [*LINK, "-O1", "-g", "-fno-omit-frame-pointer", "-fno-wrapv"]
+    COMPILE += [*LINK, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
 
 
 def files(pattern: str) -> list[str]:
@@ -39,7 +39,8 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
         include_dirs=[str(SOURCES)],
         depends=files("**/*.h") if c_sources else [],
         define_macros=list(macros.items()),
-        extra_compile_args=COMPILE,
+        # Optimizing instrumented Cython output takes longer than its tests do.
+        extra_compile_args=[*COMPILE, "-O0"] if SANITIZE and not c_sources else COMPILE,
         extra_link_args=LINK,
     )
 

@@ -37,6 +37,8 @@ optimum = max(map(objective, itertools.combinations(range(10), 3)))
 result = subcut.maximize(objective, k=3, method="cuts", solver="cbc", trace=Path("run.jsonl"))
 assert result.status is subcut.Status.OPTIMAL
 assert result.value == optimum
+# Cuts may finish without a MIP, which this one never does.
+assert subcut.maximize(problem, method="nemhauser-wolsey").value == optimum
 assert "mip" in sys.modules
 assert_type(result.subset, tuple[int, ...])
 assert_type(result.labels, tuple[Hashable, ...] | None)
@@ -57,6 +59,6 @@ assert subcut.maximize(problem, resume=loaded, callback=is_close).value == optim
 assert assert_type(list(subcut.replay(problem, "run.jsonl")), list[subcut.State])[-1] == state
 
 words = Distinct(["ab", "bc", "cde", "a"])
-assert subcut.maximize(words, k=2, groups=["x", "y", "x", "y"], group_limits={"x": 1}).value == 5
+assert subcut.maximize(words, k=2, groups=["x", "y", "x", "y"], group_limits={"x": 1}).value == 4
 mixed = assert_type(2.0 * from_callable(words, 4) + Modular([0.0, -1.0, -1.0, 0.5]), SetFunction)
 assert subcut.maximize(mixed, costs=[1, 1, 2, 1], budget=3, include=[0]).subset == (0, 2)
