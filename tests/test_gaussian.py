@@ -121,6 +121,30 @@ def test_gains_are_never_too_low(family):
             assert gain >= after - before - 1e-15 * (abs(before) + abs(after))
 
 
+@pytest.mark.parametrize("family", [LogDet, MutualInformation])
+def test_enough_picks_for_hadamards_bound(family):
+    n, k = 17, 13
+    subsets = np.array(list(itertools.combinations(range(n), k)))
+    for seed in range(15):
+        rng = np.random.default_rng(seed)
+        cov = low_rank(rng, n)[0]
+        cov += 10.0 ** -rng.integers(1, 8) * np.diag(cov.diagonal())
+        objective = family(cov)
+        # Values are checked above. Here the bounds are.
+        optimum = max(engine.value(objective._recipe, subset) for subset in subsets.tolist())
+        for state in from_poor_start(subcut.Problem(objective, k, min_size=k), "branch"):
+            assert state.upper_bound >= optimum - 1e-13 * abs(optimum)
+        assert state.gamma == pytest.approx(optimum, rel=1e-9)
+
+
+def test_hadamards_bound_proves_twenty_of_intels_sensors(shared_data):
+    path = shared_data / "sensors" / "intelTemperatureTrain.csv"
+    cov = np.cov(np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:])
+    result = subcut.maximize(LogDet(cov), 20, min_size=20, max_steps=40)
+    assert result.status is subcut.Status.OPTIMAL
+    assert result.value == pytest.approx(cases.log_det(cov, list(result.subset)), rel=1e-9)
+
+
 def test_variance_reduction_across_several_vector_blocks():
     for seed in range(12):
         rng = np.random.default_rng(seed)

@@ -69,7 +69,7 @@ def summary_of_runs():
     for name, make in CASES.items():
         for seed in range(3):
             objective = make(np.random.default_rng(seed), 27)[0]
-            k = 14 if name == "graph_cut" else 5
+            k = 5 if name in ("variance_reduction", "information_gain") else 13
             state = subcut.maximize(objective, k, min_size=k, max_steps=3).state
             numbers = state.best, state.gamma, state.upper_bound, state.iteration, state.nodes
             lines.append(repr(numbers))

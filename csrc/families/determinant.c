@@ -7,6 +7,12 @@
 #include <float.h>
 
 #include "cholesky.h"
+#include "hadamard.h"
+#include "ranking.h"
+
+/* Hadamard's bound costs about as much as a hundred nodes, and beats the gains only far from the
+ * leaves. It starts from what it found at the last node, if there was one. */
+enum { FEWEST_PICKS = 12, MOST_CANDIDATES = 160, FIRST_STEPS = 12, LATER_STEPS = 3 };
 
 static const double LN_2 = 0.6931471805599453;
 
@@ -16,6 +22,11 @@ typedef struct {
     int64_t exponent;
 } product;
 
+/* The odds of being in the fractional set, and the column lengths of hadamard.h for each matrix. */
+typedef struct {
+    double odds, inside[2], outside[2];
+} warm_start;
+
 typedef struct {
     sc_oracle base;
     sc_cholesky matrices[2];
@@ -23,6 +34,14 @@ typedef struct {
     const int *exponents;
     /* By depth. */
     product *determinants;
+
+    sc_hadamard relaxations[2];
+    /* By item. */
+    warm_start *starts;
+    /* The gains were the better bound at this size, so they stand alone below it; else n. */
+    int futile_from;
+    /* By position. */
+    double shares[MOST_CANDIDATES], trial[MOST_CANDIDATES];
 } determinant;
 
 /* The mantissa goes between the square roots of 1/2 and 2. */
@@ -41,6 +60,11 @@ static void push(sc_oracle *oracle, int item) {
     }
     self->determinants[oracle->size + 1] =
         normalized(total.mantissa, total.exponent + self->exponents[item]);
+}
+
+static void pop(sc_oracle *oracle) {
+    determinant *self = (determinant *)oracle;
+    if (oracle->size < self->futile_from) self->futile_from = oracle->n;
 }
 
 static double log_of(sc_wide number) { return log(number.high) + number.low / number.high; }
@@ -64,7 +88,130 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     }
 }
 
-static const sc_ops ops = {.push = push, .value = value, .gains = gains};
+/* What S leaves of matrix `m` among the candidates, with a ridge that outweighs its rounding. */
+static void load_residual(determinant *self, int m, const int *items, int count) {
+    const sc_cholesky *source = &self->matrices[m];
+    sc_hadamard *relaxation = &self->relaxations[m];
+    int size = self->base.size, stride = relaxation->stride = sc_padded(count);
+    relaxation->order = count;
+    for (int i = 0; i < count; i++) {
+        const double *from = source->matrix + (size_t)items[i] * (size_t)source->stride;
+        for (int j = 0; j < stride; j++) relaxation->matrix[i * stride + j] = j < count ? from[items[j]] : 0;
+    }
+    for (int t = 0; t < size; t++) {
+        double *restrict column = relaxation->row;
+        for (int j = 0; j < count; j++) column[j] = source->steps[t]->column[items[j]];
+        for (int i = 0; i < count; i++) {
+            double *restrict row = relaxation->matrix + i * stride;
+            double share = column[i] * source->steps[t]->reciprocal.high;
+            for (int j = 0; j < count; j++) row[j] -= share * column[j];
+        }
+        sc_spend(self->base.context, count * count / 2);
+    }
+    for (int i = 0; i < count; i++) {
+        double *variance = &relaxation->matrix[i * stride + i];
+        *variance += count * (size + 8) * DBL_EPSILON * source->diagonal[items[i]];
+        const warm_start *start = &self->starts[items[i]];
+        relaxation->inside[i] = start->odds > 0 ? start->inside[m] : *variance;
+        relaxation->outside[i] = start->odds > 0 ? start->outside[m] : 1 / *variance;
+    }
+}
+
+/* Scale the odds so that the shares add up to about `picks`. */
+static void share_out(determinant *self, const int *items, int count, int picks) {
+    double scale = 1;
+    for (int round = 0; round < 6; round++) {
+        double total = 0;
+        for (int i = 0; i < count; i++) {
+            double *odds = &self->starts[items[i]].odds;
+            *odds = sc_lesser(sc_greater(*odds * scale, 1e-3), 1e3);
+            total += self->shares[i] = *odds / (1 + *odds);
+        }
+        scale = picks / total * (count - total) / (count - picks);
+    }
+    sc_spend(self->base.context, 30 * count);
+}
+
+static double sum_of_largest(const double *weights, int count, int picks) {
+    int top[MOST_CANDIDATES];
+    double scratch[2 * MOST_CANDIDATES], total = 0;
+    sc_largest(weights, count, picks, top, scratch);
+    for (int i = 0; i < picks; i++) total += weights[top[i]];
+    return total;
+}
+
+/* One step for each matrix. The weights go to `trial`; returns the constant, or INFINITY. */
+static double try_relaxation(determinant *self, const int *items, int count, int picks) {
+    double constant = 0;
+    share_out(self, items, count, picks);
+    for (int i = 0; i < count; i++) {
+        double scale = self->exponents[items[i]] * LN_2;
+        self->trial[i] = scale + 4 * DBL_EPSILON * fabs(scale);
+    }
+    for (int m = 0; m < self->matrix_count; m++)
+        constant += sc_hadamard_step(&self->relaxations[m], self->shares, self->trial);
+    if (!isfinite(constant)) return INFINITY;
+    for (int i = 0; i < count; i++) self->trial[i] /= self->matrix_count;
+    /* Only the differences between weights steer, and their common part could overflow. */
+    double mean = sum_of_largest(self->trial, count, picks) / picks;
+    for (int i = 0; i < count; i++) {
+        warm_start *start = &self->starts[items[i]];
+        start->odds *= exp(sc_lesser(sc_greater(self->trial[i] - mean, -5), 5));
+        for (int m = 0; m < self->matrix_count; m++) {
+            start->inside[m] = self->relaxations[m].inside[i];
+            start->outside[m] = self->relaxations[m].outside[i];
+        }
+    }
+    return constant / self->matrix_count;
+}
+
+/* Returns how many steps to take. */
+static int start_relaxation(determinant *self, const int *items, int count) {
+    sc_context *context = self->base.context;
+    if (!self->starts) {
+        self->starts = SC_NEW(context, warm_start, self->base.n);
+        for (int m = 0; m < self->matrix_count; m++)
+            self->relaxations[m] = sc_new_hadamard(context, sc_min(self->base.n, MOST_CANDIDATES));
+    }
+    for (int m = 0; m < self->matrix_count; m++) load_residual(self, m, items, count);
+    int steps = LATER_STEPS;
+    for (int i = 0; i < count; i++) {
+        if (self->starts[items[i]].odds > 0) continue;
+        self->starts[items[i]] = (warm_start){1, {1, 1}, {1, 1}};
+        steps = FIRST_STEPS;
+    }
+    return steps;
+}
+
+static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
+                    int picks, double *weights) {
+    (void)multipliers;
+    determinant *self = (determinant *)oracle;
+    /* This also brings the candidates' columns up to date. */
+    gains(oracle, items, count, weights);
+    double current = value(oracle);
+    if (picks < FEWEST_PICKS || count <= picks || count > MOST_CANDIDATES ||
+        oracle->size >= self->futile_from)
+        return current;
+
+    double lowest = sum_of_largest(weights, count, picks), base = 0;
+    bool helps = false;
+    for (int steps = start_relaxation(self, items, count); steps > 0; steps--) {
+        double constant = try_relaxation(self, items, count, picks);
+        if (constant == INFINITY) break;
+        double total = constant + sum_of_largest(self->trial, count, picks);
+        if (total >= lowest) continue;
+        helps = true;
+        lowest = total;
+        /* The value and the constant can cancel. */
+        base = constant + oracle->rounding * fabs(current);
+        memcpy(weights, self->trial, (size_t)count * sizeof *weights);
+    }
+    if (!helps) self->futile_from = oracle->size;
+    return current + base;
+}
+
+static const sc_ops ops = {.push = push, .pop = pop, .value = value, .gains = gains, .bound = bound};
 
 sc_oracle *sc_open_determinant(sc_context *context, const sc_recipe *recipe) {
     determinant *self = SC_NEW(context, determinant, 1);
@@ -74,6 +221,7 @@ sc_oracle *sc_open_determinant(sc_context *context, const sc_recipe *recipe) {
     for (int m = 0; m < self->matrix_count; m++)
         self->matrices[m] = sc_new_cholesky(context, recipe, 1 + 3 * m);
     self->determinants = SC_NEW(context, product, (size_t)recipe->n + 1);
+    self->futile_from = recipe->n;
     self->determinants[0].mantissa.high = 1;
     return &self->base;
 }

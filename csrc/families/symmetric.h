@@ -11,7 +11,10 @@
 #include "each_path.h"
 
 #if SC_HAS_X86_PATHS
-#define SC_FASTEST(name) (__builtin_cpu_supports("avx2") ? name##_avx2 : name##_portable)
+#define SC_FASTEST(name)                                                                           \
+    (__builtin_cpu_supports("avx512f") ? name##_avx512                                             \
+     : __builtin_cpu_supports("avx2")  ? name##_avx2                                               \
+                                       : name##_portable)
 #else
 #define SC_FASTEST(name) name##_portable
 #endif
