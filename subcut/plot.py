@@ -116,7 +116,6 @@ def picks(coordinates: DenseLike, result: Result, ax: Axes | None = None) -> Axe
     # A map keeps its shape; axes in different units, or a thin strip, would be unreadable so.
     if 0 < spans.max() <= _MOST_STRETCH * spans.min():
         ax.set_aspect("equal", adjustable="datalim")
-    ax.legend()
     return ax
 
 

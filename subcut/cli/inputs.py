@@ -9,7 +9,7 @@ from subcut.cli.terminal import counted
 from subcut.errors import ArgumentError, FormatError
 from subcut.io import graph as graphs
 from subcut.io.graph import Graph
-from subcut.io.grid import Grid, usual_width
+from subcut.io.grid import BLANKS, Grid, usual_width
 from subcut.io.listing import Listing, listing_of, read_listing
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import is_whole
@@ -21,6 +21,7 @@ from subcut.io.table import Table, table_of
 # Each names a file, or a row or column of the table.
 _LISTING_FLAGS = ("weights", "costs", "groups")
 _GRAPH_FORMATS = ("edges", "orlib", "biqmac")
+_SHORT_TABLE = 12
 
 
 class Input:
@@ -58,7 +59,8 @@ class Input:
             chosen = graphs.counted_format(content) or ("edges" if is_edges else "table")
             if graphs.has_edge_suffix(content) and chosen == "orlib":
                 chosen = "edges"
-            self._note_guess(content, chosen)
+            if not expected:
+                self._note_guess(content, chosen)
         elif chosen == "submodst" and graphs.looks_like_edges(content):
             chosen = "edges"
         if chosen == "orlib" or chosen == "biqmac":
@@ -72,13 +74,20 @@ class Input:
         return graphs.read_edges(content, self.options, self.notes)
 
     def _note_guess(self, grid: Grid, chosen: str) -> None:
-        last = grid.rows[-1].cells
-        if len(last) not in (2, 3) or not all(map(is_whole, last[:2])):
+        rows, remarks, warnings = grid.rows, self.notes.remarks, self.notes.warnings
+        ends = [cell for row in rows[1:100] for cell in row.cells[:2]]
+        if rows[-1].width not in (2, 3) or not all(map(is_whole, ends)) or len(set(ends)) < 3:
             return
         if chosen == "table":
-            self.notes.remarks.append("If each row is an edge of a graph, pass --format edges.")
-        elif chosen == "edges" and not graphs.has_edge_suffix(grid):
-            self.notes.remarks.append("If the rows are no edges but a table, pass --format table.")
+            # In a long list of edges the same nodes come up again and again.
+            is_likely = len(rows) > _SHORT_TABLE and len(set(ends)) < 0.7 * len(ends)
+            (warnings if is_likely else remarks).append(
+                f"{self.name} was read as a table; if each row is an edge, pass --format edges."
+            )
+        elif not graphs.has_edge_suffix(grid) and (chosen == "edges" or grid.delimiter != BLANKS):
+            (remarks if chosen == "edges" else warnings).append(
+                f"{self.name} was read as a graph; if it is a table, pass --format table."
+            )
 
     def table(self, *, categorical: bool = False) -> Table:
         """The table of a text file or worksheet, without what the flags take out of it."""

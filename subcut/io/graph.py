@@ -98,11 +98,15 @@ def looks_like_edges(grid: Grid) -> bool:
     pairs = [row.padded(2)[:2] for row in grid.rows]
     if all(is_text(end) for pair in pairs[:50] for end in pair):
         return len(pairs) > 1
-    if len(pairs) < _FEWEST_TELLING_EDGES or not all(is_whole(u) and is_whole(v) for u, v in pairs):
+    if len(pairs) < 3 or not all(is_whole(u) and is_whole(v) for u, v in pairs):
         return False
     ids = {int(end) for pair in pairs for end in pair}
-    is_numbering = len(ids) > 2 and min(ids) <= 1 and max(ids) - min(ids) + 1 == len(ids)
-    return is_numbering and all(u != v for u, v in pairs)
+    is_numbering = min(ids) <= 1 and max(ids) - min(ids) + 1 == len(ids)
+    is_simple = is_numbering and all(u != v for u, v in pairs)
+    is_long = len(pairs) >= _FEWEST_TELLING_EDGES
+    # Nobody needs a solver to choose between two candidates.
+    is_usual = usual_width(grid.rows) == 2 and grid.delimiter in (BLANKS, "\t")
+    return len(ids) > 2 and is_simple + is_long + is_usual >= 2
 
 
 def is_surely_graph(grid: Grid) -> bool:

@@ -16,6 +16,7 @@ _NAMES_HEADING = re.compile(
     r"|node|point|item|element|candidate|station|location|city|zip|date|time|timestamp)s?",
     re.IGNORECASE,
 )
+_COORDINATE_HEADING = re.compile(r"x[ _]?[01]?|lat(itude)?|lon(g|gitude)?", re.IGNORECASE)
 _SAMPLE = 30
 # Chance does not count 1, 2, 3, ... this far.
 _LONG_RUN = 5
@@ -103,6 +104,8 @@ def _has_row_names(grid: Grid, header: bool, options: ReadOptions, notes: Notes)
             told = notes.remarks if _are_ids(column) else notes.warnings
             told.append(f"The {subject} was read as names; if it is data, pass --no-row-names.")
             return True
+        if _COORDINATE_HEADING.fullmatch(heading[0]):
+            return False
     if not _is_distance_table(grid, header):
         body = [row.cells[1 : _SAMPLE + 1] for row in rows[:_SAMPLE]]
         others = [list(cells) for cells in zip(*body, strict=False)]
@@ -138,13 +141,21 @@ def _raise_doubt(
     grid: Grid, line: list[str], others: list[list[str]], doubt: str, flag: str, notes: Notes
 ) -> None:
     """Stop if a line of whole numbers is plainly unlike the `others`; warn if it is a little."""
-    if len(line) < 3 or not others or not _are_ids(line) or any(map(_counts_up, others[:1])):
+    if (
+        len(line) < (2 if flag == "header" else 3)
+        or not others
+        or not _are_ids(line)
+        or any(map(_counts_up, others[:1]))
+    ):
         return
     values = [number for cells in others for cell in cells if (number := any_number(cell))]
     ids = [int(cell) for cell in line]
     among_fractions = 2 * sum(not value.is_integer() for value in values) > len(values)
     towering = len(values) > len(line) and min(ids) > 10 * max(map(abs, values))
     padded = any(len(cell) > 1 and cell.startswith("0") for cell in line)
+    if len(line) == 2 and not (among_fractions and ids == [0, 1]):
+        # Two numbers tell little, except the names that pandas gives to two columns.
+        return
     message = f"{grid.name}: {doubt} ({', '.join(line[:3])}, ...); pass --{flag} or --no-{flag}"
     if _counts_up(line) and (len(line) >= _LONG_RUN or among_fractions):
         raise FormatError(message)

@@ -290,3 +290,29 @@ def test_damaged_files_never_crash(shell):
 )
 def test_spellings_of_numbers(cell, decimal, number):
     assert parse_number(cell, decimal) == number
+
+
+def test_narrow_tables_and_edge_lists_are_told_apart(shell):
+    path = shell.write("path", "0 1\n1 2\n2 3\n3 4\n")
+    assert shell.json("p-median", path, "-k", 1)["labels"] == ["2"]
+    assert (
+        shell.json("p-median", path, "-k", 1, "--format", "table", "--no-row-names")["value"] == -6
+    )
+    star = shell.write("star", text([(700, 10 * leaf) for leaf in range(9)], "\t"))
+    assert shell.json("coverage", star, "-k", 1)["labels"] == ["700"]
+    assert (
+        shell.json("p-median", shell.write("table", "3,1,2\n1,3,2\n0,0,5\n"), "-k", 1)["value"]
+        == -4
+    )
+    assert "--format" in shell.error("influence", shell.write("a.edges", "0 1\n1 0\n"), "-k", 1)
+
+
+def test_the_default_header_of_pandas_is_not_taken_for_a_point(shell):
+    assert "--header" in shell.error(
+        "medoids", shell.write("a", text([[0, 1], *NUMBERS[:, :2]])), "-k", 1
+    )
+
+
+def test_names_that_look_alike_get_a_warning(shell):
+    shell.write("roads", "from,to\nYork,Hull\nHull,YORK\n")
+    assert "'York' and 'YORK'" in shell.run("solve", "max-cut", "roads").err
