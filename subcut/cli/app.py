@@ -31,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
             code = _run(argv)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except KeyboardInterrupt:
         terminal.complain("interrupted")
         return exits.INTERRUPTED
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.complain("error: out of memory; use part of the data, or a larger machine")
         return exits.FAILED
     except OSError as error:
-        terminal.complain(f"error: {error}")
+        terminal.complain(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
         return exits.FAILED
     return code
 

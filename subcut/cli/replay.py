@@ -82,7 +82,7 @@ def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instan
         raise errors[0]
     raise ReplayError(
         f"{given.name} does not give the problem of this trace (the fingerprints differ); use the "
-        "data that it was made with, and the same flags for weights, objective and reading"
+        "data that it was made with, and repeat any flags that shaped the objective or the reading"
     )
 
 

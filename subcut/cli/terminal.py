@@ -40,7 +40,7 @@ def say_fields(fields: Sequence[tuple[str, str]]) -> None:
     room = max(shutil.get_terminal_size().columns - indent - 1, 30)
     for heading, value in fields:
         lines = [printable(value)]
-        if sys.stdout.isatty():
+        if sys.stdout is not None and sys.stdout.isatty():
             lines = textwrap.wrap(lines[0], room, break_long_words=False, break_on_hyphens=False)
         for number, line in enumerate(lines):
             say(f"{'' if number else heading:<{indent}}{line}")

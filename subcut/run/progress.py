@@ -1,6 +1,7 @@
 """A live line on stderr: the phase, the bounds, the gap and the time."""
 
 import contextlib
+import importlib
 import math
 import sys
 import threading
@@ -11,7 +12,7 @@ from typing import Self, TextIO
 from subcut.core.state import State
 from subcut.run.result import relative_gap
 
-# Shorter runs draw nothing, and import no terminal library.
+# Shorter runs draw no live line.
 _FIRST_SECONDS = 0.25
 _REFRESH_SECONDS = 0.1
 # A log or a notebook gets a line this often.
@@ -37,6 +38,8 @@ class Progress:
         self._thread = threading.Thread(target=self._run, name="subcut-progress", daemon=True)
 
     def __enter__(self) -> Self:
+        # An import in the thread would take seconds while this one is busy in Python.
+        importlib.import_module("rich.live")
         self._thread.start()
         return self
 
