@@ -12,7 +12,11 @@ HERE := PYTHONPATH="$(CURDIR)"
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests that run again under the sanitizers: those that spend their time in csrc/.
-NATIVE_TESTS ?= tests/test_damaged_files.py tests/test_vector_paths.py
+NATIVE_TESTS ?= tests/test_vector_paths.py tests/test_statistical_cases.py \
+	tests/paper/test_geometry.py \
+	tests/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
+	tests/test_damaged_files.py::test_forged_gains_cannot_crash_a_step \
+	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
 .PHONY: demo test quick bench lint types stubs sanitize sanitized-build wheel wheel-check \
 	native native-from-wheel clean
@@ -41,7 +45,7 @@ types: .venv/ready
 
 # What a stub leaves out, such as Cython's own names, no typed code can use.
 stubs: .venv/ready native-from-wheel
-	$(HERE) "$(DEV)/stubtest" --mypy-config-file pyproject.toml --ignore-missing-stub \
+	$(HERE) "$(DEV)/stubtest" --mypy-config-file tools/stubtest.ini --ignore-missing-stub \
 		$(patsubst csrc/%.pyx,subcut._native.%,$(wildcard csrc/*.pyx))
 
 native: .venv-build/ready
