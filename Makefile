@@ -15,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 NATIVE_TESTS ?= tests/test_vector_paths.py tests/test_statistical_cases.py \
 	tests/paper/test_geometry.py \
 	tests/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
-	tests/test_damaged_files.py::test_forged_gains_cannot_crash_a_step \
+	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
 .PHONY: demo test quick bench lint types stubs sanitize sanitized-build wheel wheel-check \

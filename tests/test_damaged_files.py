@@ -7,14 +7,18 @@ import pickle
 import random
 import struct
 
+import attrs
 import pytest
 
 import subcut
-from subcut.objectives import from_callable
+from subcut.core.branch import run_task
+from subcut.core.frontier import frontier_of
+from subcut.core.state import Task
 from subcut.run.formats import lines
 from subcut.run.trace_reader import TraceReader
-from tests.runs import METHODS, random_problem, whole_run
+from tests.runs import METHODS, whole_run
 from tests.test_replay import rewritten
+from tests.test_vector_paths import problems
 
 ODD_VALUES = [
     *(None, True, "", "inf", "-inf", "nan", "AAAA", "\ud800", [], {}, [[]], [0, 0], [5, 1]),
@@ -109,14 +113,34 @@ def test_a_forged_state_cannot_crash_a_step(run, tmp_path):
     assert resumes_of_forgeries(problem, data, tmp_path / "s", 150) > 15
 
 
-def test_forged_gains_cannot_crash_a_step(tmp_path):
-    objective = random_problem(30, 5).objective
-    benefits = [objective([item]) for item in range(30)]
-    problem = subcut.Problem(
-        from_callable(lambda s: sum(benefits[item] for item in s) ** 0.5, 30, monotone=True), 6
-    )
-    subcut.maximize(problem, max_steps=1, checkpoint=tmp_path / "s")
-    assert resumes_of_forgeries(problem, (tmp_path / "s").read_bytes(), tmp_path / "s", 40) > 3
+def forged_doubles(rng, packed):
+    choices = rng.sample(ODD_DOUBLES[2:], 2)
+    doubles = [rng.choice([number, *choices]) for number in memoryview(packed).cast("d")]
+    return struct.pack(f"{len(doubles)}d", *doubles)
+
+
+def test_forged_warm_starts_cannot_crash_or_hang_any_family(tmp_path):
+    rng = random.Random(5)
+    stepped = 0
+    for _, problem in problems():
+        state = subcut.init(problem, subcut.Branch())
+        # With the least work, and the worst γ to prune by, the root comes back in pieces.
+        task = Task(tuple(state.frontier), state.best, -1e200, work=1)
+        pieces = [p for p in run_task(problem, task).remaining if p.multipliers or p.gains]
+        for piece in pieces[:2] * 3:
+            forged = attrs.evolve(
+                piece,
+                multipliers=forged_doubles(rng, piece.multipliers),
+                gains=forged_doubles(rng, piece.gains),
+                pace=rng.choice([0.0, 5e-324, 1e289]),
+            )
+            subcut.save(attrs.evolve(state, frontier=frontier_of([forged])), tmp_path / "s")
+            # The gains of a callable are audited.
+            with contextlib.suppress(subcut.ObjectiveError):
+                after = subcut.step(problem, subcut.load(tmp_path / "s"))
+                assert after.gamma == problem.objective(after.best)
+                stepped += 1
+    assert stepped > 50
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
