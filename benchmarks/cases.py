@@ -92,7 +92,7 @@ def suite_case(folder: Path, row: dict[str, str]) -> Case:
         return Case(name, "distances", cdist(points, points), k, optimum)
     if objective in ("closeness", "domination"):
         edges = np.loadtxt(path, dtype=np.int64)
-        hops = graph_distances(int(edges.max()) + 1, dict.fromkeys(edges.tolist(), 1.0))
+        hops = graph_distances(int(edges.max()) + 1, dict.fromkeys(map(tuple, edges.tolist()), 1.0))
         if objective == "closeness":
             return Case(name, "distances", hops, k, optimum, is_graph=True)
         return Case(name, "coverage", (hops <= 1).astype(np.float64), k, optimum, is_graph=True)

@@ -131,7 +131,8 @@ def _submodst_input(case: Case) -> tuple[str, Floats]:
     """Its function for the case, and the table that it reads. Graphs get its integer code."""
     if case.is_graph:
         function = "PartialDominatingSet" if case.kind == "coverage" else "GroupClosenessCentrality"
-        return function, np.argwhere(np.triu(case.matrix == 1, 1)).astype(np.float64)
+        # For domination this lists a loop at every node, without which a pick would not count.
+        return function, np.argwhere(np.triu(case.matrix == 1)).astype(np.float64)
     if case.kind == "influence":
         return "BipartiteInfluence", case.matrix
     if case.kind == "coverage":

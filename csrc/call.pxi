@@ -1,5 +1,8 @@
 # One call into the engine: Python records as C structs, and the engine's way back into Python.
 
+cdef double POLL_SECONDS = 0.002
+
+
 @cython.final
 cdef class Call:
     cdef sc_context context
@@ -8,6 +11,7 @@ cdef class Call:
     # Whatever the structs point into.
     cdef list held
     cdef object watch
+    cdef double polled_at
     cdef object error
     # The set of the last call to a user's function; most calls add one item to the same set.
     cdef frozenset last_set
@@ -145,6 +149,14 @@ cdef list as_list(const int *items, int count):
     return [items[i] for i in range(count)]
 
 
+cdef frozenset joined(frozenset subset, const int *items, int count):
+    # A frozenset may be filled while nobody else has seen it, which saves a second copy.
+    cdef frozenset result = PyFrozenSet_New(subset)
+    for i in range(count):
+        PySet_Add(result, items[i])
+    return result
+
+
 cdef bytes as_bytes(const double *values, int count):
     return (<const char *>values)[: count * sizeof(double)] if count else b""
 
@@ -165,17 +177,25 @@ cdef int on_poll(void *self) noexcept with gil:
     return 0
 
 
+cdef int poll_before_call(Call call) noexcept:
+    """A user's function can take any time, so here the clock decides when to poll."""
+    cdef double now = sc_seconds()
+    if fabs(now - call.polled_at) < POLL_SECONDS:
+        return 0
+    call.polled_at = now
+    return on_poll(<void *>call)
+
+
 cdef int on_value(void *self, void *callbacks, const int *items, int size, const int *extra,
                   int extra_count, double *out) noexcept with gil:
     cdef Call call = <Call>self
     cdef frozenset subset = None
-    # One call can take any time, so the watch runs before each.
-    if on_poll(self):
+    if poll_before_call(call):
         return 1
     try:
         subset = call.set_of(items, size)
         if extra_count:
-            subset = subset.union(as_list(extra, extra_count))
+            subset = joined(subset, extra, extra_count)
         value = (<object>callbacks).function(subset)
         if isinstance(value, float) and fabs(PyFloat_AS_DOUBLE(value)) < largest_number:
             out[0] = PyFloat_AS_DOUBLE(value)
@@ -191,7 +211,7 @@ cdef int on_gains(void *self, void *callbacks, const int *items, int size, const
     cdef Call call = <Call>self
     cdef int64_t length
     subset = None
-    if on_poll(self):
+    if poll_before_call(call):
         return 1
     try:
         subset = call.set_of(items, size)
@@ -207,7 +227,7 @@ cdef int on_bound(void *self, void *callbacks, const int *items, int size, const
     cdef Call call = <Call>self
     cdef int64_t length
     subset = None
-    if on_poll(self):
+    if poll_before_call(call):
         return 1
     try:
         subset = call.set_of(items, size)

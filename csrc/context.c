@@ -1,6 +1,7 @@
 #include "context.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 #include "lanes.h"
 
@@ -20,9 +21,15 @@ struct sc_block {
 sc_path sc_widest_path(void) {
 #if SC_HAS_X86_PATHS
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt"))
-        return __builtin_cpu_supports("avx512f") ? SC_AVX512 : SC_AVX2;
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SC_AVX512 : SC_AVX2;
 #endif
     return SC_PORTABLE;
+}
+
+double sc_seconds(void) {
+    struct timespec now = {0};
+    timespec_get(&now, TIME_UTC);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 void sc_open_context(sc_context *context, sc_host host, sc_path path) {

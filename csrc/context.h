@@ -55,6 +55,8 @@ typedef struct {
 #define SC_NEW(context, type, count) ((type *)sc_allocate(context, (size_t)(count), sizeof(type)))
 
 sc_path sc_widest_path(void);
+/* A cheap clock, only for choosing when to poll. */
+double sc_seconds(void);
 void sc_open_context(sc_context *context, sc_host host, sc_path path);
 void sc_close_context(sc_context *context);
 void *sc_allocate(sc_context *context, size_t count, size_t size);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "node.h"
+#include "ranking.h"
 #include "vectors.h"
 
 static void copy_multipliers(const sc_search *search, double *to, const double *from) {
@@ -50,6 +51,22 @@ static void polish(sc_search *search, const sc_node *node, int size) {
     search->swap_work += search->context->work - before;
 }
 
+/* The items near the top at the last full pass; the steps until the next one see only these. */
+static sc_items shortlist(sc_search *search, const sc_node *node, bool thorough) {
+    int wanted = (int)(search->room.picks * (thorough ? TUNE(RLIST, 3) : TUNE(LIST, 3)) + TUNE(LIST0, 8) + node->count * TUNE(LISTF, 0.05));
+    if (!search->reduces || !sc_only_counts(&search->room) || wanted * 1.2 >= node->count) return (sc_items){node->items, node->count};
+    sc_largest(search->context, search->weights, node->count, wanted, search->listed, search->selection.scratch);
+    for (int i = 0; i < wanted; i++) search->listed[i] = node->items[search->listed[i]];
+    return (sc_items){search->listed, wanted};
+}
+
+static double evaluate(sc_search *search, const double *multipliers, sc_items items) {
+    sc_oracle *oracle = search->oracle;
+    double base = oracle->ops->bound(oracle, multipliers, items.items, items.count, search->room.picks, search->weights);
+    sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
+    return search->selection.bound;
+}
+
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool thorough) {
     sc_context *context = search->context;
     sc_oracle *oracle = search->oracle;
@@ -62,28 +79,43 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool tho
     copy_multipliers(search, search->trial, node->multipliers);
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] = 0;
 
-    double pace = node->pace > 0 ? node->pace : TUNE(PACE, 1.0);
-    double share = thorough ? TUNE(RSHARE, 0.3) : TUNE(SHARE, 0.3);
-    int patience = thorough ? TUNE(RPAT, 20) : TUNE(PAT, 5);
-    int window = thorough ? TUNE(RWIN, 40) : TUNE(WIN, 10);
-    double need = thorough ? TUNE(RNEED, 0.03) : TUNE(NEED, 0.15);
+    double pace = node->pace > 0 ? node->pace : thorough ? TUNE(RPACE, 0.3) : TUNE(PACE, 0.17);
+    double share = thorough ? TUNE(RSHARE, 0.3) : TUNE(SHARE, 0.35);
+    int patience = thorough ? TUNE(RPAT, 20) : TUNE(PAT, 8);
+    int full_every = thorough ? TUNE(RFULL, 5) : TUNE(FULL, 5);
+    int window = full_every * (thorough ? (int)TUNE(RWIN, 8) : (int)TUNE(WIN, 2));
+    double need = thorough ? TUNE(RNEED, 0.03) : TUNE(NEED, 0.35) * pow(search->room.picks / 6.0, -TUNE(NEEDP, 0));
     double lowest = INFINITY, lowest_before = INFINITY, presence_weight = 1, presence_total = 0;
     double overshoot = 0, promising_value = -INFINITY;
-    int promising_size = 0, stalled = 0;
+    int promising_size = 0, stalled = 0, prepared_at = 0;
     sc_verdict verdict = SC_OPEN;
+    sc_items listed = {node->items, node->count};
     node->pace = 0;
     for (int step = 0;; step++) {
-        double base = oracle->ops->bound(oracle, search->trial, node->items, node->count,
-                                         search->room.picks, search->weights);
-        sc_select(selection, &search->room, node->items, search->weights, node->count, base);
-        double bound = selection->bound;
+        if (step - prepared_at >= TUNE(PREP, 40)) {
+            dual->prepare(oracle, node->items, node->count, search->room.picks, search->trial);
+            prepared_at = step;
+        }
+        bool is_full = listed.items == node->items || step % full_every == 0;
+        double bound = is_full ? 0 : evaluate(search, search->trial, listed);
+        is_full = is_full || bound <= search->cutoff;
+        if (is_full) bound = evaluate(search, search->trial, (sc_items){node->items, node->count});
+        if (step == 0) overshoot = (thorough ? TUNE(ROVER, 0.01) : TUNE(OVER, 0.5)) * (bound - search->gamma);
         if (bound < lowest) {
             lowest = bound;
             stalled = 0;
+            if (step) pace *= thorough ? TUNE(RGROW, 1) : TUNE(GROW, 1);
             copy_multipliers(search, node->multipliers, search->trial);
-            if (search->reduces && bound > search->cutoff) {
+        } else if (++stalled >= patience) {
+            pace *= thorough ? TUNE(RSHRINK, 0.5) : TUNE(SHRINK, 0.5);
+            stalled = 0;
+        }
+        if (is_full) {
+            if (search->reduces && bound > search->cutoff && search->try_work * (thorough ? TUNE(RTRY, 5) : TUNE(TRY, 30)) <= context->work) {
+                int64_t before = context->work;
                 int size;
                 double value = try_selection(search, &size);
+                search->try_work += context->work - before;
                 if (value > promising_value) {
                     promising_value = value;
                     promising_size = size;
@@ -91,20 +123,18 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool tho
                 }
             }
             if (sc_reduce(search, node)) return SC_CLOSED;
-        } else if (++stalled >= patience) {
-            pace *= TUNE(SHRINK, 0.5);
-            stalled = 0;
+            listed = shortlist(search, node, thorough);
         }
         for (int i = 0; i < selection->support_size; i++)
             search->presence[selection->support[i]] += presence_weight * selection->shares[i];
         presence_total += presence_weight;
-        presence_weight *= TUNE(PRES, 1.05);
+        presence_weight *= TUNE(PRES, 1.08);
 
-        if (step >= most_steps || search->forced_count * TUNE(FORCE, 4) >= search->room.picks) break;
+        if (step >= most_steps || search->forced_count * TUNE(FORCE, 2) >= search->room.picks) break;
         if (step % window == 0) {
             if (lowest_before - lowest < need * (lowest - search->cutoff)) break;
             lowest_before = lowest;
-            if (step > 0 && context->work >= search->work_limit) {
+            if (step > 0 && context->work >= search->work_limit && thorough) {
                 node->pace = pace;
                 verdict = SC_SUSPENDED;
                 break;
@@ -118,13 +148,13 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool tho
         dual->trim(oracle, search->trial, search->gradient);
         double norm = sc_dot(context, search->gradient, search->gradient, length);
         if (!(norm > 0) || !isfinite(bound)) break;
-        if (step == 0) overshoot = (thorough ? TUNE(ROVER, 0) : TUNE(OVER, 0.5)) * (bound - search->gamma);
-        double gap = (TUNE(USELOW, 0) ? lowest : bound) - search->gamma + overshoot;
-        dual->move(oracle, search->gradient, pace * share * gap / norm, search->trial);
+        double gap = (TUNE(USELOW, 0) ? sc_greater(lowest, search->gamma) : bound) - search->gamma + overshoot;
+        dual->move(oracle, search->gradient, pace * gap / norm, search->trial);
+        sc_spend(context, 60);
     }
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] /= presence_total;
     if (TUNE(LOG, 0) && thorough) fprintf(stderr, "descent picks %d count %d low %.4f gamma %.4f pace %g work %ld\n", search->room.picks, node->count, lowest, search->gamma, pace, (long)context->work);
-    if (promising_value > -INFINITY && search->swap_work * TUNE(SWAP, 10) <= context->work) {
+    if (promising_value > -INFINITY && search->swap_work * (thorough ? TUNE(RSWAP, 4) : TUNE(SWAP, 10)) <= context->work) {
         polish(search, node, promising_size);
         if (sc_discards(search, node->bound)) return SC_CLOSED;
     }

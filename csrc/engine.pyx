@@ -14,6 +14,7 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE
+from cpython.set cimport PyFrozenSet_New, PySet_Add
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.string cimport memcmp, memcpy, memset
 
@@ -163,8 +164,12 @@ def explore(recipe, rules, subproblems, best, double gamma, int64_t work, watch=
         entry = read_subproblem(call, given)
         entry.next = <sc_subproblem *>job.subproblems
         job.subproblems = entry
-    with nogil:
+    if call.recipe.callbacks:
+        # A user's function would only take the GIL back for every call.
         sc_run_exploration(&call.context, &call.recipe, &call.rules, &job)
+    else:
+        with nogil:
+            sc_run_exploration(&call.context, &call.recipe, &call.rules, &job)
     call.finish()
     remaining = []
     entry = job.remaining

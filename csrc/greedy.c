@@ -103,8 +103,15 @@ static void bound_by_guarantee(greedy *self, double first_value) {
     lower_bound_to(self, bound + 4 * picks * self->selection.rounding * magnitude);
 }
 
+/* The oracle's own bounds, as far as they need no descent. */
 static void bound_without_gains(greedy *self) {
     sc_oracle *oracle = self->oracle;
+    if (oracle->ops->bound && !oracle->ops->dual && self->whole.picks > 1) {
+        double *weights = SC_NEW(oracle->context, double, self->count);
+        double base = oracle->ops->bound(oracle, NULL, self->items, self->count, self->whole.picks, weights);
+        sc_select(&self->selection, &self->whole, self->items, weights, self->count, base);
+        lower_bound_to(self, self->selection.bound);
+    }
     if (oracle->ops->ceiling) {
         double ceiling = oracle->ops->ceiling(oracle, self->items, self->count);
         lower_bound_to(self, ceiling + oracle->rounding * fabs(ceiling));
@@ -202,9 +209,12 @@ void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules 
     }
     measure_all(&self);
     if (oracle->submodular || self.whole.picks == 1) bound_by_gains(&self);
-    bound_without_gains(&self);
     pick_all(&self);
-    if (!oracle->monotone || !oracle->submodular) return;
-    if (sc_only_counts(&self.room)) bound_by_guarantee(&self, first_value);
-    bound_by_fresh_gains(&self);
+    if (oracle->monotone && oracle->submodular) {
+        if (sc_only_counts(&self.room)) bound_by_guarantee(&self, first_value);
+        bound_by_fresh_gains(&self);
+    }
+    /* Last, so that under a time limit the picks come first. */
+    sc_pop_to(oracle, rules->included_count);
+    bound_without_gains(&self);
 }

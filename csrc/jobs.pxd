@@ -97,6 +97,7 @@ cdef extern from "jobs.h" nogil:
         double *weights
 
     sc_path sc_widest_path()
+    double sc_seconds()
     void sc_open_context(sc_context *, sc_host, sc_path)
     void sc_close_context(sc_context *)
     double sc_cutoff(sc_precision, double gamma)

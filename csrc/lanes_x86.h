@@ -3,7 +3,7 @@
 #include <immintrin.h>
 
 #define SC_TARGET_avx2 __attribute__((target("avx2,popcnt")))
-#define SC_TARGET_avx512 __attribute__((target("avx512f,avx2,popcnt")))
+#define SC_TARGET_avx512 __attribute__((target("avx512f,avx512dq,avx2,popcnt")))
 #define SC_AVX2_OP static inline SC_TARGET_avx2
 #define SC_AVX512_OP static inline SC_TARGET_avx512
 

@@ -44,6 +44,6 @@ static inline int sc_row_at(sc_column column, int entry) {
 }
 
 /* The work of one vector pass over `stride` rows. */
-static inline int64_t sc_pass_work(int stride) { return 3 + stride / 10; }
+static inline int64_t sc_pass_work(int stride) { return 4 + stride / 8; }
 
 #endif

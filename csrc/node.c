@@ -28,6 +28,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .gradient = SC_NEW(context, double, oracle->multiplier_count),
         .direction = SC_NEW(context, double, oracle->multiplier_count),
         .members = SC_NEW(context, int, n),
+        .listed = SC_NEW(context, int, n),
         .promising = SC_NEW(context, int, n),
     };
     for (int i = 0; i < best.count; i++) search->best[i] = best.items[i];
@@ -82,6 +83,7 @@ bool sc_reduce(sc_search *search, sc_node *node) {
             continue;
         }
         node->items[kept] = item;
+        search->weights[kept] = search->weights[i];
         node->gains[kept] = node->gains[i];
         node->is_exact[kept++] = node->is_exact[i];
     }

@@ -44,8 +44,8 @@ typedef struct {
 
     /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
     double *weights, *presence, *trial, *gradient, *direction;
-    int *members, *promising;
-    int64_t swap_work;
+    int *members, *promising, *listed;
+    int64_t swap_work, try_work;
 } sc_search;
 
 sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,

@@ -3,38 +3,21 @@
 #include <math.h>
 #include <string.h>
 
-enum { FEW = 12, SHORT_RUN = 16 };
+enum { FEW = 32, SHORT_RUN = 16 };
 
-static double largest_few(const double *weights, int count, int wanted, int *top) {
-    double kept[FEW + 1];
-    int place[FEW + 1];
-    for (int i = 0; i <= wanted; i++) {
-        kept[i] = -INFINITY;
-        place[i] = 0;
-    }
-    for (int i = 0; i < count; i++) {
-        double weight = weights[i];
-        if (!(weight > kept[wanted])) continue;
-        int slot = wanted;
-        for (; slot > 0 && weight > kept[slot - 1]; slot--) {
-            kept[slot] = kept[slot - 1];
-            place[slot] = place[slot - 1];
-        }
-        kept[slot] = weight;
-        place[slot] = i;
-    }
-    memcpy(top, place, (size_t)wanted * sizeof *top);
-    return kept[wanted];
-}
+#define SC_KERNELS "ranking_kernels.h"
+#include "each_path.h"
 
 static double middle_of(double a, double b, double c) {
     return sc_greater(sc_lesser(a, b), sc_lesser(sc_greater(a, b), c));
 }
 
 /* The weight with `rank` others before it. The partition has no branch to mispredict. */
-static double weight_at_rank(const double *weights, int count, int rank, double *scratch) {
+static double weight_at_rank(sc_context *context, const double *weights, int count, int rank,
+                             double *scratch) {
     double *above = scratch, *below = scratch + count;
-    for (;;) {
+    while (count > FEW) {
+        sc_spend(context, 20 + 2 * (int64_t)count);
         double pivot = middle_of(weights[count / 4], weights[count / 2], weights[count - 1]);
         int above_count = 0, below_count = 0;
         for (int i = 0; i < count; i++) {
@@ -54,15 +37,17 @@ static double weight_at_rank(const double *weights, int count, int rank, double 
             count = below_count;
         }
     }
+    sc_spend(context, 30 + count * count / 12);
+    return SC_PICK(context, weight_among_few)(weights, count, rank);
 }
 
-double sc_largest(const double *weights, int count, int wanted, int *top, double *scratch) {
+double sc_largest(sc_context *context, const double *weights, int count, int wanted, int *top,
+                  double *scratch) {
     if (wanted == count) {
         for (int i = 0; i < count; i++) top[i] = i;
         return -INFINITY;
     }
-    if (wanted <= FEW) return largest_few(weights, count, wanted, top);
-    double next = weight_at_rank(weights, count, wanted, scratch);
+    double next = weight_at_rank(context, weights, count, wanted, scratch);
     int found = 0;
     for (int i = 0; i < count; i++) {
         top[found] = i;

@@ -108,11 +108,16 @@ static int largest_gain(const sc_search *search, const sc_node *node) {
     return node->items[found];
 }
 
-static int most_present(const sc_search *search, const sc_node *node) {
+static int most_present(sc_search *search, sc_node *node) {
     int found = node->items[0];
-    double target = TUNE(TARGET, 1.0);
-    for (int i = 1; i < node->count; i++)
-        if (fabs(search->presence[node->items[i]] - target) < fabs(search->presence[found] - target)) found = node->items[i];
+    double best = -1;
+    if (TUNE(GPOW, 2) && !node->all_exact) measure_all(search, node);
+    for (int i = 0; i < node->count; i++) {
+        double x = search->presence[node->items[i]];
+        if (x <= 0) continue;
+        double score = x * (1 - TUNE(FRAC, 0.5) * x) * (TUNE(GPOW, 2) ? pow(sc_greater(node->gains[i], 0), TUNE(GPOW, 2)) : 1);
+        if (score > best) { best = score; found = node->items[i]; }
+    }
     return found;
 }
 
@@ -120,7 +125,7 @@ static int most_present(const sc_search *search, const sc_node *node) {
 static sc_verdict examine(sc_search *search, sc_node *node, double value, int *item) {
     const sc_ops *ops = search->oracle->ops;
     int picks = search->room.picks;
-    bool use_dual = ops->dual && picks >= (search->oracle->submodular ? TUNE(MINP, 2) : 2);
+    bool use_dual = ops->dual && picks >= (search->oracle->submodular ? TUNE(MINP, 3) : 2);
     if (!use_dual || TUNE(BOTH, 0)) {
         if (bound_by_gains(search, node, value)) return SC_CLOSED;
     }
@@ -130,7 +135,7 @@ static sc_verdict examine(sc_search *search, sc_node *node, double value, int *i
         return verdict;
     }
     if (picks > 1 && !ops->dual) {
-        if (ops->ceiling && !search->forced_count && bound_by_ceiling(search, node)) return SC_CLOSED;
+        if (ops->ceiling && picks >= TUNE(CEIL, 2) && !search->forced_count && bound_by_ceiling(search, node)) return SC_CLOSED;
         if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
     }
     *item = largest_gain(search, node);
@@ -264,5 +269,6 @@ void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_r
     }
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
+    if (TUNE(WORK, 0)) job->nodes = context->work / 1000;
     job->discarded_bound = search->discarded_bound;
 }

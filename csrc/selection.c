@@ -42,10 +42,10 @@ static void choose_by_count(sc_selection *self, int count, int picks, int needed
     int positive = 0;
     for (int i = 0; i < count; i++) positive += self->weights[i] > 0;
     self->size = sc_min(count, sc_max(needed, sc_min(picks, positive)));
-    double next = sc_largest(self->weights, count, self->size, self->chosen, self->scratch);
+    double next = sc_largest(self->context, self->weights, count, self->size, self->chosen, self->scratch);
     self->replacement = sc_greater(next, 0);
     self->displaced = lowest_chosen(self, picks);
-    sc_spend(self->context, 30 + (self->size > 12 ? 6 : 2) * (int64_t)count + 8 * self->size);
+    sc_spend(self->context, 30 + 2 * (int64_t)count + 6 * self->size);
 }
 
 static void choose_by_group(sc_selection *self, const sc_room *room, const int *items, int count,

@@ -14,8 +14,8 @@
 
 /* With many picks, few benefits of a row lie above its level. A descent then works on a sparse
  * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
- * rest. It is rebuilt as the levels move. */
-enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 12, CORE_LEAST_ENTRIES = 20000, CORE_LIFE = 20 };
+ * rest. Each `prepare` builds it anew. */
+enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 12, CORE_LEAST_ENTRIES = 20000 };
 
 #define SC_KERNELS "families/facility_kernels.h"
 #include "each_path.h"
@@ -24,7 +24,7 @@ typedef struct {
     sc_matrix matrix;
     double *values, *ranked, *floors;
     int64_t *starts, capacity;
-    int *rows, age;
+    int *rows;
 } core;
 
 typedef struct {
@@ -237,7 +237,6 @@ static void build_core(facility *self, const int *items, int count, const double
         }
         core->starts[items[i] + 1] = used;
     }
-    core->age = 0;
     self->active = &core->matrix;
     self->floors = core->floors;
 }
@@ -254,18 +253,10 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
         build_core(self, items, count, levels);
 }
 
-static bool presses_on_core(const facility *self, const double *levels) {
-    for (int row = 0; row < self->matrix.m; row++)
-        if (levels[row] == self->floors[row] && levels[row] > self->served[row]) return true;
-    return false;
-}
-
 static double bound(sc_oracle *oracle, const double *levels, const int *items, int count, int picks,
                     double *weights) {
     (void)picks;
     facility *self = (facility *)oracle;
-    if (self->active != &self->matrix && ++self->core.age > TUNE(CORELIFE, CORE_LIFE) && presses_on_core(self, levels))
-        build_core(self, items, count, levels);
     excesses(oracle->context, self->active, levels, items, count, weights);
     return sc_sum(oracle->context, levels, self->matrix.stride);
 }

@@ -115,7 +115,8 @@ class BranchState(State):
         returned: list[Subproblem] = []
         for task, outcome in zip(tasks, outcomes, strict=True):
             returned += task.subproblems[outcome.started :]
-            for subproblem in outcome.remaining:
+            # They come deepest first, and a dive must take the deepest next.
+            for subproblem in outcome.remaining[:: -1 if dive else 1]:
                 returned.append(attrs.evolve(subproblem, serial=serial, dive=dive))
                 serial += 1
         return frontier.pushed(returned), serial

@@ -64,6 +64,9 @@ class Columns:
         return self.values, self.starts, self.rows
 
     def scale_rows(self, factors: Floats) -> None:
+        sizes = np.abs(factors)
+        if (sizes != 1).any() and sizes.max() * self.values.max(initial=0) > _checks.LARGEST_NUMBER:
+            raise ArgumentError("weights times the data pass 1e150; scale one of them down")
         self.values[...] *= factors[self.rows] if self.sparse else padded(factors)
 
 

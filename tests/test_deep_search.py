@@ -1,0 +1,143 @@
+"""Problems large enough for shortlists, sparse cores, many rounds and the memory cap."""
+
+import itertools
+import pickle
+
+import numpy as np
+import pytest
+import scipy.sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+import subcut
+from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Influence, Modular
+from tests.reference import from_poor_start, is_feasible
+
+N, K = 38, 4
+ALL_SETS = np.array(list(itertools.combinations(range(N), K)))
+
+
+def over_all_sets(matrix, combine):
+    """For each set of K items, the rows of `matrix` combined over its columns."""
+    columns = np.ascontiguousarray(matrix.T)
+    rows = columns[ALL_SETS[:, 0]]
+    for place in range(1, K):
+        combine(rows, columns[ALL_SETS[:, place]], out=rows)
+    return rows
+
+
+def objectives_with_all_values(rng):
+    a = rng.random((21, N)) * (rng.random((21, N)) < 0.45)
+    w, bonus = rng.random(21) + 0.1, rng.random(N) * 0.3
+    largest, loads = over_all_sets(a, np.maximum), over_all_sets(a, np.add)
+    reached = (1 - over_all_sets(1 - a, np.multiply)) @ w
+    for given in (a, scipy.sparse.csc_array(a)):
+        yield FacilityLocation(given, w), largest @ w
+        yield Coverage(given > 0.5, w), (largest > 0.5) @ w
+        yield Influence(given, w), reached
+        yield FeatureBased(given), np.sqrt(loads).sum(axis=1)
+        yield FeatureBased(given, "log1p"), np.log1p(loads).sum(axis=1)
+        yield FeatureBased(given, 0.9), np.minimum(loads, 0.9).sum(axis=1)
+    total = largest.sum(axis=1) + 2 * reached + bonus[ALL_SETS].sum(axis=1)
+    yield FacilityLocation(a) + 2 * Influence(a, w) + Modular(bonus), total
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_family_equals_exhaustive_search(seed):
+    for objective, values in objectives_with_all_values(np.random.default_rng(seed)):
+        problem = subcut.Problem(objective, K)
+        for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
+            for state in states:
+                assert state.upper_bound >= values.max() * (1 - 1e-13)
+            assert state.gamma == pytest.approx(values.max(), rel=1e-9)
+
+
+def optimum_by_highs(benefits, k, costs=None, budget=None, groups=None, group_limits=None):
+    """The assignment model: a variable for each item, then one for each benefit above 0."""
+    m, n = benefits.shape
+    clients, items = np.nonzero(benefits)
+    pairs = np.arange(len(items))
+    shape = len(pairs), n + len(pairs)
+
+    def ones(rows, columns, height):
+        return scipy.sparse.coo_array((np.ones(len(rows)), (rows, columns)), (height, shape[1]))
+
+    def on_items(weights, limit):
+        return LinearConstraint(np.append(weights, np.zeros(len(pairs))), ub=limit)
+
+    rows = [
+        LinearConstraint(ones(pairs, n + pairs, shape[0]) - ones(pairs, items, shape[0]), ub=0),
+        LinearConstraint(ones(clients, n + pairs, m), ub=1),
+        on_items(np.ones(n), k),
+        *([on_items(costs, budget)] if budget else []),
+        *(on_items(groups == group, limit) for group, limit in (group_limits or {}).items()),
+    ]
+    answer = milp(
+        -np.append(np.zeros(n), benefits[clients, items]),
+        integrality=np.arange(shape[1]) < n,
+        bounds=Bounds(0, 1),
+        constraints=rows,
+        options={"mip_rel_gap": 0},
+    )
+    return round(-answer.fun)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_many_picks_equal_an_independent_mip(seed):
+    rng = np.random.default_rng(seed)
+    places = rng.random((160, 2))
+    reach = 0.16 - np.linalg.norm(places[:, None] - places, axis=2)
+    benefits = np.rint(np.maximum(reach, 0) * 100) * rng.integers(1, 4, (160, 1))
+    constraints = {"k": int(rng.integers(14, 45))}
+    if seed % 2:
+        constraints |= {"costs": rng.integers(1, 9, 160), "budget": 2 * constraints["k"]}
+    if seed % 3 == 2:
+        constraints |= {"groups": (places[:, 0] * 4).astype(int), "group_limits": {0: 2, 3: 3}}
+    optimum = optimum_by_highs(benefits, **constraints)
+    for given in (benefits, scipy.sparse.csr_array(benefits)):
+        problem = subcut.Problem(FacilityLocation(given), **constraints)
+        for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
+            for state in states:
+                assert state.gamma <= optimum <= state.upper_bound
+                assert is_feasible(state.best, **constraints)
+            assert state.gamma == optimum
+
+
+@pytest.fixture(scope="module")
+def long_problem():
+    return subcut.Problem(FacilityLocation(np.random.default_rng(3).random((111, 110))), 10)
+
+
+@pytest.fixture(scope="module")
+def long_run(long_problem):
+    states = list(subcut.iterate(long_problem, subcut.Branch()))
+    assert len(states) > 6
+    return states
+
+
+def test_the_bound_falls_as_the_search_runs(long_run):
+    bounds = [state.upper_bound for state in long_run]
+    assert bounds == sorted(bounds, reverse=True)
+    assert len(set(bounds)) > 3
+
+
+def test_stepping_an_old_state_again_gives_an_equal_one(long_problem, long_run):
+    for before, after in itertools.pairwise(long_run[:6]):
+        assert subcut.step(long_problem, before) == after != before
+        assert subcut.step(long_problem, pickle.loads(pickle.dumps(before))) == after
+    assert subcut.step(long_problem, long_run[-1]) is long_run[-1]
+
+
+def test_the_memory_cap_keeps_the_frontier_small_and_the_answer_right(long_problem, long_run):
+    capped = list(subcut.iterate(long_problem, subcut.Branch(width=1, frontier_bytes=0)))
+    assert capped[-1].gamma == long_run[-1].gamma
+    assert all(state.upper_bound >= capped[-1].gamma for state in capped)
+    assert max(len(state.frontier) for state in capped) <= 2 * long_problem.k
+
+
+def test_ties_in_their_billions_are_not_enumerated():
+    twins = np.repeat(np.random.default_rng(0).random((30, 2)), 2, axis=0)
+    result = subcut.maximize(FacilityLocation.from_points(twins), 24, max_steps=30)
+    assert result.status is subcut.Status.OPTIMAL
+    assert len({item // 2 for item in result.subset}) == 24
+    flat = subcut.objectives.from_callable(lambda subset: 0.1 * len(subset), 60)
+    assert subcut.maximize(flat, 30, max_steps=3).status is subcut.Status.OPTIMAL
