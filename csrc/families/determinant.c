@@ -132,10 +132,10 @@ static void share_out(determinant *self, const int *items, int count, int picks)
     sc_spend(self->base.context, 30 * count);
 }
 
-static double sum_of_largest(const double *weights, int count, int picks) {
+static double sum_of_largest(sc_context *context, const double *weights, int count, int picks) {
     int top[MOST_CANDIDATES];
     double scratch[2 * MOST_CANDIDATES], total = 0;
-    sc_largest(weights, count, picks, top, scratch);
+    sc_largest(context, weights, count, picks, top, scratch);
     for (int i = 0; i < picks; i++) total += weights[top[i]];
     return total;
 }
@@ -153,7 +153,7 @@ static double try_relaxation(determinant *self, const int *items, int count, int
     if (!isfinite(constant)) return INFINITY;
     for (int i = 0; i < count; i++) self->trial[i] /= self->matrix_count;
     /* Only the differences between weights steer, and their common part could overflow. */
-    double mean = sum_of_largest(self->trial, count, picks) / picks;
+    double mean = sum_of_largest(self->base.context, self->trial, count, picks) / picks;
     for (int i = 0; i < count; i++) {
         warm_start *start = &self->starts[items[i]];
         start->odds *= exp(sc_lesser(sc_greater(self->trial[i] - mean, -5), 5));
@@ -194,12 +194,12 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
         oracle->size >= self->futile_from)
         return current;
 
-    double lowest = sum_of_largest(weights, count, picks), base = 0;
+    double lowest = sum_of_largest(self->base.context, weights, count, picks), base = 0;
     bool helps = false;
     for (int steps = start_relaxation(self, items, count); steps > 0; steps--) {
         double constant = try_relaxation(self, items, count, picks);
         if (constant == INFINITY) break;
-        double total = constant + sum_of_largest(self->trial, count, picks);
+        double total = constant + sum_of_largest(self->base.context, self->trial, count, picks);
         if (total >= lowest) continue;
         helps = true;
         lowest = total;
