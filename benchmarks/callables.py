@@ -23,6 +23,13 @@ def measure(case: Case, cap: float) -> None:
         inside += time.perf_counter() - began
         return value
 
+    # What the stopwatch and the Python call itself add outside the timed part is not the engine's.
+    began = time.perf_counter()
+    for subset in [frozenset(range(case.k))] * 20_000:
+        facility_location(subset)
+    stopwatch = (time.perf_counter() - began - inside) / calls
+    calls, inside = 0, 0.0
+
     began = time.perf_counter()
     result = subcut.maximize(
         from_callable(facility_location, n, monotone=True), case.k, time_limit=cap
@@ -32,7 +39,7 @@ def measure(case: Case, cap: float) -> None:
     if proved and not math.isclose(result.value, subcut.maximize(case.objective(), case.k).value):
         raise SystemExit(f"the callable and the native objective disagree on {case.name}")
     outcome = "proved" if proved else f"gap {result.gap:.1%}"
-    share = f"{1 - inside / seconds:.1%}"
+    share = f"{1 - inside / (seconds - calls * stopwatch):.1%}"
     print_row(
         [
             case.name,

@@ -75,6 +75,7 @@ sc_oracle *sc_audited(sc_oracle *inner, const sc_recipe *recipe) {
     if (inner->ops->bound && !inner->ops->dual) self->ops.bound = bound;
     self->base = sc_oracle_base(context, recipe, &self->ops, 0);
     self->base.lazy = inner->lazy;
+    self->base.has_exact_ceiling = inner->has_exact_ceiling;
     self->base.rounding = inner->rounding;
     self->inner = inner;
     self->policy = recipe->audit;

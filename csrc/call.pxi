@@ -35,15 +35,6 @@ cdef class Call:
         self.held.append(block)
         return PyByteArray_AS_STRING(block)
 
-    cdef const void *address(self, array, int64_t *length) except? NULL:
-        """The data of a contiguous array that a held record owns."""
-        cdef Py_buffer view
-        PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
-        cdef const void *data = view.buf
-        length[0] = view.len // view.itemsize
-        PyBuffer_Release(&view)
-        return data
-
     cdef int read_recipe(self, recipe, sc_recipe *out) except -1:
         cdef bytes family = recipe.family.encode()
         cdef tuple numbers = recipe.numbers, parts = recipe.parts
@@ -55,7 +46,7 @@ cdef class Call:
             raise ValueError(f"a recipe takes at most {SC_MOST_ARRAYS} arrays")
         self.held.append(family)
         for i, array in enumerate(arrays):
-            out.arrays[i] = self.address(array, &out.lengths[i])
+            out.arrays[i] = address(array, &out.lengths[i])
         for i, number in enumerate(numbers):
             values[i] = number
         for i, part in enumerate(parts):
@@ -81,10 +72,10 @@ cdef class Call:
         out.included, out.included_count = included.items, included.count
         out.free, out.free_count = free.items, free.count
         if len(rules.costs):
-            out.costs = <const int64_t *>self.address(rules.costs, &length)
+            out.costs = <const int64_t *>address(rules.costs, &length)
         if len(rules.groups):
-            out.groups = <const int *>self.address(rules.groups, &length)
-            out.group_limits = <const int *>self.address(rules.group_limits, &length)
+            out.groups = <const int *>address(rules.groups, &length)
+            out.group_limits = <const int *>address(rules.group_limits, &length)
             out.group_count = length
         return 0
 
@@ -97,7 +88,7 @@ cdef class Call:
         cdef int64_t i
         if isinstance(given, np.ndarray) and count:
             given = np.ascontiguousarray(given, np.intc)
-            memcpy(copy, self.address(given, &count), count * sizeof(int))
+            memcpy(copy, address(given, &count), count * sizeof(int))
         else:
             for i, item in enumerate(given):
                 copy[i] = item if 0 <= item < self.recipe.n else -1
@@ -143,6 +134,16 @@ cdef class Call:
         if self.context.status != SC_OK:
             raise ValueError("the recipe names no family of csrc/families")
         return 0
+
+
+cdef const void *address(array, int64_t *length) except? NULL:
+    """The data of a contiguous array, which the caller keeps alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef const void *data = view.buf
+    length[0] = view.len // view.itemsize
+    PyBuffer_Release(&view)
+    return data
 
 
 cdef list as_list(const int *items, int count):
@@ -216,7 +217,7 @@ cdef int on_gains(void *self, void *callbacks, const int *items, int size, const
     try:
         subset = call.set_of(items, size)
         gains = (<object>callbacks).gains(subset, as_list(candidates, count))
-        memcpy(out, call.address(gains, &length), count * sizeof(double))
+        memcpy(out, address(gains, &length), count * sizeof(double))
     except BaseException as error:
         return keep_error(call, error, subset)
     return 0
@@ -234,7 +235,7 @@ cdef int on_bound(void *self, void *callbacks, const int *items, int size, const
         base[0], weights = (<object>callbacks).linear_bound(
             subset, as_list(candidates, count), picks
         )
-        memcpy(out, call.address(weights, &length), count * sizeof(double))
+        memcpy(out, address(weights, &length), count * sizeof(double))
     except BaseException as error:
         return keep_error(call, error, subset)
     return 0

@@ -64,6 +64,18 @@ def cutoff(recipe, double gamma):
     return sc_cutoff(precision_of(recipe), gamma)
 
 
+def is_whole(entries, double scale, double tolerance):
+    """Whether each of the contiguous `entries`, below 2**52 once scaled, is nearly whole."""
+    cdef int64_t count, i
+    cdef const double *values = <const double *>address(entries, &count)
+    cdef double scaled
+    for i in range(count):
+        scaled = fabs(values[i] * scale)
+        if scaled >= 2.0**52 or fabs(scaled - <double><int64_t>(scaled + 0.5)) > tolerance * scaled:
+            return False
+    return True
+
+
 def value(recipe, subset):
     cdef Call call = Call(recipe, None)
     cdef sc_items items = call.items(subset)
@@ -82,7 +94,7 @@ def gains(recipe, subset, candidates, watch=None):
     cdef sc_items others = sc_items(both.items + taken.count, both.count - taken.count)
     cdef int64_t length
     result = np.empty(others.count)
-    cdef double *out = <double *>call.address(result, &length)
+    cdef double *out = <double *>address(result, &length)
     with nogil:
         sc_run_gains(&call.context, &call.recipe, taken, others, out)
     call.finish()
@@ -197,7 +209,7 @@ def dual_row(recipe, rules, anchor, bytes multipliers, double gamma, int iterati
     row.precision, row.anchor = precision_of(recipe), call.items(anchor)
     row.gamma, row.iterations = gamma, iterations
     row.multipliers = call.doubles(multipliers, &row.multiplier_count)
-    row.weights = <double *>call.address(weights, &length)
+    row.weights = <double *>address(weights, &length)
     with nogil:
         sc_run_row(&call.context, &call.recipe, &call.rules, &row)
     call.finish()

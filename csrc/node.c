@@ -29,7 +29,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .direction = SC_NEW(context, double, oracle->multiplier_count),
         .members = SC_NEW(context, int, n),
         .listed = SC_NEW(context, int, n),
-        .promising = SC_NEW(context, int, n),
+        .is_marked = SC_NEW(context, bool, n),
     };
     for (int i = 0; i < best.count; i++) search->best[i] = best.items[i];
     return search;
@@ -75,8 +75,12 @@ bool sc_reduce(sc_search *search, sc_node *node) {
         search->is_forced[item] = true;
         search->forced[search->forced_count++] = item;
     }
+    sc_spend(search->context, 2 * (int64_t)node->count);
     int kept = 0;
-    for (int i = 0; i < node->count; i++) {
+    while (kept < node->count &&
+           sc_bound_with(selection, search->room.rules, node->items, kept) > search->cutoff)
+        kept++;
+    for (int i = kept; i < node->count; i++) {
         int item = node->items[i];
         if (sc_discards(search, sc_bound_with(selection, search->room.rules, node->items, i))) {
             if (search->is_forced[item]) return true;
@@ -87,7 +91,6 @@ bool sc_reduce(sc_search *search, sc_node *node) {
         node->gains[kept] = node->gains[i];
         node->is_exact[kept++] = node->is_exact[i];
     }
-    sc_spend(search->context, 3 * (int64_t)node->count);
     node->count = kept;
     return kept == 0;
 }

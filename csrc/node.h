@@ -5,7 +5,6 @@
 #include "jobs.h"
 #include "selection.h"
 #include "swap.h"
-#include "tune.h"
 
 /* The sets that hold the oracle's current set and any of `items`. */
 typedef struct {
@@ -14,6 +13,11 @@ typedef struct {
     double *gains;
     bool *is_exact;
     bool has_gains, all_exact;
+    /* By item, or NULL: a lower bound on what leaving it out of all the items loses. They were
+     * measured here or at an ancestor, when S and the items numbered `losses_among`. */
+    const double *losses;
+    double *own_losses;
+    int losses_among;
     double *multipliers;
     bool has_multipliers;
     /* The step scale of a descent that was suspended, or 0. */
@@ -44,8 +48,9 @@ typedef struct {
 
     /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
     double *weights, *presence, *trial, *gradient, *direction;
-    int *members, *promising, *listed;
-    int64_t swap_work, try_work;
+    int *members, *listed;
+    bool *is_marked;
+    int64_t swap_work;
 } sc_search;
 
 sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
@@ -74,14 +79,24 @@ static inline bool sc_discards(sc_search *search, double bound) {
 void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
 
 /* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
- * whether the node is closed. Afterwards the selection's positions are stale. */
+ * whether the node is closed. `weights` keeps in step with the items; the selection's positions
+ * do not. */
 bool sc_reduce(sc_search *search, sc_node *node);
 
 void sc_clear_forced(sc_search *search);
 
 typedef enum { SC_CLOSED, SC_OPEN, SC_SUSPENDED } sc_verdict;
 
-/* Lower the node's bound by subgradient steps on its multipliers. */
-sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps, bool thorough);
+enum { SC_MOST_DESCENT_STEPS = 2000 };
+
+/* Give the node the multipliers that are exact at the best set together with the current one. */
+void sc_anchor_at_best(sc_search *search, sc_node *node);
+
+/* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
+sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);
+
+/* Apply every bound that pays at a node whose current set is worth `value`. If it stays open and
+ * no item is forced, `item` is the one to branch on. */
+sc_verdict sc_examine(sc_search *search, sc_node *node, double value, int *item);
 
 #endif

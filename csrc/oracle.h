@@ -36,7 +36,7 @@ typedef struct sc_oracle sc_oracle;
 typedef struct {
     /* Set them so that the bound is exact at S and `items` together. */
     void (*anchor)(sc_oracle *, const int *items, int count, double *multipliers);
-    /* Adapt them to S before a descent. `items` only shrinks until the next call. */
+    /* Adapt them to S before a descent. `items` ascend; until the next call, all others are among them. */
     void (*prepare)(sc_oracle *, const int *items, int count, int picks, double *multipliers);
     /* The gradient of the bound at the point that takes shares[i] of items[i]. */
     void (*slope)(sc_oracle *, const double *multipliers, const int *items, const double *shares,
@@ -80,6 +80,8 @@ struct sc_oracle {
     bool monotone, submodular;
     /* A gain is dear enough that the engine should ask for as few as it can. */
     bool lazy;
+    /* `ceiling` is f of S with all of the items, not just a bound on it. */
+    bool has_exact_ceiling;
     double rounding;
     /* A multiple of SC_LANES. */
     int multiplier_count;

@@ -1,7 +1,5 @@
 /* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems. */
 
-#include <math.h>
-
 #include "node.h"
 
 /* Deeper nodes go back to the frontier, which keeps the C stack small. */
@@ -48,100 +46,6 @@ static void suspend(explorer *self, const sc_node *node) {
     self->last_remaining = &left->next;
 }
 
-static void measure_all(sc_search *search, sc_node *node) {
-    sc_gains(search->oracle, node->items, node->count, node->gains);
-    node->has_gains = node->all_exact = true;
-}
-
-/* The chosen position with the largest gain that is only an upper bound, or -1. */
-static int stalest(const sc_search *search, const sc_node *node) {
-    int found = -1;
-    for (int i = 0; !node->all_exact && i < search->selection.size; i++) {
-        int position = search->selection.chosen[i];
-        if (!node->is_exact[position] && (found < 0 || node->gains[position] > node->gains[found]))
-            found = position;
-    }
-    return found;
-}
-
-/* f(S + T) <= f(S) + the gains of T. Returns whether that closes the node. */
-static bool bound_by_gains(sc_search *search, sc_node *node, double value) {
-    sc_oracle *oracle = search->oracle;
-    if (!node->has_gains || (!node->all_exact && !oracle->lazy)) measure_all(search, node);
-    if (!oracle->submodular && search->room.picks > 1) return false;
-    for (;;) {
-        sc_select(&search->selection, &search->room, node->items, node->gains, node->count, value);
-        int position = search->selection.bound > search->cutoff ? stalest(search, node) : -1;
-        if (position < 0) return sc_reduce(search, node);
-        sc_gains(oracle, &node->items[position], 1, &node->gains[position]);
-        node->is_exact[position] = true;
-    }
-}
-
-static bool bound_by_ceiling(sc_search *search, sc_node *node) {
-    sc_oracle *oracle = search->oracle;
-    double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
-    node->bound = sc_lesser(node->bound, ceiling + oracle->rounding * fabs(ceiling));
-    return sc_discards(search, node->bound);
-}
-
-static bool bound_by_oracle(sc_search *search, sc_node *node) {
-    sc_oracle *oracle = search->oracle;
-    double base = oracle->ops->bound(oracle, NULL, node->items, node->count, search->room.picks,
-                                     search->weights);
-    sc_select(&search->selection, &search->room, node->items, search->weights, node->count, base);
-    return sc_reduce(search, node);
-}
-
-static int largest_gain(const sc_search *search, const sc_node *node) {
-    const int64_t *costs = search->room.rules->costs;
-    int found = 0;
-    double largest = -INFINITY;
-    for (int i = 0; i < node->count; i++) {
-        double gain = node->gains[i];
-        if (costs && gain > 0) gain /= sqrt((double)costs[node->items[i]] + 1);
-        if (gain > largest) {
-            largest = gain;
-            found = i;
-        }
-    }
-    return node->items[found];
-}
-
-static int most_present(sc_search *search, sc_node *node) {
-    int found = node->items[0];
-    double best = -1;
-    if (TUNE(GPOW, 2) && !node->all_exact) measure_all(search, node);
-    for (int i = 0; i < node->count; i++) {
-        double x = search->presence[node->items[i]];
-        if (x <= 0) continue;
-        double score = x * (1 - TUNE(FRAC, 0.5) * x) * (TUNE(GPOW, 2) ? pow(sc_greater(node->gains[i], 0), TUNE(GPOW, 2)) : 1);
-        if (score > best) { best = score; found = node->items[i]; }
-    }
-    return found;
-}
-
-/* Apply every bound that pays here. For an open node, name the item to branch on. */
-static sc_verdict examine(sc_search *search, sc_node *node, double value, int *item) {
-    const sc_ops *ops = search->oracle->ops;
-    int picks = search->room.picks;
-    bool use_dual = ops->dual && picks >= (search->oracle->submodular ? TUNE(MINP, 3) : 2);
-    if (!use_dual || TUNE(BOTH, 0)) {
-        if (bound_by_gains(search, node, value)) return SC_CLOSED;
-    }
-    if (use_dual) {
-        sc_verdict verdict = sc_descend(search, node, node->is_root ? 2000 : TUNE(STEPS, 100), node->is_root);
-        if (verdict == SC_OPEN) *item = most_present(search, node);
-        return verdict;
-    }
-    if (picks > 1 && !ops->dual) {
-        if (ops->ceiling && picks >= TUNE(CEIL, 2) && !search->forced_count && bound_by_ceiling(search, node)) return SC_CLOSED;
-        if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
-    }
-    *item = largest_gain(search, node);
-    return SC_OPEN;
-}
-
 /* Copy the candidates that still fit. `child` may be `node` itself. */
 static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     const sc_oracle *oracle = search->oracle;
@@ -159,6 +63,8 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->has_multipliers = node->has_multipliers;
     if (child != node && node->has_multipliers)
         memcpy(child->multipliers, node->multipliers, (size_t)oracle->multiplier_count * sizeof(double));
+    child->losses = node->losses;
+    child->losses_among = node->losses_among;
     child->pace = 0;
     child->bound = node->bound;
     child->is_root = node->is_root;
@@ -205,7 +111,7 @@ static void explore(explorer *self, int level) {
         must_go_on = false;
         self->job->nodes++;
         int item = 0;
-        sc_verdict verdict = examine(search, node, value, &item);
+        sc_verdict verdict = sc_examine(search, node, value, &item);
         bool was_forced = search->forced_count > 0;
         if (verdict != SC_CLOSED && was_forced && !take_forced(search, node)) verdict = SC_CLOSED;
         sc_clear_forced(search);
@@ -241,6 +147,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
         subproblem->multipliers && subproblem->multiplier_count == oracle->multiplier_count;
     if (node->has_multipliers)
         memcpy(node->multipliers, subproblem->multipliers, (size_t)oracle->multiplier_count * sizeof(double));
+    node->losses = NULL;
     node->bound = subproblem->bound;
     node->is_root = subproblem->is_root;
     inherit(search, node, node);
@@ -269,6 +176,5 @@ void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_r
     }
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
-    if (TUNE(WORK, 0)) job->nodes = context->work / 1000;
     job->discarded_bound = search->discarded_bound;
 }

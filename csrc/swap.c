@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* From this many members on, trying all exchanges of an item at once beats a pass per member. */
-enum { MANY_MEMBERS = 12, NONE = -1 };
+enum { MANY_MEMBERS = 8, NONE = -1 };
 static const int64_t START_WORK = 500000000;
 
 sc_swapper sc_new_swapper(sc_oracle *oracle, sc_room *room) {

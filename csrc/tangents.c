@@ -1,9 +1,10 @@
 #include "tangents.h"
 
-#include "tune.h"
 #include "vectors.h"
 
-#define NEARLY_ZERO 1e-150
+static const double NEARLY_ZERO = 1e-150;
+/* As a share of Newton's step. */
+static const double LONGEST_STEP = 0.4;
 
 #define SC_KERNELS "tangents_kernels.h"
 #include "each_path.h"
@@ -47,7 +48,7 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
 static void find_scales(sc_tangents *self) {
     int stride = self->amounts.stride;
     for (int row = 0; row < stride; row++) {
-        double span = self->points[row] + TUNE(SPAN, 0.3) * self->typical[row];
+        double span = self->points[row] + 0.3 * self->typical[row];
         self->strides[row] = span;
         self->scales[row] = self->curvatures[row] * span * span;
     }
@@ -95,7 +96,7 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
     sc_tangents *self = (sc_tangents *)oracle;
     int stride = self->amounts.stride;
     SC_PICK(oracle->context, multiply)(gradient, self->strides, stride, self->change);
-    double relative_step = sc_lesser(step / self->mean_stiffness, TUNE(NEWTON, 0.5));
+    double relative_step = sc_lesser(step / self->mean_stiffness, LONGEST_STEP);
     sc_move_within(oracle->context, multipliers, self->change, relative_step, self->loads, self->limits, stride);
 }
 

@@ -97,6 +97,7 @@ sc_oracle *sc_open_callback(sc_context *context, const sc_recipe *recipe) {
     self->callbacks = recipe->callbacks;
     self->is_batched = recipe->numbers[0];
     self->base.lazy = !self->is_batched;
+    self->base.has_exact_ceiling = true;
     self->values = SC_NEW(context, double, (size_t)recipe->n + 1);
     self->values[0] = NAN;
     self->value_with = SC_NEW(context, double, recipe->n);

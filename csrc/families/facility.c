@@ -8,14 +8,13 @@
 #include <math.h>
 
 #include "matrix.h"
-#include "tune.h"
 #include "undo.h"
 #include "vectors.h"
 
 /* With many picks, few benefits of a row lie above its level. A descent then works on a sparse
  * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
  * rest. Each `prepare` builds it anew. */
-enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 12, CORE_LEAST_ENTRIES = 20000 };
+enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
 
 #define SC_KERNELS "families/facility_kernels.h"
 #include "each_path.h"
@@ -195,7 +194,7 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
     rank_two(self, items, count, levels, second);
     /* Any level between the two is exact. A lone item's second may be absurdly far below. */
     for (int row = 0; count > 1 && row < self->matrix.m; row++)
-        levels[row] += TUNE(ANCHOR, 0.5) * (second[row] - levels[row]);
+        levels[row] += 0.5 * (second[row] - levels[row]);
 }
 
 static void open_core(facility *self) {
@@ -248,8 +247,8 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
     for (int row = self->matrix.m; row < stride; row++) levels[row] = 0;
     self->active = &self->matrix;
     self->floors = self->served;
-    if (!self->matrix.starts && oracle->size + picks >= TUNE(COREP, CORE_LEAST_PICKS) &&
-        (int64_t)count * stride >= TUNE(COREE, CORE_LEAST_ENTRIES))
+    if (!self->matrix.starts && oracle->size + picks >= CORE_LEAST_PICKS &&
+        (int64_t)count * stride >= CORE_LEAST_ENTRIES)
         build_core(self, items, count, levels);
 }
 

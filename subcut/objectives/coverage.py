@@ -81,7 +81,7 @@ def _read_matrix(covers: MatrixLike) -> Columns:
         array = _checks.numeric_array("covers", covers, dimensions=2)
         check_shape("covers", *array.shape)
         _checks.check_entries("covers", array, low=0.0, high=1.0, remedy=_REMEDY)
-        items, rows = np.nonzero(array.T)
+        items, rows = np.divmod(np.flatnonzero((array != 0).T), len(array))
         starts = np.searchsorted(items, np.arange(array.shape[1] + 1)).astype(np.int64)
         values = array[rows, items].astype(np.float64)
         columns = Columns(array.shape[0], array.shape[1], values, starts, rows.astype(np.int32))
