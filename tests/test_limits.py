@@ -33,6 +33,12 @@ def test_max_steps_counts_the_steps_of_this_call(states):
     assert second.gap == (second.upper_bound - second.value) / second.value
 
 
+def test_branch_search_resumes_under_other_options(states):
+    wider = subcut.Branch(width=32, effort=2)
+    result = subcut.maximize(PROBLEM, resume=states[1], method=wider)
+    assert (result.state.method, result.value) == (wider, states[-1].gamma)
+
+
 def test_a_gap_stops_the_run_at_the_first_state_within_it(states):
     target = states[1]
     for option in ({"abs_gap": 1.0}, {"rel_gap": 1 / target.gamma}):

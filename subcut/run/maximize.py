@@ -3,8 +3,11 @@
 import contextlib
 from collections.abc import Callable, Hashable, Iterable
 
+import attrs
+
 from subcut import _checks
 from subcut.core import stepping
+from subcut.core.branch import Branch, BranchState
 from subcut.core.problem import GroupLimits, Items, Problem, value_of
 from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
@@ -68,7 +71,8 @@ def maximize(
         progress: Show the bounds, the gap and the time on stderr while it runs.
         trace: A file to record every step in, for `replay`.
         checkpoint: A file to keep the latest state in, for `load` and `resume`.
-        resume: A state of the same problem to go on from, with its own method.
+        resume: A state of the same problem to go on from, with its own method. A
+            `Branch` with other options may be passed beside a state of branch search.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
     if isinstance(objective, Problem):
@@ -91,7 +95,8 @@ def maximize(
     if resume is None:
         chosen, log = resolve_method(method), stepping.start_log(problem, initial)
     else:
-        _check_resume(problem, resume, method, initial)
+        _check_resume(problem, resume, initial)
+        resume = _with_method(resume, method)
         chosen, log = resume.method, StartLog(resume.initial)
     if callback is not None and not callable(callback):
         raise ArgumentTypeError(f"callback is {callback!r}; pass a function of the state")
@@ -117,12 +122,10 @@ def maximize(
         return recording.ending_in(result)
 
 
-def _check_resume(
-    problem: Problem, resume: State, method: MethodName | Method[State], initial: Items | None
-) -> None:
-    stepping.check_belongs(problem, resume, "resume")
-    if initial is not None:
-        raise ArgumentError("initial has no effect beside resume; pass only one of them")
+def _with_method(resume: State, method: MethodName | Method[State]) -> State:
+    # A frontier is sound under any options, so a run can move to a cluster or a smaller machine.
+    if isinstance(method, Branch) and isinstance(resume, BranchState):
+        return attrs.evolve(resume, method=method)
     if isinstance(method, str):
         agrees = method == "auto" or type(resolve_method(method)) is type(resume.method)
     else:
@@ -132,6 +135,13 @@ def _check_resume(
             f"method is {method!r}, but resume was made by {resume.method!r}; leave method out, "
             "or start afresh with initial=state.best"
         )
+    return resume
+
+
+def _check_resume(problem: Problem, resume: State, initial: Items | None) -> None:
+    stepping.check_belongs(problem, resume, "resume")
+    if initial is not None:
+        raise ArgumentError("initial has no effect beside resume; pass only one of them")
     if (value := value_of(problem, resume.best)) != resume.gamma:
         raise ArgumentError(
             f"resume has gamma = {resume.gamma}, but its best set is now worth {value}; the "
