@@ -20,9 +20,10 @@ from subcut.objectives import FacilityLocation
 _IMPORT = """
 import time, numpy
 began = time.perf_counter()
-import subcut
+{}
 print(time.perf_counter() - began)
 """
+_FIRST_SOLVE = "import subcut; subcut.maximize(subcut.objectives.Modular([1, 2]), 1)"
 _MOMENTS = (0.05, 0.3, 1.0, 2.0)
 
 
@@ -32,8 +33,13 @@ def facility(n: int, k: int) -> subcut.Problem:
 
 def overheads() -> None:
     print_header(["what", "median"])
-    imports = [float(subprocess.check_output([sys.executable, "-c", _IMPORT])) for _ in range(9)]
-    print_row(["`import subcut`, after NumPy", seconds_text(statistics.median(imports))])
+    for what, code in {
+        "`import subcut`, after NumPy": "import subcut",
+        "that and a first solve, which loads the rest": _FIRST_SOLVE,
+    }.items():
+        command = [sys.executable, "-c", _IMPORT.format(code)]
+        times = [float(subprocess.check_output(command)) for _ in range(9)]
+        print_row([what, seconds_text(statistics.median(times))])
     benefits = np.random.default_rng(0).random((20, 12))
     seconds, _ = median_time(lambda: subcut.maximize(FacilityLocation(benefits), 3), runs=1001)
     print_row(["building and solving 20 × 12, k = 3", seconds_text(seconds)])

@@ -57,7 +57,7 @@ cdef class Call:
         out.numbers = values
         out.parts = inner
         out.part_count = len(parts)
-        out.callbacks = <void *>callbacks
+        out.callbacks = NULL if callbacks is None else <void *>callbacks
         out.monotone = recipe.monotone
         out.submodular = recipe.submodular
         out.audit = <sc_audit><int>AUDITS.index(recipe.audit)

@@ -27,6 +27,8 @@ typedef struct {
 enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
 static const style AT_ROOT = {0.3, 0.01, 10, 5 * FULL_EVERY, 0.08, 0, 4};
 static const style BELOW_ROOT = {0.4, 0.4, 5, FULL_EVERY, 0.2, 0.9, 15};
+/* A weak row costs a MIP solver seconds, so it gets every step that it is allowed. */
+static const style FOR_A_ROW = {0.3, 0.05, 20, 6 * FULL_EVERY, 0.01, 0, 0};
 static const double FIRST_PACE = 0.3, LEAST_PACE = 0.01, PRESENCE_GROWTH = 1.08;
 
 typedef struct {
@@ -115,11 +117,7 @@ static bool measure(descent *self, int step) {
     sc_node *node = self->node;
     bool is_full = step % FULL_EVERY == 0 || self->shortlist.items == node->items ||
                    bound_over(search, self->shortlist) <= search->cutoff;
-    if (is_full) {
-        bound_over(search, all_items(node));
-        if (sc_reduce(search, node)) return true;
-        self->shortlist = shortlist(search, node);
-    }
+    if (is_full) bound_over(search, all_items(node));
     const sc_selection *selection = &search->selection;
     if (selection->bound < self->lowest) {
         self->lowest = selection->bound;
@@ -128,6 +126,10 @@ static bool measure(descent *self, int step) {
     } else if (++self->stalled == self->style->patience) {
         self->pace /= 2;
         self->stalled = 0;
+    }
+    if (is_full) {
+        if (sc_reduce(search, node)) return true;
+        self->shortlist = shortlist(search, node);
     }
     for (int i = 0; i < selection->support_size; i++)
         search->presence[selection->support[i]] += self->presence_weight * selection->shares[i];
@@ -190,7 +192,7 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     descent self = {
         .search = search,
         .node = node,
-        .style = node->is_root ? &AT_ROOT : &BELOW_ROOT,
+        .style = !search->reduces ? &FOR_A_ROW : node->is_root ? &AT_ROOT : &BELOW_ROOT,
         .pace = node->pace > 0 ? node->pace : FIRST_PACE,
         .lowest = INFINITY,
         .lowest_at_check = INFINITY,

@@ -51,7 +51,6 @@ void sc_run_row(sc_context *context, const sc_recipe *recipe, const sc_rules *ru
     sc_search *search = sc_new_search(oracle, rules, row->precision, row->anchor, row->gamma);
     sc_node node = sc_new_node(search);
     node.bound = INFINITY;
-    node.is_root = true;
     node.has_multipliers = row->multiplier_count == oracle->multiplier_count;
     if (node.has_multipliers)
         memcpy(node.multipliers, start, (size_t)row->multiplier_count * sizeof *start);

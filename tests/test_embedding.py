@@ -57,6 +57,11 @@ def test_the_public_interface_has_no_any():
     assert [t for t in found if re.search(r"\bAny\b", t.replace("[typing.Any, ...]", ""))] == []
 
 
+def test_every_public_name_loads_and_no_other():
+    assert all(hasattr(subcut, name) and name in dir(subcut) for name in subcut.__all__)
+    assert not hasattr(subcut, "maximise")
+
+
 def test_import_and_a_solve_load_nothing_heavy_and_change_nothing():
     code = """
         import logging, signal, sys, threading, warnings, numpy

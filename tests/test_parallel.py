@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import subcut
+from subcut._native import engine
 from subcut.objectives import Coverage, from_callable
 
 STEPS = 14
@@ -42,6 +44,22 @@ def test_any_number_of_threads_gives_the_same_states(problem, serial, threads):
     before = threading.active_count()
     assert states_of(problem, threads=threads) == serial
     assert threading.active_count() == before
+
+
+def test_native_search_lets_other_threads_run(problem):
+    state = subcut.init(problem)
+    rules, recipe = problem.constraints.rules, problem.objective._recipe
+    arguments = recipe, rules, list(state.frontier), state.best, state.gamma, 50_000_000
+    search = threading.Thread(target=engine.explore, args=arguments)
+    interval = sys.getswitchinterval()
+    # With no forced switches, this thread gets to run only if the search lets go of the GIL.
+    sys.setswitchinterval(100)
+    try:
+        search.start()
+        assert search.is_alive()
+    finally:
+        sys.setswitchinterval(interval)
+        search.join()
 
 
 def test_a_thread_pool_gives_the_same_states_and_stays_open(problem, serial):

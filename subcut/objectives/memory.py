@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from pathlib import Path
 
 from subcut.errors import ArgumentError
 
@@ -28,8 +27,8 @@ def _total_memory() -> int:
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
+        with contextlib.suppress(ValueError, OSError), open(path, "rb") as file:
+            limits.append(int(file.read()))
     with contextlib.suppress(ImportError):
         import resource
 

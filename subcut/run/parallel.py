@@ -1,8 +1,7 @@
 """Runs the tasks of a round on several cores. Where a task runs never changes its outcome."""
 
+import collections
 import contextlib
-import functools
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from typing import TypeAlias
@@ -28,37 +27,60 @@ def task_runner(
     if threads > 1:
         raise ArgumentError("threads and executor both say where to search; pass only one of them")
     if isinstance(executor, futures.ThreadPoolExecutor):
-        return contextlib.nullcontext(functools.partial(_run_on_threads, problem, executor, watch))
+        return contextlib.nullcontext(
+            lambda tasks: _Round(problem, tasks).run(executor, len(tasks), watch, join_in=False)
+        )
     return contextlib.closing(RemoteRounds(problem, executor, watch))
 
 
 @contextlib.contextmanager
 def _own_threads(problem: Problem, threads: int, watch: Watch) -> Iterator[RunTasks]:
-    with futures.ThreadPoolExecutor(threads, thread_name_prefix="subcut") as pool:
-
-        def run(tasks: Sequence[Task]) -> Sequence[Outcome]:
-            if len(tasks) == 1:
-                return [run_task(problem, tasks[0], watch)]
-            return _run_on_threads(problem, pool, watch, tasks)
-
-        yield run
+    # The calling thread works too: waking a sleeping one for each task costs a tenth of the speed.
+    with futures.ThreadPoolExecutor(threads - 1, thread_name_prefix="subcut") as pool:
+        yield lambda tasks: _Round(problem, tasks).run(
+            pool, min(threads, len(tasks)) - 1, watch, join_in=True
+        )
 
 
-def _run_on_threads(
-    problem: Problem, pool: futures.Executor, watch: Watch, tasks: Sequence[Task]
-) -> list[Outcome]:
-    abandoned = threading.Event()
+class _Round:
+    """Tasks that several threads take in order."""
 
-    def stop_if_abandoned() -> None:
-        if abandoned.is_set():
+    def __init__(self, problem: Problem, tasks: Sequence[Task]) -> None:
+        self._problem = problem
+        self._waiting = collections.deque(enumerate(tasks))
+        self._outcomes: dict[int, Outcome] = {}
+        self._errors: dict[int, Exception] = {}
+        self._abandoned = False
+
+    def run(
+        self, pool: futures.Executor, helpers: int, watch: Watch, *, join_in: bool
+    ) -> list[Outcome]:
+        running: list[futures.Future[None]] = []
+        try:
+            running.extend(pool.submit(self._work, self._stop_if_abandoned) for _ in range(helpers))
+            if join_in:
+                self._work(watch)
+            for future in running:
+                wait_for_any([future], watch).result()
+        finally:
+            self._abandoned = True
+            self._waiting.clear()
+        if self._errors:
+            # The first by position, so that of two errors the same one always arrives.
+            raise self._errors.pop(min(self._errors))
+        return [self._outcomes[index] for index in range(len(self._outcomes))]
+
+    def _work(self, watch: Watch) -> None:
+        while not self._errors:
+            try:
+                index, task = self._waiting.popleft()
+            except IndexError:
+                return
+            try:
+                self._outcomes[index] = run_task(self._problem, task, watch)
+            except Exception as error:
+                self._errors[index] = error
+
+    def _stop_if_abandoned(self) -> None:
+        if self._abandoned:
             raise Stopped
-
-    running: list[futures.Future[Outcome]] = []
-    try:
-        running.extend(pool.submit(run_task, problem, task, stop_if_abandoned) for task in tasks)
-        # In order, so that of two errors the same one always arrives.
-        return [wait_for_any([future], watch).result() for future in running]
-    finally:
-        abandoned.set()
-        for future in running:
-            future.cancel()

@@ -28,7 +28,7 @@ def solve_with_gurobipy(program: Program, seconds_left: Callable[[], float]) -> 
         import gurobipy
     except ImportError as error:
         raise MissingDependencyError(
-            "solver='gurobipy' needs gurobipy; run `pip install 'subcut[gurobipy]'`"
+            "solver='gurobipy' needs gurobipy; run `pip install gurobipy`"
         ) from error
     try:
         with gurobipy.Env(params=dict(_PARAMETERS)) as env, gurobipy.Model(env=env) as model:

@@ -194,7 +194,7 @@ def test_a_time_limit_only_chooses_where_the_states_stop(method):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_cuts_proves_the_largest_size_of_the_paper(seed):
-    result = subcut.maximize(uniform(45, seed), 8, method="cuts")
+    result = subcut.maximize(uniform(45, seed), 8, method="cuts", time_limit=120)
     assert result.status is Status.OPTIMAL
     assert result.value == pytest.approx(subcut.maximize(uniform(45, seed), 8).value, rel=1e-9)
     cuts = result.state.cuts
