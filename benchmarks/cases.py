@@ -132,8 +132,8 @@ def generated_cases(seed: int = 0) -> Iterator[Case]:
 def hard_cases(seed: int = 0) -> Iterator[Case]:
     """Cases that take one core several seconds, for measuring more cores."""
     rng = np.random.default_rng(seed)
-    yield Case("uniform 161×160", "benefits", rng.random((161, 160)), 10)
+    yield Case("uniform 166×165", "benefits", rng.random((166, 165)), 10)
     yield Case(
         "random cover 200×150", "coverage", (rng.random((200, 150)) < 0.11).astype(np.float64), 10
     )
-    yield Case("influence 111×110", "influence", _chances(rng, 110, 0.3), 12)
+    yield Case("influence 105×104", "influence", _chances(rng, 104, 0.3), 12)

@@ -6,30 +6,44 @@
 #include "ranking.h"
 #include "vectors.h"
 
-/* The constants were tuned on random facility, coverage and influence problems. They change the
+/* The constants were tuned on facility, coverage and influence problems of many shapes. They change the
  * speed of a proof, never its truth. */
 typedef struct {
-    /* The weight of the newest subgradient in the direction. */
-    double deflection;
+    /* The step as a share of Polyak's, and the weight of the newest subgradient in its direction. */
+    double first_pace, deflection;
     /* How far past gamma to aim, as a share of the first gap. Aiming at gamma never gets there. */
     double overshoot;
-    /* Steps without a lower bound before the pace is halved. */
-    int patience;
+    /* The pace is halved after patience + patience_per_root * sqrt(picks) steps without a new low. */
+    double patience, patience_per_root;
     /* Every `check_every` steps the gap must have shrunk by a share of what is left of it. The share
      * is larger with few picks, where branching is cheap. */
     int check_every;
     double least_progress, least_progress_times_picks;
+    /* Each multiplier finds its own stride. Rows of very different scale need that to converge. */
+    bool adapts_strides;
     /* A swap search may run while those so far took less than one part in this many of the work. */
     int work_per_swap_work;
 } style;
 
 /* Every FULL_EVERY-th step sees all items, and the others a shortlist. */
 enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
-static const style AT_ROOT = {0.3, 0.01, 10, 5 * FULL_EVERY, 0.08, 0, 4};
-static const style BELOW_ROOT = {0.4, 0.4, 5, FULL_EVERY, 0.2, 0.9, 15};
-/* A weak row costs a MIP solver seconds, so it gets every step that it is allowed. */
-static const style FOR_A_ROW = {0.3, 0.05, 20, 6 * FULL_EVERY, 0.01, 0, 0};
-static const double FIRST_PACE = 0.3, LEAST_PACE = 0.01, PRESENCE_GROWTH = 1.08;
+static const double LEAST_PACE = 0.002, PRESENCE_GROWTH = 1.08;
+
+static const style THOROUGH = {
+    .first_pace = 0.2, .deflection = 0.22, .overshoot = 0.01, .patience = 25, .patience_per_root = 1.3,
+    .check_every = 10 * FULL_EVERY, .least_progress = 0.02, .least_progress_times_picks = 0.5,
+    .adapts_strides = true, .work_per_swap_work = 5,
+};
+static const style QUICK = {
+    .first_pace = 0.3, .deflection = 0.4, .overshoot = 0.4, .patience = 5,
+    .check_every = FULL_EVERY, .least_progress = 0.2, .least_progress_times_picks = 0.9,
+    .work_per_swap_work = 15,
+};
+/* A weak row costs a MIP solver seconds, so it gets nearly every step that it is allowed. */
+static const style FOR_A_ROW = {
+    .first_pace = 0.3, .deflection = 0.3, .overshoot = 0.05, .patience = 20,
+    .check_every = 6 * FULL_EVERY, .least_progress = 0.01, .adapts_strides = true,
+};
 
 typedef struct {
     sc_search *search;
@@ -37,7 +51,7 @@ typedef struct {
     const style *style;
     sc_items shortlist;
     double pace, overshoot, lowest, lowest_at_check;
-    int stalled;
+    int stalled, patience;
     /* Later steps count for more in `presence`. */
     double presence_weight, presence_total;
 } descent;
@@ -123,7 +137,7 @@ static bool measure(descent *self, int step) {
         self->lowest = selection->bound;
         self->stalled = 0;
         copy_multipliers(search, node->multipliers, search->trial);
-    } else if (++self->stalled == self->style->patience) {
+    } else if (++self->stalled == self->patience) {
         self->pace /= 2;
         self->stalled = 0;
     }
@@ -150,10 +164,15 @@ static bool step_down(descent *self, int step) {
     if (step == 0) self->overshoot = self->style->overshoot * gap;
 
     dual->slope(oracle, search->trial, selection->support, selection->shares, selection->support_size, search->gradient);
+    if (self->style->adapts_strides && step)
+        sc_adapt_strides(context, search->strides, search->gradient, search->direction, length);
     sc_blend(context, search->direction, search->gradient, step ? self->style->deflection : 1, length);
     copy_multipliers(search, search->gradient, search->direction);
     dual->trim(oracle, search->trial, search->gradient);
-    double size = self->pace * (gap + self->overshoot) / sc_dot(context, search->gradient, search->gradient, length);
+    if (self->style->adapts_strides)
+        sc_multiply(context, search->gradient, search->strides, length, search->gradient);
+    double descent_rate = sc_dot(context, search->gradient, search->direction, length);
+    double size = self->pace * (gap + self->overshoot) / descent_rate;
     if (!(size > 0 && isfinite(size))) return false;
     dual->move(oracle, search->gradient, size, search->trial);
     sc_spend(context, 60);
@@ -172,8 +191,8 @@ static sc_verdict run(descent *self, int most_steps) {
     sc_search *search = self->search;
     sc_node *node = self->node;
     sc_oracle *oracle = search->oracle;
-    /* Below the root a descent is short, and is broken off only if it alone uses up a task. */
-    int64_t free_work = node->is_root ? 0 : search->context->work;
+    /* A quick descent is broken off only if it alone uses up a task. */
+    int64_t free_work = node->is_hard ? 0 : search->context->work;
     for (int step = 0;; step++) {
         if (step % PREPARE_EVERY == 0)
             oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks, search->trial);
@@ -189,11 +208,13 @@ static sc_verdict run(descent *self, int most_steps) {
 }
 
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
+    const style *style = !search->reduces ? &FOR_A_ROW : node->is_hard ? &THOROUGH : &QUICK;
     descent self = {
         .search = search,
         .node = node,
-        .style = !search->reduces ? &FOR_A_ROW : node->is_root ? &AT_ROOT : &BELOW_ROOT,
-        .pace = node->pace > 0 ? node->pace : FIRST_PACE,
+        .style = style,
+        .patience = (int)(style->patience + style->patience_per_root * sqrt(search->room.picks)),
+        .pace = node->pace > 0 ? node->pace : style->first_pace,
         .lowest = INFINITY,
         .lowest_at_check = INFINITY,
         .presence_weight = 1,
@@ -201,13 +222,14 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
     copy_multipliers(search, search->trial, node->multipliers);
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] = 0;
+    for (int i = 0; style->adapts_strides && i < search->oracle->multiplier_count; i++) search->strides[i] = 1;
 
     sc_verdict verdict = run(&self, sc_min(most_steps, SC_MOST_DESCENT_STEPS));
     if (verdict == SC_CLOSED) return verdict;
     node->pace = verdict == SC_SUSPENDED ? self.pace : 0;
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] /= self.presence_total;
     if (!search->reduces) return verdict;
-    if (node->is_root) try_selection(search);
-    if (search->swap_work * self.style->work_per_swap_work <= search->context->work) try_rounding(search, node);
+    if (node->is_hard) try_selection(search);
+    if (search->swap_work * style->work_per_swap_work <= search->context->work) try_rounding(search, node);
     return sc_discards(search, node->bound) ? SC_CLOSED : verdict;
 }

@@ -139,7 +139,7 @@ cdef sc_subproblem *read_subproblem(Call call, given) except NULL:
     cdef int i, item
     if len(candidates) != (call.recipe.n + 7) // 8:
         raise damaged("a subproblem has candidates for another number of items")
-    out.bound, out.pace, out.is_root = given.bound, given.pace, given.is_root
+    out.bound, out.pace = given.bound, given.pace
     out.chosen = call.items(given.chosen)
     out.candidates = <const uint8_t *><const char *>candidates
     for i in range(out.chosen.count):
@@ -159,7 +159,6 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
         as_bytes(left.multipliers, left.multiplier_count),
         as_bytes(left.gains, left.gain_count),
         left.pace,
-        left.is_root,
     )
 
 

@@ -40,7 +40,6 @@ void sc_run_swap_search(sc_context *, const sc_recipe *, const sc_rules *, sc_pi
 /* The Subproblem of subcut/_native/records.py. */
 typedef struct sc_subproblem {
     double bound, pace;
-    bool is_root;
     sc_items chosen;
     const uint8_t *candidates;
     const double *multipliers, *gains;

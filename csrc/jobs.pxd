@@ -67,7 +67,6 @@ cdef extern from "jobs.h" nogil:
 
     ctypedef struct sc_subproblem:
         double bound, pace
-        bint is_root
         sc_items chosen
         const uint8_t *candidates
         const double *multipliers

@@ -27,6 +27,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .trial = SC_NEW(context, double, oracle->multiplier_count),
         .gradient = SC_NEW(context, double, oracle->multiplier_count),
         .direction = SC_NEW(context, double, oracle->multiplier_count),
+        .strides = SC_NEW(context, double, oracle->multiplier_count),
         .members = SC_NEW(context, int, n),
         .listed = SC_NEW(context, int, n),
         .is_marked = SC_NEW(context, bool, n),

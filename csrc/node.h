@@ -23,8 +23,8 @@ typedef struct {
     /* The step scale of a descent that was suspended, or 0. */
     double pace;
     double bound;
-    /* Nothing has been branched on yet. */
-    bool is_root;
+    /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
+    bool is_hard;
 } sc_node;
 
 typedef struct {
@@ -47,7 +47,7 @@ typedef struct {
     bool *is_forced;
 
     /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
-    double *weights, *presence, *trial, *gradient, *direction;
+    double *weights, *presence, *trial, *gradient, *direction, *strides;
     int *members, *listed;
     bool *is_marked;
     int64_t swap_work;

@@ -30,7 +30,6 @@ static void suspend(explorer *self, const sc_node *node) {
     *left = (sc_subproblem){
         .bound = node->bound,
         .pace = node->pace,
-        .is_root = node->is_root,
         .chosen = {copy_of(context, oracle->set, oracle->size, sizeof(int)), oracle->size},
         .candidates = candidates,
     };
@@ -67,7 +66,7 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->losses_among = node->losses_among;
     child->pace = 0;
     child->bound = node->bound;
-    child->is_root = node->is_root;
+    child->is_hard = node->is_hard;
     sc_spend(search->context, 40 + 2 * (int64_t)count);
 }
 
@@ -120,7 +119,7 @@ static void explore(explorer *self, int level) {
             value = offer_current(search);
         } else if (verdict == SC_OPEN) {
             int size = search->oracle->size;
-            node->is_root = false;
+            node->is_hard = false;
             drop(node, item);
             sc_take(search, item);
             inherit(search, node, node_at(self, level + 1));
@@ -149,7 +148,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
         memcpy(node->multipliers, subproblem->multipliers, (size_t)oracle->multiplier_count * sizeof(double));
     node->losses = NULL;
     node->bound = subproblem->bound;
-    node->is_root = subproblem->is_root;
+    node->is_hard = self->job->started == 1;
     inherit(search, node, node);
     node->pace = subproblem->pace;
     sc_spend(search->context, oracle->n);

@@ -83,7 +83,7 @@ static void slope(sc_oracle *oracle, const double *multipliers, const int *items
         }
         sc_spend(context, 5 + (self->amounts.starts ? 2 * (int64_t)column.count : column.count / 4));
     }
-    SC_PICK(context, multiply)(gradient, self->scales, stride, gradient);
+    sc_multiply(context, gradient, self->scales, stride, gradient);
     sc_spend(context, stride);
 }
 
@@ -95,7 +95,7 @@ static void trim(sc_oracle *oracle, const double *multipliers, double *gradient)
 static void move(sc_oracle *oracle, const double *gradient, double step, double *multipliers) {
     sc_tangents *self = (sc_tangents *)oracle;
     int stride = self->amounts.stride;
-    SC_PICK(oracle->context, multiply)(gradient, self->strides, stride, self->change);
+    sc_multiply(oracle->context, gradient, self->strides, stride, self->change);
     double relative_step = sc_lesser(step / self->mean_stiffness, LONGEST_STEP);
     sc_move_within(oracle->context, multipliers, self->change, relative_step, self->loads, self->limits, stride);
 }

@@ -20,8 +20,3 @@ SC_KERNEL void SC_ON_PATH(discount_column)(double *gradient, const double *colum
         lanes_store(gradient + i, lanes_sub(lanes_load(gradient + i), filled));
     }
 }
-
-SC_KERNEL void SC_ON_PATH(multiply)(const double *a, const double *b, int length, double *out) {
-    for (int i = 0; i < length; i += SC_LANES)
-        lanes_store(out + i, lanes_mul(lanes_load(a + i), lanes_load(b + i)));
-}

@@ -15,6 +15,16 @@ double sc_dot(sc_context *context, const double *a, const double *b, int length)
     return SC_PICK(context, dot)(a, b, length);
 }
 
+void sc_multiply(sc_context *context, const double *a, const double *b, int length, double *out) {
+    sc_spend(context, 2 * sc_pass_work(length));
+    SC_PICK(context, multiply)(a, b, length, out);
+}
+
+void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b, int length) {
+    sc_spend(context, 4 * sc_pass_work(length));
+    SC_PICK(context, adapt_strides)(strides, a, b, length);
+}
+
 void sc_blend(sc_context *context, double *target, const double *other, double share, int length) {
     sc_spend(context, 2 * sc_pass_work(length));
     SC_PICK(context, blend)(target, other, share, length);

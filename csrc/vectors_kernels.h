@@ -13,6 +13,22 @@ SC_KERNEL double SC_ON_PATH(dot)(const double *a, const double *b, int length) {
     return lanes_total(total);
 }
 
+SC_KERNEL void SC_ON_PATH(multiply)(const double *a, const double *b, int length, double *out) {
+    for (int i = 0; i < length; i += SC_LANES)
+        lanes_store(out + i, lanes_mul(lanes_load(a + i), lanes_load(b + i)));
+}
+
+SC_KERNEL void SC_ON_PATH(adapt_strides)(double *strides, const double *a, const double *b, int length) {
+    lanes zero = lanes_of(0);
+    for (int i = 0; i < length; i += SC_LANES) {
+        lanes agreement = lanes_mul(lanes_load(a + i), lanes_load(b + i));
+        lanes factor = lanes_if_above(agreement, zero, lanes_of(1.03), lanes_of(1));
+        factor = lanes_if_above(zero, agreement, lanes_of(0.92), factor);
+        lanes stride = lanes_mul(lanes_load(strides + i), factor);
+        lanes_store(strides + i, lanes_min(lanes_max(stride, lanes_of(1e-3)), lanes_of(30)));
+    }
+}
+
 SC_KERNEL void SC_ON_PATH(blend)(double *target, const double *other, double share, int length) {
     for (int i = 0; i < length; i += SC_LANES) {
         lanes old = lanes_load(target + i);

@@ -3,7 +3,8 @@
  * For any level u_i at or above what S gives row i,
  *     f(S + T) <= sum_i u_i + sum_{j in T} sum_i max(c_ij - u_i, 0).
  *
- * Arrays: the matrix; what each row gets from the empty set. Numbers: m. */
+ * Arrays: the matrix; what each row gets from the empty set; then, derived, each row's best benefit.
+ * Numbers: m. */
 
 #include <math.h>
 
@@ -29,7 +30,7 @@ typedef struct {
 typedef struct {
     sc_oracle base;
     sc_matrix matrix;
-    const double *unserved;
+    const double *unserved, *tops;
     /* What S gives each row: a layer per depth if dense, else one array and a trail. */
     double *served;
     sc_layers layers;
@@ -192,9 +193,14 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
     memcpy(levels, self->served, row_bytes(self));
     memcpy(second, self->served, row_bytes(self));
     rank_two(self, items, count, levels, second);
-    /* Any level between the two is exact. A lone item's second may be absurdly far below. */
-    for (int row = 0; count > 1 && row < self->matrix.m; row++)
-        levels[row] += 0.5 * (second[row] - levels[row]);
+    /* Any level between the two is exact. Go halfway, unless the second is absurdly far below. */
+    int m = self->matrix.m;
+    double mean_drop = 0;
+    for (int row = 0; row < m; row++) mean_drop += (self->tops[row] - levels[row]) / m;
+    for (int row = 0; row < m; row++) {
+        double farthest = self->tops[row] - levels[row] + 1.5 * mean_drop;
+        levels[row] -= sc_lesser((levels[row] - second[row]) / 2, farthest);
+    }
 }
 
 static void open_core(facility *self) {
@@ -299,6 +305,7 @@ sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     self->base = sc_oracle_base(context, recipe, &ops, stride);
     self->base.multiplier_count = stride;
     self->unserved = recipe->arrays[3];
+    self->tops = recipe->arrays[4];
     self->layers = sc_new_layers(context, recipe->n + 1, (size_t)stride);
     self->trail = sc_new_trail(context, recipe->n);
     self->served = memcpy(sc_layer(context, &self->layers, 0), self->unserved, row_bytes(self));

@@ -82,8 +82,6 @@ class Subproblem:
     gains: bytes = attrs.field(default=b"", repr=False)
     # The step scale of a descent on the multipliers that is still under way, else 0.
     pace: float = 0.0
-    # Nothing has been branched on yet, so a bound is worth more effort.
-    is_root: bool = False
     # The order of creation, which breaks ties.
     serial: int = 0
     # Made while the frontier was over its memory cap, so taken newest first.

@@ -109,12 +109,22 @@ class FacilityLocation(SetFunction):
 
 def facility_recipe(benefits: Columns, unserved: Floats) -> Recipe:
     """`unserved` is what each client gets from the empty set: 0, or minus one of its distances."""
-    largest = max(float(benefits.values.max(initial=0.0)), -float(unserved.min()))
+    if benefits.sparse:
+        tops = padded(unserved)
+        np.maximum.at(tops, benefits.rows, benefits.values)
+    else:
+        tops = benefits.values.max(axis=0)
+    largest = max(float(tops.max()), -float(unserved.min()))
     magnitude = benefits.m * largest
     grid = min(
         grid_of(entries, terms=benefits.m, magnitude=magnitude)
         for entries in (benefits.values, unserved)
     )
     return Recipe(
-        "facility", benefits.n, (*benefits.arrays, padded(unserved)), (benefits.m,), grid=grid
+        "facility",
+        benefits.n,
+        (*benefits.arrays, padded(unserved)),
+        (benefits.m,),
+        derived=(tops,),
+        grid=grid,
     )

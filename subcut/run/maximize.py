@@ -21,7 +21,6 @@ from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
 from subcut.run.progress import Progress
-from subcut.run.recording import Recording
 from subcut.run.remote import AnyExecutor
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
@@ -106,11 +105,23 @@ def maximize(
         solve = resolve_solver(solver, limits.seconds_until_abandoned)
         watch = limits.watch
         run_tasks = stack.enter_context(task_runner(problem, threads, executor, watch))
-        recording = Recording(
-            problem, chosen, log.initial, resume, solver, limits, trace=trace, checkpoint=checkpoint
-        )
-        observers.append(stack.enter_context(recording).observe)
-        solve = recording.listening_to(solve)
+        recording = None
+        if trace is not None or checkpoint is not None:
+            # Imported here, since the file formats take as long to load as many small solves.
+            from subcut.run.recording import Recording
+
+            recording = Recording(
+                problem,
+                chosen,
+                log.initial,
+                resume,
+                solver,
+                limits,
+                trace=trace,
+                checkpoint=checkpoint,
+            )
+            observers.append(stack.enter_context(recording).observe)
+            solve = recording.listening_to(solve)
         if _checks.flag("progress", progress):
             observers.append(stack.enter_context(Progress("greedy start")).observe)
         if callback is not None:
@@ -119,7 +130,7 @@ def maximize(
         result = drive(
             problem, chosen, log, resume, limits=limits, services=services, observers=observers
         )
-        return recording.ending_in(result)
+        return result if recording is None else recording.ending_in(result)
 
 
 def _with_method(resume: State, method: MethodName | Method[State]) -> State:
