@@ -13,7 +13,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # The tests that run again under the sanitizers: those that spend their time in csrc/.
 NATIVE_TESTS ?= tests/test_vector_paths.py tests/paper/test_geometry.py \
-	tests/test_statistical_cases.py::test_branch_search_equals_brute_force \
+	tests/test_brute_force.py::test_branch_search tests/test_deep_search.py \
+	tests/test_custom_objectives.py tests/test_greedy.py \
 	tests/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing

@@ -34,7 +34,8 @@ static double value(sc_oracle *oracle) { return sc_value(((audit *)oracle)->inne
 
 static void report(audit *self, int item, int prefix, double gain) {
     sc_context *context = self->base.context;
-    sc_violation violation = {self->base.set, self->base.size, prefix, item, self->gain[item], gain};
+    sc_violation violation = {self->base.set, self->base.size,  prefix,
+                              item,           self->gain[item], gain};
     context->violations++;
     if (self->policy == SC_AUDIT_RAISE && context->host.refuse(context->host.self, &violation))
         sc_fail(context, SC_HOST_ERROR);

@@ -7,7 +7,8 @@
 
 enum { ALIGNMENT = 64, POLL_INTERVAL = 4000000 };
 
-/* Small arrays share a block, except under AddressSanitizer, which then could not tell them apart. */
+/* Small arrays share a block, except under AddressSanitizer, which then could not tell them apart.
+ */
 #ifdef __SANITIZE_ADDRESS__
 enum { SHARED_BLOCK = 0 };
 #else
@@ -21,7 +22,8 @@ struct sc_block {
 sc_path sc_widest_path(void) {
 #if SC_HAS_X86_PATHS
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt"))
-        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SC_AVX512 : SC_AVX2;
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SC_AVX512
+                                                                                       : SC_AVX2;
 #endif
     return SC_PORTABLE;
 }

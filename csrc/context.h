@@ -1,7 +1,8 @@
 /* One native call: its memory, its count of work, and its way out.
  *
  * All memory belongs to the context and is freed with it. So a failure (no memory, an exception in
- * Python, a stop request) simply jumps back to the entry point, and no other code checks for one. */
+ * Python, a stop request) simply jumps back to the entry point, and no other code checks for one.
+ */
 #ifndef SC_CONTEXT_H
 #define SC_CONTEXT_H
 
@@ -38,7 +39,8 @@ typedef struct {
     sc_host host;
     sc_path path;
     sc_status status;
-    /* Effort so far, in units of about a nanosecond. It must never depend on the path or a clock. */
+    /* Effort so far, in units of about a nanosecond. It must never depend on the path or a clock.
+     */
     int64_t work, next_poll;
     int64_t violations;
     struct sc_block *blocks;

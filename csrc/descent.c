@@ -6,17 +6,19 @@
 #include "ranking.h"
 #include "vectors.h"
 
-/* The constants were tuned on facility, coverage and influence problems of many shapes. They change the
- * speed of a proof, never its truth. */
+/* The constants were tuned on facility, coverage and influence problems of many shapes. They change
+ * the speed of a proof, never its truth. */
 typedef struct {
-    /* The step as a share of Polyak's, and the weight of the newest subgradient in its direction. */
+    /* The step as a share of Polyak's, and the weight of the newest subgradient in its direction.
+     */
     double first_pace, deflection;
     /* How far past gamma to aim, as a share of the first gap. Aiming at gamma never gets there. */
     double overshoot;
-    /* The pace is halved after patience + patience_per_root * sqrt(picks) steps without a new low. */
+    /* The pace is halved after patience + patience_per_root * sqrt(picks) steps without a new low.
+     */
     double patience, patience_per_root;
-    /* Every `check_every` steps the gap must have shrunk by a share of what is left of it. The share
-     * is larger with few picks, where branching is cheap. */
+    /* Every `check_every` steps the gap must have shrunk by a share of what is left of it. The
+     * share is larger with few picks, where branching is cheap. */
     int check_every;
     double least_progress, least_progress_times_picks;
     /* Each multiplier finds its own stride. Rows of very different scale need that to converge. */
@@ -30,19 +32,36 @@ enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
 static const double LEAST_PACE = 0.002, PRESENCE_GROWTH = 1.08;
 
 static const style THOROUGH = {
-    .first_pace = 0.2, .deflection = 0.22, .overshoot = 0.01, .patience = 25, .patience_per_root = 1.3,
-    .check_every = 10 * FULL_EVERY, .least_progress = 0.02, .least_progress_times_picks = 0.5,
-    .adapts_strides = true, .work_per_swap_work = 5,
+    .first_pace = 0.2,
+    .deflection = 0.22,
+    .overshoot = 0.01,
+    .patience = 25,
+    .patience_per_root = 1.3,
+    .check_every = 10 * FULL_EVERY,
+    .least_progress = 0.02,
+    .least_progress_times_picks = 0.5,
+    .adapts_strides = true,
+    .work_per_swap_work = 5,
 };
 static const style QUICK = {
-    .first_pace = 0.3, .deflection = 0.4, .overshoot = 0.4, .patience = 5,
-    .check_every = FULL_EVERY, .least_progress = 0.2, .least_progress_times_picks = 0.9,
-    .work_per_swap_work = 15,
+    .first_pace = 0.36,
+    .deflection = 0.4,
+    .overshoot = 0.3,
+    .patience = 5,
+    .check_every = FULL_EVERY,
+    .least_progress = 0.27,
+    .least_progress_times_picks = 0.9,
+    .work_per_swap_work = 35,
 };
 /* A weak row costs a MIP solver seconds, so it gets nearly every step that it is allowed. */
 static const style FOR_A_ROW = {
-    .first_pace = 0.3, .deflection = 0.3, .overshoot = 0.05, .patience = 20,
-    .check_every = 6 * FULL_EVERY, .least_progress = 0.01, .adapts_strides = true,
+    .first_pace = 0.3,
+    .deflection = 0.3,
+    .overshoot = 0.05,
+    .patience = 20,
+    .check_every = 6 * FULL_EVERY,
+    .least_progress = 0.01,
+    .adapts_strides = true,
 };
 
 typedef struct {
@@ -99,7 +118,8 @@ static void try_rounding(sc_search *search, const sc_node *node) {
     sc_select(&search->selection, &search->room, node->items, search->weights, node->count, 0);
     int size = try_selection(search);
     if (size >= 0) {
-        double value = sc_improve(&search->swapper, search->members, &size, all_items(node), SWAP_WORK);
+        double value =
+            sc_improve(&search->swapper, search->members, &size, all_items(node), SWAP_WORK);
         sc_offer(search, value, search->members, size);
     }
     search->swap_work += search->context->work - before;
@@ -111,7 +131,8 @@ static sc_items shortlist(sc_search *search, const sc_node *node) {
     if (!search->reduces || !sc_only_counts(&search->room) || wanted + wanted / 5 >= node->count)
         return all_items(node);
     int *listed = search->listed;
-    sc_largest(search->context, search->weights, node->count, (int)wanted, listed, search->selection.scratch);
+    sc_largest(search->context, search->weights, node->count, (int)wanted, listed,
+               search->selection.scratch);
     for (int i = 0; i < wanted; i++) listed[i] = node->items[listed[i]];
     return (sc_items){listed, (int)wanted};
 }
@@ -163,10 +184,12 @@ static bool step_down(descent *self, int step) {
     double gap = selection->bound - search->gamma;
     if (step == 0) self->overshoot = self->style->overshoot * gap;
 
-    dual->slope(oracle, search->trial, selection->support, selection->shares, selection->support_size, search->gradient);
+    dual->slope(oracle, search->trial, selection->support, selection->shares,
+                selection->support_size, search->gradient);
     if (self->style->adapts_strides && step)
         sc_adapt_strides(context, search->strides, search->gradient, search->direction, length);
-    sc_blend(context, search->direction, search->gradient, step ? self->style->deflection : 1, length);
+    sc_blend(context, search->direction, search->gradient, step ? self->style->deflection : 1,
+             length);
     copy_multipliers(search, search->gradient, search->direction);
     dual->trim(oracle, search->trial, search->gradient);
     if (self->style->adapts_strides)
@@ -181,7 +204,8 @@ static bool step_down(descent *self, int step) {
 
 static bool has_progressed(descent *self) {
     const sc_search *search = self->search;
-    double share = self->style->least_progress + self->style->least_progress_times_picks / search->room.picks;
+    double share =
+        self->style->least_progress + self->style->least_progress_times_picks / search->room.picks;
     double progress = self->lowest_at_check - self->lowest;
     self->lowest_at_check = self->lowest;
     return progress >= share * (self->lowest - search->cutoff);
@@ -195,13 +219,16 @@ static sc_verdict run(descent *self, int most_steps) {
     int64_t free_work = node->is_hard ? 0 : search->context->work;
     for (int step = 0;; step++) {
         if (step % PREPARE_EVERY == 0)
-            oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks, search->trial);
+            oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks,
+                                       search->trial);
         if (measure(self, step)) return SC_CLOSED;
-        bool is_mostly_forced = 3 * (int64_t)search->forced_count >= 2 * (int64_t)search->room.picks;
+        bool is_mostly_forced =
+            3 * (int64_t)search->forced_count >= 2 * (int64_t)search->room.picks;
         if (step >= most_steps || self->pace < LEAST_PACE || is_mostly_forced) return SC_OPEN;
         if (step % self->style->check_every == 0) {
             if (!has_progressed(self)) return SC_OPEN;
-            if (step > 0 && search->context->work - free_work >= search->work_limit) return SC_SUSPENDED;
+            if (step > 0 && search->context->work - free_work >= search->work_limit)
+                return SC_SUSPENDED;
         }
         if (!step_down(self, step)) return SC_OPEN;
     }
@@ -222,7 +249,8 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
     copy_multipliers(search, search->trial, node->multipliers);
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] = 0;
-    for (int i = 0; style->adapts_strides && i < search->oracle->multiplier_count; i++) search->strides[i] = 1;
+    for (int i = 0; style->adapts_strides && i < search->oracle->multiplier_count; i++)
+        search->strides[i] = 1;
 
     sc_verdict verdict = run(&self, sc_min(most_steps, SC_MOST_DESCENT_STEPS));
     if (verdict == SC_CLOSED) return verdict;
@@ -230,6 +258,7 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     for (int i = 0; i < node->count; i++) search->presence[node->items[i]] /= self.presence_total;
     if (!search->reduces) return verdict;
     if (node->is_hard) try_selection(search);
-    if (search->swap_work * style->work_per_swap_work <= search->context->work) try_rounding(search, node);
+    if (search->swap_work * style->work_per_swap_work <= search->context->work)
+        try_rounding(search, node);
     return sc_discards(search, node->bound) ? SC_CLOSED : verdict;
 }

@@ -117,15 +117,17 @@ sc_verdict sc_examine(sc_search *search, sc_node *node, double value, int *item)
     const sc_oracle *oracle = search->oracle;
     const sc_ops *ops = oracle->ops;
     int picks = search->room.picks;
-    /* With two picks left, trying gains is cheaper than a descent, where they are a bound. */
-    if (ops->dual && picks > (oracle->submodular ? 2 : 1)) {
+    /* With up to three picks left, trying gains is cheaper than a descent, where they are a bound.
+     */
+    if (ops->dual && picks > (oracle->submodular ? 3 : 1)) {
         sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
         if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
         return verdict;
     }
     if (bound_by_gains(search, node, value)) return SC_CLOSED;
     if (picks > 1 && !ops->dual) {
-        if (ops->ceiling && !search->forced_count && bound_by_ceiling(search, node)) return SC_CLOSED;
+        if (ops->ceiling && !search->forced_count && bound_by_ceiling(search, node))
+            return SC_CLOSED;
         if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
     }
     *item = largest_gain(search, node);

@@ -35,7 +35,8 @@ static void sift_down(greedy *self, int slot) {
     int moved = self->heap[slot];
     while (slot < self->heap_size / 2) {
         int child = 2 * slot + 1;
-        if (child + 1 < self->heap_size && comes_first(self, self->heap[child + 1], self->heap[child]))
+        if (child + 1 < self->heap_size &&
+            comes_first(self, self->heap[child + 1], self->heap[child]))
             child++;
         if (!comes_first(self, self->heap[child], moved)) break;
         self->heap[slot] = self->heap[child];
@@ -108,7 +109,8 @@ static void bound_without_gains(greedy *self) {
     sc_oracle *oracle = self->oracle;
     if (oracle->ops->bound && !oracle->ops->dual && self->whole.picks > 1) {
         double *weights = SC_NEW(oracle->context, double, self->count);
-        double base = oracle->ops->bound(oracle, NULL, self->items, self->count, self->whole.picks, weights);
+        double base =
+            oracle->ops->bound(oracle, NULL, self->items, self->count, self->whole.picks, weights);
         sc_select(&self->selection, &self->whole, self->items, weights, self->count, base);
         lower_bound_to(self, self->selection.bound);
     }

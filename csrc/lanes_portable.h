@@ -40,7 +40,8 @@ static inline unsigned lanes_above_portable SC_PAIR {
 }
 
 static inline double lanes_total_portable(lanes_portable a) {
-    return ((a.at[0] + a.at[4]) + (a.at[2] + a.at[6])) + ((a.at[1] + a.at[5]) + (a.at[3] + a.at[7]));
+    return ((a.at[0] + a.at[4]) + (a.at[2] + a.at[6])) +
+           ((a.at[1] + a.at[5]) + (a.at[3] + a.at[7]));
 }
 
 #undef SC_EACH_LANE

@@ -7,7 +7,8 @@
  * whose state is a struct that begins with an sc_oracle. The build registers it.
  *
  * Rounding. The engine pads every bound by `rounding` times the size of its terms. A family whose
- * gains or bounds can be too low by more than that, as after cancellation, must raise them itself. */
+ * gains or bounds can be too low by more than that, as after cancellation, must raise them itself.
+ */
 #ifndef SC_ORACLE_H
 #define SC_ORACLE_H
 
@@ -36,7 +37,8 @@ typedef struct sc_oracle sc_oracle;
 typedef struct {
     /* Set them so that the bound is exact at S and `items` together. */
     void (*anchor)(sc_oracle *, const int *items, int count, double *multipliers);
-    /* Adapt them to S before a descent. `items` ascend; until the next call, all others are among them. */
+    /* Adapt them to S before a descent. `items` ascend; until the next call, all others are among
+     * them. */
     void (*prepare)(sc_oracle *, const int *items, int count, int picks, double *multipliers);
     /* The gradient of the bound at the point that takes shares[i] of items[i]. */
     void (*slope)(sc_oracle *, const double *multipliers, const int *items, const double *shares,

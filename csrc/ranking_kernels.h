@@ -13,10 +13,12 @@ SC_KERNEL double SC_ON_PATH(weight_among_few)(const double *weights, int count, 
         for (int i = 0; i < count; i++)
             for (int half = 0; half < 2; half++) {
                 lanes one_more = lanes_add(before[half], lanes_of(1));
-                before[half] = lanes_if_above(lanes_of(weights[i]), own[half], one_more, before[half]);
+                before[half] =
+                    lanes_if_above(lanes_of(weights[i]), own[half], one_more, before[half]);
             }
         for (int half = 0; half < 2; half++)
-            lowest = lanes_if_above(before[half], lanes_of(rank), lowest, lanes_min(own[half], lowest));
+            lowest =
+                lanes_if_above(before[half], lanes_of(rank), lowest, lanes_min(own[half], lowest));
     }
     lanes_store(padded, lowest);
     for (int i = 1; i < SC_LANES; i++) padded[0] = sc_lesser(padded[0], padded[i]);

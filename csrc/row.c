@@ -1,4 +1,5 @@
-/* A dual bound as a row for the cut methods: true of every set, low on those that the rules allow. */
+/* A dual bound as a row for the cut methods: true of every set, low on those that the rules allow.
+ */
 
 #include <math.h>
 
@@ -24,7 +25,8 @@ static void write_row(sc_search *search, double *multipliers, sc_row *row) {
     oracle->ops->dual->prepare(oracle, all, n, n, multipliers);
     row->base = oracle->ops->bound(oracle, multipliers, all, n, n, row->weights);
     row->base += oracle->rounding * fabs(row->base);
-    for (int item = 0; item < n; item++) row->weights[item] += oracle->rounding * fabs(row->weights[item]);
+    for (int item = 0; item < n; item++)
+        row->weights[item] += oracle->rounding * fabs(row->weights[item]);
     row->multipliers = multipliers;
     row->multiplier_count = oracle->multiplier_count;
 }

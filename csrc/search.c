@@ -1,4 +1,5 @@
-/* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems. */
+/* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems.
+ */
 
 #include "node.h"
 
@@ -35,7 +36,8 @@ static void suspend(explorer *self, const sc_node *node) {
     };
     if (node->has_multipliers) {
         left->multiplier_count = oracle->multiplier_count;
-        left->multipliers = copy_of(context, node->multipliers, left->multiplier_count, sizeof(double));
+        left->multipliers =
+            copy_of(context, node->multipliers, left->multiplier_count, sizeof(double));
     }
     if (node->has_gains && oracle->lazy && oracle->submodular) {
         left->gain_count = node->count;
@@ -61,7 +63,8 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->all_exact = false;
     child->has_multipliers = node->has_multipliers;
     if (child != node && node->has_multipliers)
-        memcpy(child->multipliers, node->multipliers, (size_t)oracle->multiplier_count * sizeof(double));
+        memcpy(child->multipliers, node->multipliers,
+               (size_t)oracle->multiplier_count * sizeof(double));
     child->losses = node->losses;
     child->losses_among = node->losses_among;
     child->pace = 0;
@@ -76,7 +79,8 @@ static void drop(sc_node *node, int item) {
     size_t after = (size_t)(--node->count - position);
     memmove(node->items + position, node->items + position + 1, after * sizeof *node->items);
     memmove(node->gains + position, node->gains + position + 1, after * sizeof *node->gains);
-    memmove(node->is_exact + position, node->is_exact + position + 1, after * sizeof *node->is_exact);
+    memmove(node->is_exact + position, node->is_exact + position + 1,
+            after * sizeof *node->is_exact);
 }
 
 /* Returns false when the forced items do not fit together. */
@@ -141,11 +145,13 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     for (int item = 0; item < oracle->n; item++)
         if (subproblem->candidates[item / 8] >> item % 8 & 1) node->items[node->count++] = item;
     node->has_gains = subproblem->gains && subproblem->gain_count == node->count;
-    if (node->has_gains) memcpy(node->gains, subproblem->gains, (size_t)node->count * sizeof(double));
+    if (node->has_gains)
+        memcpy(node->gains, subproblem->gains, (size_t)node->count * sizeof(double));
     node->has_multipliers =
         subproblem->multipliers && subproblem->multiplier_count == oracle->multiplier_count;
     if (node->has_multipliers)
-        memcpy(node->multipliers, subproblem->multipliers, (size_t)oracle->multiplier_count * sizeof(double));
+        memcpy(node->multipliers, subproblem->multipliers,
+               (size_t)oracle->multiplier_count * sizeof(double));
     node->losses = NULL;
     node->bound = subproblem->bound;
     node->is_hard = self->job->started == 1;

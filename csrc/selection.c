@@ -42,7 +42,8 @@ static void choose_by_count(sc_selection *self, int count, int picks, int needed
     int positive = 0;
     for (int i = 0; i < count; i++) positive += self->weights[i] > 0;
     self->size = sc_min(count, sc_max(needed, sc_min(picks, positive)));
-    double next = sc_largest(self->context, self->weights, count, self->size, self->chosen, self->scratch);
+    double next =
+        sc_largest(self->context, self->weights, count, self->size, self->chosen, self->scratch);
     self->replacement = sc_greater(next, 0);
     self->displaced = lowest_chosen(self, picks);
     sc_spend(self->context, 30 + 2 * (int64_t)count + 6 * self->size);
@@ -127,7 +128,8 @@ static void support(sc_selection *self, line set, double share) {
 }
 
 /* Newton's method on the price, between a set over the budget and one under it. Returns the price
- * of the whole budget, or a negative number when no set is allowed. Any price gives a sound bound. */
+ * of the whole budget, or a negative number when no set is allowed. Any price gives a sound bound.
+ */
 static double choose_by_price(sc_selection *self, const sc_room *room, const int *items,
                               const double *weights, int count) {
     double budget = (double)room->budget, price = 0;
@@ -161,7 +163,8 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     self->bound = -INFINITY;
     choose(self, room, items, weights, count, room->picks);
     if (self->size < room->needed) return;
-    double budget_worth = room->rules->costs ? choose_by_price(self, room, items, weights, count) : 0;
+    double budget_worth =
+        room->rules->costs ? choose_by_price(self, room, items, weights, count) : 0;
     if (budget_worth < 0) return;
 
     bool is_whole = self->support_size == 0;
@@ -169,7 +172,8 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     for (int i = 0; i < self->size; i++) {
         int position = self->chosen[i];
         total += self->weights[position];
-        magnitude += fabs(self->weights[position]) + fabs(weights[position] - self->weights[position]);
+        magnitude +=
+            fabs(self->weights[position]) + fabs(weights[position] - self->weights[position]);
         if (is_whole) {
             self->support[self->support_size] = items[position];
             self->shares[self->support_size++] = 1;

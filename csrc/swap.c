@@ -32,7 +32,8 @@ static void load(sc_swapper *self, int skipped) {
     sc_pop_to(oracle, depth);
 }
 
-/* Replace the member at `position` by `item` if the value itself confirms it. Either may be NONE. */
+/* Replace the member at `position` by `item` if the value itself confirms it. Either may be NONE.
+ */
 static bool try_change(sc_swapper *self, int position, int item) {
     sc_oracle *oracle = self->oracle;
     load(self, position);
@@ -77,7 +78,8 @@ static bool try_best_replacement(sc_swapper *self, int position, sc_items pool) 
     sc_spend(self->oracle->context, 3 * (int64_t)pool.count + *self->size);
 
     if (best == NONE) return may_drop && try_change(self, position, NONE);
-    bool is_promising = position == NONE || sc_value(self->oracle) + self->changes[best] > self->value;
+    bool is_promising =
+        position == NONE || sc_value(self->oracle) + self->changes[best] > self->value;
     return is_promising && try_change(self, position, self->outside[best]);
 }
 

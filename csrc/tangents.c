@@ -32,13 +32,15 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *multi
     add_columns(self, multipliers, items, count);
 }
 
-static void prepare(sc_oracle *oracle, const int *items, int count, int picks, double *multipliers) {
+static void prepare(sc_oracle *oracle, const int *items, int count, int picks,
+                    double *multipliers) {
     (void)items, (void)count, (void)picks;
     sc_tangents *self = (sc_tangents *)oracle;
     load_current_set(self, self->loads);
     for (int row = 0; row < self->amounts.stride; row++) {
         self->limits[row] = self->loads[row] + self->farthest;
-        multipliers[row] = sc_lesser(sc_greater(multipliers[row], self->loads[row]), self->limits[row]);
+        multipliers[row] =
+            sc_lesser(sc_greater(multipliers[row], self->loads[row]), self->limits[row]);
     }
     self->knows_scales = false;
     sc_spend(oracle->context, self->amounts.stride);
@@ -79,9 +81,11 @@ static void slope(sc_oracle *oracle, const double *multipliers, const int *items
                 gradient[row] -= shares[i] * sc_lesser(column.values[e] * self->inverses[row], 1);
             }
         } else {
-            SC_PICK(context, discount_column)(gradient, column.values, self->inverses, shares[i], stride);
+            SC_PICK(context, discount_column)(gradient, column.values, self->inverses, shares[i],
+                                              stride);
         }
-        sc_spend(context, 5 + (self->amounts.starts ? 2 * (int64_t)column.count : column.count / 4));
+        sc_spend(context,
+                 5 + (self->amounts.starts ? 2 * (int64_t)column.count : column.count / 4));
     }
     sc_multiply(context, gradient, self->scales, stride, gradient);
     sc_spend(context, stride);
@@ -89,7 +93,8 @@ static void slope(sc_oracle *oracle, const double *multipliers, const int *items
 
 static void trim(sc_oracle *oracle, const double *multipliers, double *gradient) {
     sc_tangents *self = (sc_tangents *)oracle;
-    sc_trim_within(oracle->context, gradient, multipliers, self->loads, self->limits, self->amounts.stride);
+    sc_trim_within(oracle->context, gradient, multipliers, self->loads, self->limits,
+                   self->amounts.stride);
 }
 
 static void move(sc_oracle *oracle, const double *gradient, double step, double *multipliers) {
@@ -97,14 +102,16 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
     int stride = self->amounts.stride;
     sc_multiply(oracle->context, gradient, self->strides, stride, self->change);
     double relative_step = sc_lesser(step / self->mean_stiffness, LONGEST_STEP);
-    sc_move_within(oracle->context, multipliers, self->change, relative_step, self->loads, self->limits, stride);
+    sc_move_within(oracle->context, multipliers, self->change, relative_step, self->loads,
+                   self->limits, stride);
 }
 
 const sc_dual_ops sc_tangent_ops = {anchor, prepare, slope, trim, move};
 
-void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical, double farthest) {
-    double **arrays[] = {&self->points, &self->curvatures, &self->loads,   &self->limits,
-                         &self->inverses, &self->scales,   &self->strides, &self->change};
+void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical,
+                      double farthest) {
+    double **arrays[] = {&self->points,   &self->curvatures, &self->loads,   &self->limits,
+                         &self->inverses, &self->scales,     &self->strides, &self->change};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         *arrays[i] = SC_NEW(self->base.context, double, amounts.stride);
     self->base.multiplier_count = amounts.stride;

@@ -20,7 +20,8 @@ void sc_multiply(sc_context *context, const double *a, const double *b, int leng
     SC_PICK(context, multiply)(a, b, length, out);
 }
 
-void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b, int length) {
+void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b,
+                      int length) {
     sc_spend(context, 4 * sc_pass_work(length));
     SC_PICK(context, adapt_strides)(strides, a, b, length);
 }

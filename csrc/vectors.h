@@ -9,7 +9,8 @@ double sc_dot(sc_context *context, const double *a, const double *b, int length)
 /* out = a * b, entry by entry. `out` may be `a`. */
 void sc_multiply(sc_context *context, const double *a, const double *b, int length, double *out);
 /* Grow each stride a little where `a` and `b` agree in sign, and shrink it where they differ. */
-void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b, int length);
+void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b,
+                      int length);
 /* target += share * (other - target) */
 void sc_blend(sc_context *context, double *target, const double *other, double share, int length);
 /* target = target - step * gradient, clipped to [low, high]. `high` may be NULL. */

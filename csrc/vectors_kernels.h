@@ -18,7 +18,8 @@ SC_KERNEL void SC_ON_PATH(multiply)(const double *a, const double *b, int length
         lanes_store(out + i, lanes_mul(lanes_load(a + i), lanes_load(b + i)));
 }
 
-SC_KERNEL void SC_ON_PATH(adapt_strides)(double *strides, const double *a, const double *b, int length) {
+SC_KERNEL void SC_ON_PATH(adapt_strides)(double *strides, const double *a, const double *b,
+                                         int length) {
     lanes zero = lanes_of(0);
     for (int i = 0; i < length; i += SC_LANES) {
         lanes agreement = lanes_mul(lanes_load(a + i), lanes_load(b + i));

@@ -53,7 +53,7 @@ def random_constraints(rng, n, kinds=None):
         kinds = [kind for kind in CONSTRAINT_KINDS if rng.random() < 0.35]
     constraints = {}
     if "k" in kinds or "budget" not in kinds:
-        constraints["k"] = int(rng.integers(0, n + 2) if rng.random() < 0.2 else n // 3 + 1)
+        constraints["k"] = int(rng.integers(0, n + 2) if rng.random() < 0.2 else n // 2 + 1)
     if "min_size" in kinds:
         constraints["min_size"] = int(rng.integers(1, n // 3 + 2))
     if "budget" in kinds:

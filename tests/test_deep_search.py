@@ -12,24 +12,22 @@ import subcut
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Influence, Modular
 from tests.reference import from_poor_start, is_feasible
 
-N, K = 38, 4
-ALL_SETS = np.array(list(itertools.combinations(range(N), K)))
 
-
-def over_all_sets(matrix, combine):
-    """For each set of K items, the rows of `matrix` combined over its columns."""
+def over_all_sets(sets, matrix, combine):
+    """For each of `sets`, the rows of `matrix` combined over its columns."""
     columns = np.ascontiguousarray(matrix.T)
-    rows = columns[ALL_SETS[:, 0]]
-    for place in range(1, K):
-        combine(rows, columns[ALL_SETS[:, place]], out=rows)
+    rows = columns[sets[:, 0]]
+    for place in range(1, sets.shape[1]):
+        combine(rows, columns[sets[:, place]], out=rows)
     return rows
 
 
-def objectives_with_all_values(rng):
-    a = rng.random((21, N)) * (rng.random((21, N)) < 0.45)
-    w, bonus = rng.random(21) + 0.1, rng.random(N) * 0.3
-    largest, loads = over_all_sets(a, np.maximum), over_all_sets(a, np.add)
-    reached = (1 - over_all_sets(1 - a, np.multiply)) @ w
+def objectives_with_all_values(rng, n, k):
+    sets = np.array(list(itertools.combinations(range(n), k)))
+    a = rng.random((21, n)) * (rng.random((21, n)) < 0.45)
+    w, bonus = rng.random(21) + 0.1, rng.random(n) * 0.3
+    largest, loads = over_all_sets(sets, a, np.maximum), over_all_sets(sets, a, np.add)
+    reached = (1 - over_all_sets(sets, 1 - a, np.multiply)) @ w
     for given in (a, scipy.sparse.csc_array(a)):
         yield FacilityLocation(given, w), largest @ w
         yield Coverage(given > 0.5, w), (largest > 0.5) @ w
@@ -37,14 +35,14 @@ def objectives_with_all_values(rng):
         yield FeatureBased(given), np.sqrt(loads).sum(axis=1)
         yield FeatureBased(given, "log1p"), np.log1p(loads).sum(axis=1)
         yield FeatureBased(given, 0.9), np.minimum(loads, 0.9).sum(axis=1)
-    total = largest.sum(axis=1) + 2 * reached + bonus[ALL_SETS].sum(axis=1)
+    total = largest.sum(axis=1) + 2 * reached + bonus[sets].sum(axis=1)
     yield FacilityLocation(a) + 2 * Influence(a, w) + Modular(bonus), total
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_every_family_equals_exhaustive_search(seed):
-    for objective, values in objectives_with_all_values(np.random.default_rng(seed)):
-        problem = subcut.Problem(objective, K)
+@pytest.mark.parametrize(("n", "k"), [(38, 4), (26, 5), (19, 7)])
+def test_every_family_equals_exhaustive_search(n, k):
+    for objective, values in objectives_with_all_values(np.random.default_rng(n), n, k):
+        problem = subcut.Problem(objective, k)
         for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
             for state in states:
                 assert state.upper_bound >= values.max() * (1 - 1e-13)
@@ -104,7 +102,7 @@ def test_many_picks_equal_an_independent_mip(seed):
 
 @pytest.fixture(scope="module")
 def long_problem():
-    return subcut.Problem(FacilityLocation(np.random.default_rng(3).random((111, 110))), 10)
+    return subcut.Problem(FacilityLocation(np.random.default_rng(3).random((131, 130))), 10)
 
 
 @pytest.fixture(scope="module")

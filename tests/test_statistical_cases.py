@@ -19,16 +19,6 @@ from subcut.objectives import (
     VarianceReduction,
 )
 from tests.cases_statistical import CASES
-from tests.reference import check_against_brute_force, random_constraints
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_branch_search_equals_brute_force(name):
-    for seed in range(40):
-        rng = np.random.default_rng(seed)
-        n = int(rng.integers(1, 10))
-        objective, definition, slack = CASES[name](rng, n)
-        check_against_brute_force(objective, definition, random_constraints(rng, n), slack=slack)
 
 
 @pytest.mark.parametrize("name", CASES)

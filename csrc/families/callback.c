@@ -81,8 +81,9 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     (void)multipliers;
     sc_context *context = oracle->context;
     double base;
-    int failed = context->host.bound(context->host.self, ((callback *)oracle)->callbacks,
-                                     oracle->set, oracle->size, items, count, picks, &base, weights);
+    int failed =
+        context->host.bound(context->host.self, ((callback *)oracle)->callbacks, oracle->set,
+                            oracle->size, items, count, picks, &base, weights);
     finish_call(context, failed, 4 * CALL_WORK + (int64_t)count * WORK_PER_BATCHED_GAIN);
     return base;
 }

@@ -85,7 +85,8 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
 static void prepare(sc_oracle *oracle, const int *items, int count, int picks, double *levels) {
     (void)items, (void)count, (void)picks;
     capped *self = (capped *)oracle;
-    sc_move_within(oracle->context, levels, self->caps, 0, self->filled, self->caps, self->amounts.stride);
+    sc_move_within(oracle->context, levels, self->caps, 0, self->filled, self->caps,
+                   self->amounts.stride);
 }
 
 static double bound(sc_oracle *oracle, const double *levels, const int *items, int count, int picks,
@@ -119,12 +120,14 @@ static void slope(sc_oracle *oracle, const double *levels, const int *items, con
 
 static void trim(sc_oracle *oracle, const double *levels, double *gradient) {
     capped *self = (capped *)oracle;
-    sc_trim_within(oracle->context, gradient, levels, self->filled, self->caps, self->amounts.stride);
+    sc_trim_within(oracle->context, gradient, levels, self->filled, self->caps,
+                   self->amounts.stride);
 }
 
 static void move(sc_oracle *oracle, const double *gradient, double step, double *levels) {
     capped *self = (capped *)oracle;
-    sc_move_within(oracle->context, levels, gradient, step, self->filled, self->caps, self->amounts.stride);
+    sc_move_within(oracle->context, levels, gradient, step, self->filled, self->caps,
+                   self->amounts.stride);
 }
 
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};

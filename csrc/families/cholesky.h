@@ -22,7 +22,8 @@ typedef struct {
 typedef struct {
     sc_context *context;
     int stride;
-    /* Rows of `stride`; `matrix_low` may be NULL. The diagonal is apart, as it may include noise. */
+    /* Rows of `stride`; `matrix_low` may be NULL. The diagonal is apart, as it may include noise.
+     */
     const double *matrix, *matrix_low, *diagonal, *diagonal_low;
     sc_step **steps;
     /* For each block, how many steps are up to date. */
@@ -78,7 +79,8 @@ static inline sc_step *sc_new_step(sc_cholesky *self, int size) {
 /* Make `item` the pick that follows the first `size`, and forget any later ones. */
 static inline const sc_step *sc_pivot_on(sc_cholesky *self, int item, int size) {
     int blocks = self->stride / SC_LANES;
-    for (int block = 0; block < blocks; block++) self->known[block] = sc_min(self->known[block], size);
+    for (int block = 0; block < blocks; block++)
+        self->known[block] = sc_min(self->known[block], size);
     if (!self->steps[size]) self->steps[size] = sc_new_step(self, size);
     sc_step *step = self->steps[size];
     step->item = item;

@@ -23,7 +23,9 @@ typedef struct {
     double *slopes, *intercepts;
 } concave;
 
-static double curve(const concave *self, double load) { return self->is_log ? log1p(load) : sqrt(load); }
+static double curve(const concave *self, double load) {
+    return self->is_log ? log1p(load) : sqrt(load);
+}
 
 static double rise(const concave *self, const row_state *row, double amount) {
     return row->weight * (curve(self, row->load + amount) - row->curve);
@@ -50,7 +52,8 @@ static void pop(sc_oracle *oracle) { sc_trail_rewind(&((concave *)oracle)->trail
 static double value(sc_oracle *oracle) {
     concave *self = (concave *)oracle;
     double total = 0;
-    for (int i = 0; i < self->tangents.amounts.m; i++) total += self->rows[i].weight * self->rows[i].curve;
+    for (int i = 0; i < self->tangents.amounts.m; i++)
+        total += self->rows[i].weight * self->rows[i].curve;
     sc_spend(oracle->context, 2 * (int64_t)self->tangents.amounts.m);
     return total;
 }
@@ -71,7 +74,8 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     concave *self = (concave *)oracle;
     double *loads = self->slopes, total = 0;
     sc_tangent_ops.anchor(oracle, items, count, loads);
-    for (int i = 0; i < self->tangents.amounts.m; i++) total += self->rows[i].weight * curve(self, loads[i]);
+    for (int i = 0; i < self->tangents.amounts.m; i++)
+        total += self->rows[i].weight * curve(self, loads[i]);
     spend_on(self, self->tangents.amounts.m);
     return total;
 }
@@ -79,14 +83,16 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
 static void touch(concave *self, int i) {
     sc_tangents *tangents = &self->tangents;
     const row_state *row = &self->rows[i];
-    double point = tangents->points[i] = sc_greater(tangents->points[i], LEAST_POINT * tangents->typical[i]);
+    double point = tangents->points[i] =
+        sc_greater(tangents->points[i], LEAST_POINT * tangents->typical[i]);
     double load = sc_greater(row->load + point, 1e-200);
     double slope = self->is_log ? 1 / (1 + load) : 0.5 / sqrt(load);
     self->slopes[i] = row->weight * slope;
     self->intercepts[i] = rise(self, row, point) - self->slopes[i] * point;
     /* It only steers the descent, so it is taken a little way out, where it is finite. */
     double beyond = load + 0.1 * tangents->typical[i];
-    tangents->curvatures[i] = row->weight * (self->is_log ? 1 / ((1 + beyond) * (1 + beyond)) : 0.25 / (beyond * sqrt(beyond)));
+    tangents->curvatures[i] = row->weight * (self->is_log ? 1 / ((1 + beyond) * (1 + beyond))
+                                                          : 0.25 / (beyond * sqrt(beyond)));
 }
 
 static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
@@ -103,7 +109,9 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
         for (int e = 0; e < column.count; e++) {
             int row = sc_row_at(column, e);
             double amount = column.values[e];
-            total += amount > tangents->points[row] ? rise(self, &self->rows[row], amount) - self->intercepts[row] : self->slopes[row] * amount;
+            total += amount > tangents->points[row]
+                         ? rise(self, &self->rows[row], amount) - self->intercepts[row]
+                         : self->slopes[row] * amount;
         }
         weights[i] = total;
         spend_on(self, column.count);
@@ -117,7 +125,8 @@ sc_oracle *sc_open_concave(sc_context *context, const sc_recipe *recipe) {
     concave *self = SC_NEW(context, concave, 1);
     sc_matrix amounts = sc_matrix_of(recipe);
     const double *weights = recipe->arrays[3];
-    self->tangents.base = sc_oracle_base(context, recipe, &ops, (int64_t)amounts.stride + recipe->n);
+    self->tangents.base =
+        sc_oracle_base(context, recipe, &ops, (int64_t)amounts.stride + recipe->n);
     sc_open_tangents(&self->tangents, amounts, recipe->arrays[4], 1e200);
     self->is_log = recipe->numbers[1];
     self->rows = SC_NEW(context, row_state, amounts.m);

@@ -79,7 +79,8 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
 
 static const uint8_t *open_after(coverage *self, const int *items, int count) {
     memcpy(self->scratch_bits, self->open, (size_t)self->bytes);
-    for (int i = 0; i < count; i++) close_rows(self, self->scratch_bits, items[i], self->scratch_bits);
+    for (int i = 0; i < count; i++)
+        close_rows(self, self->scratch_bits, items[i], self->scratch_bits);
     return self->scratch_bits;
 }
 
@@ -105,7 +106,8 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
     (void)items, (void)count, (void)picks;
     coverage *self = (coverage *)oracle;
     SC_PICK(oracle->context, weights_where)(self, self->open, false, self->served);
-    sc_move_within(oracle->context, levels, self->weights, 0, self->served, self->weights, self->stride);
+    sc_move_within(oracle->context, levels, self->weights, 0, self->served, self->weights,
+                   self->stride);
 }
 
 static double bound(sc_oracle *oracle, const double *levels, const int *items, int count, int picks,
@@ -132,7 +134,8 @@ static void trim(sc_oracle *oracle, const double *levels, double *gradient) {
 
 static void move(sc_oracle *oracle, const double *gradient, double step, double *levels) {
     coverage *self = (coverage *)oracle;
-    sc_move_within(oracle->context, levels, gradient, step, self->served, self->weights, self->stride);
+    sc_move_within(oracle->context, levels, gradient, step, self->served, self->weights,
+                   self->stride);
 }
 
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};

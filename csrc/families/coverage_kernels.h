@@ -11,7 +11,8 @@ SC_KERNEL int SC_ON_PATH(count_bits)(uint64_t bits) {
 }
 
 /* For rows of one weight: that weight times the rows of each item that are still open. */
-SC_KERNEL void SC_ON_PATH(count_open)(const coverage *self, const int *items, int count, double *out) {
+SC_KERNEL void SC_ON_PATH(count_open)(const coverage *self, const int *items, int count,
+                                      double *out) {
     for (int i = 0; i < count; i++) {
         const uint8_t *bits = bits_of(self, items[i]);
         int total = 0;
@@ -35,7 +36,8 @@ SC_KERNEL void SC_ON_PATH(masked_sums)(const coverage *self, const double *value
         }
         for (int group = 0; group < groups; group++) {
             lanes value = lanes_load(values + group * SC_LANES);
-            for (int c = 0; c < 4; c++) total[c] = lanes_add_masked(total[c], bits[c][group], value);
+            for (int c = 0; c < 4; c++)
+                total[c] = lanes_add_masked(total[c], bits[c][group], value);
         }
         for (int c = 0; c < 4; c++) out[sc_min(first + c, count - 1)] = lanes_total(total[c]);
         sc_spend(self->base.context, 4 * sc_pass_work(self->stride));
@@ -69,7 +71,8 @@ SC_KERNEL void SC_ON_PATH(shortfall)(const coverage *self, const int *items, con
     for (int i = 0; i < self->stride; i += SC_LANES) {
         lanes covered = lanes_of(0);
         for (int c = 0; c < count; c++)
-            covered = lanes_add_masked(covered, bits_of(self, items[c])[i / SC_LANES], lanes_of(shares[c]));
+            covered = lanes_add_masked(covered, bits_of(self, items[c])[i / SC_LANES],
+                                       lanes_of(shares[c]));
         lanes_store(gradient + i, lanes_sub(lanes_of(1), covered));
     }
 }

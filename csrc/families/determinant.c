@@ -80,7 +80,8 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     for (int i = 0; i < count; i++) {
         sc_wide pivot = sc_variance_given(&self->matrices[0], items[i], oracle->size);
         if (self->matrix_count == 2)
-            pivot = sc_wide_times(pivot, sc_variance_given(&self->matrices[1], items[i], oracle->size));
+            pivot =
+                sc_wide_times(pivot, sc_variance_given(&self->matrices[1], items[i], oracle->size));
         /* The two terms can cancel. */
         double scale = self->exponents[items[i]] * LN_2;
         out[i] = (log_of(pivot) + scale + 4 * DBL_EPSILON * fabs(scale)) / self->matrix_count;
@@ -96,7 +97,8 @@ static void load_residual(determinant *self, int m, const int *items, int count)
     relaxation->order = count;
     for (int i = 0; i < count; i++) {
         const double *from = source->matrix + (size_t)items[i] * (size_t)source->stride;
-        for (int j = 0; j < stride; j++) relaxation->matrix[i * stride + j] = j < count ? from[items[j]] : 0;
+        for (int j = 0; j < stride; j++)
+            relaxation->matrix[i * stride + j] = j < count ? from[items[j]] : 0;
     }
     for (int t = 0; t < size; t++) {
         double *restrict column = relaxation->row;
@@ -211,7 +213,8 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return current + base;
 }
 
-static const sc_ops ops = {.push = push, .pop = pop, .value = value, .gains = gains, .bound = bound};
+static const sc_ops ops = {
+    .push = push, .pop = pop, .value = value, .gains = gains, .bound = bound};
 
 sc_oracle *sc_open_determinant(sc_context *context, const sc_recipe *recipe) {
     determinant *self = SC_NEW(context, determinant, 1);

@@ -3,8 +3,8 @@
  * For any level u_i at or above what S gives row i,
  *     f(S + T) <= sum_i u_i + sum_{j in T} sum_i max(c_ij - u_i, 0).
  *
- * Arrays: the matrix; what each row gets from the empty set; then, derived, each row's best benefit.
- * Numbers: m. */
+ * Arrays: the matrix; what each row gets from the empty set; then, derived, each row's best
+ * benefit. Numbers: m. */
 
 #include <math.h>
 
@@ -50,7 +50,9 @@ typedef struct {
     double *runners_up, *losses;
 } facility;
 
-static size_t row_bytes(const facility *self) { return (size_t)self->matrix.stride * sizeof(double); }
+static size_t row_bytes(const facility *self) {
+    return (size_t)self->matrix.stride * sizeof(double);
+}
 
 static void push(sc_oracle *oracle, int item) {
     facility *self = (facility *)oracle;
@@ -67,7 +69,8 @@ static void push(sc_oracle *oracle, int item) {
     sc_trail_mark(&self->trail, oracle->size);
     for (int e = 0; e < column.count; e++) {
         double *served = &self->served[column.rows[e]];
-        if (column.values[e] > *served) sc_trail_set(context, &self->trail, served, column.values[e]);
+        if (column.values[e] > *served)
+            sc_trail_set(context, &self->trail, served, column.values[e]);
     }
     sc_spend(context, 10 + 4 * (int64_t)column.count);
 }
@@ -138,7 +141,8 @@ static int entries_above(facility *self, sc_column column, const double *levels)
             count += column.values[e] > levels[column.rows[e]];
         }
     } else {
-        count = SC_PICK(context, rows_above)(levels, column.values, self->matrix.stride, self->rows);
+        count =
+            SC_PICK(context, rows_above)(levels, column.values, self->matrix.stride, self->rows);
     }
     sc_spend(context, 10 + (self->matrix.starts ? column.count : column.count / 4) + 4 * count);
     return count;
@@ -211,7 +215,7 @@ static void open_core(facility *self) {
     core->values = SC_NEW(context, double, core->capacity);
     core->rows = SC_NEW(context, int, core->capacity);
     core->starts = SC_NEW(context, int64_t, (size_t)self->base.n + 1);
-    core->ranked = SC_NEW(context, double, (size_t)CORE_MARGIN * (size_t)stride);
+    core->ranked = SC_NEW(context, double, (size_t)CORE_MARGIN *(size_t)stride);
     core->floors = core->ranked + (size_t)(CORE_MARGIN - 1) * (size_t)stride;
     core->matrix = (sc_matrix){self->matrix.m, stride, core->values, core->starts, core->rows};
 }
@@ -227,7 +231,8 @@ static void build_core(facility *self, const int *items, int count, const double
     for (int rank = 0; rank < CORE_MARGIN; rank++)
         memcpy(core->ranked + (size_t)rank * (size_t)stride, self->served, row_bytes(self));
     for (int i = 0; i < count; i++) {
-        SC_PICK(context, rank_below)(levels, sc_dense_column(&self->matrix, items[i]), stride, core->ranked);
+        SC_PICK(context, rank_below)(levels, sc_dense_column(&self->matrix, items[i]), stride,
+                                     core->ranked);
         sc_spend(context, 4 * sc_pass_work(stride));
     }
     int64_t used = 0, most = (int64_t)count * stride / 6;
@@ -292,7 +297,8 @@ static void trim(sc_oracle *oracle, const double *levels, double *gradient) {
 
 static void move(sc_oracle *oracle, const double *gradient, double step, double *levels) {
     facility *self = (facility *)oracle;
-    sc_move_within(oracle->context, levels, gradient, step, self->floors, NULL, self->matrix.stride);
+    sc_move_within(oracle->context, levels, gradient, step, self->floors, NULL,
+                   self->matrix.stride);
 }
 
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};

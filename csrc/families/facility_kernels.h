@@ -2,7 +2,8 @@
 
 /* out[i] = the sum over rows of max(benefit - level, 0) in column items[i]. */
 SC_KERNEL void SC_ON_PATH(excesses)(sc_context *context, const sc_matrix *matrix,
-                                    const double *levels, const int *items, int count, double *out) {
+                                    const double *levels, const int *items, int count,
+                                    double *out) {
     lanes zero = lanes_of(0);
     int first = 0;
     for (; first + 4 <= count; first += 4) {
@@ -56,7 +57,8 @@ SC_KERNEL int SC_ON_PATH(rows_above)(const double *levels, const double *column,
     for (int first = 0; first < length; first += 64) {
         uint64_t above = 0;
         for (int i = first; i < length && i < first + 64; i += SC_LANES)
-            above |= (uint64_t)lanes_above(lanes_load(column + i), lanes_load(levels + i)) << (i - first);
+            above |= (uint64_t)lanes_above(lanes_load(column + i), lanes_load(levels + i))
+                     << (i - first);
         for (; above; above &= above - 1) rows[count++] = first + sc_lowest_bit(above);
     }
     return count;
@@ -67,7 +69,8 @@ SC_KERNEL void SC_ON_PATH(rank_below)(const double *levels, const double *column
                                       double *ranked) {
     for (int i = 0; i < length; i += SC_LANES) {
         lanes benefit = lanes_load(column + i);
-        lanes entering = lanes_if_above(lanes_load(levels + i), benefit, benefit, lanes_of(-INFINITY));
+        lanes entering =
+            lanes_if_above(lanes_load(levels + i), benefit, benefit, lanes_of(-INFINITY));
         for (int rank = 0; rank < CORE_MARGIN; rank++) {
             double *place = ranked + (size_t)rank * (size_t)length + i;
             lanes held = lanes_load(place);

@@ -32,7 +32,8 @@ typedef struct {
 static void push(sc_oracle *oracle, int item) {
     graph_cut *self = (graph_cut *)oracle;
     sc_column edges = sc_column_of(&self->matrix, item);
-    self->cuts[oracle->size + 1] = self->cuts[oracle->size] + self->degrees[item] - 2 * self->inward[item];
+    self->cuts[oracle->size + 1] =
+        self->cuts[oracle->size] + self->degrees[item] - 2 * self->inward[item];
     self->is_member[item] = true;
     sc_trail_mark(&self->trail, oracle->size);
     for (int e = 0; e < edges.count; e++) {
@@ -55,7 +56,8 @@ static double value(sc_oracle *oracle) {
     for (int i = 0; i < oracle->size; i++) {
         sc_column edges = sc_column_of(&self->matrix, oracle->set[i]);
         double leaving = 0;
-        for (int e = 0; e < edges.count; e++) leaving += edges.values[e] * !self->is_member[edges.rows[e]];
+        for (int e = 0; e < edges.count; e++)
+            leaving += edges.values[e] * !self->is_member[edges.rows[e]];
         total += leaving;
         sc_spend(oracle->context, 5 + edges.count);
     }
@@ -103,7 +105,8 @@ static double relax(graph_cut *self, const int *items, int count, const double *
 }
 
 /* At least f(S + T) - f(S) for every T within `items`. */
-static double semidefinite_gain(graph_cut *self, const int *items, int count, const double *item_gains) {
+static double semidefinite_gain(graph_cut *self, const int *items, int count,
+                                const double *item_gains) {
     sc_context *context = self->base.context;
     sc_semidefinite *relaxation = &self->relaxation;
     if (!relaxation->matrix) {
@@ -115,7 +118,8 @@ static double semidefinite_gain(graph_cut *self, const int *items, int count, co
     for (int i = 0; i < count; i++) largest = sc_greater(largest, self->degrees[items[i]]);
     /* No entry is over twice a degree, and a power of two scales them exactly. */
     double unit = ldexp(8, ilogb(largest)), shrink = 1 / unit;
-    for (int at = 0; at < relaxation->order * relaxation->stride; at++) relaxation->matrix[at] *= shrink;
+    for (int at = 0; at < relaxation->order * relaxation->stride; at++)
+        relaxation->matrix[at] *= shrink;
 
     size_t bytes = SC_LANES * sizeof(double);
     for (int i = 0; i < count; i++) {

@@ -3,8 +3,9 @@
  * det R_TT is the determinant with columns r_j for j in T, and e_j elsewhere. So for any M,
  * Hadamard's inequality gives
  *     ln det R_TT <= -ln det M + sum_{j in T} ln |M r_j| + sum_{j not in T} ln |M e_j|.
- * A good M whitens those columns, each counted by its share in a fractional T; this is Anstreicher's
- * linx bound with a scale for every column. Only the last lengths matter for soundness. */
+ * A good M whitens those columns, each counted by its share in a fractional T; this is
+ * Anstreicher's linx bound with a scale for every column. Only the last lengths matter for
+ * soundness. */
 #ifndef SC_HADAMARD_H
 #define SC_HADAMARD_H
 
@@ -30,9 +31,9 @@ static inline sc_hadamard sc_new_hadamard(sc_context *context, int most_rows) {
     size_t most = (size_t)sc_padded(most_rows);
     return (sc_hadamard){
         .context = context,
-        .matrix = SC_NEW(context, double, most * most),
-        .factor = SC_NEW(context, double, most * most),
-        .whitener = SC_NEW(context, double, most * most),
+        .matrix = SC_NEW(context, double, most *most),
+        .factor = SC_NEW(context, double, most *most),
+        .whitener = SC_NEW(context, double, most *most),
         .inside = SC_NEW(context, double, most),
         .outside = SC_NEW(context, double, most),
         .coefficients = SC_NEW(context, double, most),
@@ -52,7 +53,8 @@ static inline double sc_hadamard_step(sc_hadamard *self, const double *shares, d
     for (int j = 0; j < order; j++) energy += self->outside[j];
     for (int j = 0; j < order; j++) {
         double column_energy = 0;
-        for (int i = 0; i < order; i++) column_energy += self->matrix[i * stride + j] * self->matrix[i * stride + j];
+        for (int i = 0; i < order; i++)
+            column_energy += self->matrix[i * stride + j] * self->matrix[i * stride + j];
         /* The sums in M r_j can cancel. */
         double with = log(sqrt(self->inside[j]) + rounding * sqrt(energy * column_energy));
         double without = log(self->outside[j]) / 2, pivot = log(self->whitener[j * stride + j]);

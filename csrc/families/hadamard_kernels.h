@@ -1,6 +1,7 @@
 /* The loops behind hadamard.h, compiled once per path. */
 
-/* Entries j to j + 7 of the sum of coefficients[t] times row t, for t from `first` to `last` - 1. */
+/* Entries j to j + 7 of the sum of coefficients[t] times row t, for t from `first` to `last` - 1.
+ */
 SC_KERNEL lanes SC_ON_PATH(combination)(const double *coefficients, const double *rows, int stride,
                                         int first, int last, int j) {
     lanes part[4] = {lanes_of(0), lanes_of(0), lanes_of(0), lanes_of(0)};
@@ -11,7 +12,8 @@ SC_KERNEL lanes SC_ON_PATH(combination)(const double *coefficients, const double
             part[p] = lanes_add(part[p], lanes_mul(lanes_of(coefficients[t + p]), entries));
         }
     for (; t < last; t++)
-        part[0] = lanes_add(part[0], lanes_mul(lanes_of(coefficients[t]), lanes_load(rows + t * stride + j)));
+        part[0] = lanes_add(
+            part[0], lanes_mul(lanes_of(coefficients[t]), lanes_load(rows + t * stride + j)));
     return lanes_add(lanes_add(part[0], part[1]), lanes_add(part[2], part[3]));
 }
 
@@ -25,7 +27,8 @@ SC_KERNEL bool SC_ON_PATH(whiten)(sc_hadamard *self, const double *shares) {
         int first = i / SC_LANES * SC_LANES;
         for (int t = 0; t < order; t++) coefficients[t] = scales[t] * self->matrix[i * stride + t];
         for (int j = first; j < stride; j += SC_LANES)
-            lanes_store(row + j, SC_ON_PATH(combination)(coefficients, self->matrix, stride, 0, order, j));
+            lanes_store(row + j,
+                        SC_ON_PATH(combination)(coefficients, self->matrix, stride, 0, order, j));
         for (int t = 0; t < i; t++) coefficients[t] = -self->factor[t * stride + i];
         for (int j = first; j < stride; j += SC_LANES) {
             lanes earlier = SC_ON_PATH(combination)(coefficients, self->factor, stride, 0, i, j);
@@ -53,7 +56,9 @@ SC_KERNEL void SC_ON_PATH(measure_columns)(sc_hadamard *self) {
             const double *inverse = self->whitener + i * stride;
             lanes product = SC_ON_PATH(combination)(inverse, self->matrix, stride, 0, i + 1, j);
             inside = lanes_add(inside, lanes_mul(product, product));
-            if (j <= i) outside = lanes_add(outside, lanes_mul(lanes_load(inverse + j), lanes_load(inverse + j)));
+            if (j <= i)
+                outside =
+                    lanes_add(outside, lanes_mul(lanes_load(inverse + j), lanes_load(inverse + j)));
         }
         lanes_store(self->inside + j, inside);
         lanes_store(self->outside + j, outside);

@@ -64,13 +64,15 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     influence *self = (influence *)oracle;
     const sc_matrix *chances = &self->chances;
     if (!chances->starts) {
-        sc_column_dots(oracle->context, chances->values, chances->stride, self->missed, items, count, out);
+        sc_column_dots(oracle->context, chances->values, chances->stride, self->missed, items,
+                       count, out);
         return;
     }
     for (int i = 0; i < count; i++) {
         sc_column column = sc_column_of(chances, items[i]);
         double total = 0;
-        for (int e = 0; e < column.count; e++) total += self->missed[column.rows[e]] * column.values[e];
+        for (int e = 0; e < column.count; e++)
+            total += self->missed[column.rows[e]] * column.values[e];
         out[i] = total;
         sc_spend(oracle->context, 6 + column.count);
     }
@@ -134,7 +136,8 @@ sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     sc_open_tangents(&self->tangents, amounts, recipe->arrays[5], FARTHEST);
     self->layers = sc_new_layers(context, recipe->n + 1, 2 * stride);
     self->trail = sc_new_trail(context, recipe->n);
-    self->missed = memcpy(sc_layer(context, &self->layers, 0), recipe->arrays[3], stride * sizeof(double));
+    self->missed =
+        memcpy(sc_layer(context, &self->layers, 0), recipe->arrays[3], stride * sizeof(double));
     self->intercepts = SC_NEW(context, double, stride);
     return &self->tangents.base;
 }

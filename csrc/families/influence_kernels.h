@@ -55,12 +55,15 @@ SC_KERNEL void SC_ON_PATH(weigh)(const influence *self, const int *items, int co
             total[c] = lanes_of(0);
         }
         for (int i = 0; i < length; i += SC_LANES) {
-            lanes point = lanes_load(tangents->points + i), slope = lanes_load(tangents->curvatures + i);
-            lanes missed = lanes_load(self->missed + i), intercept = lanes_load(self->intercepts + i);
+            lanes point = lanes_load(tangents->points + i),
+                  slope = lanes_load(tangents->curvatures + i);
+            lanes missed = lanes_load(self->missed + i),
+                  intercept = lanes_load(self->intercepts + i);
             for (int c = 0; c < 4; c++) {
                 lanes amount = lanes_load(amounts[c] + i);
                 lanes alone = lanes_sub(lanes_mul(missed, lanes_load(chances[c] + i)), intercept);
-                total[c] = lanes_add(total[c], lanes_if_above(amount, point, alone, lanes_mul(slope, amount)));
+                total[c] = lanes_add(
+                    total[c], lanes_if_above(amount, point, alone, lanes_mul(slope, amount)));
             }
         }
         for (int c = 0; c < 4; c++) out[sc_min(first + c, count - 1)] = lanes_total(total[c]);

@@ -87,7 +87,8 @@ static void split(information *self, const table *from, int item, table *to) {
 
 static const table *table_at(information *self, int size) {
     for (; self->known < size; self->known++)
-        split(self, &self->tables[self->known], self->base.set[self->known], &self->tables[self->known + 1]);
+        split(self, &self->tables[self->known], self->base.set[self->known],
+              &self->tables[self->known + 1]);
     return &self->tables[size];
 }
 
@@ -127,7 +128,8 @@ static void push(sc_oracle *oracle, int item) {
 static double value(sc_oracle *oracle) {
     information *self = (information *)oracle;
     sc_wide total = {entropy(self), 0};
-    for (int i = 0; i < oracle->size; i++) total = sc_wide_plus(total, -noise_of(self, oracle->set[i]));
+    for (int i = 0; i < oracle->size; i++)
+        total = sc_wide_plus(total, -noise_of(self, oracle->set[i]));
     return sc_greater(total.high + total.low, 0);
 }
 

@@ -32,10 +32,10 @@ static inline sc_semidefinite sc_new_semidefinite(sc_context *context, int most_
     size_t most = (size_t)sc_padded(most_rows);
     return (sc_semidefinite){
         .context = context,
-        .matrix = SC_NEW(context, double, most * most),
-        .vectors = SC_NEW(context, double, most * SC_LANES),
+        .matrix = SC_NEW(context, double, most *most),
+        .vectors = SC_NEW(context, double, most *SC_LANES),
         .pulls = SC_NEW(context, double, most),
-        .factor = SC_NEW(context, double, most * most),
+        .factor = SC_NEW(context, double, most *most),
         .shift = 1.0 / 128,
     };
 }

@@ -14,7 +14,8 @@ SC_KERNEL double SC_ON_PATH(mix)(sc_semidefinite *self) {
         lanes pull = lanes_add(lanes_add(part[0], part[1]), lanes_add(part[2], part[3]));
         double length = sqrt(lanes_total(lanes_mul(pull, pull)));
         total += self->pulls[i] = length;
-        if (length > 1e-100) lanes_store(self->vectors + i * SC_LANES, lanes_mul(pull, lanes_of(-1 / length)));
+        if (length > 1e-100)
+            lanes_store(self->vectors + i * SC_LANES, lanes_mul(pull, lanes_of(-1 / length)));
     }
     return total;
 }

@@ -71,7 +71,8 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
          * where they are no bound at all. */
         if (part->ops->dual || (!part->submodular && picks > 1)) {
             const double *own = part->ops->dual ? multipliers + self->offsets[p] : NULL;
-            total += raised(self, p, part->ops->bound(part, own, items, count, picks, self->part_weights));
+            total += raised(self, p,
+                            part->ops->bound(part, own, items, count, picks, self->part_weights));
         } else {
             total += raised(self, p, sc_value(part));
             sc_gains(part, items, count, self->part_weights);
@@ -93,7 +94,8 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *multi
     }
 }
 
-static void prepare(sc_oracle *oracle, const int *items, int count, int picks, double *multipliers) {
+static void prepare(sc_oracle *oracle, const int *items, int count, int picks,
+                    double *multipliers) {
     sum *self = (sum *)oracle;
     FOR_EACH_DUAL(self, p) {
         sc_oracle *part = self->parts[p];
@@ -125,7 +127,8 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
     FOR_EACH_DUAL(self, p) {
         sc_oracle *part = self->parts[p];
         int offset = self->offsets[p];
-        part->ops->dual->move(part, gradient + offset, step / self->factors[p], multipliers + offset);
+        part->ops->dual->move(part, gradient + offset, step / self->factors[p],
+                              multipliers + offset);
     }
 }
 

@@ -20,7 +20,8 @@
 #endif
 
 /* Rows `first` to `last` - 1 of the square, up to the diagonal, and their mirror image. */
-static inline void sc_square_rows(const double *matrix, int n, int first, int last, double *square) {
+static inline void sc_square_rows(const double *matrix, int n, int first, int last,
+                                  double *square) {
     SC_FASTEST(square_rows)(matrix, (size_t)sc_padded(n), (size_t)first, (size_t)last, square);
 }
 

@@ -14,7 +14,8 @@ SC_KERNEL void SC_ON_PATH(square_rows)(const double *matrix, size_t stride, size
             for (size_t at = 0; at < stride; at += SC_LANES) {
                 lanes shared = lanes_load(matrix + j * stride + at);
                 for (size_t r = 0; r < 4; r++)
-                    total[r] = lanes_add(total[r], lanes_mul(shared, lanes_load(matrix + row[r] * stride + at)));
+                    total[r] = lanes_add(
+                        total[r], lanes_mul(shared, lanes_load(matrix + row[r] * stride + at)));
             }
             for (size_t r = 0; r < 4; r++)
                 square[row[r] * stride + j] = square[j * stride + row[r]] = lanes_total(total[r]);
@@ -23,7 +24,8 @@ SC_KERNEL void SC_ON_PATH(square_rows)(const double *matrix, size_t stride, size
 }
 
 SC_KERNEL void SC_ON_PATH(subtract_multiple)(double *high, double *low, const double *other,
-                                             const double *other_low, sc_wide factor, size_t length) {
+                                             const double *other_low, sc_wide factor,
+                                             size_t length) {
     for (size_t at = 0; at < length; at += SC_LANES) {
         wide_lanes multiple = wide_times(wide_load(other, other_low, at), wide_of(factor));
         wide_store(high, low, at, wide_sub(wide_load(high, low, at), multiple));

@@ -1,12 +1,13 @@
 /* Variance reduction, which is not submodular. The last three picks are searched here in closed
  * form; above them only the spectrum gives a cap.
  *
- * With K = cov + noise I and G = cov^2, an item gains G_jj / K_jj, and picking it eliminates it from
- * both matrices. Values come from the wide factorization. G is kept in doubles, so gains and bounds
- * are raised by `margin`: poor conditioning costs pruning, never correctness.
+ * With K = cov + noise I and G = cov^2, an item gains G_jj / K_jj, and picking it eliminates it
+ * from both matrices. Values come from the wide factorization. G is kept in doubles, so gains and
+ * bounds are raised by `margin`: poor conditioning costs pruning, never correctness.
  *
  * Arrays: three for cholesky.h; G; its diagonal; for each size, a cap on the summed gains.
- * Numbers: what turns summed gains into a value; a floor under the eigenvalues of K's correlations. */
+ * Numbers: what turns summed gains into a value; a floor under the eigenvalues of K's correlations.
+ */
 
 #include <float.h>
 
@@ -96,13 +97,15 @@ static void catch_up(variance *self) {
         int depth = self->known, item = self->base.set[depth];
         double *diagonal = sc_layer(context, &self->layers, depth) + 2 * (size_t)stride;
         update own = update_at(self, depth);
-        memcpy(own.pull, self->square + (size_t)item * (size_t)stride, (size_t)stride * sizeof(double));
+        memcpy(own.pull, self->square + (size_t)item * (size_t)stride,
+               (size_t)stride * sizeof(double));
         for (int t = 0; t < depth; t++) {
             SC_PICK(context, update_square_row)(update_at(self, t), item, stride, own.pull);
             sc_spend(context, 4 + stride / 4);
         }
-        SC_PICK(context, finish_update)(own, self->cholesky.steps[depth]->reciprocal.high, own.pull[item],
-                                        stride, square_diagonal_at(self, depth), diagonal);
+        SC_PICK(context, finish_update)(own, self->cholesky.steps[depth]->reciprocal.high,
+                                        own.pull[item], stride, square_diagonal_at(self, depth),
+                                        diagonal);
         sc_spend(context, 20 + stride / 2);
     }
 }
@@ -110,7 +113,8 @@ static void catch_up(variance *self) {
 /* The most that rounding takes from the summed gains of `picks` more items.
  *
  * Each gain is x'Gx / x'Kx for an x with `size` entries. In units of sqrt(K_ii K_jj) times the
- * largest gain, forming G_ij errs by n roundings and each elimination by 16; as many again cover K. */
+ * largest gain, forming G_ij errs by n roundings and each elimination by 16; as many again cover K.
+ */
 static double margin(const variance *self, int picks) {
     double size = self->base.size + picks;
     double roundings = picks * size * (self->base.n + 32 * size);
@@ -235,7 +239,8 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     if (is_too_wide) return cap(self, picks);
 
     pack(self, items, count);
-    double gain = picks == 3 ? best_triple(self, items, count) : weigh_pairs(self, items, count, weights);
+    double gain =
+        picks == 3 ? best_triple(self, items, count) : weigh_pairs(self, items, count, weights);
     memo->size = oracle->size;
     memo->base = value(oracle) + self->unit * (gain + margin(self, sc_max(picks, 2)));
     for (int item = 0; item < oracle->n; item++) memo->weights[item] = NAN;

@@ -2,7 +2,8 @@
  * leftovers, and are masked before they can count. */
 
 SC_KERNEL lanes SC_ON_PATH(updated_k)(update by, int i, int j, const double *row) {
-    return lanes_sub(lanes_load(row + j), lanes_mul(lanes_of(by.share[i]), lanes_load(by.column + j)));
+    return lanes_sub(lanes_load(row + j),
+                     lanes_mul(lanes_of(by.share[i]), lanes_load(by.column + j)));
 }
 
 SC_KERNEL lanes SC_ON_PATH(updated_g)(update by, int i, int j, const double *row) {
@@ -12,7 +13,8 @@ SC_KERNEL lanes SC_ON_PATH(updated_g)(update by, int i, int j, const double *row
 }
 
 SC_KERNEL void SC_ON_PATH(update_square_row)(update by, int i, int length, double *row) {
-    for (int j = 0; j < length; j += SC_LANES) lanes_store(row + j, SC_ON_PATH(updated_g)(by, i, j, row));
+    for (int j = 0; j < length; j += SC_LANES)
+        lanes_store(row + j, SC_ON_PATH(updated_g)(by, i, j, row));
 }
 
 /* The entries of row `i` before the diagonal. */
@@ -69,8 +71,8 @@ SC_KERNEL double SC_ON_PATH(raise_to_pairs)(rows diagonal, rows row, int i, doub
     double reciprocal = 1 / diagonal.k[i];
     lanes first = lanes_of(sc_greater(diagonal.g[i], 0) * reciprocal), most = lanes_of(0);
     for (int j = 0; j < i; j += SC_LANES) {
-        fractions second = SC_ON_PATH(gains_after)(diagonal, i, reciprocal, j, lanes_load(row.k + j),
-                                                   lanes_load(row.g + j));
+        fractions second = SC_ON_PATH(gains_after)(diagonal, i, reciprocal, j,
+                                                   lanes_load(row.k + j), lanes_load(row.g + j));
         lanes both = lanes_add(first, SC_ON_PATH(quotients)(second, i - j));
         lanes_store(best + j, lanes_max(lanes_load(best + j), both));
         most = lanes_max(most, both);
@@ -82,7 +84,8 @@ SC_KERNEL double SC_ON_PATH(raise_to_pairs)(rows diagonal, rows row, int i, doub
 SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle, int last,
                                              double most) {
     double reciprocals[MOST_FOR_TRIPLES];
-    double share[MOST_FOR_TRIPLES], pull[MOST_FOR_TRIPLES], k[MOST_FOR_TRIPLES], g[MOST_FOR_TRIPLES];
+    double share[MOST_FOR_TRIPLES], pull[MOST_FOR_TRIPLES], k[MOST_FOR_TRIPLES],
+        g[MOST_FOR_TRIPLES];
     update by = {share, triangle[last].k, pull};
     rows after = {k, g};
     memcpy(pull, triangle[last].g, (size_t)sc_padded(last) * sizeof(double));
