@@ -3,54 +3,48 @@
 import argparse
 import math
 import time
+from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 import subcut
 from benchmarks.cases import Case, generated_cases, read_rows, suite_case
-from benchmarks.timing import hardware, print_header, print_row, seconds_text
+from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
 from subcut.objectives import from_callable
 
 
 def measure(case: Case, cap: float) -> None:
-    benefits, n = case.benefits(), case.matrix.shape[1]
-    calls, inside = 0, 0.0
+    columns = np.ascontiguousarray(case.benefits().T)
+    n = len(columns)
+    values: list[float] = []
 
     def facility_location(subset: frozenset[int]) -> float:
-        nonlocal calls, inside
+        values.append(float(columns[list(subset)].max(axis=0, initial=0).sum()))
+        return values[-1]
+
+    def solve(function: Callable[[frozenset[int]], float], steps: int | None) -> subcut.Result:
         began = time.perf_counter()
-        value = float(benefits[:, list(subset)].max(axis=1, initial=0).sum())
-        calls += 1
-        inside += time.perf_counter() - began
-        return value
-
-    # What the stopwatch and the Python call itself add outside the timed part is not the engine's.
-    began = time.perf_counter()
-    for subset in [frozenset(range(case.k))] * 20_000:
-        facility_location(subset)
-    stopwatch = (time.perf_counter() - began - inside) / calls
-    calls, inside = 0, 0.0
-
-    began = time.perf_counter()
-    result = subcut.maximize(
-        from_callable(facility_location, n, monotone=True), case.k, time_limit=cap
-    )
-    seconds = time.perf_counter() - began
-    proved = result.status is subcut.Status.OPTIMAL
-    if proved and not math.isclose(result.value, subcut.maximize(case.objective(), case.k).value):
-        raise SystemExit(f"the callable and the native objective disagree on {case.name}")
-    outcome = "proved" if proved else f"gap {result.gap:.1%}"
-    share = f"{1 - inside / (seconds - calls * stopwatch):.1%}"
-    print_row(
-        [
-            case.name,
+        return subcut.maximize(
+            from_callable(function, n, monotone=True),
             case.k,
-            f"{math.comb(n, case.k):.1e}",
-            f"{calls:,}",
-            seconds_text(seconds),
-            share,
-            outcome,
-        ]
+            max_steps=steps,
+            callback=lambda _: steps is None and time.perf_counter() - began > cap,
+        )
+
+    seconds, result = median_time(lambda: solve(facility_location, None), runs=1)
+    # The same search on recorded values costs what the engine does, and little more.
+    recorded = iter(values)
+    engine_seconds, again = median_time(
+        lambda: solve(lambda _: next(recorded), result.state.iteration), runs=1
     )
+    proved = result.status is subcut.Status.OPTIMAL
+    optimum = subcut.maximize(case.objective(), case.k).value
+    if again.state.best != result.subset or (proved and not math.isclose(result.value, optimum)):
+        raise SystemExit(f"the runs of {case.name} disagree")
+    cells = [f"{math.comb(n, case.k):.1e}", f"{len(values):,}", seconds_text(seconds)]
+    outcome = "proved" if proved else f"gap {result.gap:.1%}"
+    print_row([case.name, case.k, *cells, f"{engine_seconds / seconds:.1%}", outcome])
 
 
 def main() -> None:

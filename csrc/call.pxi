@@ -1,5 +1,8 @@
 # One call into the engine: Python records as C structs, and the engine's way back into Python.
 
+cdef extern from "Python.h":
+    object new_frozenset "PyFrozenSet_New"(void *iterable)
+
 cdef double POLL_SECONDS = 0.002
 
 
@@ -13,9 +16,6 @@ cdef class Call:
     cdef object watch
     cdef double polled_at
     cdef object error
-    # The set of the last call to a user's function; most calls add one item to the same set.
-    cdef frozenset last_set
-    cdef bytes last_items
 
     def __cinit__(self, recipe, watch):
         cdef sc_host host = sc_host(
@@ -110,17 +110,6 @@ cdef class Call:
                 raise damaged("a warm start is not finite")
         return copy
 
-    cdef frozenset set_of(self, const int *items, int size):
-        cdef Py_ssize_t length = size * sizeof(int)
-        if (
-            self.last_items is None
-            or len(self.last_items) != length
-            or memcmp(<const char *>self.last_items, items, length)
-        ):
-            self.last_items = (<const char *>items)[:length]
-            self.last_set = frozenset(sorted(as_list(items, size)))
-        return self.last_set
-
     cdef int finish(self) except -1:
         if self.context.status == SC_HOST_ERROR:
             # Handed over, so that no cycle keeps the call's memory alive.
@@ -150,11 +139,13 @@ cdef list as_list(const int *items, int count):
     return [items[i] for i in range(count)]
 
 
-cdef frozenset joined(frozenset subset, const int *items, int count):
-    # A frozenset may be filled while nobody else has seen it, which saves a second copy.
-    cdef frozenset result = PyFrozenSet_New(subset)
+cdef object as_set(const int *items, int count, const int *extra=NULL, int extra_count=0):
+    # A frozenset may be filled while nobody else has seen it.
+    result = new_frozenset(NULL)
     for i in range(count):
         PySet_Add(result, items[i])
+    for i in range(extra_count):
+        PySet_Add(result, extra[i])
     return result
 
 
@@ -190,13 +181,11 @@ cdef int poll_before_call(Call call) noexcept:
 cdef int on_value(void *self, void *callbacks, const int *items, int size, const int *extra,
                   int extra_count, double *out) noexcept with gil:
     cdef Call call = <Call>self
-    cdef frozenset subset = None
+    subset = None
     if poll_before_call(call):
         return 1
     try:
-        subset = call.set_of(items, size)
-        if extra_count:
-            subset = joined(subset, extra, extra_count)
+        subset = as_set(items, size, extra, extra_count)
         value = (<object>callbacks).function(subset)
         if isinstance(value, float) and fabs(PyFloat_AS_DOUBLE(value)) < largest_number:
             out[0] = PyFloat_AS_DOUBLE(value)
@@ -215,7 +204,7 @@ cdef int on_gains(void *self, void *callbacks, const int *items, int size, const
     if poll_before_call(call):
         return 1
     try:
-        subset = call.set_of(items, size)
+        subset = as_set(items, size)
         gains = (<object>callbacks).gains(subset, as_list(candidates, count))
         memcpy(out, address(gains, &length), count * sizeof(double))
     except BaseException as error:
@@ -231,7 +220,7 @@ cdef int on_bound(void *self, void *callbacks, const int *items, int size, const
     if poll_before_call(call):
         return 1
     try:
-        subset = call.set_of(items, size)
+        subset = as_set(items, size)
         base[0], weights = (<object>callbacks).linear_bound(
             subset, as_list(candidates, count), picks
         )

@@ -30,7 +30,11 @@ sc_path sc_widest_path(void) {
 
 double sc_seconds(void) {
     struct timespec now = {0};
+#ifdef CLOCK_MONOTONIC_COARSE
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#else
     timespec_get(&now, TIME_UTC);
+#endif
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 

@@ -14,9 +14,9 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE
-from cpython.set cimport PyFrozenSet_New, PySet_Add
+from cpython.set cimport PySet_Add
 from libc.math cimport INFINITY, fabs, isfinite
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 
 from jobs cimport *
 

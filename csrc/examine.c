@@ -4,8 +4,9 @@
 
 #include "node.h"
 
-/* Losses cost one value per item, which smaller subtrees do not repay. */
-enum { PICKS_WORTH_LOSSES = 5 };
+/* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
+ * repay that. */
+enum { PICKS_WORTH_EXACT_CEILING = 4, PICKS_WORTH_LOSSES = 5 };
 
 static void measure_all(sc_search *search, sc_node *node) {
     sc_gains(search->oracle, node->items, node->count, node->gains);
@@ -32,8 +33,14 @@ static bool bound_by_gains(sc_search *search, sc_node *node, double value) {
         sc_select(&search->selection, &search->room, node->items, node->gains, node->count, value);
         int position = search->selection.bound > search->cutoff ? stalest(search, node) : -1;
         if (position < 0) return sc_reduce(search, node);
-        sc_gains(oracle, &node->items[position], 1, &node->gains[position]);
-        node->is_exact[position] = true;
+        /* Until the chosen gains alone fall to the cutoff, no other choice can close the node. */
+        double bound = search->selection.bound;
+        do {
+            bound -= node->gains[position];
+            sc_gains(oracle, &node->items[position], 1, &node->gains[position]);
+            bound += node->gains[position];
+            node->is_exact[position] = true;
+        } while (bound > search->cutoff && (position = stalest(search, node)) >= 0);
     }
 }
 
@@ -55,7 +62,7 @@ static void measure_losses(sc_search *search, sc_node *node, double ceiling) {
  * Those losses only grow as U shrinks, so old ones stay sound. */
 static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
     int among = search->oracle->size + node->count;
-    bool is_outdated = !node->losses || among <= 0.9 * node->losses_among;
+    bool is_outdated = !node->losses || among <= 0.8 * node->losses_among;
     if (is_outdated && search->room.picks >= PICKS_WORTH_LOSSES && node->count > 1)
         measure_losses(search, node, ceiling);
     if (!node->losses) return false;
@@ -68,6 +75,7 @@ static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
 
 static bool bound_by_ceiling(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
+    if (oracle->has_exact_ceiling && search->room.picks < PICKS_WORTH_EXACT_CEILING) return false;
     double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
     node->bound = sc_lesser(node->bound, ceiling + oracle->rounding * fabs(ceiling));
     if (sc_discards(search, node->bound)) return true;

@@ -19,6 +19,8 @@ LARGEST_NUMBER = 1e150
 
 
 def whole_number(name: str, value: object, *, minimum: int = 0) -> int:
+    if type(value) is int and value >= minimum:
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ArgumentTypeError(f"{name} must be a whole number, not {value!r}; pass an int")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():

@@ -11,6 +11,7 @@ import pytest
 import subcut
 from subcut._native import engine
 from subcut.objectives import Coverage, from_callable
+from subcut.run.remote import RemoteRounds
 
 STEPS = 14
 
@@ -109,7 +110,14 @@ def test_dask_gives_the_same_states_also_when_a_worker_is_killed(problem, serial
         distributed.Client(cluster) as client,
     ):
         client.wait_for_workers(2)
+        supplied, submit = [], RemoteRounds._submit
+        monkeypatch.setattr(
+            RemoteRounds,
+            "_submit",
+            lambda self, task, supply=None: supplied.append(supply) or submit(self, task, supply),
+        )
         assert states_of(problem, executor=client) == serial
+        assert sorted(filter(None, supplied)) == sorted(client.nthreads())
         victim = min(client.run(os.getpid).values())
         killed = []
 
