@@ -1,8 +1,5 @@
 # One call into the engine: Python records as C structs, and the engine's way back into Python.
 
-cdef extern from "Python.h":
-    object new_frozenset "PyFrozenSet_New"(void *iterable)
-
 cdef double POLL_SECONDS = 0.002
 
 
@@ -16,6 +13,7 @@ cdef class Call:
     cdef object watch
     cdef double polled_at
     cdef object error
+    cdef SetBuilder sets
 
     def __cinit__(self, recipe, watch):
         cdef sc_host host = sc_host(
@@ -24,6 +22,7 @@ cdef class Call:
         sc_open_context(&self.context, host, active_path)
         self.held = [recipe]
         self.watch = watch
+        self.sets = SetBuilder(recipe.n)
         self.read_recipe(recipe, &self.recipe)
 
     def __dealloc__(self):
@@ -139,16 +138,6 @@ cdef list as_list(const int *items, int count):
     return [items[i] for i in range(count)]
 
 
-cdef object as_set(const int *items, int count, const int *extra=NULL, int extra_count=0):
-    # A frozenset may be filled while nobody else has seen it.
-    result = new_frozenset(NULL)
-    for i in range(count):
-        PySet_Add(result, items[i])
-    for i in range(extra_count):
-        PySet_Add(result, extra[i])
-    return result
-
-
 cdef bytes as_bytes(const double *values, int count):
     return (<const char *>values)[: count * sizeof(double)] if count else b""
 
@@ -185,7 +174,7 @@ cdef int on_value(void *self, void *callbacks, const int *items, int size, const
     if poll_before_call(call):
         return 1
     try:
-        subset = as_set(items, size, extra, extra_count)
+        subset = call.sets.build(items, size, extra, extra_count)
         value = (<object>callbacks).function(subset)
         if isinstance(value, float) and fabs(PyFloat_AS_DOUBLE(value)) < largest_number:
             out[0] = PyFloat_AS_DOUBLE(value)
@@ -204,7 +193,7 @@ cdef int on_gains(void *self, void *callbacks, const int *items, int size, const
     if poll_before_call(call):
         return 1
     try:
-        subset = as_set(items, size)
+        subset = call.sets.build(items, size, NULL, 0)
         gains = (<object>callbacks).gains(subset, as_list(candidates, count))
         memcpy(out, address(gains, &length), count * sizeof(double))
     except BaseException as error:
@@ -220,7 +209,7 @@ cdef int on_bound(void *self, void *callbacks, const int *items, int size, const
     if poll_before_call(call):
         return 1
     try:
-        subset = as_set(items, size)
+        subset = call.sets.build(items, size, NULL, 0)
         base[0], weights = (<object>callbacks).linear_bound(
             subset, as_list(candidates, count), picks
         )

@@ -50,6 +50,7 @@ def vector_path():
     return PATHS[<int>active_path]
 
 
+include "sets.pxi"
 include "call.pxi"
 
 
