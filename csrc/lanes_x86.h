@@ -49,16 +49,25 @@ SC_AVX2_OP unsigned lanes_above_avx2(lanes_avx2 a, lanes_avx2 b) {
     return (unsigned)(_mm256_movemask_pd(_mm256_cmp_pd(a.low, b.low, _CMP_GT_OQ)) |
                       _mm256_movemask_pd(_mm256_cmp_pd(a.high, b.high, _CMP_GT_OQ)) << 4);
 }
-SC_AVX2_OP __m256d sc_masked_half(__m256i bits, __m256i lane_bits, __m256d x) {
-    __m256i is_set = _mm256_cmpeq_epi64(_mm256_and_si256(bits, lane_bits), lane_bits);
-    return _mm256_and_pd(_mm256_castsi256_pd(is_set), x);
-}
+
+/* AVX2 has no mask registers, and loading a byte's mask is faster than computing it. */
+#define SC_LANE(byte, lane) -((byte) >> lane & 1)
+#define SC_MASKS_1(b)                                                                              \
+    {                                                                                              \
+        SC_LANE(b, 0), SC_LANE(b, 1), SC_LANE(b, 2), SC_LANE(b, 3), SC_LANE(b, 4), SC_LANE(b, 5),  \
+            SC_LANE(b, 6), SC_LANE(b, 7)                                                           \
+    }
+#define SC_MASKS_4(b) SC_MASKS_1(b), SC_MASKS_1(b + 1), SC_MASKS_1(b + 2), SC_MASKS_1(b + 3)
+#define SC_MASKS_16(b) SC_MASKS_4(b), SC_MASKS_4(b + 4), SC_MASKS_4(b + 8), SC_MASKS_4(b + 12)
+#define SC_MASKS_64(b) SC_MASKS_16(b), SC_MASKS_16(b + 16), SC_MASKS_16(b + 32), SC_MASKS_16(b + 48)
 SC_AVX2_OP lanes_avx2 lanes_add_masked_avx2(lanes_avx2 sum, unsigned bits, lanes_avx2 x) {
-    __m256i spread = _mm256_set1_epi64x(bits);
+    static const _Alignas(64) int64_t masks[256][SC_LANES] = {SC_MASKS_64(0), SC_MASKS_64(64),
+                                                              SC_MASKS_64(128), SC_MASKS_64(192)};
+    lanes_avx2 mask = lanes_load_avx2((const double *)masks[bits & 255]);
     return lanes_add_avx2(
-        sum, (lanes_avx2){sc_masked_half(spread, _mm256_setr_epi64x(1, 2, 4, 8), x.low),
-                          sc_masked_half(spread, _mm256_setr_epi64x(16, 32, 64, 128), x.high)});
+        sum, (lanes_avx2){_mm256_and_pd(x.low, mask.low), _mm256_and_pd(x.high, mask.high)});
 }
+
 SC_AVX2_OP double lanes_total_avx2(lanes_avx2 a) {
     __m256d four = _mm256_add_pd(a.low, a.high);
     __m128d two = _mm_add_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd(four, 1));
