@@ -8,6 +8,9 @@
  * repay that. */
 enum { PICKS_WORTH_EXACT_CEILING = 4, PICKS_WORTH_LOSSES = 5 };
 
+/* With few picks left, trying gains is cheaper than a descent, unless they leave many items. */
+enum { FEW_PICKS = 3, ITEMS_WORTH_DESCENT = 48 };
+
 static void measure_all(sc_search *search, sc_node *node) {
     sc_gains(search->oracle, node->items, node->count, node->gains);
     node->has_gains = node->all_exact = true;
@@ -121,22 +124,26 @@ static int most_telling(sc_search *search, sc_node *node) {
     return found;
 }
 
+static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) {
+    sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
+    if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
+    return verdict;
+}
+
 sc_verdict sc_examine(sc_search *search, sc_node *node, double value, int *item) {
     const sc_oracle *oracle = search->oracle;
     const sc_ops *ops = oracle->ops;
     int picks = search->room.picks;
-    /* With up to three picks left, trying gains is cheaper than a descent, where they are a bound.
-     */
-    if (ops->dual && picks > (oracle->submodular ? 3 : 1)) {
-        sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
-        if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
-        return verdict;
-    }
+    if (ops->dual && picks > (oracle->submodular ? FEW_PICKS : 1))
+        return bound_by_descent(search, node, item);
     if (bound_by_gains(search, node, value)) return SC_CLOSED;
     if (picks > 1 && !ops->dual) {
         if (ops->ceiling && !search->forced_count && bound_by_ceiling(search, node))
             return SC_CLOSED;
         if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
+    } else if (picks > 1 && (picks == FEW_PICKS || node->is_hard) && !search->forced_count &&
+               node->count >= ITEMS_WORTH_DESCENT) {
+        return bound_by_descent(search, node, item);
     }
     *item = largest_gain(search, node);
     return SC_OPEN;

@@ -39,7 +39,7 @@ def objectives_with_all_values(rng, n, k):
     yield FacilityLocation(a) + 2 * Influence(a, w) + Modular(bonus), total
 
 
-@pytest.mark.parametrize(("n", "k"), [(38, 4), (26, 5), (19, 7)])
+@pytest.mark.parametrize(("n", "k"), [(200, 2), (70, 3), (38, 4), (26, 5), (19, 7)])
 def test_every_family_equals_exhaustive_search(n, k):
     for objective, values in objectives_with_all_values(np.random.default_rng(n), n, k):
         problem = subcut.Problem(objective, k)
@@ -102,7 +102,7 @@ def test_many_picks_equal_an_independent_mip(seed):
 
 @pytest.fixture(scope="module")
 def long_problem():
-    return subcut.Problem(FacilityLocation(np.random.default_rng(3).random((131, 130))), 10)
+    return subcut.Problem(FacilityLocation(np.random.default_rng(5).random((131, 130))), 10)
 
 
 @pytest.fixture(scope="module")
