@@ -129,11 +129,15 @@ def generated_cases(seed: int = 0) -> Iterator[Case]:
     yield Case("influence 71×70", "influence", _chances(rng, 70, 0.25), 9)
 
 
-def hard_cases(seed: int = 0) -> Iterator[Case]:
+def hard_cases() -> Iterator[Case]:
     """Cases that take one core several seconds, for measuring more cores."""
-    rng = np.random.default_rng(seed)
-    yield Case("uniform 166×165", "benefits", rng.random((166, 165)), 10)
-    yield Case(
-        "random cover 200×150", "coverage", (rng.random((200, 150)) < 0.11).astype(np.float64), 10
-    )
-    yield Case("influence 105×104", "influence", _chances(rng, 104, 0.3), 12)
+    uniform, cover, influence = (np.random.default_rng(0) for _ in range(3))
+    yield Case("uniform 181×180", "benefits", uniform.random((181, 180)), 10)
+    covers = (cover.random((200, 160)) < 0.11).astype(np.float64)
+    yield Case("random cover 200×160", "coverage", covers, 10)
+    yield Case("influence 105×104", "influence", _chances(influence, 104, 0.3), 12)
+
+
+def long_case() -> Case:
+    """Most of a minute on one core, for estimating a cluster."""
+    return Case("uniform 261×260", "benefits", np.random.default_rng(0).random((261, 260)), 10)

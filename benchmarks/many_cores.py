@@ -2,12 +2,13 @@
 
 import argparse
 import heapq
+import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import subcut
-from benchmarks.cases import hard_cases
+from benchmarks.cases import hard_cases, long_case
 from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
 from subcut._native.records import Outcome
 from subcut.core.branch import run_task
@@ -16,36 +17,35 @@ from subcut.core.stepping import next_state
 from subcut.solvers import resolve_solver
 
 _WORKER_COUNTS = (2, 4, 8, 16, 64)
+_TURNS = 5
+
+
+def time_in_turns(solves: Sequence[Callable[[], subcut.Result]]) -> list[float]:
+    """Each one's median. Taking turns spreads a drift in the machine's speed over all of them."""
+    turns = [[median_time(solve, runs=1) for solve in solves] for _ in range(_TURNS)]
+    if len({result.value for turn in turns for _, result in turn}) > 1:
+        raise SystemExit("the runs disagree")
+    return [statistics.median(seconds for seconds, _ in runs) for runs in zip(*turns, strict=True)]
 
 
 def compare_runs(workers: int) -> None:
     from distributed import Client, LocalCluster
 
     print_header(
-        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=8", "speed-up"]
+        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=32", "speed-up"]
     )
-    for case in hard_cases():
-        problem = subcut.Problem(case.objective(), case.k)
-        alone, expected = median_time(partial(subcut.maximize, problem), enough=10)
-        threaded, result = median_time(
-            partial(subcut.maximize, problem, threads=workers), enough=10
-        )
-        with (
-            LocalCluster(
-                n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-            ) as cluster,
-            Client(cluster) as client,
-        ):
-            subcut.maximize(problem, executor=client, max_steps=8)
-            began = time.perf_counter()
-            remote = subcut.maximize(problem, method=subcut.Branch(effort=8), executor=client)
-            clustered = time.perf_counter() - began
-        if result != expected or remote.value != expected.value:
-            raise SystemExit(f"the runs of {case.name} disagree")
-        cells = [
-            text for t in (threaded, clustered) for text in (seconds_text(t), f"{alone / t:.2f}×")
-        ]
-        print_row([case.name, case.k, seconds_text(alone), *cells])
+    with (
+        LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        for case in hard_cases():
+            solve = partial(subcut.maximize, subcut.Problem(case.objective(), case.k))
+            on_dask = partial(solve, method=subcut.Branch(effort=32), executor=client)
+            alone, *others = time_in_turns([solve, partial(solve, threads=workers), on_dask])
+            cells = [text for t in others for text in (seconds_text(t), f"{alone / t:.2f}×")]
+            print_row([case.name, case.k, seconds_text(alone), *cells])
 
 
 def timed_rounds(problem: subcut.Problem, method: subcut.Branch) -> tuple[list[list[float]], float]:
@@ -73,12 +73,18 @@ def makespan(tasks: list[float], workers: int) -> float:
 
 def estimate_scaling(overhead: float) -> None:
     print_header(
-        ["case", "width, effort", "tasks", *(f"{count} workers" for count in _WORKER_COUNTS)]
+        [
+            "case",
+            "1 thread",
+            "width, effort",
+            "tasks",
+            *(f"{count} workers" for count in _WORKER_COUNTS),
+        ]
     )
-    for case in hard_cases():
+    plans = [(case, subcut.Branch(width=64, effort=8)) for case in hard_cases()]
+    for case, method in [*plans, (long_case(), subcut.Branch(width=128, effort=32))]:
         problem = subcut.Problem(case.objective(), case.k)
         alone, _ = median_time(partial(subcut.maximize, problem), runs=1)
-        method = subcut.Branch(width=64, effort=8)
         rounds, serial = timed_rounds(problem, method)
         tasks = sum(map(len, rounds))
         totals = [
@@ -88,6 +94,7 @@ def estimate_scaling(overhead: float) -> None:
         print_row(
             [
                 case.name,
+                seconds_text(alone),
                 f"{method.width}, {method.effort}",
                 tasks,
                 *(f"{alone / t:.1f}×" for t in totals),
