@@ -1,6 +1,7 @@
 """Counts the calls that a proof makes to a Python function, and the engine's share of the time."""
 
 import argparse
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -34,10 +35,8 @@ def measure(case: Case, cap: float) -> None:
 
     seconds, result = median_time(lambda: solve(facility_location, None), runs=1)
     # The same search on recorded values costs what the engine does, and little more.
-    recorded = iter(values)
-    engine_seconds, again = median_time(
-        lambda: solve(lambda _: next(recorded), result.state.iteration), runs=1
-    )
+    recorded: Callable[..., float] = functools.partial(next, iter(values))
+    engine_seconds, again = median_time(lambda: solve(recorded, result.state.iteration), runs=1)
     proved = result.status is subcut.Status.OPTIMAL
     optimum = subcut.maximize(case.objective(), case.k).value
     if again.state.best != result.subset or (proved and not math.isclose(result.value, optimum)):

@@ -77,8 +77,8 @@ def stopping(folder: Path) -> None:
 
 
 def recording(folder: Path) -> None:
-    print_header(["100 steps of branch search, 300 × 300", "time", "file"])
-    solve = functools.partial(subcut.maximize, facility(300, 20), max_steps=100)
+    print_header(["50 steps of branch search, 300 × 300", "time", "file"])
+    solve = functools.partial(subcut.maximize, facility(300, 20), max_steps=50)
     state, trace = folder / "state.json", folder / "trace.jsonl"
     jobs: list[tuple[str, Callable[[], object], Path | None]] = [
         ("plain", solve, None),

@@ -32,7 +32,7 @@ def compare_runs(workers: int) -> None:
     from distributed import Client, LocalCluster
 
     print_header(
-        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=32", "speed-up"]
+        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=16", "speed-up"]
     )
     with (
         LocalCluster(
@@ -42,7 +42,7 @@ def compare_runs(workers: int) -> None:
     ):
         for case in hard_cases():
             solve = partial(subcut.maximize, subcut.Problem(case.objective(), case.k))
-            on_dask = partial(solve, method=subcut.Branch(effort=32), executor=client)
+            on_dask = partial(solve, method=subcut.Branch(effort=16), executor=client)
             alone, *others = time_in_turns([solve, partial(solve, threads=workers), on_dask])
             cells = [text for t in others for text in (seconds_text(t), f"{alone / t:.2f}×")]
             print_row([case.name, case.k, seconds_text(alone), *cells])
@@ -81,8 +81,8 @@ def estimate_scaling(overhead: float) -> None:
             *(f"{count} workers" for count in _WORKER_COUNTS),
         ]
     )
-    plans = [(case, subcut.Branch(width=64, effort=8)) for case in hard_cases()]
-    for case, method in [*plans, (long_case(), subcut.Branch(width=128, effort=32))]:
+    plans = [(case, subcut.Branch(width=64, effort=4)) for case in hard_cases()]
+    for case, method in [*plans, (long_case(), subcut.Branch(width=128, effort=16))]:
         problem = subcut.Problem(case.objective(), case.k)
         alone, _ = median_time(partial(subcut.maximize, problem), runs=1)
         rounds, serial = timed_rounds(problem, method)

@@ -8,7 +8,7 @@
 #include "undo.h"
 
 /* What a call counts as. The real cost is unknown, and must not matter to the result. */
-enum { CALL_WORK = 4000, WORK_PER_BATCHED_GAIN = 100 };
+enum { CALL_WORK = 8000, WORK_PER_BATCHED_GAIN = 200 };
 
 typedef struct {
     sc_oracle base;

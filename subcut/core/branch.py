@@ -17,7 +17,7 @@ from subcut.core.state import Method, Services, Start, State, Task
 
 # Work is counted, never timed. A unit is a nanosecond or two on one core.
 _FIRST_WORK = 500_000
-_FULL_WORK = 6_000_000
+_FULL_WORK = 12_000_000
 _LARGEST_BATCH = 64
 
 
@@ -27,7 +27,7 @@ class Branch(Method["BranchState"]):
 
     Args:
         width: The most tasks in a round, and so the most cores that a run can use.
-        effort: Multiplies the work in a task, which is about 10 ms at 1. Raise it for a cluster.
+        effort: Multiplies the work in a task, which is about 15 ms at 1. Raise it for a cluster.
         frontier_bytes: The memory for open subproblems. Past it the search goes depth-first.
     """
 
