@@ -16,15 +16,20 @@ from subcut.core.state import Services, Task
 from subcut.core.stepping import next_state
 from subcut.solvers import resolve_solver
 
+Solve = Callable[[], subcut.Result]
+
 _WORKER_COUNTS = (2, 4, 8, 16, 64)
 _TURNS = 5
 
 
-def time_in_turns(solves: Sequence[Callable[[], subcut.Result]]) -> list[float]:
+def time_in_turns(alone: Solve, threaded: Solve, on_dask: Solve) -> list[float]:
     """Each one's median. Taking turns spreads a drift in the machine's speed over all of them."""
+    solves = alone, threaded, on_dask
     turns = [[median_time(solve, runs=1) for solve in solves] for _ in range(_TURNS)]
-    if len({result.value for turn in turns for _, result in turn}) > 1:
-        raise SystemExit("the runs disagree")
+    for (_, expected), (_, result), (_, remote) in turns:
+        # Dask runs at another effort, so its states differ.
+        if result != expected or remote.value != expected.value:
+            raise SystemExit("the runs disagree")
     return [statistics.median(seconds for seconds, _ in runs) for runs in zip(*turns, strict=True)]
 
 
@@ -43,7 +48,7 @@ def compare_runs(workers: int) -> None:
         for case in hard_cases():
             solve = partial(subcut.maximize, subcut.Problem(case.objective(), case.k))
             on_dask = partial(solve, method=subcut.Branch(effort=16), executor=client)
-            alone, *others = time_in_turns([solve, partial(solve, threads=workers), on_dask])
+            alone, *others = time_in_turns(solve, partial(solve, threads=workers), on_dask)
             cells = [text for t in others for text in (seconds_text(t), f"{alone / t:.2f}×")]
             print_row([case.name, case.k, seconds_text(alone), *cells])
 
