@@ -7,7 +7,6 @@ a line `n m`, then a line `i j weight` per edge, counting nodes from 1.
 """
 
 import argparse
-import csv
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +15,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 import subcut
+from benchmarks.cases import read_rows
 from subcut.objectives import GraphCut
 
 
@@ -28,8 +28,7 @@ def read_graph(path: Path) -> GraphCut:
 
 
 def read_optima(folder: Path) -> dict[str, float]:
-    with (folder / "optima.csv").open(newline="") as file:
-        return {row["instance"]: float(row["optimum"]) for row in csv.DictReader(file)}
+    return {row["instance"]: float(row["optimum"]) for row in read_rows(folder / "optima.csv")}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
