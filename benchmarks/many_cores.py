@@ -22,35 +22,39 @@ _WORKER_COUNTS = (2, 4, 8, 16, 64)
 _TURNS = 5
 
 
-def time_in_turns(alone: Solve, threaded: Solve, on_dask: Solve) -> list[float]:
-    """Each one's median. Taking turns spreads a drift in the machine's speed over all of them."""
-    solves = alone, threaded, on_dask
-    turns = [[median_time(solve, runs=1) for solve in solves] for _ in range(_TURNS)]
-    for (_, expected), (_, result), (_, remote) in turns:
-        # Dask runs at another effort, so its states differ.
-        if result != expected or remote.value != expected.value:
+def time_in_turns(alone: Solve, parallel: Solve, *, same_states: bool) -> list[str]:
+    """Both medians and their ratio. Taking turns spreads a drift in the machine's speed evenly."""
+    turns = [[median_time(solve, runs=1) for solve in (alone, parallel)] for _ in range(_TURNS)]
+    for (_, expected), (_, result) in turns:
+        if result.value != expected.value or (same_states and result != expected):
             raise SystemExit("the runs disagree")
-    return [statistics.median(seconds for seconds, _ in runs) for runs in zip(*turns, strict=True)]
+    one, many = (statistics.median(t for t, _ in runs) for runs in zip(*turns, strict=True))
+    return [seconds_text(one), seconds_text(many), f"{one / many:.2f}×"]
 
 
 def compare_runs(workers: int) -> None:
     from distributed import Client, LocalCluster
 
-    print_header(
-        ["case", "k", "1 thread", f"{workers} threads", "speed-up", "Dask, effort=16", "speed-up"]
-    )
+    solves = {
+        case: partial(subcut.maximize, subcut.Problem(case.objective(), case.k))
+        for case in hard_cases()
+    }
+    print_header(["case", "k", "1 thread", f"{workers} threads", "speed-up"])
+    for case, solve in solves.items():
+        cells = time_in_turns(solve, partial(solve, threads=workers), same_states=True)
+        print_row([case.name, case.k, *cells])
+
+    # Started only now, since an idle cluster takes part of a core from the threads.
+    print_header(["case", "k", "1 thread", "Dask, effort=16", "speed-up"])
     with (
         LocalCluster(
             n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
         Client(cluster) as client,
     ):
-        for case in hard_cases():
-            solve = partial(subcut.maximize, subcut.Problem(case.objective(), case.k))
+        for case, solve in solves.items():
             on_dask = partial(solve, method=subcut.Branch(effort=16), executor=client)
-            alone, *others = time_in_turns(solve, partial(solve, threads=workers), on_dask)
-            cells = [text for t in others for text in (seconds_text(t), f"{alone / t:.2f}×")]
-            print_row([case.name, case.k, seconds_text(alone), *cells])
+            print_row([case.name, case.k, *time_in_turns(solve, on_dask, same_states=False)])
 
 
 def timed_rounds(problem: subcut.Problem, method: subcut.Branch) -> tuple[list[list[float]], float]:
