@@ -11,27 +11,31 @@ HERE := PYTHONPATH="$(CURDIR)"
 # pip compiles nothing here, so each module must be allowed to keep its bytecode on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
-# The tests that run again under the sanitizers: those that spend their time in csrc/.
+# The tests that run again on the debug build: those that spend their time in csrc/.
 NATIVE_TESTS ?= tests/test_vector_paths.py tests/paper/test_geometry.py \
 	tests/test_brute_force.py::test_branch_search tests/test_deep_search.py \
-	tests/test_custom_objectives.py tests/test_greedy.py \
+	tests/test_custom_objectives.py tests/test_greedy.py tests/soak \
+	tests/core/test_known_optimum.py \
 	tests/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
-.PHONY: demo test quick bench lint types stubs sanitize sanitized-build wheel wheel-check \
+.PHONY: demo test quick soak bench lint types stubs debug debug-build wheel wheel-check \
 	native native-from-wheel clean
 
 demo: .venv-demo/ready native
 	@$(HERE) .venv-demo/bin/python -m subcut demo
 
-# The extensions are built twice: into the wheel, which also serves pytest, and with sanitizers.
+# The extensions are built twice: into the wheel, which also serves pytest, and for debugging.
 test:
-	@$(MAKE) $(PARALLEL) wheel .venv/ready sanitized-build lint types wheel-check stubs sanitize
+	@$(MAKE) $(PARALLEL) wheel .venv/ready debug-build lint types wheel-check stubs debug
 	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
 
 quick: .venv/ready native
 	$(HERE) "$(DEV)/python" -m pytest -q $(ARGS)
+
+soak: .venv/ready native
+	$(HERE) "$(DEV)/python" -m tests.soak $(ARGS)
 
 bench: .venv-bench/ready native
 	$(HERE) .venv-bench/bin/python -m benchmarks.suite $(ARGS)
@@ -66,19 +70,20 @@ native-from-wheel: wheel
 	$(PYTHON) -m zipfile --extract dist/*.whl build/unpacked
 	cp build/unpacked/subcut/_native/*.so subcut/_native/
 
-sanitized-build: .venv-build/ready
-	SUBCUT_SANITIZE=1 "$(BUILD)/python" setup.py --quiet build_ext \
-		--build-lib build/sanitize/lib --build-temp build/sanitize/objects
+# Assertions, the known-optimum check and the sanitizers.
+debug-build: .venv-build/ready
+	SUBCUT_DEBUG=1 "$(BUILD)/python" setup.py --quiet build_ext \
+		--build-lib build/debug/lib --build-temp build/debug/objects
 
 # Python is not instrumented, so the runtime is preloaded, with the C++ library that it hooks.
 # Python never frees all that it holds, so leaks are left to tests/test_embedding.py.
-sanitize: .venv/ready sanitized-build
-	rm -rf build/sanitize/tree
-	mkdir build/sanitize/tree
+debug: .venv/ready debug-build
+	rm -rf build/debug/tree
+	mkdir build/debug/tree
 	tar -c --exclude='*.so' --exclude=__pycache__ subcut tests pyproject.toml \
-		| tar -x -C build/sanitize/tree
-	cp build/sanitize/lib/subcut/_native/*.so build/sanitize/tree/subcut/_native/
-	cd build/sanitize/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
+		| tar -x -C build/debug/tree
+	cp build/debug/lib/subcut/_native/*.so build/debug/tree/subcut/_native/
+	cd build/debug/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 		"$(DEV)/python" -m pytest -q --capture=sys $(NATIVE_TESTS)

@@ -8,7 +8,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCES = Path("csrc")
-SANITIZE = os.environ.get("SUBCUT_SANITIZE") == "1"
+# Assertions, the known-optimum check, bounds checks and the sanitizers.
+DEBUG = os.environ.get("SUBCUT_DEBUG") == "1"
 
 # A fused multiply-add on one vector path only would change the bits of a result.
 COMPILE = (
@@ -23,9 +24,9 @@ COMPILE = (
     ]
 )
 LINK = []
-if SANITIZE:
+if DEBUG:
     LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    COMPILE += [*LINK, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv"]
+    COMPILE += [*LINK, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-DSC_DEBUG=1"]
 
 
 def files(pattern: str) -> list[str]:
@@ -40,7 +41,7 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
         depends=files("**/*.h") if c_sources else [],
         define_macros=list(macros.items()),
         # Optimizing instrumented Cython output takes longer than its tests do.
-        extra_compile_args=[*COMPILE, "-O0"] if SANITIZE and not c_sources else COMPILE,
+        extra_compile_args=[*COMPILE, "-O0"] if DEBUG and not c_sources else COMPILE,
         extra_link_args=LINK,
     )
 
@@ -56,8 +57,8 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
-        build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        build_dir="build/cython-checked" if DEBUG else "build/cython",
         include_path=[str(SOURCES)],
-        compiler_directives={"language_level": 3, "boundscheck": SANITIZE, "wraparound": False},
+        compiler_directives={"language_level": 3, "boundscheck": DEBUG, "wraparound": False},
     )
 )

@@ -77,6 +77,7 @@ sc_oracle *sc_audited(sc_oracle *inner, const sc_recipe *recipe) {
     self->base = sc_oracle_base(context, recipe, &self->ops, 0);
     self->base.lazy = inner->lazy;
     self->base.has_exact_ceiling = inner->has_exact_ceiling;
+    self->base.subtracts_values = inner->subtracts_values;
     self->base.rounding = inner->rounding;
     self->inner = inner;
     self->policy = recipe->audit;

@@ -20,6 +20,7 @@ cdef class Call:
             <void *>self, on_poll, on_value, on_gains, on_bound, on_violation
         )
         sc_open_context(&self.context, host, active_path)
+        self.context.exact_below = 2.0**53 if recipe.may_be_whole else 0
         self.held = [recipe]
         self.watch = watch
         self.sets = SetBuilder(recipe.n)
@@ -62,7 +63,8 @@ cdef class Call:
         out.audit = <sc_audit><int>AUDITS.index(recipe.audit)
         return 0
 
-    cdef int read_rules(self, rules) except -1:
+    cdef int read_model(self, model) except -1:
+        rules = model.rules
         cdef sc_rules *out = &self.rules
         cdef sc_items included = self.items(rules.included)
         cdef sc_items free = self.items(rules.free)
@@ -76,6 +78,11 @@ cdef class Call:
             out.groups = <const int *>address(rules.groups, &length)
             out.group_limits = <const int *>address(rules.group_limits, &length)
             out.group_count = length
+        if model.known_optimum is not None:
+            subset, self.context.optimum.value = model.known_optimum
+            self.held.append(np.isin(np.arange(self.recipe.n), subset))
+            self.context.optimum.holds = address(self.held[len(self.held) - 1], &length)
+            self.context.optimum.size = len(subset)
         return 0
 
     cdef sc_items items(self, given) except *:
@@ -119,6 +126,8 @@ cdef class Call:
                 error = None
         if self.context.status == SC_NO_MEMORY:
             raise MemoryError("the search ran out of memory")
+        if self.context.status == SC_BROKEN:
+            raise AssertionError(self.context.complaint.decode())
         if self.context.status != SC_OK:
             raise ValueError("the recipe names no family of csrc/families")
         return 0

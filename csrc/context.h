@@ -6,12 +6,17 @@
 #ifndef SC_CONTEXT_H
 #define SC_CONTEXT_H
 
+#include <math.h>
 #include <setjmp.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-typedef enum { SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE } sc_status;
+#ifndef SC_DEBUG
+#define SC_DEBUG 0
+#endif
+
+typedef enum { SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE, SC_BROKEN } sc_status;
 typedef enum { SC_PORTABLE, SC_AVX2, SC_AVX512 } sc_path;
 
 /* `item` gained more after all of `set` than after its first `prefix` members. With a negative
@@ -35,6 +40,13 @@ typedef struct {
     int (*refuse)(void *self, const sc_violation *violation);
 } sc_host;
 
+/* For known_optimum.h. `holds` is by item, and NULL when no optimum is known. */
+typedef struct {
+    const bool *holds;
+    int size;
+    double value;
+} sc_optimum;
+
 typedef struct {
     sc_host host;
     sc_path path;
@@ -43,6 +55,12 @@ typedef struct {
      */
     int64_t work, next_poll;
     int64_t violations;
+    /* Sums below this size have no rounding, as their terms are whole. Else 0: code that makes a
+     * gain or a weight that may not be whole must set it so. */
+    double exact_below;
+    sc_optimum optimum;
+    /* What failed, when the status is SC_BROKEN. */
+    const char *complaint;
     struct sc_block *blocks;
     char *spare;
     size_t spare_bytes;
@@ -52,6 +70,16 @@ typedef struct {
 /* The first statement of every entry point. */
 #define SC_ENTER(context)                                                                          \
     if (setjmp((context)->escape)) return
+
+#define SC_TEXT_(text) #text
+#define SC_TEXT(text) SC_TEXT_(text)
+/* An invariant. Only the debug build evaluates it, and raises AssertionError in Python. */
+#define SC_ASSERT(context, condition)                                                              \
+    do {                                                                                           \
+        if (!SC_DEBUG || (condition)) break;                                                       \
+        (context)->complaint = __FILE__ ":" SC_TEXT(__LINE__) ": " #condition;                     \
+        sc_fail(context, SC_BROKEN);                                                               \
+    } while (0)
 
 /* `count` zeroed values, aligned for vector loads. */
 #define SC_NEW(context, type, count) ((type *)sc_allocate(context, (size_t)(count), sizeof(type)))
@@ -69,6 +97,17 @@ void sc_poll(sc_context *context);
 static inline void sc_spend(sc_context *context, int64_t work) {
     context->work += work;
     if (context->work >= context->next_poll) sc_poll(context);
+}
+
+/* The most that a relative error of `rounding` takes from a sum whose terms have this size. */
+static inline double sc_pad(const sc_context *context, double rounding, double size) {
+    return size < context->exact_below ? 0 : rounding * size;
+}
+
+/* Give up exactness if `number` may have been rounded. */
+static inline void sc_note_inexact(sc_context *context, double number) {
+    if (!(fabs(number) < context->exact_below && number == (double)(int64_t)number))
+        context->exact_below = 0;
 }
 
 static inline int sc_min(int a, int b) { return a < b ? a : b; }

@@ -138,10 +138,7 @@ static sc_items shortlist(sc_search *search, const sc_node *node) {
 }
 
 static double bound_over(sc_search *search, sc_items items) {
-    sc_oracle *oracle = search->oracle;
-    double base = oracle->ops->bound(oracle, search->trial, items.items, items.count,
-                                     search->room.picks, search->weights);
-    sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
+    sc_select_by_oracle(search, search->trial, items);
     return search->selection.bound;
 }
 

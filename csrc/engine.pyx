@@ -15,7 +15,7 @@ from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.set cimport PySet_Add
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs, floor, fmod, isfinite
 from libc.string cimport memcpy, memset
 
 from jobs cimport *
@@ -24,10 +24,7 @@ cdef tuple PATHS = ("portable", "avx2", "avx512")
 cdef tuple AUDITS = ("off", "raise", "count")
 cdef double largest_number = LARGEST_NUMBER
 
-# Half of the promised 1e-9, the other half being left to rounding. A user's function may count in
-# whole numbers without our knowing, so it gets as little as its own rounding allows.
-cdef double TOLERANCE = 5e-10
-cdef double CALLBACK_TOLERANCE = 5e-13
+DEBUG = bool(SC_DEBUG)
 
 
 def vector_paths():
@@ -54,27 +51,41 @@ include "sets.pxi"
 include "call.pxi"
 
 
-cdef sc_precision precision_of(recipe) except *:
-    if recipe.callbacks is None:
-        return sc_precision(recipe.grid, TOLERANCE)
-    return sc_precision(0, min(TOLERANCE, CALLBACK_TOLERANCE + 2e-15 * <double>recipe.n))
+cdef sc_precision precision_of(model) except *:
+    given = model.precision
+    return sc_precision(given.grid, given.grid_below, given.tolerance, given.may_be_whole)
 
 
-def cutoff(recipe, double gamma):
+def cutoff(model, double gamma):
     """Sets whose bound is at most this can be discarded, given one worth `gamma`."""
-    return sc_cutoff(precision_of(recipe), gamma)
+    return sc_cutoff(precision_of(model), gamma)
 
 
-def is_whole(entries, double scale, double tolerance):
-    """Whether each of the contiguous `entries`, below 2**52 once scaled, is nearly whole."""
+def common_divisor(entries, double scale, double divisor):
+    """The greatest common divisor of `divisor` and the contiguous `entries` times `scale`.
+
+    If an entry so scaled is not whole, up to the rounding of a decimal, minus its size instead.
+    """
     cdef int64_t count, i
     cdef const double *values = <const double *>address(entries, &count)
-    cdef double scaled
+    cdef double entry, scaled, whole
     for i in range(count):
-        scaled = fabs(values[i] * scale)
-        if scaled >= 2.0**52 or fabs(scaled - <double><int64_t>(scaled + 0.5)) > tolerance * scaled:
-            return False
-    return True
+        entry = fabs(values[i])
+        scaled = entry * scale
+        whole = <double><int64_t>(scaled + 0.5) if scaled < 2.0**52 else scaled
+        if scale == 1:
+            if whole != entry:
+                return -entry
+        elif scaled < 2.0**44:
+            if fabs(scaled - whole) > 2.0**-50 * scaled or (entry and not whole):
+                return -entry
+        elif entry != floor(entry) and (scaled >= 2.0**51 or whole / scale != entry):
+            return -entry
+        while divisor != 1 and whole != 0 and whole != divisor:
+            if divisor and whole < 2.0**52 and whole == divisor * <int64_t>(whole / divisor):
+                break
+            divisor, whole = whole, fmod(divisor, whole)
+    return divisor
 
 
 def value(recipe, subset):
@@ -106,30 +117,30 @@ cdef sc_picks no_picks(Call call) except *:
     return sc_picks(<int *>call.reserve(call.recipe.n * sizeof(int)), 0, INFINITY)
 
 
-def greedy(recipe, rules, bint per_cost, picks, watch=None):
-    cdef Call call = Call(recipe, watch)
-    call.read_rules(rules)
+def greedy(model, bint per_cost, picks, watch=None):
+    cdef Call call = Call(model.recipe, watch)
+    call.read_model(model)
     cdef sc_picks found = no_picks(call)
     with nogil:
         sc_run_greedy(&call.context, &call.recipe, &call.rules, per_cost, &found)
-    picks.order = (*rules.included, *as_list(found.order, found.size))
+    picks.order = (*model.rules.included, *as_list(found.order, found.size))
     picks.bound = found.bound
     picks.violations = call.context.violations
     call.finish()
 
 
-def swap_search(recipe, rules, picks, watch=None):
+def swap_search(model, picks, watch=None):
     """Improve the feasible set in `picks.order`."""
-    cdef Call call = Call(recipe, watch)
-    call.read_rules(rules)
-    included = set(rules.included)
+    cdef Call call = Call(model.recipe, watch)
+    call.read_model(model)
+    included = set(model.rules.included)
     cdef sc_items start = call.items([item for item in picks.order if item not in included])
     cdef sc_picks found = no_picks(call)
     memcpy(found.order, start.items, start.count * sizeof(int))
     found.size = start.count
     with nogil:
         sc_run_swap_search(&call.context, &call.recipe, &call.rules, &found)
-    picks.order = (*rules.included, *as_list(found.order, found.size))
+    picks.order = (*model.rules.included, *as_list(found.order, found.size))
     picks.violations = call.context.violations
     call.finish()
 
@@ -163,14 +174,14 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
     )
 
 
-def explore(recipe, rules, subproblems, best, double gamma, int64_t work, watch=None):
+def explore(model, subproblems, best, double gamma, int64_t work, watch=None):
     """Search `subproblems` in order, for about `work` units."""
-    cdef Call call = Call(recipe, watch)
+    cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
     cdef sc_subproblem *entry
     memset(&job, 0, sizeof(job))
-    call.read_rules(rules)
-    job.precision, job.best = precision_of(recipe), call.items(best)
+    call.read_model(model)
+    job.precision, job.best = precision_of(model), call.items(best)
     job.gamma, job.work = gamma, work
     for given in reversed(subproblems):
         entry = read_subproblem(call, given)
@@ -194,19 +205,19 @@ def explore(recipe, rules, subproblems, best, double gamma, int64_t work, watch=
     )
 
 
-def dual_row(recipe, rules, anchor, bytes multipliers, double gamma, int iterations, watch=None):
+def dual_row(model, anchor, bytes multipliers, double gamma, int iterations, watch=None):
     """(b, w, bound, multipliers) with f(T) ≤ b + w·T for every set T; None without a dual bound.
 
     The descent starts from `multipliers`, or if there are none from those exact at `anchor`. It
-    lowers `bound`, the most that b + w·T reaches on the sets that `rules` allows.
+    lowers `bound`, the most that b + w·T reaches on the sets that the rules allow.
     """
-    cdef Call call = Call(recipe, watch)
+    cdef Call call = Call(model.recipe, watch)
     cdef sc_row row
     cdef int64_t length
-    call.read_rules(rules)
-    call.items([*rules.included, *rules.free])
+    call.read_model(model)
+    call.items([*model.rules.included, *model.rules.free])
     weights = np.empty(call.recipe.n)
-    row.precision, row.anchor = precision_of(recipe), call.items(anchor)
+    row.precision, row.anchor = precision_of(model), call.items(anchor)
     row.gamma, row.iterations = gamma, iterations
     row.multipliers = call.doubles(multipliers, &row.multiplier_count)
     row.weights = <double *>address(weights, &length)

@@ -28,12 +28,13 @@ static int stalest(const sc_search *search, const sc_node *node) {
 }
 
 /* f(S + T) <= f(S) + the gains of T. Returns whether that closes the node. */
-static bool bound_by_gains(sc_search *search, sc_node *node, double value) {
+static bool bound_by_gains(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
     if (!node->has_gains || (!node->all_exact && !oracle->lazy)) measure_all(search, node);
     if (!oracle->submodular && search->room.picks > 1) return false;
     for (;;) {
-        sc_select(&search->selection, &search->room, node->items, node->gains, node->count, value);
+        sc_select(&search->selection, &search->room, node->items, node->gains, node->count,
+                  node->value);
         int position = search->selection.bound > search->cutoff ? stalest(search, node) : -1;
         if (position < 0) return sc_reduce(search, node);
         /* Until the chosen gains alone fall to the cutoff, no other choice can close the node. */
@@ -53,7 +54,9 @@ static void measure_losses(sc_search *search, sc_node *node, double ceiling) {
     int *others = memcpy(search->members, node->items + 1, (size_t)(node->count - 1) * sizeof(int));
     for (int i = 0; i < node->count; i++) {
         double without = oracle->ops->ceiling(oracle, others, node->count - 1);
-        double loss = ceiling - without - 2 * oracle->rounding * fabs(ceiling);
+        double size = fabs(ceiling) + fabs(without);
+        double loss = ceiling - without - sc_pad(search->context, oracle->rounding, size);
+        if (size >= search->context->exact_below) search->context->exact_below = 0;
         node->own_losses[node->items[i]] = sc_greater(loss, 0);
         others[i] = node->items[i];
     }
@@ -71,7 +74,8 @@ static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
     if (!node->losses) return false;
     double lost = 0;
     for (int i = 0; i < node->count; i++) lost += search->weights[i] = node->losses[node->items[i]];
-    double base = ceiling - lost + search->oracle->rounding * (fabs(ceiling) + lost);
+    double pad = sc_pad(search->context, search->oracle->rounding, fabs(ceiling) + lost);
+    double base = ceiling - lost + pad;
     sc_select(&search->selection, &search->room, node->items, search->weights, node->count, base);
     return sc_reduce(search, node);
 }
@@ -80,16 +84,15 @@ static bool bound_by_ceiling(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
     if (oracle->has_exact_ceiling && search->room.picks < PICKS_WORTH_EXACT_CEILING) return false;
     double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
-    node->bound = sc_lesser(node->bound, ceiling + oracle->rounding * fabs(ceiling));
+    node->bound = sc_lesser(node->bound, sc_padded_ceiling(oracle, ceiling));
+    SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
+                   node->bound);
     if (sc_discards(search, node->bound)) return true;
     return oracle->has_exact_ceiling && bound_by_losses(search, node, ceiling);
 }
 
 static bool bound_by_oracle(sc_search *search, sc_node *node) {
-    sc_oracle *oracle = search->oracle;
-    double base = oracle->ops->bound(oracle, NULL, node->items, node->count, search->room.picks,
-                                     search->weights);
-    sc_select(&search->selection, &search->room, node->items, search->weights, node->count, base);
+    sc_select_by_oracle(search, NULL, (sc_items){node->items, node->count});
     return sc_reduce(search, node);
 }
 
@@ -130,16 +133,19 @@ static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) 
     return verdict;
 }
 
-sc_verdict sc_examine(sc_search *search, sc_node *node, double value, int *item) {
+sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
     const sc_oracle *oracle = search->oracle;
     const sc_ops *ops = oracle->ops;
     int picks = search->room.picks;
-    if (ops->dual && picks > (oracle->submodular ? FEW_PICKS : 1))
-        return bound_by_descent(search, node, item);
-    if (bound_by_gains(search, node, value)) return SC_CLOSED;
+    /* Gains and ceilings are exact where a dual bound may not be. */
+    bool needs_exact = sc_needs_exact_bounds(search);
+    bool descends = ops->dual && picks > (oracle->submodular ? FEW_PICKS : 1);
+    if ((needs_exact || !descends) && bound_by_gains(search, node)) return SC_CLOSED;
+    if (picks > 1 && (needs_exact || !ops->dual) && ops->ceiling && !search->forced_count &&
+        bound_by_ceiling(search, node))
+        return SC_CLOSED;
+    if (descends) return bound_by_descent(search, node, item);
     if (picks > 1 && !ops->dual) {
-        if (ops->ceiling && !search->forced_count && bound_by_ceiling(search, node))
-            return SC_CLOSED;
         if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
     } else if (picks > 1 && (picks == FEW_PICKS || node->is_hard) && !search->forced_count &&
                node->count >= ITEMS_WORTH_DESCENT) {

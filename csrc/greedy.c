@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "jobs.h"
+#include "known_optimum.h"
 #include "selection.h"
 
 /* Rounds of refreshing the gains in the last bound. */
@@ -46,13 +47,21 @@ static void sift_down(greedy *self, int slot) {
     sc_spend(self->oracle->context, 60);
 }
 
-static void record_gain(greedy *self, int position, double gain) {
+static void restore_heap(greedy *self) {
+    for (int slot = self->heap_size / 2; slot-- > 0;) sift_down(self, slot);
+}
+
+static void set_gain(greedy *self, int position, double gain) {
     self->gains[position] = self->keys[position] = gain;
-    self->measured_at[position] = self->oracle->size;
     if (self->per_cost && gain > 0) {
         int64_t cost = self->room.rules->costs[self->items[position]];
         self->keys[position] = cost ? gain / (double)cost : INFINITY;
     }
+}
+
+static void record_gain(greedy *self, int position, double gain) {
+    set_gain(self, position, gain);
+    self->measured_at[position] = self->oracle->size;
 }
 
 static void measure(greedy *self, int position) {
@@ -66,10 +75,11 @@ static void measure_all(greedy *self) {
     for (int i = 0; i < self->heap_size; i++) self->others[i] = self->items[self->heap[i]];
     sc_gains(self->oracle, self->others, self->heap_size, gains);
     for (int i = 0; i < self->heap_size; i++) record_gain(self, self->heap[i], gains[i]);
-    for (int slot = self->heap_size / 2; slot-- > 0;) sift_down(self, slot);
+    restore_heap(self);
 }
 
 static void lower_bound_to(greedy *self, double bound) {
+    SC_CHECK_BOUND(self->oracle->context, true, bound);
     self->picks->bound = sc_lesser(self->picks->bound, bound);
 }
 
@@ -104,20 +114,26 @@ static void bound_by_guarantee(greedy *self, double first_value) {
     lower_bound_to(self, bound + 4 * picks * self->selection.rounding * magnitude);
 }
 
-/* The oracle's own bounds, as far as they need no descent. */
+/* The oracle's own bounds. One with multipliers gets no descent, so it only stands in where the
+ * gains are no bound. */
 static void bound_without_gains(greedy *self) {
     sc_oracle *oracle = self->oracle;
-    if (oracle->ops->bound && !oracle->ops->dual && self->whole.picks > 1) {
-        double *weights = SC_NEW(oracle->context, double, self->count);
-        double base =
-            oracle->ops->bound(oracle, NULL, self->items, self->count, self->whole.picks, weights);
-        sc_select(&self->selection, &self->whole, self->items, weights, self->count, base);
-        lower_bound_to(self, self->selection.bound);
+    const sc_ops *ops = oracle->ops;
+    int picks = self->whole.picks;
+    if (ops->ceiling)
+        lower_bound_to(self,
+                       sc_padded_ceiling(oracle, ops->ceiling(oracle, self->items, self->count)));
+    if (!ops->bound || picks == 1 || (ops->dual && oracle->submodular)) return;
+    oracle->context->exact_below = 0;
+    double *weights = SC_NEW(oracle->context, double, self->count);
+    double *multipliers = SC_NEW(oracle->context, double, oracle->multiplier_count);
+    if (ops->dual) {
+        ops->dual->anchor(oracle, self->picks->order, self->picks->size, multipliers);
+        ops->dual->prepare(oracle, self->items, self->count, picks, multipliers);
     }
-    if (oracle->ops->ceiling) {
-        double ceiling = oracle->ops->ceiling(oracle, self->items, self->count);
-        lower_bound_to(self, ceiling + oracle->rounding * fabs(ceiling));
-    }
+    double base = ops->bound(oracle, multipliers, self->items, self->count, picks, weights);
+    sc_select(&self->selection, &self->whole, self->items, weights, self->count, base);
+    lower_bound_to(self, self->selection.bound);
 }
 
 /* Whether min_size can still be reached after taking the top of the heap. */
@@ -137,11 +153,17 @@ static bool leaves_enough(greedy *self, int item) {
 static void take(greedy *self, int position) {
     sc_oracle *oracle = self->oracle;
     int item = self->items[position];
+    double before = oracle->subtracts_values ? sc_value(oracle) : 0;
     self->picks->order[self->picks->size++] = item;
     sc_occupy(&self->room, item);
     sc_push(oracle, item);
     self->gains[position] = 0;
     self->measured_at[position] = oracle->n;
+    double staleness = before ? sc_staleness(oracle, before, sc_value(oracle)) : 0;
+    if (staleness == 0) return;
+    for (int i = 0; i < self->count; i++)
+        if (!is_exact(self, i)) set_gain(self, i, self->gains[i] + staleness);
+    restore_heap(self);
 }
 
 static void pick_all(greedy *self) {

@@ -4,26 +4,13 @@
 #define SC_JOBS_H
 
 #include "oracle.h"
+#include "precision.h"
 #include "room.h"
 
 typedef struct {
     const int *items;
     int count;
 } sc_items;
-
-/* How close to gamma a bound must come to discard its sets. */
-typedef struct {
-    double grid, tolerance;
-} sc_precision;
-
-static inline double sc_cutoff(sc_precision precision, double gamma) {
-    if (precision.grid > 0) {
-        double cutoff = gamma + 0.999 * precision.grid;
-        /* Above 2**44 the sum can round up to the next value on the grid. */
-        return cutoff - gamma < precision.grid ? cutoff : gamma + 0.5 * precision.grid;
-    }
-    return gamma + precision.tolerance * (gamma < 0 ? -gamma : gamma);
-}
 
 void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);

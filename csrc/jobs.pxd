@@ -4,13 +4,13 @@ from libc.stdint cimport int64_t, uint8_t
 
 cdef extern from "jobs.h" nogil:
     ctypedef enum sc_status:
-        SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE
+        SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE, SC_BROKEN
     ctypedef enum sc_path:
         SC_PORTABLE
     ctypedef enum sc_audit:
         SC_AUDIT_OFF
     enum:
-        SC_MOST_ARRAYS
+        SC_MOST_ARRAYS, SC_DEBUG
 
     ctypedef struct sc_violation:
         const int *set
@@ -26,9 +26,17 @@ cdef extern from "jobs.h" nogil:
                      double *) noexcept nogil
         int (*refuse)(void *, const sc_violation *) noexcept nogil
 
+    ctypedef struct sc_optimum:
+        const void *holds
+        int size
+        double value
+
     ctypedef struct sc_context:
         sc_status status
         int64_t violations
+        double exact_below
+        sc_optimum optimum
+        const char *complaint
 
     ctypedef struct sc_recipe:
         const char *family
@@ -58,7 +66,8 @@ cdef extern from "jobs.h" nogil:
         int count
 
     ctypedef struct sc_precision:
-        double grid, tolerance
+        double grid, grid_below, tolerance
+        bint may_be_whole
 
     ctypedef struct sc_picks:
         int *order

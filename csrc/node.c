@@ -25,6 +25,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .weights = SC_NEW(context, double, n),
         .presence = SC_NEW(context, double, n),
         .trial = SC_NEW(context, double, oracle->multiplier_count),
+        .snapped = SC_NEW(context, double, oracle->multiplier_count),
         .gradient = SC_NEW(context, double, oracle->multiplier_count),
         .direction = SC_NEW(context, double, oracle->multiplier_count),
         .strides = SC_NEW(context, double, oracle->multiplier_count),
@@ -63,8 +64,42 @@ void sc_clear_forced(sc_search *search) {
     while (search->forced_count) search->is_forced[search->forced[--search->forced_count]] = false;
 }
 
+void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {
+    sc_oracle *oracle = search->oracle;
+    sc_context *context = search->context;
+    double exact_below = context->exact_below, quantum = 0;
+    if (multipliers && sc_needs_exact_bounds(search)) {
+        /* Multiples of this add up without rounding, to several times gamma. */
+        quantum = sc_lesser(ldexp(1, ilogb(search->gamma) - 49), 1);
+        for (int i = 0; i < oracle->multiplier_count; i++)
+            search->snapped[i] = rint(multipliers[i] / quantum) * quantum;
+        sc_spend(context, 2 * (int64_t)oracle->multiplier_count);
+        multipliers = search->snapped;
+    }
+    context->exact_below = 0x1p52 * quantum;
+    double base = oracle->ops->bound(oracle, multipliers, items.items, items.count,
+                                     search->room.picks, search->weights);
+    sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
+    context->exact_below = exact_below;
+}
+
+static void check_against_optimum(const sc_search *search, const sc_node *node) {
+    sc_context *context = search->context;
+    const sc_selection *selection = &search->selection;
+    const bool *holds = context->optimum.holds;
+    SC_CHECK_BOUND(context, true, sc_lesser(node->bound, selection->bound));
+    for (int i = 0; i < node->count; i++)
+        SC_CHECK_BOUND(context, holds[node->items[i]],
+                       sc_bound_with(selection, search->room.rules, node->items, i));
+    for (int i = 0; i < selection->size; i++)
+        SC_CHECK_BOUND(context, !holds[node->items[selection->chosen[i]]],
+                       sc_bound_without(selection, selection->chosen[i]));
+}
+
 bool sc_reduce(sc_search *search, sc_node *node) {
     const sc_selection *selection = &search->selection;
+    if (sc_covers_optimum(search->oracle, node->items, node->count))
+        check_against_optimum(search, node);
     node->bound = sc_lesser(node->bound, selection->bound);
     if (sc_discards(search, node->bound)) return true;
     if (!search->reduces) return false;

@@ -3,6 +3,7 @@
 #define SC_NODE_H
 
 #include "jobs.h"
+#include "known_optimum.h"
 #include "selection.h"
 #include "swap.h"
 
@@ -22,7 +23,8 @@ typedef struct {
     bool has_multipliers;
     /* The step scale of a descent that was suspended, or 0. */
     double pace;
-    double bound;
+    /* f of the current set, and the most that any of the node's sets is worth. */
+    double value, bound;
     /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
     bool is_hard;
 } sc_node;
@@ -47,7 +49,7 @@ typedef struct {
     bool *is_forced;
 
     /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
-    double *weights, *presence, *trial, *gradient, *direction, *strides;
+    double *weights, *presence, *trial, *snapped, *gradient, *direction, *strides;
     int *members, *listed;
     bool *is_marked;
     int64_t swap_work;
@@ -58,6 +60,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
 sc_node sc_new_node(sc_search *search);
 
 static inline void sc_take(sc_search *search, int item) {
+    SC_ASSERT(search->context, sc_fits(&search->room, item));
     sc_occupy(&search->room, item);
     sc_push(search->oracle, item);
 }
@@ -78,6 +81,16 @@ static inline bool sc_discards(sc_search *search, double bound) {
 /* Record the current set with `extra` as the best, if `value` says that it is. */
 void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
 
+/* Whether values are whole, and so large that a bound's pad would keep ties from closing. */
+static inline bool sc_needs_exact_bounds(const sc_search *search) {
+    return search->context->exact_below > 0 && fabs(search->gamma) < 0x1p52 &&
+           16 * search->selection.rounding * fabs(search->gamma) >
+               sc_greater(search->precision.grid, 1);
+}
+
+/* Fill `weights` by the oracle's own bound, and select from them. `multipliers` may be NULL. */
+void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
+
 /* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
  * whether the node is closed. `weights` keeps in step with the items; the selection's positions
  * do not. */
@@ -95,8 +108,8 @@ void sc_anchor_at_best(sc_search *search, sc_node *node);
 /* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);
 
-/* Apply every bound that pays at a node whose current set is worth `value`. If it stays open and
- * no item is forced, `item` is the one to branch on. */
-sc_verdict sc_examine(sc_search *search, sc_node *node, double value, int *item);
+/* Apply every bound that pays at a node. If it stays open and no item is forced, `item` is the one
+ * to branch on. */
+sc_verdict sc_examine(sc_search *search, sc_node *node, int *item);
 
 #endif

@@ -84,6 +84,8 @@ struct sc_oracle {
     bool lazy;
     /* `ceiling` is f of S with all of the items, not just a bound on it. */
     bool has_exact_ceiling;
+    /* A gain is a difference of two values, and so carries their rounding. */
+    bool subtracts_values;
     double rounding;
     /* A multiple of SC_LANES. */
     int multiplier_count;
@@ -98,7 +100,14 @@ sc_oracle sc_oracle_base(sc_context *context, const sc_recipe *recipe, const sc_
 /* Watches the gains of `inner` for a breach of what was declared for it. */
 sc_oracle *sc_audited(sc_oracle *inner, const sc_recipe *recipe);
 
+static inline bool sc_holds(const sc_oracle *oracle, int item) {
+    for (int i = 0; i < oracle->size; i++)
+        if (oracle->set[i] == item) return true;
+    return false;
+}
+
 static inline void sc_push(sc_oracle *oracle, int item) {
+    SC_ASSERT(oracle->context, 0 <= item && item < oracle->n && !sc_holds(oracle, item));
     oracle->ops->push(oracle, item);
     oracle->set[oracle->size++] = item;
 }
@@ -118,6 +127,20 @@ static inline double sc_value(sc_oracle *oracle) { return oracle->ops->value(ora
 
 static inline void sc_gains(sc_oracle *oracle, const int *items, int count, double *gains) {
     if (count) oracle->ops->gains(oracle, items, count, gains);
+    for (int i = 0; SC_DEBUG && i < count; i++)
+        SC_ASSERT(oracle->context, !sc_holds(oracle, items[i]) && !isnan(gains[i]));
+}
+
+/* The oracle's ceiling, raised by its rounding. */
+static inline double sc_padded_ceiling(const sc_oracle *oracle, double ceiling) {
+    return ceiling + sc_pad(oracle->context, oracle->rounding, fabs(ceiling));
+}
+
+/* What earlier gains must be raised by when the value goes from `before` to `after`. The pad of a
+ * bound is a share of `after`, which does not cover the rounding of a larger value. */
+static inline double sc_staleness(const sc_oracle *oracle, double before, double after) {
+    if (!oracle->subtracts_values || fabs(before) < oracle->context->exact_below) return 0;
+    return 2 * oracle->rounding * sc_greater(fabs(before) - fabs(after), 0);
 }
 
 #endif

@@ -27,6 +27,15 @@ static void write_row(sc_search *search, double *multipliers, sc_row *row) {
     row->base += oracle->rounding * fabs(row->base);
     for (int item = 0; item < n; item++)
         row->weights[item] += oracle->rounding * fabs(row->weights[item]);
+    if (sc_knows_optimum(search->context)) {
+        double total = row->base, magnitude = fabs(total);
+        for (int item = 0; item < n; item++) {
+            double weight = search->context->optimum.holds[item] ? row->weights[item] : 0;
+            total += weight;
+            magnitude += fabs(weight);
+        }
+        SC_CHECK_BOUND(search->context, true, total + search->selection.rounding * magnitude);
+    }
     row->multipliers = multipliers;
     row->multiplier_count = oracle->multiplier_count;
 }
@@ -47,6 +56,7 @@ void sc_run_row(sc_context *context, const sc_recipe *recipe, const sc_rules *ru
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
     const double *start = row->multipliers;
+    context->exact_below = 0;
     row->multipliers = NULL;
     if (!oracle->ops->dual || !oracle->submodular) return;
 

@@ -25,6 +25,7 @@ static void *copy_of(sc_context *context, const void *from, int count, size_t si
 static void suspend(explorer *self, const sc_node *node) {
     sc_context *context = self->search->context;
     const sc_oracle *oracle = self->search->oracle;
+    SC_CHECK_BOUND(context, sc_covers_optimum(oracle, node->items, node->count), node->bound);
     sc_subproblem *left = SC_NEW(context, sc_subproblem, 1);
     uint8_t *candidates = SC_NEW(context, uint8_t, oracle->n / 8 + 1);
     for (int i = 0; i < node->count; i++) candidates[node->items[i] / 8] |= 1 << node->items[i] % 8;
@@ -54,6 +55,7 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->count = 0;
     for (int i = 0; i < count; i++) {
         int item = node->items[i];
+        SC_ASSERT(search->context, i == 0 || child == node || node->items[i - 1] < item);
         if (search->is_forced[item] || !sc_fits(&search->room, item)) continue;
         child->items[child->count] = item;
         child->gains[child->count] = node->gains[i];
@@ -68,6 +70,7 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->losses = node->losses;
     child->losses_among = node->losses_among;
     child->pace = 0;
+    child->value = node->value;
     child->bound = node->bound;
     child->is_hard = node->is_hard;
     sc_spend(search->context, 40 + 2 * (int64_t)count);
@@ -93,17 +96,20 @@ static bool take_forced(sc_search *search, sc_node *node) {
     return true;
 }
 
-static double offer_current(sc_search *search) {
+/* Bring the node up to date with items that were just taken. */
+static void settle(sc_search *search, sc_node *node) {
     double value = sc_value(search->oracle);
+    double staleness = sc_staleness(search->oracle, node->value, value);
+    for (int i = 0; staleness > 0 && i < node->count; i++) node->gains[i] += staleness;
+    node->value = value;
     sc_offer(search, value, NULL, 0);
-    return value;
 }
 
 /* Leaves forced items in the oracle, for the caller to take back. */
 static void explore(explorer *self, int level) {
     sc_search *search = self->search;
     sc_node *node = node_at(self, level);
-    double value = offer_current(search);
+    settle(search, node);
     /* A task's first node always branches or shrinks, so that every round makes progress. */
     bool must_go_on = level == 0;
     while (node->count > 0 && !sc_discards(search, node->bound)) {
@@ -114,13 +120,13 @@ static void explore(explorer *self, int level) {
         must_go_on = false;
         self->job->nodes++;
         int item = 0;
-        sc_verdict verdict = sc_examine(search, node, value, &item);
+        sc_verdict verdict = sc_examine(search, node, &item);
         bool was_forced = search->forced_count > 0;
         if (verdict != SC_CLOSED && was_forced && !take_forced(search, node)) verdict = SC_CLOSED;
         sc_clear_forced(search);
         if (verdict == SC_CLOSED) return;
         if (was_forced) {
-            value = offer_current(search);
+            settle(search, node);
         } else if (verdict == SC_OPEN) {
             int size = search->oracle->size;
             node->is_hard = false;
@@ -145,14 +151,17 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     for (int item = 0; item < oracle->n; item++)
         if (subproblem->candidates[item / 8] >> item % 8 & 1) node->items[node->count++] = item;
     node->has_gains = subproblem->gains && subproblem->gain_count == node->count;
-    if (node->has_gains)
-        memcpy(node->gains, subproblem->gains, (size_t)node->count * sizeof(double));
+    for (int i = 0; node->has_gains && i < node->count; i++) {
+        node->gains[i] = subproblem->gains[i];
+        sc_note_inexact(search->context, node->gains[i]);
+    }
     node->has_multipliers =
         subproblem->multipliers && subproblem->multiplier_count == oracle->multiplier_count;
     if (node->has_multipliers)
         memcpy(node->multipliers, subproblem->multipliers,
                (size_t)oracle->multiplier_count * sizeof(double));
     node->losses = NULL;
+    node->value = 0;
     node->bound = subproblem->bound;
     node->is_hard = self->job->started == 1;
     inherit(search, node, node);
@@ -179,6 +188,7 @@ void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_r
         start(self, next);
         sc_return_to(search, 0);
     }
+    SC_ASSERT(context, oracle->size == 0 && search->room.picks == rules->max_size);
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
     job->discarded_bound = search->discarded_bound;

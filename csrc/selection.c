@@ -159,6 +159,7 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
 
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
                int count, double base) {
+    for (int i = 0; SC_DEBUG && i < count; i++) SC_ASSERT(self->context, sc_fits(room, items[i]));
     self->support_size = 0;
     self->bound = -INFINITY;
     choose(self, room, items, weights, count, room->picks);
@@ -167,18 +168,21 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
         room->rules->costs ? choose_by_price(self, room, items, weights, count) : 0;
     if (budget_worth < 0) return;
 
-    bool is_whole = self->support_size == 0;
+    bool is_unpriced = self->support_size == 0;
     double total = budget_worth, magnitude = fabs(base) + 4 * budget_worth;
     for (int i = 0; i < self->size; i++) {
         int position = self->chosen[i];
         total += self->weights[position];
         magnitude +=
             fabs(self->weights[position]) + fabs(weights[position] - self->weights[position]);
-        if (is_whole) {
+        if (is_unpriced) {
             self->support[self->support_size] = items[position];
             self->shares[self->support_size++] = 1;
         }
     }
-    double bound = base + total + self->rounding * magnitude;
+    /* A price is no whole number. */
+    double pad =
+        is_unpriced ? sc_pad(self->context, self->rounding, magnitude) : self->rounding * magnitude;
+    double bound = base + total + pad;
     self->bound = isnan(bound) ? INFINITY : bound;
 }

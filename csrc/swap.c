@@ -40,7 +40,8 @@ static bool try_change(sc_swapper *self, int position, int item) {
     if (item != NONE) sc_push(oracle, item);
     double value = sc_value(oracle), rise = value - self->value;
     bool is_free_place = position == NONE && rise >= 0;
-    if (!is_free_place && !(rise > 2 * oracle->rounding * fabs(value))) return false;
+    if (!is_free_place && !(rise > 2 * sc_pad(oracle->context, oracle->rounding, fabs(value))))
+        return false;
 
     self->value = value;
     if (position != NONE) {

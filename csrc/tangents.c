@@ -81,8 +81,8 @@ static void slope(sc_oracle *oracle, const double *multipliers, const int *items
                 gradient[row] -= shares[i] * sc_lesser(column.values[e] * self->inverses[row], 1);
             }
         } else {
-            SC_PICK(context, discount_column)(gradient, column.values, self->inverses, shares[i],
-                                              stride);
+            SC_PICK(context, discount_column)
+            (gradient, column.values, self->inverses, shares[i], stride);
         }
         sc_spend(context,
                  5 + (self->amounts.starts ? 2 * (int64_t)column.count : column.count / 4));

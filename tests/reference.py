@@ -1,11 +1,14 @@
 """Brute force and random constraints, written without subcut."""
 
+import copy
 import itertools
 from collections import Counter
 
+import attrs
 import numpy as np
 
 import subcut
+from subcut._native import engine
 
 
 def is_feasible(
@@ -76,13 +79,15 @@ def check_against_brute_force(objective, definition, constraints, method="branch
 
     `slack` is the absolute rounding of a definition whose terms cancel.
     """
-    optimum = brute_force(definition, objective.n, **constraints)
+    values = {s: definition(list(s)) for s in feasible_sets(objective.n, **constraints)}
+    optimum = max(values.values(), default=None)
     try:
         problem = subcut.Problem(objective, **constraints)
     except subcut.InfeasibleError:
         assert optimum is None
         return
     rounding = 1e-12 * abs(optimum) + slack
+    problem = knowing(problem, max(reversed(values), key=values.get), rounding)
     previous = None
     # A poor start as well, or swap search would leave the search nothing to find.
     for state in [*subcut.iterate(problem, method), None, *from_poor_start(problem, method)]:
@@ -105,6 +110,19 @@ def check_against_brute_force(objective, definition, constraints, method="branch
     assert picked.value - rounding <= optimum <= picked.upper_bound + rounding
 
 
+def knowing(problem, optimal_set, slack=0.0):
+    """`problem`, such that the debug build stops at the first bound that would lose that set.
+
+    `slack` is the absolute rounding of the objective there.
+    """
+    model = problem._model
+    subset = problem.constraints.cheapest_completion(tuple(optimal_set), model.rules.min_size)
+    floor = engine.value(model.recipe, subset) - slack / model.unit
+    problem = copy.copy(problem)
+    object.__setattr__(problem, "_model", attrs.evolve(model, known_optimum=(subset, floor)))
+    return problem
+
+
 def from_poor_start(problem, method):
     """The states of a run that knows only the cheapest feasible set, and no bound."""
     from subcut.core.start import StartLog, summarize
@@ -112,7 +130,7 @@ def from_poor_start(problem, method):
 
     start = summarize(problem, StartLog(), started=True)
     if method != "branch":
-        start["upper_bound"] = subcut.init(problem).upper_bound
+        start["upper_bound"] = max(start["gamma"], subcut.init(problem).upper_bound)
     state = resolve_method(method)._first_state(problem, start)
     yield state
     while not state.done:

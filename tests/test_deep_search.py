@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse.csgraph import shortest_path
 
 import subcut
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Influence, Modular
-from tests.reference import from_poor_start, is_feasible
+from tests.reference import from_poor_start, is_feasible, knowing
 
 
 def over_all_sets(sets, matrix, combine):
@@ -42,7 +43,8 @@ def objectives_with_all_values(rng, n, k):
 @pytest.mark.parametrize(("n", "k"), [(200, 2), (70, 3), (38, 4), (26, 5), (19, 7)])
 def test_every_family_equals_exhaustive_search(n, k):
     for objective, values in objectives_with_all_values(np.random.default_rng(n), n, k):
-        problem = subcut.Problem(objective, k)
+        best = list(itertools.combinations(range(n), k))[values.argmax()]
+        problem = knowing(subcut.Problem(objective, k), best, 1e-13 * values.max())
         for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
             for state in states:
                 assert state.upper_bound >= values.max() * (1 - 1e-13)
@@ -98,6 +100,29 @@ def test_many_picks_equal_an_independent_mip(seed):
                 assert state.gamma <= optimum <= state.upper_bound
                 assert is_feasible(state.best, **constraints)
             assert state.gamma == optimum
+
+
+def mid_size_cases():
+    """Like the published instances: (objective, the same as benefits, what that adds, k)."""
+    rng = np.random.default_rng(0)
+    for n, k in ((70, 5), (90, 30)):
+        roads = scipy.sparse.random_array((n, n), density=4 / n, rng=rng) * 100
+        ring = scipy.sparse.eye_array(n, k=1) * 80
+        d = shortest_path(np.ceil((roads + ring).toarray()), directed=False)
+        yield FacilityLocation.from_distances(d), d.max() - d, n * d.max(), k
+    places = rng.integers(0, 200, (80, 2))
+    d = np.abs(places[:, None] - places).sum(axis=2)
+    yield FacilityLocation.from_points(places, "manhattan"), 400 - d, 80 * 400, 9
+    for m, n, density, k in ((150, 60, 0.06, 8), (400, 300, 0.008, 40)):
+        covers, weights = rng.random((m, n)) < density, rng.integers(1, 50, m)
+        yield Coverage(covers, weights), covers * weights[:, None], 0, k
+
+
+@pytest.mark.parametrize("case", mid_size_cases(), ids=lambda case: f"{case[0]!r}, k={case[3]}")
+def test_mid_size_problems_equal_an_independent_mip(case):
+    objective, benefits, shift, k = case
+    result = subcut.maximize(objective, k)
+    assert result.value == result.upper_bound == optimum_by_highs(benefits, k) - shift
 
 
 @pytest.fixture(scope="module")

@@ -49,8 +49,7 @@ def test_any_number_of_threads_gives_the_same_states(problem, serial, threads):
 
 def test_native_search_lets_other_threads_run(problem):
     state = subcut.init(problem)
-    rules, recipe = problem.constraints.rules, problem.objective._recipe
-    arguments = recipe, rules, list(state.frontier), state.best, state.gamma, 50_000_000
+    arguments = problem._model, list(state.frontier), state.best, state.gamma, 50_000_000
     search = threading.Thread(target=engine.explore, args=arguments)
     interval = sys.getswitchinterval()
     # With no forced switches, this thread gets to run only if the search lets go of the GIL.

@@ -33,6 +33,7 @@ static double call(callback *self, const int *extra, int extra_count) {
     int failed = context->host.value(context->host.self, self->callbacks, self->base.set,
                                      self->base.size, extra, extra_count, &value);
     finish_call(context, failed, CALL_WORK);
+    sc_note_inexact(context, value);
     return value;
 }
 
@@ -49,6 +50,7 @@ static double value(sc_oracle *oracle) {
     callback *self = (callback *)oracle;
     double *known = &self->values[oracle->size];
     if (isnan(*known)) *known = call(self, NULL, 0);
+    sc_note_inexact(oracle->context, *known);
     return *known;
 }
 
@@ -60,6 +62,7 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
         int failed = context->host.gains(context->host.self, self->callbacks, oracle->set,
                                          oracle->size, items, count, out);
         finish_call(context, failed, 3 * CALL_WORK + (int64_t)count * WORK_PER_BATCHED_GAIN);
+        for (int i = 0; i < count; i++) sc_note_inexact(context, out[i]);
         return;
     }
     for (int i = 0; i < count; i++) {
@@ -98,7 +101,7 @@ sc_oracle *sc_open_callback(sc_context *context, const sc_recipe *recipe) {
     self->callbacks = recipe->callbacks;
     self->is_batched = recipe->numbers[0];
     self->base.lazy = !self->is_batched;
-    self->base.has_exact_ceiling = true;
+    self->base.has_exact_ceiling = self->base.subtracts_values = true;
     self->values = SC_NEW(context, double, (size_t)recipe->n + 1);
     self->values[0] = NAN;
     self->value_with = SC_NEW(context, double, recipe->n);

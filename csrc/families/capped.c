@@ -93,6 +93,7 @@ static double bound(sc_oracle *oracle, const double *levels, const int *items, i
                     double *weights) {
     (void)picks;
     capped *self = (capped *)oracle;
+    oracle->context->exact_below = 0;
     for (int row = 0; row < self->amounts.m; row++) {
         double room = room_in(self, row);
         self->scratch[row] = room > 0 ? (self->caps[row] - levels[row]) / room : 0;

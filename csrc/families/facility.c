@@ -231,8 +231,8 @@ static void build_core(facility *self, const int *items, int count, const double
     for (int rank = 0; rank < CORE_MARGIN; rank++)
         memcpy(core->ranked + (size_t)rank * (size_t)stride, self->served, row_bytes(self));
     for (int i = 0; i < count; i++) {
-        SC_PICK(context, rank_below)(levels, sc_dense_column(&self->matrix, items[i]), stride,
-                                     core->ranked);
+        SC_PICK(context, rank_below)
+        (levels, sc_dense_column(&self->matrix, items[i]), stride, core->ranked);
         sc_spend(context, 4 * sc_pass_work(stride));
     }
     int64_t used = 0, most = (int64_t)count * stride / 6;

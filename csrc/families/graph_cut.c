@@ -155,6 +155,7 @@ sc_oracle *sc_open_graph_cut(sc_context *context, const sc_recipe *recipe) {
     self->matrix = sc_matrix_of(recipe);
     self->degrees = recipe->arrays[3];
     self->is_exact = recipe->numbers[1] != 0;
+    if (!self->is_exact) context->exact_below = 0;
     self->total_weight = recipe->numbers[2];
     self->is_member = SC_NEW(context, bool, n);
     self->inward = SC_NEW(context, double, n);

@@ -19,6 +19,10 @@ typedef struct {
 
 /* Parts can cancel, so each is raised by its own rounding before it is added. */
 static double raised(const sum *self, int part, double term) {
+    sc_context *context = self->base.context;
+    double scaled = self->factors[part] * term;
+    if (self->count * fabs(scaled) < context->exact_below) return scaled;
+    context->exact_below = 0;
     return self->factors[part] * (term + self->parts[part]->rounding * fabs(term));
 }
 
@@ -148,6 +152,7 @@ sc_oracle *sc_open_sum(sc_context *context, const sc_recipe *recipe) {
         self->offsets[p] = self->base.multiplier_count;
         self->base.multiplier_count += part->multiplier_count;
         self->base.lazy |= part->lazy;
+        self->base.subtracts_values |= part->subtracts_values;
         self->base.rounding = sc_greater(self->base.rounding, part->rounding);
         if (!part->ops->ceiling) self->ops.ceiling = NULL;
         if (part->ops->dual) self->ops.dual = &dual_ops;

@@ -40,8 +40,8 @@ static inline void sc_sweep(double *high, double *low, int n, int pivot, double 
         sc_wide factor = {-reciprocal.high, -reciprocal.low};
         if (i != p) {
             factor = sc_wide_times((sc_wide){column[i], column_low[i]}, reciprocal);
-            SC_FASTEST(subtract_multiple)(high + i * stride, low + i * stride, column, column_low,
-                                          factor, i + 1);
+            SC_FASTEST(subtract_multiple)
+            (high + i * stride, low + i * stride, column, column_low, factor, i + 1);
         }
         size_t at = i < p ? p * stride + i : i * stride + p;
         high[at] = factor.high;

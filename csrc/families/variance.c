@@ -103,9 +103,9 @@ static void catch_up(variance *self) {
             SC_PICK(context, update_square_row)(update_at(self, t), item, stride, own.pull);
             sc_spend(context, 4 + stride / 4);
         }
-        SC_PICK(context, finish_update)(own, self->cholesky.steps[depth]->reciprocal.high,
-                                        own.pull[item], stride, square_diagonal_at(self, depth),
-                                        diagonal);
+        SC_PICK(context, finish_update)
+        (own, self->cholesky.steps[depth]->reciprocal.high, own.pull[item], stride,
+         square_diagonal_at(self, depth), diagonal);
         sc_spend(context, 20 + stride / 2);
     }
 }

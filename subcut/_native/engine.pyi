@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 
 from subcut._checks import Floats, Indices
-from subcut._native.records import Outcome, Picks, Recipe, Rules, Subproblem, Watch
+from subcut._native.records import Model, Outcome, Picks, Recipe, Subproblem, Watch
+
+DEBUG: bool
 
 def vector_paths() -> tuple[str, ...]: ...
 def vector_path() -> str: ...
-def is_whole(entries: Floats, scale: float, tolerance: float) -> bool: ...
+def common_divisor(entries: Floats, scale: float, divisor: float) -> float: ...
 def value(recipe: Recipe, subset: Sequence[int]) -> float: ...
 def gains(
     recipe: Recipe,
@@ -13,14 +15,11 @@ def gains(
     candidates: Sequence[int] | Indices,
     watch: Watch | None = None,
 ) -> Floats: ...
-def cutoff(recipe: Recipe, gamma: float) -> float: ...
-def greedy(
-    recipe: Recipe, rules: Rules, per_cost: bool, picks: Picks, watch: Watch | None = None
-) -> None: ...
-def swap_search(recipe: Recipe, rules: Rules, picks: Picks, watch: Watch | None = None) -> None: ...
+def cutoff(model: Model, gamma: float) -> float: ...
+def greedy(model: Model, per_cost: bool, picks: Picks, watch: Watch | None = None) -> None: ...
+def swap_search(model: Model, picks: Picks, watch: Watch | None = None) -> None: ...
 def explore(
-    recipe: Recipe,
-    rules: Rules,
+    model: Model,
     subproblems: Sequence[Subproblem],
     best: Sequence[int],
     gamma: float,
@@ -28,8 +27,7 @@ def explore(
     watch: Watch | None = None,
 ) -> Outcome: ...
 def dual_row(
-    recipe: Recipe,
-    rules: Rules,
+    model: Model,
     anchor: Sequence[int],
     multipliers: bytes,
     gamma: float,

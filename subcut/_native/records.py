@@ -30,6 +30,24 @@ class Callbacks(Protocol):
     ) -> tuple[float, Floats]: ...
 
 
+@attrs.frozen
+class Grid:
+    """Every value is a multiple of `step`: exactly if that is whole, else up to rounding."""
+
+    step: float
+    # The digits of `step` after the point; None if it is no short decimal.
+    decimals: int | None
+    # The sizes of a value's terms add up to at most this.
+    magnitude: float
+    # A value adds up at most this many terms.
+    terms: int
+
+    @property
+    def sharp_below(self) -> float:
+        """Below this, the rounding of a value is under a thousandth of a step."""
+        return self.step * 2.0**42 / (self.terms + 64)
+
+
 @attrs.frozen(eq=False)
 class Recipe:
     """An objective as the engine sees it: a file of csrc/families, and that file's inputs."""
@@ -48,8 +66,20 @@ class Recipe:
     submodular: bool = True
     # What to do when the gains seen contradict a property that the user vouched for.
     audit: Literal["off", "raise", "count"] = "off"
-    # Every value is a multiple of this; 0 when no such number is known.
-    grid: float = 0.0
+    grid: Grid | None = None
+
+    @property
+    def has_callbacks(self) -> bool:
+        """Whether a user's function is part of it."""
+        return any(part.callbacks is not None for part in (self, *self.parts))
+
+    @property
+    def may_be_whole(self) -> bool:
+        """Whether every value is whole, provided that those of the user's functions are."""
+        if self.parts:
+            terms = zip(self.numbers, self.parts, strict=True)
+            return all(factor.is_integer() and part.may_be_whole for factor, part in terms)
+        return self.callbacks is not None or (self.grid is not None and self.grid.decimals == 0)
 
 
 @attrs.frozen(eq=False)
@@ -66,6 +96,33 @@ class Rules:
     budget: int
     groups: Indices
     group_limits: Indices
+
+
+@attrs.frozen(kw_only=True)
+class Precision:
+    """How close to the best value a bound must come to discard its sets."""
+
+    # While the best value is smaller in size than `grid_below`, a better one is better by `grid`.
+    grid: float = 0.0
+    grid_below: float = 0.0
+    # Otherwise it must be better by this share,
+    tolerance: float
+    # or by 1, if the best value is whole and the others may be too.
+    may_be_whole: bool
+
+
+@attrs.frozen(eq=False)
+class Model:
+    """A problem as the engine solves it. Its value for a set is called that set's score."""
+
+    recipe: Recipe
+    rules: Rules
+    precision: Precision
+    # If not, score and value are the same. If so, value = a constant + unit · score.
+    is_reduced: bool = False
+    unit: float = 1.0
+    # A feasible set and a floor under its score. The debug build stops at a bound that denies it.
+    known_optimum: tuple[Subset, float] | None = None
 
 
 @attrs.frozen

@@ -12,7 +12,7 @@ from subcut.cli.kinds import KINDS
 from subcut.cli.kinds.base import Instance, Kind
 from subcut.cli.terminal import counted, number
 from subcut.core.branch import BranchState
-from subcut.core.problem import Problem
+from subcut.core.problem import Problem, is_known_as
 from subcut.core.state import State
 from subcut.errors import ArgumentError, ReplayError, SubcutError
 from subcut.io.matrix import Names
@@ -74,7 +74,7 @@ def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instan
                 sizes.add(instance.objective.n)
                 if instance.objective.n == header.n:
                     problem = _problem_of(given, instance, header)
-                    if problem.fingerprint == header.fingerprint:
+                    if is_known_as(problem, header.fingerprint):
                         return instance, problem
             except SubcutError as error:
                 errors.append(error)

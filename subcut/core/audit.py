@@ -7,7 +7,7 @@ import numpy as np
 
 from subcut._checks import Floats, Subset
 from subcut.core.cut import Cut
-from subcut.core.problem import Problem, value_of
+from subcut.core.problem import Problem, score_of
 from subcut.errors import ObjectiveError
 
 # Relative to the values compared.
@@ -20,7 +20,7 @@ class Audit:
     """Raises at a violation, or counts it where the user only assumes the property."""
 
     def __init__(self, problem: Problem) -> None:
-        recipe = problem.objective._recipe
+        recipe = problem._model.recipe
         modes = {part.audit for part in (recipe, *recipe.parts)}
         self._problem = problem
         # In a sum, a part that is expected to fail could be the cause.
@@ -75,7 +75,7 @@ class Audit:
 
     def _values(self, subset: Subset, item: int) -> tuple[float, float]:
         grown = tuple(sorted((*subset, item)))
-        return value_of(self._problem, subset), value_of(self._problem, grown)
+        return score_of(self._problem, subset), score_of(self._problem, grown)
 
     def _report(self, message: str) -> None:
         if not self._counts:

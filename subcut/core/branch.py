@@ -11,8 +11,7 @@ from subcut import _checks
 from subcut._native import engine
 from subcut._native.records import Outcome, Subproblem, Watch
 from subcut.core.frontier import Frontier, frontier_of
-from subcut.core.problem import Problem, value_of
-from subcut.core.start import closes, tightened
+from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
 
 # Work is counted, never timed. A unit is a nanosecond or two on one core.
@@ -47,7 +46,8 @@ class Branch(Method["BranchState"]):
         is_free = np.zeros(problem.n, bool)
         is_free[rules.free] = True
         candidates = np.packbits(is_free, bitorder="little").tobytes()
-        root = Subproblem(start["upper_bound"], rules.included, candidates)
+        incumbent = incumbent_at(problem, start["best"], gamma=start["gamma"])
+        root = Subproblem(incumbent.score_bound(start["upper_bound"]), rules.included, candidates)
         return BranchState(method=self, frontier=frontier_of([root]), **start)
 
 
@@ -57,7 +57,7 @@ class BranchState(State):
 
     method: Branch
     frontier: Frontier
-    # No discarded set is worth more. It can pass gamma only by the proof's tolerance.
+    # No discarded set scores more. It can pass the best score only by the proof's tolerance.
     discarded_bound: float = -math.inf
     # The search nodes visited so far.
     nodes: int = 0
@@ -68,26 +68,27 @@ class BranchState(State):
 
     def _advance(self, problem: Problem, services: Services) -> Self:
         taken, frontier = self.frontier.popped(self.method.width * self.batch)
-        tasks = self._tasks(taken)
+        best, incumbent = self.best, incumbent_at(problem, self.best, gamma=self.gamma)
+        tasks = self._tasks(taken, incumbent.score)
         if services.run_tasks is None:
             outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
         else:
             outcomes = services.run_tasks(tasks)
 
-        best, gamma = self.best, self.gamma
         for found in dict.fromkeys(o.best for o in outcomes if o.best is not None):
-            if (value := value_of(problem, found)) > gamma:
-                best, gamma = found, value
+            if (score := score_of(problem, found)) > incumbent.score:
+                best, incumbent = found, incumbent_at(problem, found, score=score)
         frontier, next_serial = self._refilled(frontier, tasks, outcomes)
         discarded = max([self.discarded_bound, *(o.discarded_bound for o in outcomes)])
-        bound = min(self.upper_bound, max(frontier.bound, discarded))
-        done = not frontier or closes(problem, bound, gamma)
+        bound = min(incumbent.score_bound(self.upper_bound), max(frontier.bound, discarded))
+        done = not frontier or bound <= incumbent.cutoff
         most_started = max((outcome.started for outcome in outcomes), default=1)
         return attrs.evolve(
             self,
             best=best,
-            gamma=gamma,
-            upper_bound=tightened(problem, bound, gamma),
+            gamma=incumbent.gamma,
+            upper_bound=incumbent.upper_bound(bound, self.upper_bound),
+            greedy_value=min(self.greedy_value, incumbent.gamma),
             iteration=self.iteration + 1,
             done=done,
             violations=self.violations + sum(outcome.violations for outcome in outcomes),
@@ -98,14 +99,12 @@ class BranchState(State):
             batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
         )
 
-    def _tasks(self, taken: list[Subproblem]) -> list[Task]:
+    def _tasks(self, taken: list[Subproblem], score: float) -> list[Task]:
         # Early rounds are short and narrow, so that a better γ reaches every task soon.
         full_work = _FULL_WORK * min(self.method.effort, 1 << 30)
         work = min(full_work, _FIRST_WORK << min(self.iteration, 40))
         count = min(len(taken), self.method.width, 1 << min(self.iteration // 2, 30))
-        return [
-            Task(tuple(taken[first::count]), self.best, self.gamma, work) for first in range(count)
-        ]
+        return [Task(tuple(taken[first::count]), self.best, score, work) for first in range(count)]
 
     def _refilled(
         self, frontier: Frontier, tasks: list[Task], outcomes: Sequence[Outcome]
@@ -123,5 +122,4 @@ class BranchState(State):
 
 
 def run_task(problem: Problem, task: Task, watch: Watch | None = None) -> Outcome:
-    recipe, rules = problem.objective._recipe, problem.constraints.rules
-    return engine.explore(recipe, rules, task.subproblems, task.best, task.gamma, task.work, watch)
+    return engine.explore(problem._model, task.subproblems, task.best, task.score, task.work, watch)

@@ -36,6 +36,9 @@ class Cut:
     iteration: int
     constant: float
     coefficients: tuple[float, ...] = attrs.field(repr=False)
+    # Where huge numbers would drown the row, it is offset + unit · (constant + coefficients · x).
+    offset: float = attrs.field(default=0.0, repr=False)
+    unit: float = attrs.field(default=1.0, repr=False)
 
     @property
     def bounds_objective(self) -> bool:
@@ -45,4 +48,5 @@ class Cut:
     def at(self, subset: Iterable[int]) -> float:
         """The row's value at the characteristic vector of `subset`."""
         items = _checks.subset("subset", subset, len(self.coefficients))
-        return math.fsum([self.constant, *(self.coefficients[item] for item in items)])
+        total = math.fsum([self.constant, *(self.coefficients[item] for item in items)])
+        return self.offset + self.unit * total if self.bounds_objective else total

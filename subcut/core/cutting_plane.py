@@ -56,6 +56,13 @@ class CutsState(MipState):
         plain = self.method.plain
         ledger = Ledger(problem, self, services, self.removed)
         probed = self.probed
+        if (
+            not (plain or self.cuts)
+            and extra_rows.is_large(ledger)
+            and extra_rows.add_root_row(ledger)
+        ):
+            # A step of its own, so that its bound survives a limit that cuts the next one off.
+            return ledger.applied_to(self)
         if not plain:
             ledger.search_from(self.current)
         cut = rows.add_submodularity_cut(ledger, self.current)
@@ -75,5 +82,5 @@ class CutsState(MipState):
             current=self.current if current is None else current,
             removed=ledger.removed,
             # A higher γ may remove more, so a finished round of probing then starts again.
-            probed=0 if self.probed == 2 * problem.n and ledger.gamma > self.gamma else probed,
+            probed=0 if self.probed == 2 * problem.n and ledger.best != self.best else probed,
         )

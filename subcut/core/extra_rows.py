@@ -13,6 +13,10 @@ from subcut.core.ledger import Ledger
 # Subgradient steps from a cold start, and from the multipliers of a larger family of sets.
 _ROOT_ITERATIONS = 400
 _FORCED_ITERATIONS = 120
+_LONG_ITERATIONS = 2000
+_ROOT_DESCENTS = 3
+# Items times picks.
+_LARGE = 1000
 _ITEMS_PER_STEP = 256
 _PAIRS_PER_STEP = 1024
 _CONFLICTS_PER_SET = 4
@@ -25,6 +29,27 @@ class _Dual:
     # The row's maximum over the sets that it was made for.
     bound: float
     multipliers: bytes
+
+
+def is_large(ledger: Ledger) -> bool:
+    """Whether a step is so long that a time limit could well cut it off."""
+    return len(ledger.live) * (ledger.rules.max_size - len(ledger.rules.included)) > _LARGE
+
+
+def add_root_row(ledger: Ledger) -> bool:
+    """Add the best dual row that a few long descents find. False if the objective has none."""
+    included, multipliers = ledger.rules.included, b""
+    for _ in range(_ROOT_DESCENTS):
+        root = _dual(ledger, included, ledger.best, multipliers, _LONG_ITERATIONS)
+        if root is None:
+            return False
+        multipliers = root.multipliers
+        _search_from_peak(ledger, included, root)
+        ledger.limit(root.bound)
+        if ledger.closed:
+            break
+    ledger.add("dual", included, root.constant, root.weights)
+    return True
 
 
 def probe(ledger: Ledger, done: int) -> int:
@@ -149,9 +174,8 @@ def _dual(
 ) -> _Dual | None:
     ledger.watch()
     rules = attrs.evolve(ledger.rules, included=forced, free=_outside(ledger, [*forced, *barred]))
-    found = engine.dual_row(
-        ledger.recipe, rules, anchor, multipliers, ledger.gamma, iterations, ledger.services.watch
-    )
+    model, score = attrs.evolve(ledger.model, rules=rules), ledger.incumbent.score
+    found = engine.dual_row(model, anchor, multipliers, score, iterations, ledger.services.watch)
     return None if found is None else _Dual(*found)
 
 

@@ -13,8 +13,7 @@ from subcut._native.records import Picks, Recipe
 from subcut.core.audit import Audit
 from subcut.core.cut import Cut
 from subcut.core.mip_state import MipState
-from subcut.core.problem import Problem, value_of
-from subcut.core.start import closes, tightened
+from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Services
 
 MipStateT = TypeVar("MipStateT", bound=MipState)
@@ -22,7 +21,7 @@ MipStateT = TypeVar("MipStateT", bound=MipState)
 # The relative rounding error allowed for in a value of the objective.
 _NOISE = 2.0**-46
 # Whole numbers below this add without rounding.
-_EXACT_BELOW = 2.0**50
+_EXACT_BELOW = 2.0**53
 # τ takes one evaluation of nearly all items per item. Past this many, 0 stands in where it can.
 _MOST_ITEMS_FOR_TAU = 512
 
@@ -34,12 +33,12 @@ class Ledger:
         self, problem: Problem, state: MipState, services: Services, removed: Subset = ()
     ) -> None:
         self.problem = problem
-        self.recipe = problem.objective._recipe
-        self.rules = problem.constraints.rules
+        self.model = problem._model
+        self.recipe, self.rules = self.model.recipe, self.model.rules
         self.services = services
-        self.best, self.gamma = state.best, state.gamma
-        # No feasible set is worth more.
-        self.bound = state.upper_bound
+        self.best, self.incumbent = state.best, incumbent_at(problem, state.best, gamma=state.gamma)
+        # No feasible set scores more.
+        self.bound = self.incumbent.score_bound(state.upper_bound)
         self.cuts = list(state.cuts)
         self.removed = removed
         self.iteration = state.iteration + 1
@@ -53,11 +52,11 @@ class Ledger:
     @property
     def level(self) -> float:
         """Only sets worth more than this count as better than γ."""
-        return engine.cutoff(self.recipe, self.gamma)
+        return self.incumbent.cutoff
 
     @property
     def closed(self) -> bool:
-        return closes(self.problem, self.bound, self.gamma)
+        return self.bound <= self.level
 
     @property
     def live(self) -> Indices:
@@ -76,11 +75,12 @@ class Ledger:
     def noise(self, magnitude: Floats | float) -> Floats:
         """The most that rounding can have changed numbers of this size."""
         sizes = np.abs(magnitude)
-        return np.where((self.recipe.grid == 1) & (sizes < _EXACT_BELOW), 0.0, _NOISE * sizes)
+        is_exact = self.model.precision.may_be_whole & (sizes < _EXACT_BELOW) & (sizes % 1 == 0)
+        return np.where(is_exact, 0.0, _NOISE * sizes)
 
     def value(self, subset: Subset) -> float:
         self.watch()
-        return value_of(self.problem, subset)
+        return score_of(self.problem, subset)
 
     def gains(self, subset: Subset) -> tuple[float, Floats]:
         """f(subset), and per item at least its gain: NaN for members and excluded items."""
@@ -91,7 +91,12 @@ class Ledger:
                 gains[outside] = engine.gains(self.recipe, subset, outside, self.services.watch)
             if self._audit.active:
                 self._audit_gains(subset, gains)
-            self._gains[subset] = self.value(subset), gains + self.noise(gains)
+            value = self.value(subset)
+            raised = gains + self.noise(gains)
+            if self.recipe.has_callbacks:
+                # Such a gain is a difference of values, and carries their last bits.
+                raised += self.noise(abs(value) + np.abs(gains)) / 8
+            self._gains[subset] = value, raised
         return self._gains[subset]
 
     def offer(self, subset: Subset) -> None:
@@ -99,13 +104,13 @@ class Ledger:
         value = self.value(subset)
         if self._audit.active:
             self._audit.check_value(subset, value, self.cuts, self.bound)
-        if value > self.gamma:
-            self.best, self.gamma = subset, value
+        if value > self.incumbent.score and len(subset) >= self.rules.min_size:
+            self.best, self.incumbent = subset, incumbent_at(self.problem, subset, score=value)
 
     def search_from(self, subset: Subset) -> None:
         """Offer what swap search makes of a feasible set."""
         picks = Picks(subset)
-        engine.swap_search(self.recipe, self.rules, picks, self.services.watch)
+        engine.swap_search(self.model, picks, self.services.watch)
         self._audit.violations += picks.violations
         self.offer(tuple(sorted(picks.order)))
 
@@ -116,6 +121,8 @@ class Ledger:
             iteration=self.iteration,
             constant=float(constant),
             coefficients=tuple(coefficients.tolist()),
+            offset=self.incumbent.gamma - self.model.unit * self.incumbent.score,
+            unit=self.model.unit,
         )
         self.cuts.append(cut)
         return cut
@@ -128,15 +135,15 @@ class Ledger:
         self.bound = min(self.bound, max(bound, self.level))
 
     def applied_to(self, state: MipStateT) -> MipStateT:
-        upper_bound = tightened(self.problem, self.bound, self.gamma)
         return attrs.evolve(
             state,
             best=self.best,
-            gamma=self.gamma,
-            upper_bound=upper_bound,
+            gamma=self.incumbent.gamma,
+            upper_bound=self.incumbent.upper_bound(self.bound, state.upper_bound),
+            greedy_value=min(state.greedy_value, self.incumbent.gamma),
             cuts=state.cuts.extended(self.cuts[len(state.cuts) :]),
             iteration=self.iteration,
-            done=closes(self.problem, upper_bound, self.gamma),
+            done=self.closed,
             violations=state.violations + self._audit.violations,
             first_gains=state.first_gains or tuple(self.first_gains.tolist()),
             last_gains=state.last_gains or tuple(self.last_gains.tolist()),

@@ -8,7 +8,9 @@ import xxhash
 
 from subcut._checks import Subset
 from subcut._native import engine
+from subcut._native.records import Model, Watch
 from subcut.core.constraints import Constraints, read_constraints
+from subcut.core.model import Incumbent, model_of
 from subcut.objectives.base import SetFunction
 from subcut.objectives.custom import as_set_function
 from subcut.objectives.matrix import VectorLike
@@ -16,6 +18,8 @@ from subcut.objectives.protocol import Objective
 
 # Indices or labels, never a mask.
 Items: TypeAlias = Iterable[Hashable]
+
+_MOST_PROBES = 12
 
 
 class GroupLimits(Protocol):
@@ -41,6 +45,7 @@ class Problem:
     constraints: Constraints
     # Ties a state or a trace to this data and these constraints.
     fingerprint: str = attrs.field(repr=False)
+    _model: Model = attrs.field(repr=False, eq=False)
 
     def __init__(
         self,
@@ -68,7 +73,8 @@ class Problem:
             group_limits=group_limits,
         )
         function._check_size("k", constraints.rules.max_size)
-        self.__attrs_init__(function, constraints, _fingerprint(function, constraints))
+        model = model_of(function._recipe, constraints.rules)
+        self.__attrs_init__(function, constraints, _fingerprint(function, constraints), model)
 
     @property
     def n(self) -> int:
@@ -86,11 +92,51 @@ def value_of(problem: Problem, subset: Subset) -> float:
     return engine.value(problem.objective._recipe, subset)
 
 
+def score_of(problem: Problem, subset: Subset) -> float:
+    """The same in the engine's model, where sets are compared."""
+    return engine.value(problem._model.recipe, subset)
+
+
+def incumbent_at(
+    problem: Problem, best: Subset, *, gamma: float | None = None, score: float | None = None
+) -> Incumbent:
+    """Pass one of the two numbers, and the other is computed if it differs."""
+    is_reduced = problem._model.is_reduced
+    if score is None:
+        score = score_of(problem, best) if is_reduced or gamma is None else gamma
+    if gamma is None:
+        gamma = value_of(problem, best) if is_reduced else score
+    return Incumbent(problem._model, gamma, score)
+
+
+def probe_values(problem: Problem, watch: Watch | None = None) -> tuple[float, ...]:
+    """The values of a few fixed sets. They tell apart users' functions, as no fingerprint can."""
+    if not problem.objective._recipe.has_callbacks:
+        return ()
+    rules = problem.constraints.rules
+    free, picks = rules.free.tolist(), rules.max_size - len(rules.included)
+    stride = -(-len(free) // picks) if picks else 0
+    spread = [free[first::stride] for first in range(min(stride, _MOST_PROBES))]
+    singles = [[item] for item in free[:: len(free) // _MOST_PROBES + 1]] if picks else []
+    sets = ([*rules.included, *extra] for extra in ([], *singles, *spread))
+    values = []
+    for items in sets:
+        if watch is not None:
+            watch()
+        values.append(value_of(problem, tuple(sorted(items))))
+    return tuple(values)
+
+
 def allows(problem: Problem, subset: Subset) -> bool:
     """Whether `subset` is a sorted tuple of valid indices that meets the constraints."""
     n = problem.n
     is_subset = list(subset) == sorted({item for item in subset if 0 <= item < n})
     return is_subset and problem.constraints.breach(subset) is None
+
+
+def is_known_as(problem: Problem, fingerprint: str) -> bool:
+    """Whether this release or an earlier one gives `problem` that fingerprint."""
+    return fingerprint == problem.fingerprint
 
 
 def _fingerprint(objective: SetFunction, constraints: Constraints) -> str:

@@ -7,8 +7,13 @@ import attrs
 from subcut._checks import Subset
 from subcut._native import engine
 from subcut._native.records import Picks, Watch
-from subcut.core.problem import Problem, value_of
+from subcut._version import SEARCH_REVISION
+from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Start
+from subcut.errors import ArgumentError
+
+# Bounds on values below this cannot overflow.
+_LARGEST_VALUE = 1e280
 
 
 @attrs.define
@@ -18,69 +23,67 @@ class StartLog:
     initial: Subset | None = None
     greedy_runs: list[Picks] = attrs.field(factory=list)
     swap_runs: list[Picks] = attrs.field(factory=list)
+    probes: tuple[float, ...] = ()
+    # Kept because one evaluation of a large set can take longer than a time limit allows.
+    scores: dict[Subset, float] = attrs.field(factory=dict)
 
 
 def run_greedy(problem: Problem, log: StartLog, watch: Watch | None) -> None:
-    rules = problem.constraints.rules
     # Under a budget, gain and gain per cost can each be arbitrarily bad; the better one is not.
     for per_cost in (False, True) if problem.constraints.costs else (False,):
-        log.greedy_runs.append(Picks(rules.included))
-        engine.greedy(problem.objective._recipe, rules, per_cost, log.greedy_runs[-1], watch)
+        log.greedy_runs.append(Picks(problem.constraints.include))
+        engine.greedy(problem._model, per_cost, log.greedy_runs[-1], watch)
 
 
 def run_swap_search(problem: Problem, log: StartLog, watch: Watch | None) -> None:
     for subset in dict.fromkeys(_plain_starts(problem, log)):
         log.swap_runs.append(Picks(subset))
-        engine.swap_search(
-            problem.objective._recipe, problem.constraints.rules, log.swap_runs[-1], watch
-        )
+        engine.swap_search(problem._model, log.swap_runs[-1], watch)
 
 
 def greedy_order(problem: Problem, log: StartLog) -> Subset:
     """The picks of the best greedy run in order, topped up to min_size if it was abandoned."""
-    constraints = problem.constraints
-    orders = [run.order for run in log.greedy_runs] or [constraints.include]
-    orders = [constraints.cheapest_completion(order, constraints.min_size) for order in orders]
+    orders = [run.order for run in log.greedy_runs] or [problem.constraints.include]
+    orders = [_topped_up(problem, order) for order in orders]
     if len(orders) == 1:
         return orders[0]
-    return max(orders, key=lambda order: value_of(problem, tuple(sorted(order))))
+    return max(orders, key=lambda order: _score(problem, log, tuple(sorted(order))))
+
+
+def _topped_up(problem: Problem, subset: Subset) -> Subset:
+    return problem.constraints.cheapest_completion(subset, problem._model.rules.min_size)
+
+
+def _score(problem: Problem, log: StartLog, subset: Subset) -> float:
+    if subset not in log.scores:
+        log.scores[subset] = score_of(problem, subset)
+    return log.scores[subset]
 
 
 def _plain_starts(problem: Problem, log: StartLog) -> list[Subset]:
-    greedy = tuple(sorted(greedy_order(problem, log)))
-    return [greedy] if log.initial is None else [greedy, log.initial]
+    starts = [greedy_order(problem, log)]
+    if log.initial is not None:
+        starts.append(_topped_up(problem, log.initial))
+    return [tuple(sorted(subset)) for subset in starts]
 
 
 def summarize(problem: Problem, log: StartLog, *, started: bool) -> Start:
     subsets = _plain_starts(problem, log) + [tuple(sorted(run.order)) for run in log.swap_runs]
-    values = {subset: value_of(problem, subset) for subset in dict.fromkeys(subsets)}
-    best = max(values, key=values.__getitem__)
-    gamma = values[best]
+    best = max(subsets, key=lambda subset: _score(problem, log, subset))
+    incumbent, greedy = (incumbent_at(problem, s, score=log.scores[s]) for s in (best, subsets[0]))
+    if not abs(incumbent.gamma) < _LARGEST_VALUE:
+        raise ArgumentError(f"objective reaches {incumbent.gamma}; scale its factors down")
     bound = min((run.bound for run in log.greedy_runs), default=math.inf)
-    upper_bound = tightened(problem, bound, gamma)
     return Start(
         fingerprint=problem.fingerprint,
         best=best,
-        gamma=gamma,
-        upper_bound=upper_bound,
-        done=started and closes(problem, upper_bound, gamma),
-        greedy_value=values[subsets[0]],
+        gamma=incumbent.gamma,
+        upper_bound=incumbent.upper_bound(bound),
+        done=started and bound <= incumbent.cutoff,
+        greedy_value=min(greedy.gamma, incumbent.gamma),
         initial=log.initial,
         started=started,
         violations=sum(run.violations for run in log.greedy_runs + log.swap_runs),
+        probes=log.probes,
+        revision=SEARCH_REVISION,
     )
-
-
-def closes(problem: Problem, bound: float, gamma: float) -> bool:
-    """Whether sets worth at most `bound` can be discarded, given one worth `gamma`."""
-    return bound <= engine.cutoff(problem.objective._recipe, gamma)
-
-
-def tightened(problem: Problem, bound: float, gamma: float) -> float:
-    """`bound`, lowered to a value that the objective can take, and never below `gamma`."""
-    grid = problem.objective._recipe.grid
-    if grid and closes(problem, bound, gamma):
-        return gamma
-    if grid == 1 and math.isfinite(bound):
-        return float(math.floor(bound))
-    return max(bound, gamma)

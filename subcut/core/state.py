@@ -20,7 +20,8 @@ class Task:
 
     subproblems: tuple[Subproblem, ...]
     best: Subset
-    gamma: float
+    # That of `best`.
+    score: float
     work: int
 
 
@@ -47,6 +48,8 @@ class Start(TypedDict):
     initial: Subset | None
     started: bool
     violations: int
+    probes: tuple[float, ...]
+    revision: int
 
 
 @attrs.frozen(kw_only=True)
@@ -72,6 +75,10 @@ class State(abc.ABC):
     # How often an assumed property was seen to fail.
     violations: int
     fingerprint: str = attrs.field(repr=False)
+    # For a user's function, which the fingerprint cannot see into: its values at some fixed sets.
+    probes: tuple[float, ...] = attrs.field(default=(), repr=False)
+    # The SEARCH_REVISION of the release that began the run.
+    revision: int = attrs.field(default=1, repr=False)
 
     def _fits(self, problem: Problem) -> bool:
         """Whether a step can trust the sets and sizes in here, which may come from a file."""

@@ -2,9 +2,12 @@
 
 from typing import cast
 
+import attrs
+
 from subcut._native.records import Watch
 from subcut.core.items import resolve_items
-from subcut.core.problem import Items, Problem
+from subcut.core.model import Incumbent
+from subcut.core.problem import Items, Problem, is_known_as, probe_values, value_of
 from subcut.core.start import StartLog, run_greedy, run_swap_search, summarize
 from subcut.core.state import Method, Services, State, StateT
 from subcut.errors import ArgumentError, ArgumentTypeError
@@ -26,6 +29,7 @@ def first_state(
     run_greedy(problem, log, watch)
     if method._starts_with_swap_search:
         run_swap_search(problem, log, watch)
+    log.probes = probe_values(problem, watch)
     return method._first_state(problem, summarize(problem, log, started=True))
 
 
@@ -35,7 +39,7 @@ def unstarted_state(problem: Problem, method: Method[StateT], log: StartLog) -> 
 
 
 def next_state(problem: Problem, state: StateT, services: Services) -> StateT:
-    check_belongs(problem, state, "state")
+    """The step itself, for a state that `adopted` returned or that a step made."""
     if state.done:
         return state
     if not state.started:
@@ -51,17 +55,48 @@ def check_problem(problem: Problem) -> None:
         )
 
 
-def check_belongs(problem: Problem, state: State, name: str) -> None:
+def adopted(problem: Problem, state: StateT, name: str) -> StateT:
+    """A state from outside, checked against `problem` and brought up to this release."""
     check_problem(problem)
     if not isinstance(state, State):
         raise ArgumentTypeError(
             f"{name} is a {type(state).__name__}; pass a state, such as result.state or "
             "subcut.load(path)"
         )
-    if state.fingerprint != problem.fingerprint:
+    if not is_known_as(problem, state.fingerprint):
         raise ArgumentError(
             f"{name} belongs to another problem (the fingerprints differ); use the data and "
             "constraints that it was made with, or start afresh with initial=state.best"
         )
     if not state._fits(problem):
         raise ArgumentError(f"{name} has sets or rows that this problem cannot have; start afresh")
+    remedy = "the objective has changed, so start afresh with initial=state.best"
+    if not has_value(state, value := value_of(problem, state.best)):
+        raise ArgumentError(
+            f"{name} has gamma = {state.gamma}, but its best set is now worth {value}; {remedy}"
+        )
+    if state.probes and state.probes != probe_values(problem):
+        raise ArgumentError(f"{name} was made by a function with other values; {remedy}")
+    if state.revision == 1 and state.started and not _survives_upgrade(problem, state, value):
+        method = cast(Method[StateT], state.method)
+        return unstarted_state(problem, method, StartLog(state.best))
+    if (value, problem.fingerprint) == (state.gamma, state.fingerprint):
+        return state
+    bound = value if state.upper_bound == state.gamma else max(value, state.upper_bound)
+    return attrs.evolve(state, gamma=value, upper_bound=bound, fingerprint=problem.fingerprint)
+
+
+def has_value(state: State, value: float) -> bool:
+    """Whether `gamma` is `value`. Revision 1 had other logarithms, and so other last bits."""
+    slack = 1e-12 * (1 + abs(value)) if state.revision == 1 else 0.0
+    return abs(state.gamma - value) <= slack
+
+
+def _survives_upgrade(problem: Problem, state: State, gamma: float) -> bool:
+    """Revision 1 knew no scores, and with huge whole values it discarded sets too freely."""
+    model = problem._model
+    if model.is_reduced:
+        return False
+    loosest = state.upper_bound if state.done else gamma + 5e-10 * abs(gamma)
+    discarded = getattr(state, "discarded_bound", loosest) if not state.done else loosest
+    return not model.precision.grid or discarded <= Incumbent(model, gamma, gamma).cutoff

@@ -103,8 +103,7 @@ def _capped_recipe(columns: Columns, cap: float, weights: Floats) -> Recipe:
         raise ArgumentError(f"concave is {cap}; pass a cap above 0 and below 1e150")
     columns.scale_rows(weights)
     caps = padded(cap * weights)
-    terms, magnitude = columns.m + columns.n, float(caps.sum())
-    grid = min(grid_of(part, terms=terms, magnitude=magnitude) for part in (columns.values, caps))
+    grid = grid_of(columns.values, caps, terms=columns.m + columns.n, magnitude=float(caps.sum()))
     return Recipe("capped", columns.n, (*columns.arrays, caps), (columns.m,), grid=grid)
 
 

@@ -114,12 +114,8 @@ def facility_recipe(benefits: Columns, unserved: Floats) -> Recipe:
         np.maximum.at(tops, benefits.rows, benefits.values)
     else:
         tops = benefits.values.max(axis=0)
-    largest = max(float(tops.max()), -float(unserved.min()))
-    magnitude = benefits.m * largest
-    grid = min(
-        grid_of(entries, terms=benefits.m, magnitude=magnitude)
-        for entries in (benefits.values, unserved)
-    )
+    magnitude = float(np.maximum(tops[: benefits.m], -unserved).sum())
+    grid = grid_of(benefits.values, unserved, terms=benefits.m, magnitude=magnitude)
     return Recipe(
         "facility",
         benefits.n,

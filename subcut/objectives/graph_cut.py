@@ -10,7 +10,7 @@ from subcut import _checks
 from subcut._native.records import Recipe
 from subcut.objectives.base import SetFunction
 from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import MatrixLike, is_sparse, read_sparse, sparse_columns
+from subcut.objectives.matrix import Columns, MatrixLike, is_sparse, read_sparse, sparse_columns
 from subcut.objectives.memory import require_memory
 from subcut.objectives.symmetric import (
     asymmetry,
@@ -39,16 +39,18 @@ class GraphCut(SetFunction):
 
     def __init__(self, adjacency: MatrixLike, *, labels: Iterable[Hashable] | None = None) -> None:
         edges = sparse_columns(_undirected(_read(adjacency), symmetry_tolerance(adjacency)))
-        n = edges.n
-        names = read_square_labels("adjacency", labels, n, adjacency)
-        degrees = np.bincount(edges.rows, edges.values, minlength=n).astype(np.float64)
-        total = math.fsum(degrees) / 2
-        grid = grid_of(edges.values, terms=2 * n, magnitude=4 * total)
-        numbers = (n, float(grid == 1), total)
-        recipe = Recipe(
-            "graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid
-        )
-        super().__init__(recipe, names)
+        names = read_square_labels("adjacency", labels, edges.n, adjacency)
+        super().__init__(graph_cut_recipe(edges), names)
+
+
+def graph_cut_recipe(edges: Columns) -> Recipe:
+    n = edges.n
+    degrees = np.bincount(edges.rows, edges.values, minlength=n).astype(np.float64)
+    total = math.fsum(degrees) / 2
+    grid = grid_of(edges.values, terms=2 * n, magnitude=4 * total)
+    is_exact = grid is not None and grid.decimals == 0 and 4 * total < 2.0**52
+    numbers = (n, float(is_exact), total)
+    return Recipe("graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid)
 
 
 def _read(adjacency: MatrixLike) -> "csc_array[np.float64]":

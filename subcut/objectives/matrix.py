@@ -63,6 +63,38 @@ class Columns:
     def arrays(self) -> tuple[KernelArray, ...]:
         return self.values, self.starts, self.rows
 
+    def entries_of(self, items: Indices) -> NDArray[np.bool_]:
+        """A mask of the sparse entries that lie in the columns `items`."""
+        return np.repeat(self._mask(items), np.diff(self.starts))
+
+    def per_row(self, combine: np.ufunc, items: Indices, start: Floats) -> Floats:
+        """`start`, combined with each row's stored entries in the columns `items`."""
+        if not len(items):
+            return start
+        result = start.copy()
+        if self.sparse:
+            entries = self.entries_of(items)
+            combine.at(result, self.rows[entries], self.values[entries])
+        elif len(items) == self.n:
+            combine(result, combine.reduce(self.values, axis=0)[: self.m], out=result)
+        else:
+            for item in items.tolist():
+                combine(result, self.values[item, : self.m], out=result)
+        return result
+
+    def least_per_row(self, items: Indices) -> Floats:
+        """Each row's least entry in the columns `items`, where one that is not stored is 0."""
+        if not self.sparse:
+            return self.per_row(np.minimum, items, np.full(self.m, np.inf))
+        is_full = np.bincount(self.rows[self.entries_of(items)], minlength=self.m) == len(items)
+        least = np.where(is_full, np.inf, 0.0)
+        return self.per_row(np.minimum, items, least) if is_full.any() else least
+
+    def _mask(self, items: Indices) -> NDArray[np.bool_]:
+        mask = np.zeros(self.n, bool)
+        mask[items] = True
+        return mask
+
     def scale_rows(self, factors: Floats) -> None:
         sizes = np.abs(factors)
         if (sizes != 1).any() and sizes.max() * self.values.max(initial=0) > _checks.LARGEST_NUMBER:

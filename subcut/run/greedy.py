@@ -53,7 +53,7 @@ def greedy(
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
     state = unstarted_state(problem, Branch(), log)
-    if status is Status.GREEDY and start.closes(problem, state.upper_bound, state.gamma):
+    if status is Status.GREEDY and start.summarize(problem, log, started=True)["done"]:
         status = Status.OPTIMAL
     fields = attrs.asdict(result_of(problem, state, status), recurse=False)
     return GreedyResult(**fields, order=start.greedy_order(problem, log))

@@ -8,7 +8,7 @@ import attrs
 from subcut import _checks
 from subcut.core import stepping
 from subcut.core.branch import Branch, BranchState
-from subcut.core.problem import GroupLimits, Items, Problem, value_of
+from subcut.core.problem import GroupLimits, Items, Problem
 from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
@@ -94,8 +94,9 @@ def maximize(
     if resume is None:
         chosen, log = resolve_method(method), stepping.start_log(problem, initial)
     else:
-        _check_resume(problem, resume, initial)
-        resume = _with_method(resume, method)
+        resume = _with_method(stepping.adopted(problem, resume, "resume"), method)
+        if initial is not None:
+            raise ArgumentError("initial has no effect beside resume; pass only one of them")
         chosen, log = resume.method, StartLog(resume.initial)
     if callback is not None and not callable(callback):
         raise ArgumentTypeError(f"callback is {callback!r}; pass a function of the state")
@@ -147,14 +148,3 @@ def _with_method(resume: State, method: MethodName | Method[State]) -> State:
             "or start afresh with initial=state.best"
         )
     return resume
-
-
-def _check_resume(problem: Problem, resume: State, initial: Items | None) -> None:
-    stepping.check_belongs(problem, resume, "resume")
-    if initial is not None:
-        raise ArgumentError("initial has no effect beside resume; pass only one of them")
-    if (value := value_of(problem, resume.best)) != resume.gamma:
-        raise ArgumentError(
-            f"resume has gamma = {resume.gamma}, but its best set is now worth {value}; the "
-            "objective has changed, so start afresh with initial=state.best"
-        )

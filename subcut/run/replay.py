@@ -10,7 +10,7 @@ from subcut._version import SEARCH_REVISION
 from subcut.core import stepping
 from subcut.core.chain import Chain
 from subcut.core.frontier import Frontier
-from subcut.core.problem import Problem, allows, value_of
+from subcut.core.problem import Problem, allows, is_known_as, value_of
 from subcut.core.program import Answer, Program, check_answer
 from subcut.core.start import StartLog
 from subcut.core.state import Services, State
@@ -37,7 +37,7 @@ def replay(problem: Problem, trace_path: PathLike) -> Iterator[State]:
     """
     stepping.check_problem(problem)
     trace = TraceReader(trace_path)
-    if trace.header.fingerprint != problem.fingerprint:
+    if not is_known_as(problem, trace.header.fingerprint):
         raise ReplayError(
             f"{trace.path!r} is the trace of another problem (the fingerprints differ); use the "
             "data and constraints that it was made with"
@@ -67,7 +67,7 @@ def _as_recorded(problem: Problem, trace: TraceReader) -> Iterator[State]:
     checked = None
     for state, _ in trace.steps():
         if checked != (state.best, state.gamma):
-            _check_best(problem, state)
+            _check_best(problem, state, trace.header.fingerprint)
             checked = state.best, state.gamma
         yield state
 
@@ -88,9 +88,11 @@ def _first_state(problem: Problem, trace: TraceReader, recorded: State, entry: E
     options = trace.header.options
     if options.resumed or not recorded.started:
         # This run did not make it, or a clock had a say in it.
-        _check_best(problem, recorded)
+        _check_best(problem, recorded, trace.header.fingerprint)
         with lines.blaming(entry.place):
             sanity.check_state(recorded)
+            if not recorded._fits(problem):
+                raise Malformed("it has sets or rows that this problem cannot have")
         return recorded
     if options.initial is not None and not allows(problem, options.initial):
         with lines.blaming(repr(trace.path)):
@@ -129,12 +131,14 @@ def _next_state(problem: Problem, before: State, recorded: Delta) -> State:
     return state
 
 
-def _check_best(problem: Problem, state: State) -> None:
+def _check_best(problem: Problem, state: State, fingerprint: str) -> None:
     """The part of a state that can be checked without the steps that led to it."""
-    _compare(state.iteration, "fingerprint", state.fingerprint, problem.fingerprint)
+    if state.fingerprint != fingerprint:
+        raise _difference(state.iteration, "fingerprint", "it is not that of the header")
     if not allows(problem, state.best):
         raise _difference(state.iteration, "best", "the trace's set breaks the constraints")
-    _compare(state.iteration, "gamma", state.gamma, value_of(problem, state.best))
+    if not stepping.has_value(state, value := value_of(problem, state.best)):
+        _compare(state.iteration, "gamma", state.gamma, value)
 
 
 def _compare(step: int, name: str, recorded: object, found: object) -> None:

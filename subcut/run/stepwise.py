@@ -43,6 +43,7 @@ def init(
 
 def step(problem: Problem, state: StateT, solver: SolverName | MipSolver = "cbc") -> StateT:
     """The state after `state`. Stepping it again gives an equal one; a done state stays as is."""
+    state = stepping.adopted(problem, state, "state")
     return stepping.next_state(problem, state, Services(resolve_solver(solver)))
 
 
@@ -101,5 +102,8 @@ def iterate(
 def _states_from(problem: Problem, state: State, services: Services) -> Iterator[State]:
     yield state
     while not state.done:
+        # The caller has had control, and may have changed its function.
+        if state.probes:
+            stepping.adopted(problem, state, "the last state")
         state = stepping.next_state(problem, state, services)
         yield state

@@ -1,0 +1,124 @@
+"""Makes the model that the engine solves, and translates between its scores and the user's values.
+
+For most problems a score is the value itself. See "Scale" in docs/guide/proofs.md for the others.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from subcut._checks import Indices
+from subcut._native import engine
+from subcut._native.records import Model, Precision, Recipe, Rules
+from subcut.objectives.reduction import Choice, Reduced, in_whole_units, without_constants
+
+# Half of the promised 1e-9, the other half being left to rounding.
+_TOLERANCE = 5e-10
+_EPSILON = 2.0**-52
+
+
+def model_of(recipe: Recipe, rules: Rules) -> Model:
+    whole, scale = recipe, 1
+    if (grid := recipe.grid) and grid.decimals and grid.magnitude >= grid.sharp_below:
+        scale = 10**grid.decimals
+        whole = in_whole_units(recipe, scale)
+    reduced, least = _without_constants(whole, rules)
+    if reduced.recipe is not whole:
+        rules = attrs.evolve(rules, min_size=len(rules.included) + least)
+        if recipe.family in ("sum", "modular"):
+            # The constant may have cancelled the rest, which leaves scores far larger than values.
+            reduced = reduced._replace(constant=math.inf)
+    precision = _precision(reduced, rules.max_size)
+    return Model(reduced.recipe, rules, precision, reduced.recipe is not recipe, 1 / scale)
+
+
+def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
+    """Also returns how many free items to pick at the least; some optimum has that many."""
+    included = np.array(rules.included, np.int32)
+    most, required = rules.max_size - len(included), max(rules.min_size - len(included), 0)
+    if most == 0:
+        return Reduced(recipe), 0
+    free = _fitting(rules)
+    least = most if recipe.monotone and not len(rules.costs) else max(required, 1)
+    reduced = without_constants(recipe, Choice(included, free, least, most))
+    may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
+        not recipe.submodular or engine.gains(recipe, rules.included, free).max() <= 0
+    )
+    if may_pick_none:
+        return without_constants(recipe, Choice(included, free, 0, most)), 0
+    return reduced, least
+
+
+def _fitting(rules: Rules) -> Indices:
+    """The free items that each fit beside the included ones."""
+    free, included = rules.free, list(rules.included)
+    if len(rules.costs):
+        free = free[rules.costs[free] <= rules.budget - rules.costs[included].sum()]
+    if len(rules.groups):
+        taken = np.bincount(rules.groups[included], minlength=len(rules.group_limits))
+        free = free[(taken < rules.group_limits)[rules.groups[free]]]
+    return free
+
+
+def _precision(reduced: Reduced, picks: int) -> Precision:
+    recipe = reduced.recipe
+    # Ties only close if the tolerance covers the pad of their bound.
+    finest = min(_TOLERANCE, 4 * _rounding(recipe) + 8 * picks * _EPSILON)
+    if recipe.callbacks is not None:
+        # Nothing tells how much of a user's function is constant.
+        tolerance = min((512 + 16 * picks) * _EPSILON, 5e-13 + 2e-15 * recipe.n, _TOLERANCE)
+    elif recipe.has_callbacks:
+        tolerance = finest
+    elif reduced.constant > reduced.variable:
+        tolerance = max(finest, _TOLERANCE * reduced.variable / reduced.constant)
+    else:
+        tolerance = _TOLERANCE
+    precision = Precision(tolerance=tolerance, may_be_whole=recipe.may_be_whole)
+    if (grid := recipe.grid) is None:
+        return precision
+    below = max(grid.sharp_below, 2.0**52) if grid.decimals == 0 else math.inf
+    return attrs.evolve(precision, grid=grid.step, grid_below=below)
+
+
+def _rounding(recipe: Recipe) -> float:
+    """At least the relative error of a value whose terms do not cancel."""
+    rows = max(part.numbers[0] if part.numbers else 0 for part in recipe.parts or (recipe,))
+    return (rows + recipe.n + 1024) * _EPSILON
+
+
+@attrs.frozen
+class Incumbent:
+    """The value and the score of the best set, which tie the two scales together."""
+
+    model: Model
+    gamma: float
+    score: float
+
+    @property
+    def cutoff(self) -> float:
+        """Only sets that score more than this count as better."""
+        return engine.cutoff(self.model, self.score)
+
+    def upper_bound(self, bound: float, earlier: float = math.inf) -> float:
+        """The bound on values that follows from one on scores, between gamma and `earlier`."""
+        precision = self.model.precision
+        on_grid = abs(self.score) < precision.grid_below
+        if bound <= (self.cutoff if on_grid else self.score):
+            return self.gamma
+        if on_grid and precision.may_be_whole and abs(bound) < 2.0**52:
+            bound -= bound % precision.grid
+        if self.model.is_reduced:
+            gap = (bound - self.score) * self.model.unit
+            bound = self.gamma + gap + (0.0 if bound <= self.cutoff else self._noise(gap))
+        return max(self.gamma, min(bound, earlier))
+
+    def score_bound(self, upper_bound: float) -> float:
+        """The bound on scores that follows from one on values."""
+        if not self.model.is_reduced:
+            return upper_bound
+        gap = max(upper_bound - self.gamma, 0.0)
+        return self.score + (gap + self._noise(gap)) / self.model.unit
+
+    def _noise(self, gap: float) -> float:
+        return _rounding(self.model.recipe) * (abs(self.gamma) + gap)

@@ -1,0 +1,226 @@
+"""Random inputs that mix magnitudes, as plain data, with their definitions.
+
+A definition gives the terms of f at every set. They are exact for whole numbers and decimals, and
+else good to rounding; the terms are then added without any rounding.
+"""
+
+import math
+
+import attrs
+import numpy as np
+import scipy.sparse
+
+from subcut import objectives
+from tests import cases_statistical
+from tests.reference import random_constraints
+
+OVER_ROWS = ("facility", "distances", "coverage", "cap", "influence", "sqrt", "log1p")
+SQUARE = ("graph_cut", "log_det", "mutual_information", "variance")
+EXACT = ("facility", "distances", "coverage", "cap", "modular", "graph_cut")
+FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points")
+METHODS = {"branch": 0.985, "cuts": 0.007, "plain": 0.004, "nemhauser-wolsey": 0.004}
+
+
+@attrs.frozen
+class Part:
+    """One term of a sum. Its numbers are those here divided by `divisor`."""
+
+    family: str
+    # A column per item.
+    data: list
+    # One per row: its weight, its class (information), or its item's deviation (Gaussian).
+    per_row: list
+    divisor: int = 1
+    factor: float = 1.0
+    sparse: bool = False
+    # Given as a Python function.
+    opaque: bool = False
+    # The size of one more row, which is the same for every item; or 0.
+    constant: float = 0.0
+
+
+@attrs.frozen
+class Case:
+    parts: list
+    constraints: dict
+    method: str = "branch"
+
+    @property
+    def n(self):
+        return len(self.parts[0].data[0])
+
+
+def _rows_of(part):
+    data, per_row = np.array(part.data, float), np.array(part.per_row, float)
+    if not part.constant:
+        return data, per_row
+    in_weight = part.family in ("coverage", "influence", "log1p", "cap")
+    row = np.full(data.shape[1], 1.0 if in_weight else part.constant)
+    return np.vstack([data, row]), np.append(per_row, part.constant if in_weight else 1.0)
+
+
+def _cap(part):
+    return 2 * float(np.median(part.data) // 1) or float(np.max(part.data)) or 1.0
+
+
+def terms(part, sets):
+    """A row of terms for each row of the mask `sets`, times the divisor. A constant comes last."""
+    data, per_row = _rows_of(part)
+    family, held = part.family, sets[:, None, :]
+    if family == "points":
+        data = np.sqrt(((data.T[:, None] - data.T) ** 2).sum(axis=2))
+        return -np.where(held, data, data.max(axis=1)[:, None]).min(axis=2)
+    if family in ("facility", "coverage"):
+        return (held * data).max(axis=2) * per_row
+    if family == "distances":
+        return -np.where(held, data, data.max(axis=1)[:, None]).min(axis=2) * per_row
+    if family == "modular":
+        return np.hstack([sets * data[0], sets.sum(axis=1)[:, None] * data[1:, 0]])
+    if family == "graph_cut":
+        return ((sets[:, :, None] & ~held) * data).reshape(len(sets), -1)
+    if family == "influence":
+        with np.errstate(divide="ignore"):
+            return -np.expm1(np.log1p(-(held * data)).sum(axis=2)) * per_row
+    if family in OVER_ROWS:
+        curve = {"sqrt": np.sqrt, "log1p": np.log1p, "cap": lambda z: np.minimum(z, _cap(part))}
+        return curve[family]((held * data).sum(axis=2)) * per_row
+    subsets = [np.flatnonzero(mask).tolist() for mask in sets]
+    return np.array([_statistical_terms(family, data, per_row, subset) for subset in subsets])
+
+
+def _statistical_terms(family, data, per_row, subset):
+    if family == "information":
+        return [cases_statistical.information_gain(data.astype(int), per_row, 0, subset)]
+    if family == "mutual_information":
+        return [cases_statistical.mutual_information(data, subset)]
+    if family == "log_det":
+        return [cases_statistical.log_det(data, subset), 2 * np.log(per_row[subset]).sum()]
+    solved = np.linalg.solve(data[subset][:, subset], data[subset])
+    return (data[subset] * solved).sum(axis=0) * per_row**2 / len(data)
+
+
+def objective_of(part):
+    data, per_row = _rows_of(part)
+    family, n = part.family, data.shape[1]
+    if part.opaque:
+        table = terms(part, np.arange(2**n)[:, None] >> np.arange(n) & 1 == 1).sum(axis=1)
+        return objectives.from_callable(
+            lambda subset: table[sum(1 << item for item in subset)] / part.divisor,
+            n,
+            monotone=family in OVER_ROWS,
+        )
+    if family == "coverage":
+        per_row = per_row / part.divisor
+    else:
+        data = data / part.divisor
+    if family in SQUARE[1:]:
+        kinds = objectives.LogDet, objectives.MutualInformation, objectives.VarianceReduction
+        return kinds[SQUARE.index(family) - 1](data * np.outer(per_row, per_row))
+    if family == "modular":
+        return objectives.Modular(data.sum(axis=0))
+    if family == "distances":
+        return objectives.FacilityLocation.from_distances(data, per_row)
+    if family == "points":
+        return objectives.FacilityLocation.from_points(data.T)
+    given = scipy.sparse.csc_array(data) if part.sparse else data
+    if family == "graph_cut":
+        return objectives.GraphCut(given)
+    if family in ("sqrt", "log1p", "cap"):
+        curve = _cap(part) / part.divisor if family == "cap" else family
+        return objectives.FeatureBased(given, curve, weights=per_row)
+    kinds = {
+        "facility": objectives.FacilityLocation,
+        "coverage": objectives.Coverage,
+        "influence": objectives.Influence,
+        "information": objectives.InformationGain,
+    }
+    return kinds[family](given, per_row)
+
+
+def _one_of(rng, *choices):
+    return choices[int(rng.random() * len(choices))]
+
+
+def _huge(rng):
+    return _one_of(rng, 1e6, 1e9, 1e12, 1e13, 1e14, 1e15, 2.0**51, 1e18, 1e30)
+
+
+def _mixed(rng, m, n, *, whole):
+    """Small entries with ties, then some of: a heavy row, stand-ins, an offset, another scale."""
+    data = rng.integers(0, _one_of(rng, 2, 4, 4, 100), (m, n)).astype(float)
+    if not whole:
+        data = rng.random((m, n)) * (data > 0) if rng.random() < 0.7 else data * math.pi
+    if rng.random() < 0.3:
+        data[rng.integers(m)] += _huge(rng) * (rng.random(n) < 0.7)
+    if rng.random() < 0.2:
+        data[rng.random((m, n)) < 0.3] = _huge(rng)
+    if rng.random() < 0.1:
+        data += _huge(rng)
+    if rng.random() < 0.15:
+        data[:, rng.integers(n)] = data[:, rng.integers(n)]
+    if rng.random() < 0.15:
+        data *= _one_of(rng, 7, 1e9) if whole else _one_of(rng, 1e-250, 1e-9, 1e13, 1e60)
+    if not whole and rng.random() < 0.05:
+        data[rng.integers(m)] *= 1e-40
+    return data
+
+
+def _random_part(rng, n, family):
+    m, whole = int(rng.integers(1, 9)), family in EXACT and rng.random() < 0.7
+    weights = rng.integers(0, 4, m) if rng.random() < 0.3 else np.ones(m)
+    if family in SQUARE[1:]:
+        factors = rng.normal(size=(n, int(rng.integers(1, n + 2))))
+        data = factors @ factors.T + 0.1 * np.eye(n)
+        data, weights = (data + data.T) / 2, 10.0 ** rng.integers(-9, 10, n) ** (rng.random() < 0.5)
+    elif family == "information":
+        data, weights = rng.random((3 * m, n)) < rng.random(n), rng.integers(0, 3, 3 * m)
+    elif family == "graph_cut":
+        data = np.triu(_mixed(rng, n, n, whole=whole), 1)
+        data, weights = data + data.T, np.ones(n)
+    elif family == "coverage":
+        data = rng.random((2 * m, n)) < _one_of(rng, 0.03, 0.3, 0.6)
+        weights = _mixed(rng, 2 * m, 1, whole=whole)[:, 0]
+    elif family == "modular":
+        data = _mixed(rng, 1, n, whole=whole) * _one_of(rng, 1, -1, rng.choice([-1, 1], n))
+        weights = np.ones(1)
+    elif family == "influence":
+        data = np.minimum(_mixed(rng, m, n, whole=False), 1)
+        weights = _mixed(rng, m, 1, whole=True)[:, 0]
+    else:
+        data = _mixed(rng, m, n, whole=whole)
+        if family == "points":
+            data = data / max(data.max(), 1e-300) if data.max() < 1e-100 else data
+    return Part(
+        family,
+        data.astype(float).tolist(),
+        weights.astype(float).tolist(),
+        divisor=_one_of(rng, 1, 1, 100, 10_000) if whole else 1,
+        sparse=bool(rng.random() < 0.15),
+        opaque=bool(family in (*OVER_ROWS, "modular", "graph_cut") and rng.random() < 0.15),
+        constant=_huge(rng) if family in OVER_ROWS and rng.random() < 0.25 else 0.0,
+    )
+
+
+def random_case(rng):
+    n = int(rng.integers(1, 4) if rng.random() < 0.05 else rng.integers(4, 9))
+    method = str(rng.choice(list(METHODS), p=list(METHODS.values())))
+    n = n if method == "branch" else min(n, 6)
+    family = _one_of(rng, *FAMILIES)
+    if family not in (*OVER_ROWS, *EXACT, "points"):
+        n = min(n, 5)
+    parts = [_random_part(rng, n, family)]
+    if rng.random() < 0.15:
+        parts.append(_random_part(rng, n, _one_of(rng, *OVER_ROWS, "graph_cut")))
+    if rng.random() < 0.2:
+        fees = np.array(_random_part(rng, n, "modular").data)
+        if rng.random() < 0.4:
+            # Fees that all but cancel what each item is worth alone.
+            alone = terms(parts[0], np.vstack([np.zeros(n, bool), np.eye(n, dtype=bool)]))
+            fees = rng.integers(0, 4, (1, n)) - np.rint((alone[1:] - alone[0]).sum(axis=1))
+        parts.append(Part("modular", fees.tolist(), [1.0], parts[0].divisor))
+    if rng.random() < 0.15:
+        parts[0] = attrs.evolve(parts[0], factor=_one_of(rng, 2.0, 1e6, 0.1, 1e-20))
+    constraints = random_constraints(rng, n)
+    if "costs" in constraints:
+        constraints["costs"] = constraints["costs"].tolist()
+    return Case(parts, constraints, method)

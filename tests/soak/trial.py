@@ -1,0 +1,208 @@
+"""Solves one case, and holds every state to what docs/guide/proofs.md promises."""
+
+import functools
+import itertools
+import math
+import operator
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+import subcut
+from subcut._native import engine
+from tests.reference import from_poor_start, knowing
+from tests.soak.cases import EXACT, OVER_ROWS, objective_of, terms
+
+_MOST_STEPS = 400
+_ROUNDING = 1e-12
+
+
+@functools.cache
+def _all_sets(n):
+    return np.arange(2**n)[:, None] >> np.arange(n) & 1 == 1
+
+
+def _feasible(sets, k=None, min_size=0, costs=None, budget=None, **others):
+    sizes = sets.sum(axis=1)
+    allowed = (sizes >= min_size) & (sizes <= (math.inf if k is None else k))
+    allowed &= sets[:, others.get("include", [])].all(axis=1)
+    allowed &= ~sets[:, others.get("exclude", [])].any(axis=1)
+    if costs is not None:
+        allowed &= sets @ costs <= budget + 1e-12
+    for group, limit in others.get("group_limits", {}).items():
+        allowed &= sets[:, np.array(others["groups"]) == group].sum(axis=1) <= limit
+    return np.flatnonzero(allowed)
+
+
+class BruteForce:
+    """Sets are numbers here, with one bit per item."""
+
+    def __init__(self, case, feasible):
+        self.case, self.feasible = case, feasible
+        self.tables = [terms(part, _all_sets(case.n)) for part in case.parts]
+        self.scales = [Fraction(part.factor) / part.divisor for part in case.parts]
+        totals = sum(
+            float(s) * t.sum(axis=1) for s, t in zip(self.scales, self.tables, strict=True)
+        )
+        self.sizes = sum(
+            float(s) * np.abs(t).sum(axis=1) for s, t in zip(self.scales, self.tables, strict=True)
+        )
+        slack = 1e-14 * self.sizes[feasible]
+        near = feasible[totals[feasible] + slack >= (totals[feasible] - slack).max()]
+        self.exact = functools.cache(self._exact)
+        self.optimum = max(near.tolist(), key=lambda bits: (self.exact(bits), bits.bit_count()))
+
+    def _exact(self, bits):
+        total = 0
+        for scale, table in zip(self.scales, self.tables, strict=True):
+            ratios = [term.as_integer_ratio() for term in table[bits].tolist() if term]
+            common = max((below for _, below in ratios), default=1)
+            total += scale * Fraction(sum(a * (common // below) for a, below in ratios), common)
+        return total
+
+    def rounding(self, bits):
+        """How far float64 may take f from its exact value, at that set or at the optimum."""
+        has_logarithms = any(
+            p.family not in (*OVER_ROWS, *EXACT, "points") for p in self.case.parts
+        )
+        floor = 1e-11 * max(p.factor for p in self.case.parts) if has_logarithms else 1e-320
+        return _ROUNDING * max(self.sizes[bits], self.sizes[self.optimum]) + floor
+
+    def allowed_loss(self, bits):
+        """How much better than a proved set the optimum may be."""
+        parts, both = self.case.parts, [bits, self.optimum]
+        divisor = max(part.divisor for part in parts)
+        is_exact = all(
+            part.family in EXACT
+            and part.factor.is_integer()
+            and (divisor == 1 or not any(other.opaque for other in parts))
+            and _is_whole(part, divisor)
+            for part in parts
+        )
+        if is_exact and len(parts) * divisor * self.sizes[both].max() < 2**52:
+            return 0
+        loose = 1e-9 * abs(float(self.exact(bits))) + self.rounding(bits)
+        if len(parts) > 1:
+            return loose
+        if parts[0].opaque:
+            return self.rounding(bits)
+        if not parts[0].constant or parts[0].family == "log1p":
+            return loose
+        is_settled = parts[0].family in ("facility", "distances", "coverage", "influence")
+        if not is_settled and "costs" in self.case.constraints:
+            return loose
+        reach = np.abs(self.tables[0][:, :-1]).sum(axis=1).max()
+        return min(loose, 4e-9 * float(self.scales[0]) * reach + 1e-320)
+
+
+def _is_whole(part, divisor):
+    """Decimals are recognized below 2**51 of their units, and once weighted below 2**44."""
+    numbers = np.array(part.data) * np.array(part.per_row)[:, None]
+    limit = math.inf if divisor == 1 else 2**44 if set(part.per_row) != {1} else 2**50
+    largest = max(np.abs(numbers).max(), np.abs(part.data).max(), part.constant, *part.per_row)
+    return not (np.append(part.data, part.per_row) % 1).any() and largest < limit
+
+
+def check(case):
+    """Raise at a broken promise."""
+    feasible = _feasible(_all_sets(case.n), **case.constraints)
+    scaled = [objective_of(p) if p.factor == 1 else p.factor * objective_of(p) for p in case.parts]
+    objective = functools.reduce(operator.add, scaled)
+    try:
+        problem = subcut.Problem(objective, **case.constraints)
+    except subcut.InfeasibleError:
+        assert not len(feasible), "it was called infeasible"
+        return
+    truth = BruteForce(case, feasible)
+    optimum = truth.exact(truth.optimum)
+    if engine.DEBUG:
+        subset = np.flatnonzero(_all_sets(case.n)[truth.optimum]).tolist()
+        problem = knowing(problem, subset, truth.rounding(truth.optimum))
+
+    @functools.cache
+    def check_state(best, gamma, upper_bound, done):
+        bits = sum(1 << item for item in best)
+        assert bits in feasible, f"{best} is not feasible"
+        value, rounding = truth.exact(bits), truth.rounding(bits)
+        assert abs(gamma - value) <= rounding, f"{best} is worth {float(value)}, not {gamma}"
+        assert gamma <= upper_bound < math.inf, f"the bound is {upper_bound} at {gamma}"
+        assert optimum - rounding <= upper_bound, f"{upper_bound} is below {float(optimum)}"
+        loss = optimum - value
+        assert not done or loss <= truth.allowed_loss(bits), f"{best} loses {float(loss)}"
+
+    method = case.method if objective.submodular else "branch"
+    method = subcut.Cuts(plain=True) if method == "plain" else method
+    for states in (subcut.iterate(problem, method), from_poor_start(problem, method)):
+        for state in itertools.islice(states, _MOST_STEPS):
+            if state.upper_bound < math.inf or state.iteration:
+                check_state(state.best, state.gamma, state.upper_bound, state.done)
+        assert state.done, "it does not finish"
+    picked = subcut.greedy(objective, **case.constraints)
+    is_proved = picked.status is subcut.Status.OPTIMAL
+    check_state(picked.subset, picked.value, picked.upper_bound, is_proved)
+
+
+def failure_of(case):
+    try:
+        check(case)
+    except Exception as error:
+        return error
+    return None
+
+
+def shrunk(case, failure_of=failure_of):
+    """A case that fails in the same way, from which nothing more can be taken."""
+    kind = type(failure_of(case))
+    while smaller := next((c for c in _smaller(case) if type(failure_of(c)) is kind), None):
+        case = smaller
+    return case
+
+
+def _smaller(case):
+    for at in range(len(case.parts) if len(case.parts) > 1 else 0):
+        yield attrs.evolve(case, parts=_without(case.parts, at))
+    for names in (["min_size"], ["include"], ["exclude"], ["groups", "group_limits"]):
+        if names[0] in case.constraints:
+            kept = {name: value for name, value in case.constraints.items() if name not in names}
+            yield attrs.evolve(case, constraints=kept)
+    for item in range(case.n if case.n > 1 else 0):
+        yield _without_item(case, item)
+    for at, part in enumerate(case.parts):
+        for simpler in _simpler(part):
+            yield attrs.evolve(case, parts=[*case.parts[:at], simpler, *case.parts[at + 1 :]])
+
+
+def _simpler(part):
+    for name, plain in (("constant", 0.0), ("factor", 1.0), ("sparse", False), ("opaque", False)):
+        if getattr(part, name) != plain:
+            yield attrs.evolve(part, **{name: plain})
+    if part.family not in OVER_ROWS:
+        return
+    for row, entries in enumerate(part.data):
+        if len(part.data) > 1:
+            rest = {"data": _without(part.data, row), "per_row": _without(part.per_row, row)}
+            yield attrs.evolve(part, **rest)
+        for item in np.flatnonzero(entries):
+            data = np.array(part.data)
+            data[row, item] = 0
+            yield attrs.evolve(part, data=data.tolist())
+
+
+def _without_item(case, item):
+    parts = []
+    for part in case.parts:
+        data, per_row = [_without(row, item) for row in part.data], part.per_row
+        if part.family not in (*OVER_ROWS, "modular", "information", "points"):
+            data, per_row = _without(data, item), _without(per_row, item)
+        parts.append(attrs.evolve(part, data=data, per_row=per_row))
+    constraints = dict(case.constraints)
+    for name in constraints.keys() & {"costs", "groups"}:
+        constraints[name] = _without(constraints[name], item)
+    for name in constraints.keys() & {"include", "exclude"}:
+        constraints[name] = [j - (j > item) for j in constraints[name] if j != item]
+    return attrs.evolve(case, parts=parts, constraints=constraints)
+
+
+def _without(entries, at):
+    return entries[:at] + entries[at + 1 :]
