@@ -37,7 +37,7 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
         f"subcut._native.{name}",
         [f"csrc/{name}.pyx", *c_sources],
         include_dirs=[str(SOURCES)],
-        depends=files("**/*.h") if c_sources else [],
+        depends=[] if name == "lovasz" else files("**/*.h"),
         define_macros=list(macros.items()),
         # Optimizing instrumented Cython output takes longer than its tests do.
         extra_compile_args=[*COMPILE, "-O0"] if SANITIZE and not c_sources else COMPILE,
@@ -49,6 +49,7 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
 families = "".join(f"SC_FAMILY({Path(path).stem})" for path in files("families/*.c"))
 extensions = [
     extension("engine", files("**/*.c"), {"SC_FAMILIES": families}),
+    extension("elementary", [], {}),
     extension("lovasz", [], {}),
     extension("symmetric", [], {}),
 ]

@@ -3,6 +3,7 @@
  * Arrays: the matrix; the weights; then, derived, the typical amounts.
  * Numbers: m; 0 for sqrt or 1 for log1p. */
 
+#include "elementary.h"
 #include "tangents.h"
 #include "undo.h"
 #include "vectors.h"
@@ -24,7 +25,7 @@ typedef struct {
 } concave;
 
 static double curve(const concave *self, double load) {
-    return self->is_log ? log1p(load) : sqrt(load);
+    return self->is_log ? sc_log1p(load) : sqrt(load);
 }
 
 static double rise(const concave *self, const row_state *row, double amount) {

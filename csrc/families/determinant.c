@@ -7,14 +7,13 @@
 #include <float.h>
 
 #include "cholesky.h"
+#include "elementary.h"
 #include "hadamard.h"
 #include "ranking.h"
 
 /* Hadamard's bound costs about as much as a hundred nodes, and beats the gains only far from the
  * leaves. It starts from what it found at the last node, if there was one. */
 enum { FEWEST_PICKS = 12, MOST_CANDIDATES = 160, FIRST_STEPS = 12, LATER_STEPS = 3 };
-
-static const double LN_2 = 0.6931471805599453;
 
 /* mantissa * 2^exponent. Multiplying first and taking one logarithm avoids all cancellation. */
 typedef struct {
@@ -67,12 +66,12 @@ static void pop(sc_oracle *oracle) {
     if (oracle->size < self->futile_from) self->futile_from = oracle->n;
 }
 
-static double log_of(sc_wide number) { return log(number.high) + number.low / number.high; }
+static double log_of(sc_wide number) { return sc_log(number.high) + number.low / number.high; }
 
 static double value(sc_oracle *oracle) {
     determinant *self = (determinant *)oracle;
     product total = self->determinants[oracle->size];
-    return (log_of(total.mantissa) + (double)total.exponent * LN_2) / self->matrix_count;
+    return (log_of(total.mantissa) + (double)total.exponent * SC_LN_2) / self->matrix_count;
 }
 
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
@@ -83,7 +82,7 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
             pivot =
                 sc_wide_times(pivot, sc_variance_given(&self->matrices[1], items[i], oracle->size));
         /* The two terms can cancel. */
-        double scale = self->exponents[items[i]] * LN_2;
+        double scale = self->exponents[items[i]] * SC_LN_2;
         out[i] = (log_of(pivot) + scale + 4 * DBL_EPSILON * fabs(scale)) / self->matrix_count;
         sc_spend(oracle->context, 8 * self->matrix_count);
     }
@@ -147,7 +146,7 @@ static double try_relaxation(determinant *self, const int *items, int count, int
     double constant = 0;
     share_out(self, items, count, picks);
     for (int i = 0; i < count; i++) {
-        double scale = self->exponents[items[i]] * LN_2;
+        double scale = self->exponents[items[i]] * SC_LN_2;
         self->trial[i] = scale + 4 * DBL_EPSILON * fabs(scale);
     }
     for (int m = 0; m < self->matrix_count; m++)
@@ -158,7 +157,7 @@ static double try_relaxation(determinant *self, const int *items, int count, int
     double mean = sum_of_largest(self->base.context, self->trial, count, picks) / picks;
     for (int i = 0; i < count; i++) {
         warm_start *start = &self->starts[items[i]];
-        start->odds *= exp(sc_lesser(sc_greater(self->trial[i] - mean, -5), 5));
+        start->odds *= sc_exp(sc_lesser(sc_greater(self->trial[i] - mean, -5), 5));
         for (int m = 0; m < self->matrix_count; m++) {
             start->inside[m] = self->relaxations[m].inside[i];
             start->outside[m] = self->relaxations[m].outside[i];

@@ -12,6 +12,7 @@
 #include <float.h>
 
 #include "context.h"
+#include "elementary.h"
 #include "lanes.h"
 
 typedef struct {
@@ -56,8 +57,10 @@ static inline double sc_hadamard_step(sc_hadamard *self, const double *shares, d
         for (int i = 0; i < order; i++)
             column_energy += self->matrix[i * stride + j] * self->matrix[i * stride + j];
         /* The sums in M r_j can cancel. */
-        double with = log(sqrt(self->inside[j]) + rounding * sqrt(energy * column_energy));
-        double without = log(self->outside[j]) / 2, pivot = log(self->whitener[j * stride + j]);
+        double length = sqrt(self->inside[j]) + rounding * sqrt(energy * column_energy);
+        if (!(0 < length && length < INFINITY)) return INFINITY;
+        double with = sc_log(length), without = sc_log(self->outside[j]) / 2;
+        double pivot = sc_log(self->whitener[j * stride + j]);
         weights[j] += with - without;
         constant += without - pivot;
         magnitude += 2 + fabs(with) + fabs(without) + fabs(pivot);

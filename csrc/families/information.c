@@ -5,6 +5,7 @@
 
 #include <float.h>
 
+#include "elementary.h"
 #include "oracle.h"
 #include "vectors.h"
 #include "wide.h"
@@ -44,9 +45,7 @@ static const double *likelihood_of(const information *self, int item, int level)
     return self->likelihoods + (size_t)(self->starts[item] + level) * (size_t)self->stride;
 }
 
-static double surprise(double probability) {
-    return probability > 0 ? -probability * log2(probability) : 0;
-}
+static double surprise(double probability) { return -probability * sc_log2(probability); }
 
 static double noise_of(information *self, int item) {
     if (self->has_noise[item]) return self->noises[item];
@@ -103,7 +102,8 @@ static double entropy_with(information *self, int size, int item) {
         for (int level = 0; level < levels_of(self, item); level++) {
             sc_column_dots(context, table->joint + first * (size_t)self->stride, self->stride,
                            likelihood_of(self, item, level), self->counting, count, probabilities);
-            for (int i = 0; i < count; i++) total = sc_wide_plus(total, surprise(probabilities[i]));
+            SC_PICK(context, surprises)(probabilities, count);
+            for (int i = 0; i < count; i++) total = sc_wide_plus(total, probabilities[i]);
             sc_spend(context, 6 * count);
         }
     }

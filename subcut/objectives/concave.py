@@ -8,6 +8,7 @@ import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
+from subcut._native import elementary
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError
 from subcut.objectives.base import SetFunction
@@ -48,16 +49,13 @@ class Influence(SetFunction):
             loads = attrs.evolve(chances, values=np.empty_like(chances.values))
         else:
             loads = blank_columns(chances.m, chances.n)
-        amounts = np.negative(chances.values, out=loads.values)
-        with np.errstate(divide="ignore"):
-            np.log1p(amounts, out=amounts)
-        np.minimum(np.negative(amounts, out=amounts), _CERTAIN_LOAD, out=amounts)
+        elementary.hazards(chances.values.reshape(-1), _CERTAIN_LOAD, loads.values.reshape(-1))
         recipe = Recipe(
             "influence",
             chances.n,
             (*chances.arrays, padded(row_weights(weights, chances.m))),
             (chances.m,),
-            derived=(amounts, _typical_entries(chances)),
+            derived=(loads.values, _typical_entries(chances)),
         )
         super().__init__(recipe, read_labels(labels, chances.n, p))
 
