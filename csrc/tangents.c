@@ -1,8 +1,11 @@
 #include "tangents.h"
 
+#include <float.h>
+
 #include "vectors.h"
 
-static const double NEARLY_ZERO = 1e-150;
+/* A row whose scale is below this share of the mean stays where it is. */
+static const double LEAST_SCALE = 1e-100;
 /* As a share of Newton's step. */
 static const double LONGEST_STEP = 0.4;
 
@@ -49,16 +52,15 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks,
 /* Scale each row by its stiffness, so that one step size suits all and 1 is about Newton's. */
 static void find_scales(sc_tangents *self) {
     int stride = self->amounts.stride;
+    for (int row = 0; row < stride; row++)
+        self->strides[row] = self->points[row] + 0.3 * self->typical[row];
+    self->stiffen(self, self->strides, self->scales);
+    double mean = sc_sum(self->base.context, self->scales, stride) / self->amounts.m;
+    self->mean_stiffness = mean = sc_greater(mean, DBL_MIN);
+    double inverse = 1 / mean;
     for (int row = 0; row < stride; row++) {
-        double span = self->points[row] + 0.3 * self->typical[row];
-        self->strides[row] = span;
-        self->scales[row] = self->curvatures[row] * span * span;
-    }
-    self->mean_stiffness = sc_sum(self->base.context, self->scales, stride) / self->amounts.m;
-    double inverse = self->mean_stiffness > 0 ? 1 / self->mean_stiffness : 0;
-    for (int row = 0; row < stride; row++) {
-        self->scales[row] = sqrt(self->scales[row] * inverse);
-        self->strides[row] /= self->scales[row] + NEARLY_ZERO;
+        double scale = self->scales[row] = sqrt(self->scales[row] * inverse);
+        self->strides[row] = scale > LEAST_SCALE ? self->strides[row] / scale : 0;
     }
     self->knows_scales = true;
     sc_spend(self->base.context, 4 * (int64_t)stride);
@@ -81,8 +83,8 @@ static void slope(sc_oracle *oracle, const double *multipliers, const int *items
                 gradient[row] -= shares[i] * sc_lesser(column.values[e] * self->inverses[row], 1);
             }
         } else {
-            SC_PICK(context, discount_column)(gradient, column.values, self->inverses, shares[i],
-                                              stride);
+            SC_PICK(context, discount_column)
+            (gradient, column.values, self->inverses, shares[i], stride);
         }
         sc_spend(context,
                  5 + (self->amounts.starts ? 2 * (int64_t)column.count : column.count / 4));
@@ -108,14 +110,15 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
 
 const sc_dual_ops sc_tangent_ops = {anchor, prepare, slope, trim, move};
 
-void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical,
-                      double farthest) {
-    double **arrays[] = {&self->points,   &self->curvatures, &self->loads,   &self->limits,
-                         &self->inverses, &self->scales,     &self->strides, &self->change};
+void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical, double farthest,
+                      sc_stiffen *stiffen) {
+    double **arrays[] = {&self->points, &self->loads,   &self->limits, &self->inverses,
+                         &self->scales, &self->strides, &self->change};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         *arrays[i] = SC_NEW(self->base.context, double, amounts.stride);
     self->base.multiplier_count = amounts.stride;
     self->amounts = amounts;
     self->typical = typical;
     self->farthest = farthest;
+    self->stiffen = stiffen;
 }

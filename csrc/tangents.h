@@ -8,25 +8,34 @@
 
 #include "matrix.h"
 
-/* The start of a family's state. Its `bound` calls sc_touch_points and fills `curvatures`. */
-typedef struct {
+typedef struct sc_tangents sc_tangents;
+
+/* For each row, minus the second derivative of psi at t, times the square of its span. The product
+ * is of the size of a value, though its factors alone could overflow. It only steers the descent.
+ */
+typedef void sc_stiffen(const sc_tangents *self, const double *spans, double *stiffnesses);
+
+/* The start of a family's state. Its `bound` calls sc_touch_points. */
+struct sc_tangents {
     sc_oracle base;
     sc_matrix amounts;
     /* Per row: a typical amount, which lets a point at 0 move. */
     const double *typical;
     /* The largest t worth taking. */
     double farthest;
-    /* Per row: t, and minus the second derivative of psi there. */
-    double *points, *curvatures;
+    sc_stiffen *stiffen;
+    /* Per row: t. */
+    double *points;
 
     double *loads, *limits, *inverses, *scales, *strides, *change;
     double mean_stiffness;
     bool knows_scales;
-} sc_tangents;
+};
 
 extern const sc_dual_ops sc_tangent_ops;
 
-void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical, double farthest);
+void sc_open_tangents(sc_tangents *self, sc_matrix amounts, const double *typical, double farthest,
+                      sc_stiffen *stiffen);
 
 static inline void sc_touch_points(sc_tangents *self, const double *multipliers) {
     for (int row = 0; row < self->amounts.stride; row++)

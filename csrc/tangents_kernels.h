@@ -7,7 +7,7 @@ SC_KERNEL void SC_ON_PATH(add_column)(double *loads, const double *column, int l
 
 SC_KERNEL void SC_ON_PATH(invert)(const double *points, int length, double *inverses) {
     for (int i = 0; i < length; i += SC_LANES) {
-        lanes point = lanes_max(lanes_load(points + i), lanes_of(NEARLY_ZERO));
+        lanes point = lanes_max(lanes_load(points + i), lanes_of(DBL_MIN));
         lanes_store(inverses + i, lanes_div(lanes_of(1), point));
     }
 }

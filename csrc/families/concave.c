@@ -3,6 +3,8 @@
  * Arrays: the matrix; the weights; then, derived, the typical amounts.
  * Numbers: m; 0 for sqrt or 1 for log1p. */
 
+#include <float.h>
+
 #include "elementary.h"
 #include "tangents.h"
 #include "undo.h"
@@ -21,6 +23,7 @@ typedef struct {
     bool is_log;
     row_state *rows;
     sc_trail trail;
+    /* The slopes leave out the weights, with which they could overflow or underflow. */
     double *slopes, *intercepts;
 } concave;
 
@@ -28,8 +31,9 @@ static double curve(const concave *self, double load) {
     return self->is_log ? sc_log1p(load) : sqrt(load);
 }
 
-static double rise(const concave *self, const row_state *row, double amount) {
-    return row->weight * (curve(self, row->load + amount) - row->curve);
+static inline double rise(const concave *self, const row_state *row, double amount) {
+    if (!self->is_log) return row->weight * (sqrt(row->load + amount) - row->curve);
+    return amount > 0 ? row->weight * sc_log1p(amount / (1 + row->load)) : 0;
 }
 
 static void spend_on(concave *self, int64_t entries) {
@@ -81,28 +85,36 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     return total;
 }
 
-static void touch(concave *self, int i) {
+/* Returns the row's gain up to the point that is touched. */
+static double touch(concave *self, int i) {
     sc_tangents *tangents = &self->tangents;
     const row_state *row = &self->rows[i];
-    double point = tangents->points[i] =
-        sc_greater(tangents->points[i], LEAST_POINT * tangents->typical[i]);
-    double load = sc_greater(row->load + point, 1e-200);
-    double slope = self->is_log ? 1 / (1 + load) : 0.5 / sqrt(load);
-    self->slopes[i] = row->weight * slope;
-    self->intercepts[i] = rise(self, row, point) - self->slopes[i] * point;
-    /* It only steers the descent, so it is taken a little way out, where it is finite. */
-    double beyond = load + 0.1 * tangents->typical[i];
-    tangents->curvatures[i] = row->weight * (self->is_log ? 1 / ((1 + beyond) * (1 + beyond))
-                                                          : 0.25 / (beyond * sqrt(beyond)));
+    double least = sc_greater(LEAST_POINT * tangents->typical[i], DBL_TRUE_MIN);
+    double point = tangents->points[i] = sc_greater(tangents->points[i], least);
+    double load = row->load + point, gain = rise(self, row, point);
+    self->slopes[i] = self->is_log ? 1 / (1 + load) : 0.5 / sqrt(load);
+    self->intercepts[i] = gain - row->weight * (self->slopes[i] * point);
+    return gain;
+}
+
+/* The curvature is taken a little way out, where it is finite. */
+static void stiffen(const sc_tangents *tangents, const double *spans, double *stiffnesses) {
+    const concave *self = (const concave *)tangents;
+    for (int i = 0; i < tangents->amounts.m; i++) {
+        const row_state *row = &self->rows[i];
+        double beyond = row->load + tangents->points[i] + 0.1 * tangents->typical[i];
+        double reach = spans[i] / (self->is_log ? 1 + beyond : beyond);
+        stiffnesses[i] = row->weight * (reach * reach * (self->is_log ? 1 : 0.25 * sqrt(beyond)));
+    }
 }
 
 static double bound(sc_oracle *oracle, const double *multipliers, const int *items, int count,
                     int picks, double *weights) {
-    (void)picks;
     concave *self = (concave *)oracle;
     sc_tangents *tangents = &self->tangents;
     sc_touch_points(tangents, multipliers);
-    for (int i = 0; i < tangents->amounts.m; i++) touch(self, i);
+    double touched = 0;
+    for (int i = 0; i < tangents->amounts.m; i++) touched += touch(self, i);
     spend_on(self, 4 * (int64_t)tangents->amounts.m);
     for (int i = 0; i < count; i++) {
         sc_column column = sc_column_of(&tangents->amounts, items[i]);
@@ -112,12 +124,14 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
             double amount = column.values[e];
             total += amount > tangents->points[row]
                          ? rise(self, &self->rows[row], amount) - self->intercepts[row]
-                         : self->slopes[row] * amount;
+                         : self->rows[row].weight * (self->slopes[row] * amount);
         }
         weights[i] = total;
         spend_on(self, column.count);
     }
-    return value(oracle) + sc_sum(oracle->context, self->intercepts, tangents->amounts.stride);
+    double intercepts = sc_sum(oracle->context, self->intercepts, tangents->amounts.stride);
+    /* An intercept cancels where the curve is nearly straight, and each pick can subtract it. */
+    return value(oracle) + intercepts + 4 * DBL_EPSILON * (picks + 1) * touched;
 }
 
 static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &sc_tangent_ops};
@@ -128,7 +142,7 @@ sc_oracle *sc_open_concave(sc_context *context, const sc_recipe *recipe) {
     const double *weights = recipe->arrays[3];
     self->tangents.base =
         sc_oracle_base(context, recipe, &ops, (int64_t)amounts.stride + recipe->n);
-    sc_open_tangents(&self->tangents, amounts, recipe->arrays[4], 1e200);
+    sc_open_tangents(&self->tangents, amounts, recipe->arrays[4], 1e200, stiffen);
     self->is_log = recipe->numbers[1];
     self->rows = SC_NEW(context, row_state, amounts.m);
     for (int i = 0; i < amounts.m; i++) self->rows[i].weight = weights[i];

@@ -20,7 +20,7 @@ typedef struct {
     double *missed;
     sc_layers layers;
     sc_trail trail;
-    double *intercepts;
+    double *slopes, *intercepts;
 } influence;
 
 #define SC_KERNELS "families/influence_kernels.h"
@@ -101,8 +101,7 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     sc_tangents *tangents = &self->tangents;
     sc_context *context = oracle->context;
     int stride = self->chances.stride;
-    /* For an exponential, the slope is also the curvature. */
-    double *slopes = tangents->curvatures;
+    double *slopes = self->slopes;
     sc_touch_points(tangents, multipliers);
     SC_PICK(context, touch)(tangents->points, self->missed, stride, slopes, self->intercepts);
     sc_spend(context, 3 * (int64_t)stride);
@@ -124,6 +123,13 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return value(oracle) + intercepts * (1 + TOUCH_ERROR * (picks + 1));
 }
 
+/* For an exponential, the slope is also the curvature. */
+static void stiffen(const sc_tangents *tangents, const double *spans, double *stiffnesses) {
+    const influence *self = (const influence *)tangents;
+    for (int row = 0; row < self->chances.stride; row++)
+        stiffnesses[row] = self->slopes[row] * spans[row] * spans[row];
+}
+
 static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &sc_tangent_ops};
 
 sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
@@ -133,11 +139,12 @@ sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     amounts.values = recipe->arrays[4];
     self->tangents.base = sc_oracle_base(context, recipe, &ops, (int64_t)stride + recipe->n);
     self->tangents.base.rounding += TOUCH_ERROR;
-    sc_open_tangents(&self->tangents, amounts, recipe->arrays[5], FARTHEST);
+    sc_open_tangents(&self->tangents, amounts, recipe->arrays[5], FARTHEST, stiffen);
     self->layers = sc_new_layers(context, recipe->n + 1, 2 * stride);
     self->trail = sc_new_trail(context, recipe->n);
     self->missed =
         memcpy(sc_layer(context, &self->layers, 0), recipe->arrays[3], stride * sizeof(double));
+    self->slopes = SC_NEW(context, double, stride);
     self->intercepts = SC_NEW(context, double, stride);
     return &self->tangents.base;
 }

@@ -55,8 +55,7 @@ SC_KERNEL void SC_ON_PATH(weigh)(const influence *self, const int *items, int co
             total[c] = lanes_of(0);
         }
         for (int i = 0; i < length; i += SC_LANES) {
-            lanes point = lanes_load(tangents->points + i),
-                  slope = lanes_load(tangents->curvatures + i);
+            lanes point = lanes_load(tangents->points + i), slope = lanes_load(self->slopes + i);
             lanes missed = lanes_load(self->missed + i),
                   intercept = lanes_load(self->intercepts + i);
             for (int c = 0; c < 4; c++) {
