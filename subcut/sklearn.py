@@ -162,7 +162,7 @@ class KMedoids(
     ) -> float:
         """Minus the weighted sum of distances to the nearest medoid."""
         nearest = self._distances(self._checked(X)).min(axis=1)
-        return -float(nearest @ _weights(sample_weight, len(nearest)))
+        return -float((nearest * _weights(sample_weight, len(nearest))).sum())
 
     def _objective(
         self, data: Floats, weights: Floats

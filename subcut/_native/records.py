@@ -39,9 +39,11 @@ class Recipe:
     arrays: tuple[KernelArray, ...] = ()
     numbers: tuple[float, ...] = ()
     parts: tuple["Recipe", ...] = ()
-    # More arrays, computed from the others. Their last bits may vary between processors, so they
-    # stay out of the fingerprint.
+    # More arrays, computed from the others, which stay out of the fingerprint.
     derived: tuple[KernelArray, ...] = ()
+    # Builds the recipe as the first release did on this machine, where that can differ. Its files
+    # hold that one's fingerprint. It must pickle.
+    earlier: Callable[[], "Recipe"] | None = None
     callbacks: Callbacks | None = None
     monotone: bool = True
     # True also where the user only vouches for it.

@@ -1,7 +1,8 @@
 """The base of every built-in objective, with sums and positive multiples."""
 
+import functools
 import numbers
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 import attrs
@@ -76,6 +77,16 @@ class SetFunction:
         if limit is not None and size > limit.size:
             raise ArgumentError(f"{name} reaches {size} items, but {limit.reason}")
 
+    def _earlier_fingerprints(self) -> Iterator[str]:
+        """What older files may hold in place of `_fingerprint`. Each costs a second build."""
+        if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
+            yield fingerprint
+
+    def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
+        """While building: the first release made the data another way, which `build` repeats."""
+        earlier = functools.partial(_built_recipe, build)
+        object.__setattr__(self, "_recipe", attrs.evolve(self._recipe, earlier=earlier))
+
     def __add__(self, other: Objective) -> "SetFunction":
         # Imported here because adapting a user's class builds on this one.
         from subcut.objectives.custom import as_set_function
@@ -123,6 +134,16 @@ def _fingerprint(recipe: Recipe) -> str:
     for part in recipe.parts:
         digest.update(_fingerprint(part).encode())
     return digest.hexdigest()
+
+
+def _earlier_recipe(recipe: Recipe) -> Recipe:
+    if recipe.earlier is not None:
+        return _earlier_recipe(recipe.earlier())
+    return attrs.evolve(recipe, parts=tuple(map(_earlier_recipe, recipe.parts)))
+
+
+def _built_recipe(build: Callable[[], SetFunction]) -> Recipe:
+    return build()._recipe
 
 
 def _functions(recipe: Recipe) -> tuple[object, ...]:

@@ -1,12 +1,15 @@
 """Reads a covariance matrix, and decides whether it is far enough from singular.
 
-LAPACK's bits vary between machines, so it only answers questions here; no result of it is kept.
+LAPACK's bits vary between machines, so it only decides what to refuse; no result of it is kept.
 """
+
+import math
 
 import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
+from subcut._native import symmetric
 from subcut._native.records import KernelArray
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives.matrix import DenseLike, blank_columns, is_sparse, padded
@@ -48,6 +51,15 @@ def read_covariance(cov: DenseLike) -> Floats:
     return (matrix + matrix.T) / 2 + 0.0
 
 
+def sample_covariance(readings: Floats) -> Floats:
+    """That of the columns, as `numpy.cov` gives it, but with the same bits on every processor."""
+    count, n = readings.shape
+    centered = blank_columns(count, n).values
+    centered[:, :count] = readings.T
+    centered[:, :count] -= centered[:, :count].mean(axis=1, keepdims=True)
+    return symmetric.row_products(centered)[:, :n] / (count - 1)
+
+
 def least_eigenvalue_allowed(n: int) -> float:
     """Of the correlation matrix. The second term is four times what a Cholesky test can miss."""
     return 1e-10 + 4 * n * n * _ROUNDING
@@ -69,6 +81,13 @@ def first_dependent(matrix: Floats, threshold: float, noise: float = 0.0) -> int
     np.fill_diagonal(correlations, np.where(constant, 0.0, 1.0) - threshold)
     failed_at = int(dpotrf(correlations.T, lower=1, overwrite_a=1, clean=0)[1])
     return failed_at - 1 if failed_at else None
+
+
+def eigenvalues(matrix: Floats) -> Floats:
+    """In ascending order, with the same bits on every processor."""
+    exponent = math.frexp(matrix.diagonal().max())[1]
+    rows = padded_rows(matrix)
+    return np.ldexp(symmetric.eigenvalues(np.ldexp(rows, -exponent, out=rows)), exponent)
 
 
 def require_semidefinite(matrix: Floats) -> None:

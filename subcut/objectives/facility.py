@@ -1,5 +1,6 @@
 """Facility location, from benefits, distances or points."""
 
+import functools
 from collections.abc import Hashable, Iterable
 from typing import Self
 
@@ -94,7 +95,12 @@ class FacilityLocation(SetFunction):
             columns, farthest = points.nearest_distances(coordinates, metric, kept)
         else:
             columns, farthest = points.all_distances(coordinates, metric)
-        return cls._from_costs(columns, farthest, factors, names)
+        objective = cls._from_costs(columns, farthest, factors, names)
+        if kept < n and not points.suits_a_tree(coordinates, metric):
+            objective._was_built_by(
+                functools.partial(_with_any_ties, coordinates.copy(), metric, kept, factors)
+            )
+        return objective
 
     @classmethod
     def _from_costs(
@@ -105,6 +111,12 @@ class FacilityLocation(SetFunction):
         objective = cls.__new__(cls)
         SetFunction.__init__(objective, facility_recipe(costs, -weights * unserved), labels)
         return objective
+
+
+def _with_any_ties(x: Floats, metric: points.Metric, kept: int, weights: Floats) -> SetFunction:
+    """`from_points` as the first release had it, with NumPy's choice among equal neighbors."""
+    columns, farthest = points.nearest_distances(x, metric, kept, points.any_smallest)
+    return FacilityLocation._from_costs(columns, farthest, weights, None)
 
 
 def facility_recipe(benefits: Columns, unserved: Floats) -> Recipe:

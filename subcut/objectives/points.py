@@ -1,9 +1,10 @@
 """Distances between points, computed in blocks so that no second n × n matrix is needed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
@@ -27,6 +28,8 @@ Metric: TypeAlias = Literal[
     "correlation",
     "hamming",
 ]
+# Gives the columns of the so many smallest entries in each row.
+Chooser: TypeAlias = Callable[[Floats, int], NDArray[np.intp]]
 _MINKOWSKI_POWER = {
     "euclidean": 2.0,
     "sqeuclidean": 2.0,
@@ -75,7 +78,28 @@ def all_distances(points: Floats, metric: Metric) -> tuple[Columns, Floats]:
     return columns, farthest
 
 
-def nearest_distances(points: Floats, metric: Metric, kept: int) -> tuple[Columns, Floats]:
+def first_smallest(block: Floats, kept: int) -> NDArray[np.intp]:
+    """Of equal entries it takes the first, where NumPy's choice depends on the processor."""
+    chosen = any_smallest(block, kept)
+    last = np.take_along_axis(block, chosen[:, -1:], axis=1)
+    tied = np.flatnonzero(np.count_nonzero(block <= last, axis=1) > kept)
+    below, level = block[tied] < last[tied], block[tied] == last[tied]
+    room = kept - np.count_nonzero(below, axis=1, keepdims=True)
+    chosen[tied] = np.nonzero(below | (level & (level.cumsum(axis=1) <= room)))[1].reshape(-1, kept)
+    return chosen
+
+
+def any_smallest(block: Floats, kept: int) -> NDArray[np.intp]:
+    return np.argpartition(block, kept - 1, axis=1)[:, :kept]
+
+
+def suits_a_tree(points: Floats, metric: Metric) -> bool:
+    return metric in _MINKOWSKI_POWER and points.shape[1] <= _TREE_DIMENSIONS
+
+
+def nearest_distances(
+    points: Floats, metric: Metric, kept: int, choose: Chooser = first_smallest
+) -> tuple[Columns, Floats]:
     """Each point's `kept` smallest distances, and the largest of those."""
     from scipy.sparse import csr_array
 
@@ -83,14 +107,16 @@ def nearest_distances(points: Floats, metric: Metric, kept: int) -> tuple[Column
     require_memory(
         _BYTES_PER_NEIGHBOR * n * kept, f"{kept:,} neighbors of {n:,} points", "lower neighbors"
     )
-    distances, nearest = _nearest(points, metric, kept)
+    distances, nearest = _nearest(points, metric, kept, choose)
     starts = np.arange(0, n * kept + 1, kept)
     matrix = csr_array((distances.reshape(-1), nearest.reshape(-1), starts), shape=(n, n))
     return sparse_columns(matrix.tocsc()), distances.max(axis=1)
 
 
-def _nearest(points: Floats, metric: Metric, kept: int) -> tuple[Floats, _checks.Indices]:
-    if metric in _MINKOWSKI_POWER and points.shape[1] <= _TREE_DIMENSIONS:
+def _nearest(
+    points: Floats, metric: Metric, kept: int, choose: Chooser
+) -> tuple[Floats, _checks.Indices]:
+    if suits_a_tree(points, metric):
         from scipy.spatial import KDTree
 
         found, indices = KDTree(points).query(points, kept, p=_MINKOWSKI_POWER[metric])
@@ -99,7 +125,7 @@ def _nearest(points: Floats, metric: Metric, kept: int) -> tuple[Floats, _checks
     distances = np.empty((len(points), kept))
     nearest = np.empty((len(points), kept), np.int32)
     for rows, block in _distance_blocks(points, metric):
-        nearest[rows] = np.argpartition(block, kept - 1, axis=1)[:, :kept]
+        nearest[rows] = choose(block, kept)
         distances[rows] = np.take_along_axis(block, nearest[rows], axis=1)
     return distances, nearest
 

@@ -1,8 +1,10 @@
 """Variance reduction, the objective of sensor placement."""
 
+import functools
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
+import attrs
 import numpy as np
 
 from subcut import _checks
@@ -17,8 +19,8 @@ from subcut.objectives.symmetric import read_square_labels
 
 # Within this factor of the largest variance, no product in the kernel overflows or underflows.
 _RANGE = 1e60
-# LAPACK's answers are rounded to coarse steps, so that its last bits stay out of the fingerprint.
-# The steps are shifted by this, away from the round numbers that tidy matrices give.
+# Eigenvalues are rounded to coarse steps, which cover their error. The steps are shifted by this,
+# away from the round numbers that tidy matrices give.
 _OFF_ROUND = 0.9137
 _CAP_STEPS = 2.0**16
 
@@ -57,21 +59,26 @@ class VarianceReduction(SetFunction):
         exponent = math.frexp(largest)[1]
         matrix, noise = np.ldexp(matrix, -exponent), math.ldexp(noise, -exponent)
         rows = covariance.padded_rows(matrix)
-        square = symmetric.square(rows)
+        square = symmetric.row_products(rows)
         arrays = (
             *covariance.cholesky_arrays(rows, noise=noise),
             square,
             padded(square.diagonal()),
-            _caps(matrix, noise),
+            _caps(matrix, noise, covariance.eigenvalues(matrix)),
         )
+        least = _least_correlation_eigenvalue(matrix, noise)
         recipe = Recipe(
             "variance",
             n,
             arrays,
-            (math.ldexp(1 / n, exponent), _eigenvalue_floor(matrix, noise)),
+            (
+                math.ldexp(1 / n, exponent),
+                _eigenvalue_floor(n, lambda threshold: least > threshold),
+            ),
             submodular=assumed,
             audit="count" if assumed else "off",
         )
+        recipe = attrs.evolve(recipe, earlier=functools.partial(_by_lapack, recipe, noise))
         super().__init__(recipe, names, assumptions=("submodular",) if assumed else ())
 
 
@@ -93,16 +100,35 @@ def _check_solvable(matrix: Floats, noise: float, largest: float) -> None:
         )
 
 
-def _eigenvalue_floor(matrix: Floats, noise: float) -> float:
+def _by_lapack(recipe: Recipe, noise: float) -> Recipe:
+    """The recipe as the first release made it, which differs where an eigenvalue is at a step."""
+    matrix = np.array(recipe.arrays[0][:, : recipe.n], np.float64)
+    caps = _caps(matrix, noise, np.linalg.eigvalsh(matrix).astype(np.float64))
+    floor = _eigenvalue_floor(
+        recipe.n, lambda threshold: covariance.first_dependent(matrix, threshold, noise) is None
+    )
+    return attrs.evolve(
+        recipe, arrays=(*recipe.arrays[:-1], caps), numbers=(recipe.numbers[0], floor)
+    )
+
+
+def _least_correlation_eigenvalue(matrix: Floats, noise: float) -> float:
+    deviations = np.sqrt(matrix.diagonal() + noise)
+    correlations = matrix / deviations / deviations[:, None]
+    np.fill_diagonal(correlations, 1.0)
+    return float(covariance.eigenvalues(correlations)[0])
+
+
+def _eigenvalue_floor(n: int, all_exceed: Callable[[float], bool]) -> float:
     """A number below every eigenvalue of the correlations of matrix + noise·I."""
-    allowed = covariance.least_eigenvalue_allowed(len(matrix))
+    allowed = covariance.least_eigenvalue_allowed(n)
     threshold = _OFF_ROUND
-    while threshold > allowed and covariance.first_dependent(matrix, threshold, noise) is not None:
+    while threshold > allowed and not all_exceed(threshold):
         threshold /= 16
     return max(threshold, allowed) / 2
 
 
-def _caps(matrix: Floats, noise: float) -> Floats:
+def _caps(matrix: Floats, noise: float, spectrum: Floats) -> Floats:
     """For each size from 0 to n, at least n·f(S) for every S of that size.
 
     No k measurements explain more than measuring the top k eigenvectors would.
@@ -118,6 +144,6 @@ def _caps(matrix: Floats, noise: float) -> Floats:
     if by_rows == 0:
         return np.zeros(n + 1)
     step = by_rows / _CAP_STEPS
-    by_spectrum = np.cumsum(explained(np.linalg.eigvalsh(matrix).astype(np.float64)[::-1]))
+    by_spectrum = np.cumsum(explained(spectrum[::-1]))
     rounded = np.ceil(by_spectrum / step + _OFF_ROUND) * step
     return np.append(0.0, np.minimum(rounded, by_rows * np.arange(1, n + 1)))

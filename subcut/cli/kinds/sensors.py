@@ -1,6 +1,7 @@
 """Sensor placement, from a covariance matrix or from raw readings."""
 
 import argparse
+import functools
 import re
 
 import numpy as np
@@ -16,7 +17,7 @@ from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names
 from subcut.objectives import LogDet, MutualInformation, VarianceReduction
 from subcut.objectives.base import SetFunction
-from subcut.objectives.covariance import ADD_IDENTITY
+from subcut.objectives.covariance import ADD_IDENTITY, sample_covariance
 
 _CRITERIA = {
     "VarianceReduction": "variance",
@@ -35,7 +36,7 @@ _ROUNDING = 1e-6
 
 def _sensors(given: Input) -> Instance:
     arguments = given.arguments
-    matrix = given.matrix()
+    matrix, readings = given.matrix(), None
     if _is_covariance(given, matrix):
         matrix = matrix.with_rows_as_columns()
         covariance, names = _covariance(matrix), matrix.column_names or matrix.row_names
@@ -48,12 +49,17 @@ def _sensors(given: Input) -> Instance:
                 f"{given.name} has more sensors (columns) than readings (rows); if each row is a "
                 "sensor, pass --transpose"
             )
-        covariance, names = _sample_covariance(matrix), matrix.column_names
+        readings = _readings(matrix)
+        covariance, names = sample_covariance(readings), matrix.column_names
         description = given.describe(matrix, "sensor", "reading")
     # A replay takes the criterion from its trace.
     criterion = arguments.criterion or _CRITERIA.get(arguments.recorded_class, "variance")
+    options = criterion, arguments.noise, arguments.assume_submodular
+    objective = _objective(covariance, names, *options)
+    if readings is not None:
+        objective._was_built_by(functools.partial(_by_numpy, readings, *options))
     return Instance(
-        objective=_objective(arguments, criterion, covariance, names),
+        objective=objective,
         description=description,
         measure=_MEASURES[criterion],
         noun="sensor",
@@ -99,19 +105,23 @@ def _covariance(matrix: Matrix) -> Floats:
     return (entries + entries.T) / 2
 
 
-def _sample_covariance(matrix: Matrix) -> Floats:
+def _readings(matrix: Matrix) -> Floats:
     readings, sensors = matrix.shape
     if readings < 2:
         raise FormatError(f"{matrix.name} has one reading of each sensor; give two or more")
     limits.check_dense(matrix.name, sensors, sensors)
-    # One memory layout, so that a transposed file gives the same bits.
-    return np.atleast_2d(np.cov(np.ascontiguousarray(matrix.dense()), rowvar=False))
+    return matrix.dense()
+
+
+def _by_numpy(readings: Floats, criterion: str, noise: float, assumed: bool) -> SetFunction:
+    """The objective as the first release built it, with the bits of this machine's BLAS."""
+    covariance = np.atleast_2d(np.cov(np.ascontiguousarray(readings), rowvar=False))
+    return _objective(covariance, None, criterion, noise, assumed)
 
 
 def _objective(
-    arguments: argparse.Namespace, criterion: str, covariance: Floats, names: Names | None
+    covariance: Floats, names: Names | None, criterion: str, noise: float, assumed: bool
 ) -> SetFunction:
-    noise, assumed = arguments.noise, arguments.assume_submodular
     try:
         if criterion == "variance":
             return VarianceReduction(covariance, noise, assume_submodular=assumed, labels=names)
