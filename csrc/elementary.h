@@ -86,8 +86,8 @@ static inline double sc_exp(double x) {
     double r = (x - exponent * SC_LN_2_HIGH) - exponent * SC_LN_2_LOW, r2 = r * r, r4 = r2 * r2;
     double first = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
     double second = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-    double third = (1.0 / 3628800 + r * (1.0 / 39916800)) +
-                   r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+    double third =
+        (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
     double mantissa = 1 + (r + r2 * (first + r4 * (second + r4 * third)));
     /* Two factors, as the whole power need not be a normal number. */
     int half = exponent / 2;

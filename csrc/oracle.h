@@ -71,6 +71,8 @@ typedef struct {
     const sc_dual_ops *dual;
     /* For each position in S, the change of f when `item` takes it. Only steers swap search. */
     void (*exchanges)(sc_oracle *, int item, double *changes);
+    /* f of `items`, faster than by pushing them. S is empty, and the oracle is not used again. */
+    double (*value_at_once)(sc_oracle *, const int *items, int count);
 } sc_ops;
 
 struct sc_oracle {

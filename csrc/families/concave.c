@@ -89,6 +89,7 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
 static double touch(concave *self, int i) {
     sc_tangents *tangents = &self->tangents;
     const row_state *row = &self->rows[i];
+    if (tangents->typical[i] == 0) return 0;
     double least = sc_greater(LEAST_POINT * tangents->typical[i], DBL_TRUE_MIN);
     double point = tangents->points[i] = sc_greater(tangents->points[i], least);
     double load = row->load + point, gain = rise(self, row, point);
@@ -103,7 +104,7 @@ static void stiffen(const sc_tangents *tangents, const double *spans, double *st
     for (int i = 0; i < tangents->amounts.m; i++) {
         const row_state *row = &self->rows[i];
         double beyond = row->load + tangents->points[i] + 0.1 * tangents->typical[i];
-        double reach = spans[i] / (self->is_log ? 1 + beyond : beyond);
+        double reach = beyond == 0 ? 0 : spans[i] / (self->is_log ? 1 + beyond : beyond);
         stiffnesses[i] = row->weight * (reach * reach * (self->is_log ? 1 : 0.25 * sqrt(beyond)));
     }
 }
@@ -134,7 +135,9 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return value(oracle) + intercepts + 4 * DBL_EPSILON * (picks + 1) * touched;
 }
 
-static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &sc_tangent_ops};
+/* The ceiling is exact, and unlike pushing it keeps no trail. */
+static const sc_ops ops = {push,    pop,   value,           gains,
+                           ceiling, bound, &sc_tangent_ops, .value_at_once = ceiling};
 
 sc_oracle *sc_open_concave(sc_context *context, const sc_recipe *recipe) {
     concave *self = SC_NEW(context, concave, 1);

@@ -10,6 +10,7 @@
 #include "elementary.h"
 #include "hadamard.h"
 #include "ranking.h"
+#include "whole_set.h"
 
 /* Hadamard's bound costs about as much as a hundred nodes, and beats the gains only far from the
  * leaves. It starts from what it found at the last node, if there was one. */
@@ -68,10 +69,37 @@ static void pop(sc_oracle *oracle) {
 
 static double log_of(sc_wide number) { return sc_log(number.high) + number.low / number.high; }
 
+static double mean_log(const determinant *self, product total) {
+    return (log_of(total.mantissa) + (double)total.exponent * SC_LN_2) / self->matrix_count;
+}
+
 static double value(sc_oracle *oracle) {
     determinant *self = (determinant *)oracle;
-    product total = self->determinants[oracle->size];
-    return (log_of(total.mantissa) + (double)total.exponent * SC_LN_2) / self->matrix_count;
+    return mean_log(self, self->determinants[oracle->size]);
+}
+
+static double value_at_once(sc_oracle *oracle, const int *items, int count) {
+    determinant *self = (determinant *)oracle;
+    /* A set and the rest have the same mutual information. */
+    if (self->matrix_count == 2 && count > oracle->n - count) {
+        items = sc_set_then_others(oracle->context, oracle->n, items, count) + count;
+        count = oracle->n - count;
+    }
+    product total = self->determinants[0];
+    double sensitivity = 0;
+    for (int i = 0; i < count; i++) total.exponent += self->exponents[items[i]];
+    for (int m = 0; m < self->matrix_count; m++) {
+        sc_whole_set whole = sc_factor_whole_set(&self->matrices[m], items, count, count, false);
+        for (int i = 0; i < count; i++)
+            total = normalized(sc_wide_times(total.mantissa, whole.pivots[i]),
+                               total.exponent - 2 * ilogb(whole.scales[i]));
+        sensitivity += whole.sensitivity;
+    }
+    /* Where the logarithms of small pivots cancel, only pushing keeps enough digits. */
+    double result = mean_log(self, total);
+    if (0x1p-70 * sqrt(sensitivity) <= 1e-11 * fabs(result)) return result;
+    sc_push_all(oracle, items, count);
+    return value(oracle);
 }
 
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
@@ -212,8 +240,12 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return current + base;
 }
 
-static const sc_ops ops = {
-    .push = push, .pop = pop, .value = value, .gains = gains, .bound = bound};
+static const sc_ops ops = {.push = push,
+                           .pop = pop,
+                           .value = value,
+                           .gains = gains,
+                           .bound = bound,
+                           .value_at_once = value_at_once};
 
 sc_oracle *sc_open_determinant(sc_context *context, const sc_recipe *recipe) {
     determinant *self = SC_NEW(context, determinant, 1);

@@ -130,7 +130,9 @@ static void stiffen(const sc_tangents *tangents, const double *spans, double *st
         stiffnesses[row] = self->slopes[row] * spans[row] * spans[row];
 }
 
-static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &sc_tangent_ops};
+/* The ceiling is exact, and unlike pushing it keeps no layers. */
+static const sc_ops ops = {push,    pop,   value,           gains,
+                           ceiling, bound, &sc_tangent_ops, .value_at_once = ceiling};
 
 sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     influence *self = SC_NEW(context, influence, 1);

@@ -14,6 +14,7 @@
 #include "cholesky.h"
 #include "undo.h"
 #include "vectors.h"
+#include "whole_set.h"
 
 /* All triples of this many items take about a millisecond. */
 enum { MOST_FOR_TRIPLES = 224 };
@@ -80,6 +81,18 @@ static double value(sc_oracle *oracle) {
     return self->unit * self->totals[oracle->size];
 }
 
+static double value_at_once(sc_oracle *oracle, const int *items, int count) {
+    variance *self = (variance *)oracle;
+    const sc_cholesky *source = &self->cholesky;
+    bool has_noise = source->diagonal[0] != source->matrix[0] || source->diagonal_low[0] != 0;
+    const int *order = sc_set_then_others(oracle->context, oracle->n, items, count);
+    sc_whole_set whole = sc_factor_whole_set(source, order, count, oracle->n, has_noise);
+    double total = 0;
+    for (int row = 0; row < oracle->n; row++)
+        total += whole.energies[row] / (whole.scales[row] * whole.scales[row]);
+    return self->unit * total;
+}
+
 static update update_at(const variance *self, int depth) {
     double *layer = self->layers.at[depth];
     return (update){layer, self->cholesky.steps[depth]->column, layer + self->stride};
@@ -103,9 +116,9 @@ static void catch_up(variance *self) {
             SC_PICK(context, update_square_row)(update_at(self, t), item, stride, own.pull);
             sc_spend(context, 4 + stride / 4);
         }
-        SC_PICK(context, finish_update)(own, self->cholesky.steps[depth]->reciprocal.high,
-                                        own.pull[item], stride, square_diagonal_at(self, depth),
-                                        diagonal);
+        SC_PICK(context, finish_update)
+        (own, self->cholesky.steps[depth]->reciprocal.high, own.pull[item], stride,
+         square_diagonal_at(self, depth), diagonal);
         sc_spend(context, 20 + stride / 2);
     }
 }
@@ -248,8 +261,13 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return memo->base;
 }
 
-static const sc_ops ops = {
-    .push = push, .pop = pop, .value = value, .gains = gains, .ceiling = ceiling, .bound = bound};
+static const sc_ops ops = {.push = push,
+                           .pop = pop,
+                           .value = value,
+                           .gains = gains,
+                           .ceiling = ceiling,
+                           .bound = bound,
+                           .value_at_once = value_at_once};
 
 sc_oracle *sc_open_variance(sc_context *context, const sc_recipe *recipe) {
     variance *self = SC_NEW(context, variance, 1);
