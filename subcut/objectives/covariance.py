@@ -1,6 +1,6 @@
 """Reads a covariance matrix, and decides whether it is far enough from singular.
 
-LAPACK's bits vary between machines, so it only decides what to refuse; no result of it is kept.
+LAPACK's bits vary between machines, so it only answers questions here; no result of it is kept.
 """
 
 import math

@@ -66,14 +66,14 @@ class VarianceReduction(SetFunction):
             padded(square.diagonal()),
             _caps(matrix, noise, covariance.eigenvalues(matrix)),
         )
-        least = _least_correlation_eigenvalue(matrix, noise)
+        floor = _eigenvalue_floor(n, functools.partial(_eigenvalues_exceed, matrix, noise))
         recipe = Recipe(
             "variance",
             n,
             arrays,
             (
                 math.ldexp(1 / n, exponent),
-                _eigenvalue_floor(n, lambda threshold: least > threshold),
+                floor,
             ),
             submodular=assumed,
             audit="count" if assumed else "off",
@@ -112,11 +112,17 @@ def _by_lapack(recipe: Recipe, noise: float) -> Recipe:
     )
 
 
-def _least_correlation_eigenvalue(matrix: Floats, noise: float) -> float:
+def _eigenvalues_exceed(matrix: Floats, noise: float, threshold: float) -> bool:
+    """Of the correlations. LAPACK is quicker, but decides only what rounding cannot change."""
+    doubt = covariance.least_eigenvalue_allowed(len(matrix))
+    if covariance.first_dependent(matrix, threshold - doubt, noise) is not None:
+        return False
+    if covariance.first_dependent(matrix, threshold + doubt, noise) is None:
+        return True
     deviations = np.sqrt(matrix.diagonal() + noise)
     correlations = matrix / deviations / deviations[:, None]
     np.fill_diagonal(correlations, 1.0)
-    return float(covariance.eigenvalues(correlations)[0])
+    return bool(covariance.eigenvalues(correlations)[0] > threshold)
 
 
 def _eigenvalue_floor(n: int, all_exceed: Callable[[float], bool]) -> float:
