@@ -3,6 +3,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -166,3 +167,31 @@ def test_a_time_limit_ends_a_run_whose_executor_never_answers(problem):
 def test_bad_options_are_named(problem, options, message):
     with pytest.raises(subcut.SubcutError, match=message):
         subcut.maximize(problem, **options)
+
+
+@pytest.mark.parametrize("base", [Executor, ThreadPoolExecutor])
+def test_a_cancelled_task_ends_the_run(problem, base):
+    class Cancelling(base):
+        def submit(self, fn, *args):
+            future = Future()
+            future.cancel()
+            return future
+
+    with pytest.raises(subcut.SubcutError, match="executor cancelled a task"):
+        subcut.maximize(problem, executor=Cancelling(), time_limit=20)
+
+
+@pytest.mark.parametrize("kind", ["threads", "processes"])
+def test_shutting_a_pool_down_ends_the_run(problem, kind):
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(1) if kind == "threads" else ProcessPoolExecutor(1, spawn) as pool:
+        # The run's task has to queue behind these.
+        for _ in range(4):
+            pool.submit(time.sleep, 0.1)
+        closing = threading.Timer(0.05, pool.shutdown, kwargs={"cancel_futures": True})
+        closing.start()
+        with pytest.raises(subcut.SubcutError, match=r"executor (cancelled|was shut down)"):
+            subcut.maximize(problem, executor=pool, time_limit=20)
+        closing.join()
+        with pytest.raises(subcut.SubcutError, match="executor was shut down"):
+            subcut.maximize(problem, executor=pool)

@@ -13,7 +13,7 @@ from subcut.core.problem import Problem
 from subcut.core.state import Task
 from subcut.core.stop import Stopped
 from subcut.errors import ArgumentError
-from subcut.run.remote import AnyExecutor, RemoteRounds, wait_for_any
+from subcut.run.remote import AnyExecutor, RemoteRounds, submit, wait_for_any
 
 RunTasks: TypeAlias = Callable[[Sequence[Task]], Sequence[Outcome]]
 
@@ -57,7 +57,9 @@ class _Round:
     ) -> list[Outcome]:
         running: list[futures.Future[None]] = []
         try:
-            running.extend(pool.submit(self._work, self._stop_if_abandoned) for _ in range(helpers))
+            running.extend(
+                submit(pool, self._work, self._stop_if_abandoned) for _ in range(helpers)
+            )
             if join_in:
                 self._work(watch)
             for future in running:

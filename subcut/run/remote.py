@@ -9,9 +9,9 @@ import os
 import sys
 import uuid
 from collections import OrderedDict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent import futures
-from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar, TypeVarTuple, cast
 
 import attrs
 
@@ -19,12 +19,13 @@ from subcut._native.records import Outcome, Watch
 from subcut.core.branch import run_task
 from subcut.core.problem import Problem
 from subcut.core.state import Task
-from subcut.errors import ArgumentTypeError
+from subcut.errors import ArgumentTypeError, SubcutError
 
 if TYPE_CHECKING:
     from distributed import Client
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 
 _WATCH_SECONDS = 0.02
 # A worker keeps the problems of this many runs; an older one is simply sent again.
@@ -66,8 +67,29 @@ def wait_for_any(running: Collection[futures.Future[T]], watch: Watch) -> future
     while True:
         watch()
         finished = futures.wait(running, _WATCH_SECONDS, futures.FIRST_COMPLETED).done
+        # `wait` misses a cancelled future until a worker takes it up, which may be never.
+        if any(future.cancelled() for future in running):
+            raise _executor_error("cancelled a task of this run")
         if finished:
             return finished.pop()
+
+
+def submit(
+    executor: futures.Executor, work: Callable[[*Ts], T], *arguments: *Ts
+) -> futures.Future[T]:
+    try:
+        return executor.submit(work, *arguments)
+    except RuntimeError as error:
+        if "shutdown" not in str(error):
+            raise
+        raise _executor_error("was shut down") from error
+
+
+def _executor_error(event: str) -> SubcutError:
+    return SubcutError(
+        f"the executor {event}; keep it open, and its tasks alive, until the run ends. "
+        "To stop early, pass time_limit; to be able to resume, pass checkpoint"
+    )
 
 
 class RemoteRounds:
@@ -120,10 +142,10 @@ class RemoteRounds:
     def _submit(self, task: Task, supply: str | None = None) -> futures.Future[_Reply]:
         on_dask = self._client is not None
         if supply is None:
-            return self._executor.submit(_work, self._run, task, None, on_dask)
+            return submit(self._executor, _work, self._run, task, None, on_dask)
         # Only Dask can aim at a worker. Elsewhere the one that just asked is the one that is idle.
         executor = self._dask_executor(supply) if on_dask else self._executor
-        return executor.submit(_work, self._run, task, self._problem, on_dask)
+        return submit(executor, _work, self._run, task, self._problem, on_dask)
 
     def _dask_executor(self, worker: str | None = None) -> futures.Executor:
         assert self._client is not None
