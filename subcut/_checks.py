@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
@@ -16,15 +17,37 @@ Subset: TypeAlias = tuple[int, ...]
 
 # Sums and squares of numbers below this cannot overflow.
 LARGEST_NUMBER = 1e150
+_SCALE_DOWN = f"scale the data down to below {LARGEST_NUMBER:g}"
+_LARGEST_FLOAT = int(np.finfo(np.float64).max)
+_REAL = (numbers.Real, np.bool_)
+
+
+def overflows(value: object) -> bool:
+    """Whether `value` is a whole number or a fraction beyond every float."""
+    return isinstance(value, int | Fraction) and abs(value) > _LARGEST_FLOAT
+
+
+def shown(value: object) -> str:
+    """`value` for a message. Python refuses to print a number of thousands of digits."""
+    if isinstance(value, int | Fraction):
+        top, bottom = value.numerator, value.denominator
+        if max(abs(top), bottom) > LARGEST_NUMBER:
+            power = round(math.log10(abs(top)) - math.log10(bottom))
+            return f"about {'-' if top < 0 else ''}1e{power:+}"
+    if isinstance(value, float) and math.isnan(value):
+        return "NaN"
+    return str(value) if isinstance(value, numbers.Real) else repr(value)
 
 
 def whole_number(name: str, value: object, *, minimum: int = 0) -> int:
-    if type(value) is int and value >= minimum:
+    if type(value) is int and minimum <= value <= LARGEST_NUMBER:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ArgumentTypeError(f"{name} must be a whole number, not {value!r}; pass an int")
-    if not isinstance(value, numbers.Integral) and not float(value).is_integer():
-        raise ArgumentError(f"{name} must be a whole number, not {value}; pass an int")
+    if overflows(value):
+        raise ArgumentError(f"{name} is {shown(value)}; pass a number from {minimum} to 1e308")
+    if not math.isfinite(value) or value % 1:
+        raise ArgumentError(f"{name} must be a whole number, not {shown(value)}; pass an int")
     number = int(math.floor(value))  # noqa: RUF046 (NumPy's integers floor to themselves)
     if number < minimum:
         raise ArgumentError(f"{name} is {number}; pass {minimum} or more")
@@ -33,7 +56,9 @@ def whole_number(name: str, value: object, *, minimum: int = 0) -> int:
 
 def nonnegative_number(name: str, value: object, *, allow_infinity: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ArgumentTypeError(f"{name} must be a number, not {value!r}")
+        raise ArgumentTypeError(f"{name} must be a number, not {value!r}; pass a float")
+    if overflows(value):
+        raise ArgumentError(f"{name} is {shown(value)}; pass a number from 0 to 1e308")
     number = float(value)
     if not number >= 0 or (math.isinf(number) and not allow_infinity):
         raise ArgumentError(f"{name} is {number}; pass a finite number, 0 or more")
@@ -42,7 +67,7 @@ def nonnegative_number(name: str, value: object, *, allow_infinity: bool = False
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise ArgumentTypeError(f"{name} must be True or False, not {value!r}")
+        raise ArgumentTypeError(f"{name} must be True or False, not {shown(value)}")
     return bool(value)
 
 
@@ -58,13 +83,31 @@ def numeric_array(name: str, data: object, *, dimensions: int) -> NDArray[np.flo
         wanted = "a matrix (2 dimensions)" if dimensions == 2 else "a flat sequence of numbers"
         raise ArgumentError(f"{name} has shape {array.shape}; pass {wanted}")
     if array.dtype.kind == "O":
-        for place, entry in np.ndenumerate(array):
-            if not isinstance(entry, numbers.Real | np.bool_):
-                raise ArgumentTypeError(f"{name}{list(place)} is {entry!r}; pass a number there")
-        array = array.astype(np.float64)
+        array = _as_floats(name, array)
     if array.dtype.kind not in "biuf":
         raise ArgumentTypeError(f"{name} holds {array.dtype} values; convert them to real numbers")
     return array
+
+
+def _as_floats(name: str, objects: NDArray[np.object_]) -> Floats:
+    # Each type is tested once, since a test of each entry takes seconds on a large matrix.
+    wrong = {kind for kind in set(map(type, objects.flat)) if not issubclass(kind, _REAL)}
+    if wrong:
+        place, entry = _first(objects, lambda entry: type(entry) in wrong)
+        raise ArgumentTypeError(f"{name}{place} is {entry!r}; pass an int or a float there")
+    try:
+        with np.errstate(over="ignore"):
+            return objects.astype(np.float64)
+    except OverflowError:
+        place, entry = _first(objects, overflows)
+        raise ArgumentError(f"{name}{place} is {shown(entry)}; {_SCALE_DOWN}") from None
+
+
+def _first(
+    objects: NDArray[np.object_], fails: Callable[[object], bool]
+) -> tuple[list[int], object]:
+    position = next(at for at, entry in enumerate(objects.flat) if fails(entry))
+    return list(map(int, np.unravel_index(position, objects.shape))), objects.flat[position]
 
 
 def check_entries(
@@ -97,11 +140,10 @@ def bad_entry(
     if not math.isfinite(value):
         remedy = "replace it with a finite number"
     elif low <= value <= high:
-        remedy = f"scale the data down to below {LARGEST_NUMBER:g}"
+        remedy = _SCALE_DOWN
     elif not remedy:
         remedy = f"it must be at least {low:g}" if value < low else f"it must be at most {high:g}"
-    shown = "NaN" if math.isnan(value) else value
-    return ArgumentError(f"{name}{list(place)} is {shown}; {remedy}")
+    return ArgumentError(f"{name}{list(place)} is {shown(value)}; {remedy}")
 
 
 def vector(
@@ -129,9 +171,9 @@ def listed(name: str, items: object) -> list[object]:
 
 def index(name: str, entry: object, n: int) -> int:
     if not isinstance(entry, int | np.integer):
-        raise ArgumentTypeError(f"{name} holds {entry!r}; pass whole-number indices")
+        raise ArgumentTypeError(f"{name} holds {shown(entry)}; pass whole-number indices")
     if not 0 <= entry < n:
-        raise ArgumentError(f"{name} holds {entry}; the {n} items have indices 0 to {n - 1}")
+        raise ArgumentError(f"{name} holds {shown(entry)}; the {n} items have indices 0 to {n - 1}")
     return int(entry)
 
 

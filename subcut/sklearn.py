@@ -1,6 +1,8 @@
 """scikit-learn estimators whose picks come with a proof: a feature selector and k-medoids."""
 
+import contextlib
 import warnings
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -70,7 +72,8 @@ class InformationGainSelector(feature_selection.SelectorMixin, base.BaseEstimato
         bins = _checks.whole_number("bins", self.bins, minimum=2)
         if bins > _MOST_BINS:
             raise ArgumentError(f"bins is {bins}; pass {_MOST_BINS} or fewer")
-        features, classes = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64)
+        with _naming_overflow(X):
+            features, classes = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64)
         check_classification_targets(classes)
         objective = InformationGain(_binned(features, bins), classes, self.smoothing)
         result = _solve(self, Problem(objective, k, min_size=min(k, objective.n)))
@@ -131,7 +134,8 @@ class KMedoids(
     def fit(self, X: DenseLike, y: object = None, sample_weight: VectorLike | None = None) -> Self:
         """A sample of weight 0 counts as absent, so it is no medoid either."""
         k = _checks.whole_number("n_clusters", self.n_clusters, minimum=1)
-        data = validate_data(self, X, dtype=np.float64)
+        with _naming_overflow(X):
+            data = validate_data(self, X, dtype=np.float64)
         if len(data) < k:
             raise ArgumentError(f"n_clusters is {k}, but n_samples={len(data)}; lower it")
         objective, rows = self._objective(data, _weights(sample_weight, len(data)))
@@ -188,7 +192,8 @@ class KMedoids(
 
     def _checked(self, X: DenseLike) -> Floats:
         check_is_fitted(self)
-        data: Floats = validate_data(self, X, dtype=np.float64, reset=False)
+        with _naming_overflow(X):
+            data: Floats = validate_data(self, X, dtype=np.float64, reset=False)
         return data if self.metric == "precomputed" else points.read_points(data, self.metric)
 
     def _distances(self, data: Floats) -> Floats:
@@ -201,6 +206,15 @@ class KMedoids(
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
         return tags
+
+
+@contextlib.contextmanager
+def _naming_overflow(data: MatrixLike) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        _checks.numeric_array("X", data, dimensions=2)
+        raise
 
 
 def _solve(estimator: InformationGainSelector | KMedoids, problem: Problem) -> Result:

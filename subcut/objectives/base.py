@@ -1,6 +1,7 @@
 """The base of every built-in objective, with sums and positive multiples."""
 
 import functools
+import math
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeAlias
@@ -100,10 +101,10 @@ class SetFunction:
     def __mul__(self, factor: float) -> "SetFunction":
         if not isinstance(factor, numbers.Real | float | int):
             return NotImplemented
-        if not 0 < factor < _checks.LARGEST_NUMBER:
+        if _checks.overflows(factor) or not 0 < float(factor) < _checks.LARGEST_NUMBER:
             raise ArgumentError(
-                f"an objective's factor is {factor}; only a positive, finite one keeps it "
-                "submodular. To subtract a cost per item, add Modular(-costs)"
+                f"an objective's factor is {_checks.shown(factor)}; pass a positive float below "
+                "1e150. To subtract a cost per item, add Modular(-costs)"
             )
         return _weighted_sum([(float(factor), self)])
 
@@ -167,6 +168,10 @@ def _weighted_sum(terms: list[tuple[float, SetFunction]]) -> SetFunction:
         is_sum = recipe.family == "sum"
         inner = zip(recipe.numbers, recipe.parts, strict=True) if is_sum else [(1.0, recipe)]
         scaled += [(factor * weight, part) for weight, part in inner]
+    if not all(0 < factor < math.inf for factor, _ in scaled):
+        raise ArgumentError(
+            "an objective's factors multiply to a number beyond every float; scale its data instead"
+        )
     limits = [objective._size_limit for objective in objectives if objective._size_limit]
     return SetFunction(
         Recipe(

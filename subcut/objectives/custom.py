@@ -92,11 +92,15 @@ class _UserCalls:
     def checked(self, value: object, subset: frozenset[int]) -> float:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
-        if not isinstance(value, numbers.Real) or not abs(float(value)) < _checks.LARGEST_NUMBER:
-            shown = "NaN" if isinstance(value, float) and math.isnan(value) else repr(value)
+        if (
+            not isinstance(value, numbers.Real)
+            or _checks.overflows(value)
+            or not abs(float(value)) < _checks.LARGEST_NUMBER
+        ):
             raise ObjectiveError(
-                f"the objective returned {shown} for the set {sorted(subset)}; it must return a "
-                "finite number for every set, the empty one too"
+                f"the objective returned {_checks.shown(value)} for the set {sorted(subset)}; it "
+                "must return a finite number for every set, the empty one too: an int or a float "
+                "between -1e150 and 1e150"
             )
         return float(value)
 
