@@ -9,6 +9,10 @@ SC_KERNEL void SC_ON_PATH(hazards)(const double *restrict chances, size_t count,
     }
 }
 
+SC_KERNEL void SC_ON_PATH(log1p_each)(double *values, int count) {
+    for (int i = 0; i < count; i++) values[i] = sc_log1p(values[i]);
+}
+
 /* Each probability p becomes -p log2(p). */
 SC_KERNEL void SC_ON_PATH(surprises)(double *probabilities, int count) {
     for (int i = 0; i < count; i++) probabilities[i] *= -sc_log2(probabilities[i]);

@@ -25,15 +25,30 @@ typedef struct {
     sc_trail trail;
     /* The slopes leave out the weights, with which they could overflow or underflow. */
     double *slopes, *intercepts;
+    /* The entries of one column whose rise is wanted. */
+    int *rows_listed;
+    double *amounts_listed;
 } concave;
 
 static double curve(const concave *self, double load) {
     return self->is_log ? sc_log1p(load) : sqrt(load);
 }
 
-static inline double rise(const concave *self, const row_state *row, double amount) {
-    if (!self->is_log) return row->weight * (sqrt(row->load + amount) - row->curve);
-    return amount > 0 ? row->weight * sc_log1p(amount / (1 + row->load)) : 0;
+static double root_rise(const row_state *row, double amount) {
+    return sqrt(row->load + amount) - row->curve;
+}
+
+/* Turn the first `count` listed amounts into the rises of their rows' curves. A pass of its own
+ * lets the logarithms be vectorized. */
+static void find_rises(concave *self, int count) {
+    double *amounts = self->amounts_listed;
+    for (int i = 0; i < count; i++) {
+        const row_state *row = &self->rows[self->rows_listed[i]];
+        amounts[i] = self->is_log ? amounts[i] / (1 + row->load) : root_rise(row, amounts[i]);
+    }
+    if (!self->is_log) return;
+    for (int i = count; i % SC_LANES; i++) amounts[i] = 0;
+    SC_PICK(self->tangents.base.context, log1p_each)(amounts, sc_padded(count));
 }
 
 static void spend_on(concave *self, int64_t entries) {
@@ -63,14 +78,32 @@ static double value(sc_oracle *oracle) {
     return total;
 }
 
+static double gain_of_roots(const concave *self, sc_column column) {
+    double total = 0;
+    for (int e = 0; e < column.count; e++) {
+        const row_state *row = &self->rows[sc_row_at(column, e)];
+        total += row->weight * root_rise(row, column.values[e]);
+    }
+    return total;
+}
+
+static double gain_of_logs(concave *self, sc_column column) {
+    for (int e = 0; e < column.count; e++) {
+        self->rows_listed[e] = sc_row_at(column, e);
+        self->amounts_listed[e] = column.values[e];
+    }
+    find_rises(self, column.count);
+    double total = 0;
+    for (int e = 0; e < column.count; e++)
+        total += self->rows[self->rows_listed[e]].weight * self->amounts_listed[e];
+    return total;
+}
+
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     concave *self = (concave *)oracle;
     for (int i = 0; i < count; i++) {
         sc_column column = sc_column_of(&self->tangents.amounts, items[i]);
-        double total = 0;
-        for (int e = 0; e < column.count; e++)
-            total += rise(self, &self->rows[sc_row_at(column, e)], column.values[e]);
-        out[i] = total;
+        out[i] = self->is_log ? gain_of_logs(self, column) : gain_of_roots(self, column);
         spend_on(self, column.count);
     }
 }
@@ -85,17 +118,61 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     return total;
 }
 
-/* Returns the row's gain up to the point that is touched. */
-static double touch(concave *self, int i) {
+/* Find each row's tangent. Returns the rows' gain up to the points that are touched. */
+static double touch(concave *self) {
     sc_tangents *tangents = &self->tangents;
-    const row_state *row = &self->rows[i];
-    if (tangents->typical[i] == 0) return 0;
-    double least = sc_greater(LEAST_POINT * tangents->typical[i], DBL_TRUE_MIN);
-    double point = tangents->points[i] = sc_greater(tangents->points[i], least);
-    double load = row->load + point, gain = rise(self, row, point);
-    self->slopes[i] = self->is_log ? 1 / (1 + load) : 0.5 / sqrt(load);
-    self->intercepts[i] = gain - row->weight * (self->slopes[i] * point);
-    return gain;
+    int count = 0;
+    for (int row = 0; row < tangents->amounts.m; row++) {
+        if (tangents->typical[row] == 0) continue;
+        double least = sc_greater(LEAST_POINT * tangents->typical[row], DBL_TRUE_MIN);
+        self->amounts_listed[count] = tangents->points[row] =
+            sc_greater(tangents->points[row], least);
+        self->rows_listed[count++] = row;
+    }
+    find_rises(self, count);
+    double total = 0;
+    for (int i = 0; i < count; i++) {
+        int row = self->rows_listed[i];
+        double point = tangents->points[row], load = self->rows[row].load + point;
+        double weight = self->rows[row].weight, rise = self->amounts_listed[i];
+        self->slopes[row] = self->is_log ? 1 / (1 + load) : 0.5 / sqrt(load);
+        self->intercepts[row] = weight * (rise - self->slopes[row] * point);
+        total += weight * rise;
+    }
+    return total;
+}
+
+/* An amount up to the point counts by the slope, and a larger one by its rise less the intercept.
+ */
+static double weight_of_roots(const concave *self, sc_column column) {
+    double total = 0;
+    for (int e = 0; e < column.count; e++) {
+        int i = sc_row_at(column, e);
+        double amount = column.values[e], weight = self->rows[i].weight;
+        total += amount > self->tangents.points[i]
+                     ? weight * root_rise(&self->rows[i], amount) - self->intercepts[i]
+                     : weight * (self->slopes[i] * amount);
+    }
+    return total;
+}
+
+static double weight_of_logs(concave *self, sc_column column) {
+    double total = 0;
+    int count = 0;
+    for (int e = 0; e < column.count; e++) {
+        int row = self->rows_listed[count] = sc_row_at(column, e);
+        double amount = self->amounts_listed[count] = column.values[e];
+        /* No branch, as none could be predicted. */
+        int is_beyond = amount > self->tangents.points[row];
+        total += self->rows[row].weight * (self->slopes[row] * (amount * (1 - is_beyond)));
+        count += is_beyond;
+    }
+    find_rises(self, count);
+    for (int i = 0; i < count; i++) {
+        int row = self->rows_listed[i];
+        total += self->rows[row].weight * self->amounts_listed[i] - self->intercepts[row];
+    }
+    return total;
 }
 
 /* The curvature is taken a little way out, where it is finite. */
@@ -114,20 +191,11 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     concave *self = (concave *)oracle;
     sc_tangents *tangents = &self->tangents;
     sc_touch_points(tangents, multipliers);
-    double touched = 0;
-    for (int i = 0; i < tangents->amounts.m; i++) touched += touch(self, i);
+    double touched = touch(self);
     spend_on(self, 4 * (int64_t)tangents->amounts.m);
     for (int i = 0; i < count; i++) {
         sc_column column = sc_column_of(&tangents->amounts, items[i]);
-        double total = 0;
-        for (int e = 0; e < column.count; e++) {
-            int row = sc_row_at(column, e);
-            double amount = column.values[e];
-            total += amount > tangents->points[row]
-                         ? rise(self, &self->rows[row], amount) - self->intercepts[row]
-                         : self->rows[row].weight * (self->slopes[row] * amount);
-        }
-        weights[i] = total;
+        weights[i] = self->is_log ? weight_of_logs(self, column) : weight_of_roots(self, column);
         spend_on(self, column.count);
     }
     double intercepts = sc_sum(oracle->context, self->intercepts, tangents->amounts.stride);
@@ -152,5 +220,7 @@ sc_oracle *sc_open_concave(sc_context *context, const sc_recipe *recipe) {
     self->trail = sc_new_trail(context, recipe->n);
     self->slopes = SC_NEW(context, double, amounts.stride);
     self->intercepts = SC_NEW(context, double, amounts.stride);
+    self->rows_listed = SC_NEW(context, int, amounts.stride);
+    self->amounts_listed = SC_NEW(context, double, amounts.stride);
     return &self->tangents.base;
 }
