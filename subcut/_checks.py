@@ -24,7 +24,7 @@ _REAL = (numbers.Real, np.bool_)
 
 def overflows(value: object) -> bool:
     """Whether `value` is a whole number or a fraction beyond every float."""
-    return isinstance(value, int | Fraction) and abs(value) > _LARGEST_FLOAT
+    return isinstance(value, int | Fraction) and not -_LARGEST_FLOAT <= value <= _LARGEST_FLOAT
 
 
 def shown(value: object) -> str:

@@ -10,8 +10,7 @@ from numpy._core._multiarray_umath import __cpu_dispatch__
 import subcut
 from subcut import objectives
 from subcut.cli import main
-from subcut.objectives import FacilityLocation, Modular, points
-from subcut.objectives.covariance import sample_covariance
+from subcut.objectives import FacilityLocation, Modular, covariance, points, variance
 from tests.runs import run_python
 
 OLD_PROCESSOR = {
@@ -26,7 +25,7 @@ def problems():
     """The data takes only exact arithmetic, so that it is the same everywhere."""
     rng = np.random.default_rng(0)
     a = rng.random((40, 40)) * rng.random((40, 40)) * (rng.random((40, 40)) < 0.5)
-    cov = sample_covariance(rng.random((200, 140)))
+    cov = covariance.sample_covariance(rng.random((200, 140)))
     yield subcut.Problem(objectives.Influence(a), 7)
     yield subcut.Problem(objectives.FeatureBased(a, "log1p"), 7)
     yield subcut.Problem(objectives.InformationGain(a > 0.1, rng.integers(0, 3, 40), 1), 4)
@@ -87,3 +86,11 @@ def test_the_earlier_fingerprint_survives_sums_and_pickling(monkeypatch):
 def test_most_fingerprints_are_as_they_were():
     for problem in list(problems())[:10]:
         assert not list(problem.objective._earlier_fingerprints())
+
+
+def test_an_eigenvalue_at_a_threshold_is_not_left_to_lapack():
+    line = np.arange(30)
+    cov = 0.5 ** np.abs(line[:, None] - line)
+    least = covariance.eigenvalues(cov)[0]
+    assert variance._eigenvalues_exceed(cov, 0.0, np.nextafter(least, 0))
+    assert not variance._eigenvalues_exceed(cov, 0.0, least)

@@ -57,7 +57,7 @@ def sample_covariance(readings: Floats) -> Floats:
     centered = blank_columns(count, n).values
     centered[:, :count] = readings.T
     centered[:, :count] -= centered[:, :count].mean(axis=1, keepdims=True)
-    return symmetric.row_products(centered)[:, :n] / (count - 1)
+    return symmetric.row_products(centered)[:, :n] / float(count - 1)
 
 
 def least_eigenvalue_allowed(n: int) -> float:
