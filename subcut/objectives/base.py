@@ -1,7 +1,9 @@
 """The base of every built-in objective, with sums and positive multiples."""
 
+import functools
+import math
 import numbers
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 import attrs
@@ -76,6 +78,16 @@ class SetFunction:
         if limit is not None and size > limit.size:
             raise ArgumentError(f"{name} reaches {size} items, but {limit.reason}")
 
+    def _earlier_fingerprints(self) -> Iterator[str]:
+        """What older files may hold in place of `_fingerprint`. Each costs a second build."""
+        if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
+            yield fingerprint
+
+    def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
+        """While building: the first release made the data another way, which `build` repeats."""
+        earlier = functools.partial(_built_recipe, build)
+        object.__setattr__(self, "_recipe", attrs.evolve(self._recipe, earlier=earlier))
+
     def __add__(self, other: Objective) -> "SetFunction":
         # Imported here because adapting a user's class builds on this one.
         from subcut.objectives.custom import as_set_function
@@ -89,10 +101,10 @@ class SetFunction:
     def __mul__(self, factor: float) -> "SetFunction":
         if not isinstance(factor, numbers.Real | float | int):
             return NotImplemented
-        if not 0 < factor < _checks.LARGEST_NUMBER:
+        if _checks.overflows(factor) or not 0 < float(factor) < _checks.LARGEST_NUMBER:
             raise ArgumentError(
-                f"an objective's factor is {factor}; only a positive, finite one keeps it "
-                "submodular. To subtract a cost per item, add Modular(-costs)"
+                f"an objective's factor is {_checks.shown(factor)}; pass a positive float below "
+                "1e150. To subtract a cost per item, add Modular(-costs)"
             )
         return _weighted_sum([(float(factor), self)])
 
@@ -125,6 +137,16 @@ def _fingerprint(recipe: Recipe) -> str:
     return digest.hexdigest()
 
 
+def _earlier_recipe(recipe: Recipe) -> Recipe:
+    if recipe.earlier is not None:
+        return _earlier_recipe(recipe.earlier())
+    return attrs.evolve(recipe, parts=tuple(map(_earlier_recipe, recipe.parts)))
+
+
+def _built_recipe(build: Callable[[], SetFunction]) -> Recipe:
+    return build()._recipe
+
+
 def _functions(recipe: Recipe) -> tuple[object, ...]:
     """The user's functions inside an objective, which no fingerprint can see into."""
     return (recipe.callbacks, *(_functions(part) for part in recipe.parts))
@@ -146,6 +168,10 @@ def _weighted_sum(terms: list[tuple[float, SetFunction]]) -> SetFunction:
         is_sum = recipe.family == "sum"
         inner = zip(recipe.numbers, recipe.parts, strict=True) if is_sum else [(1.0, recipe)]
         scaled += [(factor * weight, part) for weight, part in inner]
+    if not all(0 < factor < math.inf for factor, _ in scaled):
+        raise ArgumentError(
+            "an objective's factors multiply to a number beyond every float; scale its data instead"
+        )
     limits = [objective._size_limit for objective in objectives if objective._size_limit]
     return SetFunction(
         Recipe(
