@@ -1,4 +1,4 @@
-# Every target makes the environment that it needs. docs/install.md describes them.
+# Every target makes the environment that it needs. CONTRIBUTING.md describes them.
 
 PYTHON ?= python3
 JOBS ?= 2
@@ -19,7 +19,7 @@ NATIVE_TESTS ?= tests/test_vector_paths.py tests/paper/test_geometry.py \
 	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
-.PHONY: demo test quick bench lint types stubs sanitize sanitized-build wheel wheel-check \
+.PHONY: demo test quick bench docs lint types stubs sanitize sanitized-build wheel wheel-check \
 	native native-from-wheel clean
 
 demo: .venv-demo/ready native
@@ -27,7 +27,7 @@ demo: .venv-demo/ready native
 
 # The extensions are built twice: into the wheel, which also serves pytest, and with sanitizers.
 test:
-	@$(MAKE) $(PARALLEL) wheel .venv/ready sanitized-build lint types wheel-check stubs sanitize
+	@$(MAKE) $(PARALLEL) wheel .venv/ready sanitized-build lint types wheel-check stubs sanitize docs
 	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
 
 quick: .venv/ready native
@@ -35,6 +35,13 @@ quick: .venv/ready native
 
 bench: .venv-bench/ready native
 	$(HERE) .venv-bench/bin/python -m benchmarks.suite $(ARGS)
+
+# Zensical wants the pages and the site beside its settings, so both are copied into build.
+docs: .venv-docs/ready
+	rm -rf build/docs build/site
+	mkdir -p build
+	cp -R docs tools/mkdocs.yml build/
+	.venv-docs/bin/zensical build --strict --clean --config-file build/mkdocs.yml
 
 lint: .venv/ready
 	"$(DEV)/ruff" check
@@ -87,6 +94,7 @@ sanitize: .venv/ready sanitized-build
 .venv-demo/ready: NEEDS := run
 .venv-bench/ready: NEEDS := run bench
 .venv-build/ready: NEEDS := build
+.venv-docs/ready: NEEDS := docs
 %/ready: pyproject.toml
 	$(PYTHON) -m venv $*
 	$*/bin/python tools/requirements.py $(NEEDS) > $*/requirements.txt
@@ -94,4 +102,5 @@ sanitize: .venv/ready sanitized-build
 	@touch $@
 
 clean:
-	rm -rf .venv .venv-bench .venv-build .venv-demo build dist subcut.egg-info subcut/_native/*.so
+	rm -rf .venv .venv-bench .venv-build .venv-demo .venv-docs build dist subcut.egg-info \
+		subcut/_native/*.so
