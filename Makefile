@@ -1,4 +1,4 @@
-# Every target makes the environment that it needs. docs/install.md describes them.
+# Every target makes the environment that it needs. CONTRIBUTING.md describes them.
 
 PYTHON ?= python3
 JOBS ?= 2
@@ -20,15 +20,15 @@ NATIVE_TESTS ?= tests/test_vector_paths.py tests/paper/test_geometry.py \
 	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
-.PHONY: demo test quick soak bench lint types stubs debug debug-build wheel wheel-check \
-	native native-from-wheel clean
+.PHONY: demo test quick soak bench docs lint types stubs debug debug-build wheel \
+	wheel-check native native-from-wheel clean
 
 demo: .venv-demo/ready native
 	@$(HERE) .venv-demo/bin/python -m subcut demo
 
 # The extensions are built twice: into the wheel, which also serves pytest, and for debugging.
 test:
-	@$(MAKE) $(PARALLEL) wheel .venv/ready debug-build lint types wheel-check stubs debug
+	@$(MAKE) $(PARALLEL) wheel .venv/ready debug-build lint types wheel-check stubs debug docs
 	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
 
 quick: .venv/ready native
@@ -39,6 +39,13 @@ soak: .venv/ready native
 
 bench: .venv-bench/ready native
 	$(HERE) .venv-bench/bin/python -m benchmarks.suite $(ARGS)
+
+# Zensical wants the pages and the site beside its settings, so both are copied into build.
+docs: .venv-docs/ready
+	rm -rf build/docs build/site
+	mkdir -p build
+	cp -R docs tools/mkdocs.yml build/
+	.venv-docs/bin/zensical build --strict --clean --config-file build/mkdocs.yml
 
 lint: .venv/ready
 	"$(DEV)/ruff" check
@@ -92,6 +99,7 @@ debug: .venv/ready debug-build
 .venv-demo/ready: NEEDS := run
 .venv-bench/ready: NEEDS := run bench
 .venv-build/ready: NEEDS := build
+.venv-docs/ready: NEEDS := docs
 %/ready: pyproject.toml
 	$(PYTHON) -m venv $*
 	$*/bin/python tools/requirements.py $(NEEDS) > $*/requirements.txt
@@ -99,4 +107,5 @@ debug: .venv/ready debug-build
 	@touch $@
 
 clean:
-	rm -rf .venv .venv-bench .venv-build .venv-demo build dist subcut.egg-info subcut/_native/*.so
+	rm -rf .venv .venv-bench .venv-build .venv-demo .venv-docs build dist subcut.egg-info \
+		subcut/_native/*.so
