@@ -73,7 +73,9 @@ def common_divisor(entries, double scale, double divisor):
         entry = fabs(values[i])
         scaled = entry * scale
         whole = <double><int64_t>(scaled + 0.5) if scaled < 2.0**52 else scaled
-        if scale == 1:
+        if not isfinite(scaled):
+            return -entry
+        elif scale == 1:
             if whole != entry:
                 return -entry
         elif scaled < 2.0**44:

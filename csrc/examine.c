@@ -1,5 +1,6 @@
 /* Chooses and applies the bounds of one node, and the item to branch on. */
 
+#include <float.h>
 #include <math.h>
 
 #include "node.h"
@@ -115,9 +116,13 @@ static int largest_gain(const sc_search *search, const sc_node *node) {
 static int most_telling(sc_search *search, sc_node *node) {
     if (!node->all_exact) measure_all(search, node);
     int found = node->items[0];
-    double highest = -1;
+    double highest = -1, largest = DBL_MIN;
+    for (int i = 0; i < node->count; i++) largest = sc_greater(largest, node->gains[i]);
+    /* So that no square underflows. */
+    double scale = 1 / largest;
     for (int i = 0; i < node->count; i++) {
-        double share = search->presence[node->items[i]], gain = sc_greater(node->gains[i], 0);
+        double share = search->presence[node->items[i]];
+        double gain = sc_greater(node->gains[i], 0) * scale;
         double score = share * (1 - 0.4 * share) * gain * gain;
         if (share > 0 && score > highest) {
             highest = score;

@@ -118,7 +118,9 @@ def mid_size_cases():
         yield Coverage(covers, weights), covers * weights[:, None], 0, k
 
 
-@pytest.mark.parametrize("case", mid_size_cases(), ids=lambda case: f"{case[0]!r}, k={case[3]}")
+@pytest.mark.parametrize(
+    "case", list(mid_size_cases()), ids=lambda case: f"{case[0]!r}, k={case[3]}"
+)
 def test_mid_size_problems_equal_an_independent_mip(case):
     objective, benefits, shift, k = case
     result = subcut.maximize(objective, k)

@@ -60,8 +60,8 @@ def test_no_false_proof_at_any_scale(curve, entries, weights):
         ("sqrt", 1e140, 1),
         ("sqrt", 1e-290, 1e149),
         ("sqrt", 1e140, 1e-300),
-        ("log1p", 1, 1e-140),
-        ("influence", 1, 1e-140),
+        ("log1p", 1, 1e-280),
+        ("influence", 1, 1e-280),
         ("influence", 1, 1e140),
     ],
 )

@@ -132,7 +132,8 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
 }
 
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
-static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops};
+static const sc_ops ops = {push,    pop,   value,     gains,
+                           ceiling, bound, &dual_ops, .value_at_once = ceiling};
 
 sc_oracle *sc_open_capped(sc_context *context, const sc_recipe *recipe) {
     capped *self = SC_NEW(context, capped, 1);

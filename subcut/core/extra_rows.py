@@ -38,16 +38,15 @@ def is_large(ledger: Ledger) -> bool:
 
 def add_root_row(ledger: Ledger) -> bool:
     """Add the best dual row that a few long descents find. False if the objective has none."""
-    included, multipliers = ledger.rules.included, b""
+    included = ledger.rules.included
+    root = _dual(ledger, included, ledger.best, b"", _LONG_ITERATIONS)
+    if root is None:
+        return False
     for _ in range(_ROOT_DESCENTS):
-        root = _dual(ledger, included, ledger.best, multipliers, _LONG_ITERATIONS)
-        if root is None:
-            return False
-        multipliers = root.multipliers
         _search_from_peak(ledger, included, root)
-        ledger.limit(root.bound)
-        if ledger.closed:
-            break
+        if not _closes(ledger, root):
+            root = _dual(ledger, included, (), root.multipliers, _LONG_ITERATIONS) or root
+    ledger.limit(root.bound)
     ledger.add("dual", included, root.constant, root.weights)
     return True
 

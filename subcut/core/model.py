@@ -41,12 +41,14 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
         return Reduced(recipe), 0
     free = _fitting(rules)
     least = most if recipe.monotone and not len(rules.costs) else max(required, 1)
-    reduced = without_constants(recipe, Choice(included, free, least, most))
+    is_exact = recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
+    choice = Choice(included, free, least, most, is_exact)
+    reduced = without_constants(recipe, choice)
     may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
         not recipe.submodular or engine.gains(recipe, rules.included, free).max() <= 0
     )
     if may_pick_none:
-        return without_constants(recipe, Choice(included, free, 0, most)), 0
+        return without_constants(recipe, choice._replace(least=0)), 0
     return reduced, least
 
 

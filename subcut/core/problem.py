@@ -74,7 +74,8 @@ class Problem:
         )
         function._check_size("k", constraints.rules.max_size)
         model = model_of(function._recipe, constraints.rules)
-        self.__attrs_init__(function, constraints, _fingerprint(function, constraints), model)
+        fingerprint = _fingerprint(function._fingerprint, constraints)
+        self.__attrs_init__(function, constraints, fingerprint, model)
 
     @property
     def n(self) -> int:
@@ -136,13 +137,16 @@ def allows(problem: Problem, subset: Subset) -> bool:
 
 def is_known_as(problem: Problem, fingerprint: str) -> bool:
     """Whether this release or an earlier one gives `problem` that fingerprint."""
-    return fingerprint == problem.fingerprint
+    return fingerprint == problem.fingerprint or any(
+        fingerprint == _fingerprint(earlier, problem.constraints)
+        for earlier in problem.objective._earlier_fingerprints()
+    )
 
 
-def _fingerprint(objective: SetFunction, constraints: Constraints) -> str:
+def _fingerprint(of_objective: str, constraints: Constraints) -> str:
     rules = constraints.rules
     header = (constraints.k, rules.min_size, rules.included, constraints.exclude, rules.budget)
-    digest = xxhash.xxh3_128((objective._fingerprint + repr(header)).encode())
+    digest = xxhash.xxh3_128((of_objective + repr(header)).encode())
     for array in (rules.costs, rules.groups, rules.group_limits):
         digest.update(array.tobytes() + b"|")
     return digest.hexdigest()

@@ -12,11 +12,14 @@ from numpy.typing import NDArray
 
 from subcut._checks import Floats, Indices
 from subcut._native.records import Recipe
+from subcut.objectives.facility import facility_recipe
+from subcut.objectives.graph_cut import graph_cut_recipe
 from subcut.objectives.matrix import Columns, padded
 
 # A constant is taken out once it is this many times what the picks can change. A smaller one
 # leaves enough digits, and the tolerance is tightened instead.
 DOMINANT = 1024
+_HEAVY = 2.0**30
 _SAMPLED_ROWS = 32
 # 1 − exp(−load) rounds to 1 from here on.
 _CERTAIN_LOAD = 38.0
@@ -29,6 +32,8 @@ class Choice(NamedTuple):
     free: Indices
     least: int
     most: int
+    # All values are whole and below 2**52, so that they stay exact under any shift.
+    is_exact: bool
 
 
 class Reduced(NamedTuple):
@@ -49,8 +54,6 @@ def in_whole_units(recipe: Recipe, scale: int) -> Recipe:
     if recipe.family == "coverage":
         numbers = (numbers[0], float(round(numbers[1] * scale)))
     if recipe.family == "graph_cut":
-        from subcut.objectives.graph_cut import graph_cut_recipe
-
         edges = _columns(recipe)
         return graph_cut_recipe(attrs.evolve(edges, values=np.rint(edges.values * scale)))
     return attrs.evolve(
@@ -101,7 +104,10 @@ def _facility(recipe: Recipe, choice: Choice) -> Reduced:
         variable = float((high - shifts).sum())
     constant = abs(float(shifts.sum()))
     if constant <= DOMINANT * variable:
-        return Reduced(recipe, constant, variable)
+        if is_cost or not _has_heavy_rows(high, choice):
+            return Reduced(recipe, constant, variable)
+        # Counted as what each row misses, a heavy row that is served costs the others no digits.
+        shifts, is_cost = high, True
 
     def shifted(entries: Floats, by: Floats) -> Floats:
         # Only sets outside the choice would see the other sign.
@@ -111,6 +117,12 @@ def _facility(recipe: Recipe, choice: Choice) -> Reduced:
     arrays = (values, *recipe.arrays[1:3], padded(shifted(unserved, shifts)))
     reduced = attrs.evolve(recipe, arrays=arrays, derived=(padded(shifted(tops, shifts)),))
     return Reduced(reduced, 0.0, variable)
+
+
+def _has_heavy_rows(worths: Floats, choice: Choice) -> bool:
+    if not choice.is_exact or worths.max() < _HEAVY:
+        return False
+    return bool(worths.max() > _HEAVY * np.median(worths[worths > 0]))
 
 
 def _typical_detour(benefits: Columns, choice: Choice, best: Floats) -> float:
@@ -128,6 +140,12 @@ def _typical_detour(benefits: Columns, choice: Choice, best: Floats) -> float:
 
 def _coverage(recipe: Recipe, choice: Choice) -> Reduced:
     bits, weights = cast("tuple[NDArray[np.uint8], Floats]", recipe.arrays)
+    if _has_heavy_rows(weights, choice):
+        m = int(recipe.numbers[0])
+        items, rows = np.nonzero(np.unpackbits(bits, axis=1, count=m, bitorder="little"))
+        starts = np.searchsorted(items, np.arange(recipe.n + 1)).astype(np.int64)
+        benefits = Columns(m, recipe.n, weights[rows], starts, rows.astype(np.int32))
+        return _facility(facility_recipe(benefits, np.zeros(m)), choice)
     always = np.bitwise_or.reduce(bits[choice.included], axis=0)
     if choice.least:
         always |= np.bitwise_and.reduce(bits[choice.free], axis=0)
@@ -202,8 +220,6 @@ def _modular(recipe: Recipe, choice: Choice) -> Reduced:
 
 
 def _graph_cut(recipe: Recipe, choice: Choice) -> Reduced:
-    from subcut.objectives.graph_cut import graph_cut_recipe
-
     edges = _columns(recipe)
     if not len(choice.included):
         return Reduced(recipe)

@@ -21,7 +21,10 @@ from subcut.run.formats.delta import Delta, delta_between
 from subcut.run.formats.files import PathLike
 from subcut.run.trace_reader import Entry, TraceReader
 
-_REMEDY = "the objective has changed, or the trace was edited"
+_REMEDY = (
+    "a function of yours gives other values here, the trace was edited, or it was recorded on "
+    "another kind of platform"
+)
 
 
 def replay(problem: Problem, trace_path: PathLike) -> Iterator[State]:

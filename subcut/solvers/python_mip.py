@@ -1,4 +1,4 @@
-"""CBC and Gurobi through python-mip. docs/solvers.md has the reason for each setting."""
+"""CBC and Gurobi through python-mip. docs/guide/solvers.md has the reason for each setting."""
 
 import math
 import time

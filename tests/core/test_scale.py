@@ -140,7 +140,7 @@ def test_ties_close_in_the_tree_beside_a_heavy_row():
     heavy = Coverage(np.vstack([covers, np.arange(70) != 5]), np.append(np.ones(90), 1e15))
     result = proved(heavy, 14)
     assert result.value == 1e15 + plain.value
-    assert result.state.nodes <= 20 * plain.state.nodes
+    assert result.state.nodes <= 3 * plain.state.nodes
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e-9, 0.01, np.pi, 1e9, 1e13, 1e30, 1e100])

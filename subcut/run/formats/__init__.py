@@ -1,1 +1,1 @@
-"""The parts that saved states and traces are made of. docs/formats.md is their specification."""
+"""The parts that saved states and traces are made of. docs/reference/formats.md specifies them."""
