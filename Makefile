@@ -12,13 +12,13 @@ HERE := PYTHONPATH="$(CURDIR)"
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests that run again on the debug build: those that spend their time in csrc/.
-NATIVE_TESTS ?= tests/test_vector_paths.py tests/paper/test_geometry.py \
-	tests/test_brute_force.py::test_branch_search tests/test_deep_search.py \
-	tests/test_custom_objectives.py tests/test_greedy.py tests/soak \
+NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.py \
+	tests/core/test_brute_force.py::test_branch_search tests/core/branch/test_deep_search.py \
+	tests/objectives/test_custom_objectives.py tests/run/test_greedy.py tests/soak \
 	tests/core/test_known_optimum.py \
-	tests/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
-	tests/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
-	tests/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
+	tests/run/records/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
+	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
+	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
 .PHONY: demo test quick soak bench docs lint types stubs debug debug-build wheel \
 	wheel-check native native-from-wheel clean
@@ -58,7 +58,7 @@ types: .venv/ready
 # What a stub leaves out, such as Cython's own names, no typed code can use.
 stubs: .venv/ready native-from-wheel
 	$(HERE) "$(DEV)/stubtest" --mypy-config-file tools/stubtest.ini --ignore-missing-stub \
-		$(patsubst csrc/%.pyx,subcut._native.%,$(wildcard csrc/*.pyx))
+		$(patsubst csrc/bindings/%.pyx,subcut._native.%,$(wildcard csrc/bindings/*.pyx))
 
 native: .venv-build/ready
 	"$(BUILD)/python" setup.py --quiet build_ext --inplace
@@ -83,7 +83,7 @@ debug-build: .venv-build/ready
 		--build-lib build/debug/lib --build-temp build/debug/objects
 
 # Python is not instrumented, so the runtime is preloaded, with the C++ library that it hooks.
-# Python never frees all that it holds, so leaks are left to tests/test_embedding.py.
+# Python never frees all that it holds, so leaks are left to tests/run/test_embedding.py.
 debug: .venv/ready debug-build
 	rm -rf build/debug/tree
 	mkdir build/debug/tree

@@ -36,7 +36,7 @@ def files(pattern: str) -> list[str]:
 def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object:
     return Extension(
         f"subcut._native.{name}",
-        [f"csrc/{name}.pyx", *c_sources],
+        [f"csrc/bindings/{name}.pyx", *c_sources],
         include_dirs=[str(SOURCES)],
         depends=[] if name == "lovasz" else files("**/*.h"),
         define_macros=list(macros.items()),
@@ -59,7 +59,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython-checked" if DEBUG else "build/cython",
-        include_path=[str(SOURCES)],
+        include_path=[str(SOURCES / "bindings")],
         compiler_directives={"language_level": 3, "boundscheck": DEBUG, "wraparound": False},
     )
 )

@@ -11,7 +11,7 @@ import subcut
 from benchmarks.cases import hard_cases, long_case
 from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
 from subcut._native.records import Outcome
-from subcut.core.branch import run_task
+from subcut.core.branch.rounds import run_task
 from subcut.core.state import Services, Task
 from subcut.core.stepping import next_state
 from subcut.solvers import resolve_solver

@@ -19,19 +19,19 @@ from subcut.errors import (
 
 if TYPE_CHECKING:
     from subcut import objectives
-    from subcut.core.branch import Branch, BranchState
+    from subcut.core.branch.rounds import Branch, BranchState
     from subcut.core.cut import Cut
-    from subcut.core.cutting_plane import Cuts, CutsState
-    from subcut.core.nemhauser_wolsey import NemhauserWolsey, NemhauserWolseyState
+    from subcut.core.cuts.cutting_plane import Cuts, CutsState
+    from subcut.core.cuts.nemhauser_wolsey import NemhauserWolsey, NemhauserWolseyState
     from subcut.core.problem import Problem
     from subcut.core.state import Method, State
     from subcut.core.submodularity import Counterexample, check_submodular
     from subcut.objectives.protocol import Objective
-    from subcut.run.checkpoint import load, save
     from subcut.run.greedy import greedy
     from subcut.run.lovasz import lovasz
     from subcut.run.maximize import maximize
-    from subcut.run.replay import replay
+    from subcut.run.records.checkpoint import load, save
+    from subcut.run.records.replay import replay
     from subcut.run.result import GreedyResult, Result, Status
     from subcut.run.stepwise import init, iterate, step
 
@@ -77,16 +77,16 @@ __all__ = [
 
 # These load at first use, so that a program pays only for the parts that it calls.
 _HOMES = {
-    "Branch": "core.branch",
-    "BranchState": "core.branch",
+    "Branch": "core.branch.rounds",
+    "BranchState": "core.branch.rounds",
     "Counterexample": "core.submodularity",
     "Cut": "core.cut",
-    "Cuts": "core.cutting_plane",
-    "CutsState": "core.cutting_plane",
+    "Cuts": "core.cuts.cutting_plane",
+    "CutsState": "core.cuts.cutting_plane",
     "GreedyResult": "run.result",
     "Method": "core.state",
-    "NemhauserWolsey": "core.nemhauser_wolsey",
-    "NemhauserWolseyState": "core.nemhauser_wolsey",
+    "NemhauserWolsey": "core.cuts.nemhauser_wolsey",
+    "NemhauserWolseyState": "core.cuts.nemhauser_wolsey",
     "Objective": "objectives.protocol",
     "Problem": "core.problem",
     "Result": "run.result",
@@ -96,11 +96,11 @@ _HOMES = {
     "greedy": "run.greedy",
     "init": "run.stepwise",
     "iterate": "run.stepwise",
-    "load": "run.checkpoint",
+    "load": "run.records.checkpoint",
     "lovasz": "run.lovasz",
     "maximize": "run.maximize",
-    "replay": "run.replay",
-    "save": "run.checkpoint",
+    "replay": "run.records.replay",
+    "save": "run.records.checkpoint",
     "step": "run.stepwise",
 }
 

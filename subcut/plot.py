@@ -10,7 +10,7 @@ from subcut import _checks
 from subcut._extras import require
 from subcut._text import printable
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives.matrix import DenseLike
+from subcut.objectives._input.matrix import DenseLike
 from subcut.run.result import Result, Status
 
 require("matplotlib", extra="plot", package="matplotlib")

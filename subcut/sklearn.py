@@ -14,8 +14,9 @@ from subcut import _checks, _extras
 from subcut._checks import Floats
 from subcut.core.problem import Problem
 from subcut.errors import ArgumentError
-from subcut.objectives import FacilityLocation, InformationGain, points
-from subcut.objectives.matrix import DenseLike, MatrixLike, VectorLike
+from subcut.objectives import FacilityLocation, InformationGain
+from subcut.objectives._input import points
+from subcut.objectives._input.matrix import DenseLike, MatrixLike, VectorLike
 from subcut.run.maximize import maximize
 from subcut.run.result import Result, Status
 

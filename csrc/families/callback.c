@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-#include "oracle.h"
-#include "undo.h"
+#include "oracle/oracle.h"
+#include "runtime/undo.h"
 
 /* What a call counts as. The real cost is unknown, and must not matter to the result. */
 enum { CALL_WORK = 8000, WORK_PER_BATCHED_GAIN = 200 };

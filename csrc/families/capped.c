@@ -5,9 +5,9 @@
  *
  * Arrays: the matrix; the caps. Numbers: m. */
 
-#include "matrix.h"
-#include "undo.h"
-#include "vectors.h"
+#include "oracle/matrix.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
 
 typedef struct {
     sc_oracle base;

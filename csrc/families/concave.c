@@ -5,10 +5,10 @@
 
 #include <float.h>
 
-#include "elementary.h"
-#include "tangents.h"
-#include "undo.h"
-#include "vectors.h"
+#include "numerics/elementary.h"
+#include "oracle/tangents.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
 
 /* The square root has no tangent at 0. One at this share of a typical amount loses nothing. */
 static const double LEAST_POINT = 1e-30;

@@ -4,9 +4,9 @@
  * Arrays: one bitset per item, in whole 64-bit words; the weights.
  * Numbers: m; the weight that all rows share, or 0. */
 
-#include "matrix.h"
-#include "undo.h"
-#include "vectors.h"
+#include "oracle/matrix.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
 
 typedef struct {
     sc_oracle base;
@@ -34,7 +34,7 @@ static inline uint64_t word_at(const uint8_t *bits) {
 }
 
 #define SC_KERNELS "families/coverage_kernels.h"
-#include "each_path.h"
+#include "simd/each_path.h"
 
 static void close_rows(const coverage *self, const uint8_t *before, int item, uint8_t *after) {
     const uint8_t *bits = bits_of(self, item);

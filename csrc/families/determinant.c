@@ -6,11 +6,11 @@
 
 #include <float.h>
 
-#include "cholesky.h"
-#include "elementary.h"
-#include "hadamard.h"
-#include "ranking.h"
-#include "whole_set.h"
+#include "linalg/cholesky.h"
+#include "numerics/elementary.h"
+#include "linalg/hadamard.h"
+#include "numerics/ranking.h"
+#include "linalg/whole_set.h"
 
 /* Hadamard's bound costs about as much as a hundred nodes, and beats the gains only far from the
  * leaves. It starts from what it found at the last node, if there was one. */

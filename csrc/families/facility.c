@@ -8,9 +8,9 @@
 
 #include <math.h>
 
-#include "matrix.h"
-#include "undo.h"
-#include "vectors.h"
+#include "oracle/matrix.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
 
 /* With many picks, few benefits of a row lie above its level. A descent then works on a sparse
  * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
@@ -18,7 +18,7 @@
 enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
 
 #define SC_KERNELS "families/facility_kernels.h"
-#include "each_path.h"
+#include "simd/each_path.h"
 
 typedef struct {
     sc_matrix matrix;

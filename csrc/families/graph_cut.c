@@ -3,9 +3,9 @@
  * Arrays: the sparse adjacency matrix, without loops; the degrees. Numbers: n; whether all sums of
  * weights are exact; the weight of all edges. */
 
-#include "matrix.h"
-#include "semidefinite.h"
-#include "undo.h"
+#include "oracle/matrix.h"
+#include "linalg/semidefinite.h"
+#include "runtime/undo.h"
 
 /* The semidefinite bound ignores the limit on picks, so it pays only where they are a good share
  * of the candidates. Its cost is cubic. */

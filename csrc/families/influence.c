@@ -5,9 +5,9 @@
  * Arrays: the matrix of chances; the weights; then, derived, the amounts and the typical amounts.
  * Numbers: m. */
 
-#include "tangents.h"
-#include "undo.h"
-#include "vectors.h"
+#include "oracle/tangents.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
 
 /* Up to here the series in `touch` is good to TOUCH_ERROR. */
 static const double FARTHEST = 16, TOUCH_ERROR = 1e-13;
@@ -24,7 +24,7 @@ typedef struct {
 } influence;
 
 #define SC_KERNELS "families/influence_kernels.h"
-#include "each_path.h"
+#include "simd/each_path.h"
 
 static void push(sc_oracle *oracle, int item) {
     influence *self = (influence *)oracle;

@@ -5,10 +5,10 @@
 
 #include <float.h>
 
-#include "elementary.h"
-#include "oracle.h"
-#include "vectors.h"
-#include "wide.h"
+#include "numerics/elementary.h"
+#include "oracle/oracle.h"
+#include "numerics/vectors.h"
+#include "numerics/wide.h"
 
 /* Four times what Python's size limit lets a table reach. */
 static const size_t MOST_ENTRIES = (size_t)1 << 26;

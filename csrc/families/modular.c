@@ -2,7 +2,7 @@
  *
  * Arrays: the weights. */
 
-#include "oracle.h"
+#include "oracle/oracle.h"
 
 typedef struct {
     sc_oracle base;

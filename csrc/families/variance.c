@@ -11,10 +11,10 @@
 
 #include <float.h>
 
-#include "cholesky.h"
-#include "undo.h"
-#include "vectors.h"
-#include "whole_set.h"
+#include "linalg/cholesky.h"
+#include "runtime/undo.h"
+#include "numerics/vectors.h"
+#include "linalg/whole_set.h"
 
 /* All triples of this many items take about a millisecond. */
 enum { MOST_FOR_TRIPLES = 224 };
@@ -30,7 +30,7 @@ typedef struct {
 } rows;
 
 #define SC_KERNELS "families/variance_kernels.h"
-#include "each_path.h"
+#include "simd/each_path.h"
 
 /* A bound stays valid while its node only loses candidates, so it is computed once per node. */
 typedef struct {

@@ -71,6 +71,11 @@ class Recipe:
     grid: Grid | None = None
 
     @property
+    def terms(self) -> tuple[tuple[float, "Recipe"], ...]:
+        """The factors and parts of a sum. Any other recipe is its own only part."""
+        return tuple(zip(self.numbers, self.parts, strict=True)) if self.parts else ((1.0, self),)
+
+    @property
     def has_callbacks(self) -> bool:
         """Whether a user's function is part of it."""
         return any(part.callbacks is not None for part in (self, *self.parts))

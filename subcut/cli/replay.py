@@ -11,17 +11,17 @@ from subcut.cli.inputs import Input
 from subcut.cli.kinds import KINDS
 from subcut.cli.kinds.base import Instance, Kind
 from subcut.cli.terminal import counted, number
-from subcut.core.branch import BranchState
+from subcut.core.branch.rounds import BranchState
 from subcut.core.problem import Problem, is_known_as
 from subcut.core.state import State
 from subcut.errors import ArgumentError, ReplayError, SubcutError
 from subcut.io.matrix import Names
 from subcut.io.options import Notes
-from subcut.run.formats.header import Header
 from subcut.run.progress import percent
-from subcut.run.replay import replay
+from subcut.run.records.formats.header import Header
+from subcut.run.records.replay import replay
+from subcut.run.records.trace_reader import TraceReader
 from subcut.run.result import relative_gap
-from subcut.run.trace_reader import TraceReader
 
 _CONSTRAINT_FLAGS = ("k", "min_size", "include", "exclude", "budget", "group_limit")
 _ROW = "{:>6} {:>17} {:>17} {:>9} {:>8}  {}"

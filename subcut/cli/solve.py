@@ -9,13 +9,13 @@ from pathlib import Path
 from subcut.cli import constraints, exits, picture, report, terminal
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance
-from subcut.core.cutting_plane import Cuts
+from subcut.core.cuts.cutting_plane import Cuts
 from subcut.core.problem import Problem
 from subcut.core.state import State
 from subcut.errors import ArgumentError
 from subcut.io.options import Notes
-from subcut.run.checkpoint import load
 from subcut.run.maximize import maximize
+from subcut.run.records.checkpoint import load
 from subcut.run.result import Result, Status
 
 _INPUT_FLAGS = ("file", "weights", "costs", "groups", "coordinates")

@@ -1,7 +1,7 @@
 """The largest input that is read. Each limit is checked before the memory is asked for."""
 
 from subcut.errors import FormatError
-from subcut.objectives.memory import require_memory
+from subcut.objectives._input.memory import require_memory
 
 MOST_BYTES = 1 << 30
 MOST_TEXT_BYTES = 1 << 28

@@ -11,9 +11,7 @@ from subcut._checks import Floats
 from subcut._native import elementary
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError
-from subcut.objectives.base import SetFunction
-from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import (
+from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
     VectorLike,
@@ -23,6 +21,8 @@ from subcut.objectives.matrix import (
     read_labels,
     row_weights,
 )
+from subcut.objectives.base import SetFunction
+from subcut.objectives.grid import grid_of
 
 # Stands in for the infinite load of a certain hit; exp(-40) is below rounding.
 _CERTAIN_LOAD = 40.0

@@ -10,10 +10,7 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives.base import SetFunction
-from subcut.objectives.facility import facility_recipe
-from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import (
+from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
     VectorLike,
@@ -25,6 +22,9 @@ from subcut.objectives.matrix import (
     row_weights,
     sparse_columns,
 )
+from subcut.objectives.base import SetFunction
+from subcut.objectives.facility import facility_recipe
+from subcut.objectives.grid import grid_of
 
 # From one entry in this many on, bitsets are faster than lists of rows, and no larger.
 _BITSET_DENSITY = 24

@@ -12,8 +12,8 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError, ObjectiveError
+from subcut.objectives._input.matrix import read_labels
 from subcut.objectives.base import SetFunction
-from subcut.objectives.matrix import read_labels
 from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
 
 # How far, relative to the values, a user's gains or bound may be from what f itself gives.

@@ -7,10 +7,10 @@ import numpy as np
 from subcut._checks import Floats, Indices
 from subcut._native import symmetric
 from subcut._native.records import Recipe
-from subcut.objectives import covariance
+from subcut.objectives._input import covariance
+from subcut.objectives._input.matrix import DenseLike
+from subcut.objectives._input.symmetric import read_square_labels
 from subcut.objectives.base import SetFunction
-from subcut.objectives.matrix import DenseLike
-from subcut.objectives.symmetric import read_square_labels
 
 
 class LogDet(SetFunction):

@@ -10,10 +10,8 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentTypeError
-from subcut.objectives import points
-from subcut.objectives.base import Labels, SetFunction
-from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import (
+from subcut.objectives._input import points
+from subcut.objectives._input.matrix import (
     Columns,
     DenseLike,
     MatrixLike,
@@ -24,6 +22,8 @@ from subcut.objectives.matrix import (
     read_labels,
     row_weights,
 )
+from subcut.objectives.base import Labels, SetFunction
+from subcut.objectives.grid import grid_of
 
 
 class FacilityLocation(SetFunction):

@@ -8,16 +8,22 @@ import numpy as np
 
 from subcut import _checks
 from subcut._native.records import Recipe
-from subcut.objectives.base import SetFunction
-from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import Columns, MatrixLike, is_sparse, read_sparse, sparse_columns
-from subcut.objectives.memory import require_memory
-from subcut.objectives.symmetric import (
+from subcut.objectives._input.matrix import (
+    Columns,
+    MatrixLike,
+    is_sparse,
+    read_sparse,
+    sparse_columns,
+)
+from subcut.objectives._input.memory import require_memory
+from subcut.objectives._input.symmetric import (
     asymmetry,
     read_square_labels,
     require_square,
     symmetry_tolerance,
 )
+from subcut.objectives.base import SetFunction
+from subcut.objectives.grid import grid_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array

@@ -10,8 +10,7 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives.base import SetFunction, SizeLimit
-from subcut.objectives.matrix import (
+from subcut.objectives._input.matrix import (
     MatrixLike,
     is_sparse,
     padded,
@@ -19,7 +18,8 @@ from subcut.objectives.matrix import (
     read_labels,
     read_sparse,
 )
-from subcut.objectives.memory import require_memory
+from subcut.objectives._input.memory import require_memory
+from subcut.objectives.base import SetFunction, SizeLimit
 
 Counts: TypeAlias = NDArray[np.int64]
 

@@ -7,9 +7,9 @@ import numpy as np
 from subcut import _checks
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError
+from subcut.objectives._input.matrix import VectorLike, read_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.grid import grid_of
-from subcut.objectives.matrix import VectorLike, read_labels
 
 
 class Modular(SetFunction):

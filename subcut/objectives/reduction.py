@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from subcut._checks import Floats, Indices
 from subcut._native.records import Recipe
+from subcut.objectives._input.matrix import Columns, padded
 from subcut.objectives.facility import facility_recipe
 from subcut.objectives.graph_cut import graph_cut_recipe
-from subcut.objectives.matrix import Columns, padded
 
 # A constant is taken out once it is this many times what the picks can change. A smaller one
 # leaves enough digits, and the tolerance is tightened instead.

@@ -12,10 +12,10 @@ from subcut._checks import Floats
 from subcut._native import symmetric
 from subcut._native.records import Recipe
 from subcut.errors import ArgumentError
-from subcut.objectives import covariance
+from subcut.objectives._input import covariance
+from subcut.objectives._input.matrix import DenseLike, padded
+from subcut.objectives._input.symmetric import read_square_labels
 from subcut.objectives.base import SetFunction
-from subcut.objectives.matrix import DenseLike, padded
-from subcut.objectives.symmetric import read_square_labels
 
 # Within this factor of the largest variance, no product in the kernel overflows or underflows.
 _RANGE = 1e60

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterable
 import attrs
 
 from subcut.core import start
-from subcut.core.branch import Branch
+from subcut.core.branch.rounds import Branch
 from subcut.core.problem import GroupLimits, Items, Problem
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
-from subcut.objectives.matrix import VectorLike
+from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.protocol import Objective
 from subcut.run.limits import Limits
 from subcut.run.result import GreedyResult, Status, result_of

@@ -7,20 +7,20 @@ import attrs
 
 from subcut import _checks
 from subcut.core import stepping
-from subcut.core.branch import Branch, BranchState
+from subcut.core.branch.rounds import Branch, BranchState
 from subcut.core.problem import GroupLimits, Items, Problem
 from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives.matrix import VectorLike
+from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.protocol import Objective
 from subcut.run.driver import Observer, drive
-from subcut.run.formats.files import PathLike
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
 from subcut.run.progress import Progress
+from subcut.run.records.formats.files import PathLike
 from subcut.run.remote import AnyExecutor
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
@@ -109,7 +109,7 @@ def maximize(
         recording = None
         if trace is not None or checkpoint is not None:
             # Imported here, since the file formats take as long to load as many small solves.
-            from subcut.run.recording import Recording
+            from subcut.run.records.recording import Recording
 
             recording = Recording(
                 problem,

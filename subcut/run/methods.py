@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias, get_args
 
-from subcut.core.branch import Branch
+from subcut.core.branch.rounds import Branch
 from subcut.core.state import Method, State
 from subcut.errors import ArgumentError, ArgumentTypeError
 
@@ -17,11 +17,11 @@ def resolve_method(method: MethodName | Method[State]) -> Method[State]:
         return Branch()
     # The others are imported here, since most programs never need them.
     if method == "cuts":
-        from subcut.core.cutting_plane import Cuts
+        from subcut.core.cuts.cutting_plane import Cuts
 
         return Cuts()
     if method == "nemhauser-wolsey":
-        from subcut.core.nemhauser_wolsey import NemhauserWolsey
+        from subcut.core.cuts.nemhauser_wolsey import NemhauserWolsey
 
         return NemhauserWolsey()
     error = ArgumentError if isinstance(method, str) else ArgumentTypeError

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from subcut import _checks
 from subcut._native.records import Outcome, Watch
-from subcut.core.branch import run_task
+from subcut.core.branch.rounds import run_task
 from subcut.core.problem import Problem
 from subcut.core.state import Task
 from subcut.core.stop import Stopped

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar, TypeVarTuple, ca
 import attrs
 
 from subcut._native.records import Outcome, Watch
-from subcut.core.branch import run_task
+from subcut.core.branch.rounds import run_task
 from subcut.core.problem import Problem
 from subcut.core.state import Task
 from subcut.errors import ArgumentTypeError, SubcutError

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Literal, overload
 
 from subcut.core import stepping
-from subcut.core.branch import BranchState
-from subcut.core.cutting_plane import CutsState
-from subcut.core.nemhauser_wolsey import NemhauserWolseyState
+from subcut.core.branch.rounds import BranchState
+from subcut.core.cuts.cutting_plane import CutsState
+from subcut.core.cuts.nemhauser_wolsey import NemhauserWolseyState
 from subcut.core.problem import Items, Problem
 from subcut.core.program import MipSolver
 from subcut.core.state import Method, Services, State, StateT

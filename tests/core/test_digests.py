@@ -16,7 +16,7 @@ import subcut
 from subcut import objectives
 from subcut._version import SEARCH_REVISION
 from subcut.core.program import Answer
-from subcut.run.formats import codec
+from subcut.run.records.formats import codec
 
 PINNED = Path(__file__).with_name("digests.json")
 

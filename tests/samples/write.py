@@ -9,7 +9,7 @@ from unittest import mock
 
 import subcut
 from subcut.objectives import FacilityLocation
-from subcut.run.formats import header, lines
+from subcut.run.records.formats import header, lines
 
 # Rows, columns, k. Each takes its method more than one step.
 SHAPES = {"branch": (64, 80, 7), "cuts": (12, 8, 3), "nemhauser-wolsey": (12, 8, 3)}

@@ -13,7 +13,7 @@ from subcut.cli.terminal import counted
 from subcut.errors import FormatError
 from subcut.io.matrix import Matrix
 from subcut.objectives import FacilityLocation
-from subcut.objectives.points import Metric
+from subcut.objectives._input.points import Metric
 
 
 def _facility_location(given: Input) -> Instance:

@@ -16,8 +16,8 @@ from subcut.io import limits
 from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names
 from subcut.objectives import LogDet, MutualInformation, VarianceReduction
+from subcut.objectives._input.covariance import ADD_IDENTITY, sample_covariance
 from subcut.objectives.base import SetFunction
-from subcut.objectives.covariance import ADD_IDENTITY, sample_covariance
 
 _CRITERIA = {
     "VarianceReduction": "variance",

@@ -1,0 +1,34 @@
+"""The functions of elementary.h, whose bits are the same on every processor."""
+
+
+cdef extern from "numerics/elementary.h" nogil:
+    double sc_log(double x)
+    double sc_log2(double x)
+    double sc_log1p(double x)
+    double sc_exp(double x)
+    void sc_hazards(const double *chances, size_t count, double most, double *out)
+
+
+def hazards(const double[::1] chances, double most, double[::1] out):
+    """Writes each -ln(1 - chance), up to `most`, to `out`."""
+    if out.shape[0] != chances.shape[0]:
+        raise ValueError("the arrays must be of one length")
+    if out.shape[0]:
+        with nogil:
+            sc_hazards(&chances[0], out.shape[0], most, &out[0])
+
+
+def log(double x):
+    return sc_log(x)
+
+
+def log2(double x):
+    return sc_log2(x)
+
+
+def log1p(double x):
+    return sc_log1p(x)
+
+
+def exp(double x):
+    return sc_exp(x)

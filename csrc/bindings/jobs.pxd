@@ -1,0 +1,117 @@
+# The parts of context.h, oracle.h, room.h and jobs.h that engine.pyx uses.
+
+from libc.stdint cimport int64_t, uint8_t
+
+cdef extern from "search/jobs.h" nogil:
+    ctypedef enum sc_status:
+        SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE, SC_BROKEN
+    ctypedef enum sc_path:
+        SC_PORTABLE
+    ctypedef enum sc_audit:
+        SC_AUDIT_OFF
+    enum:
+        SC_MOST_ARRAYS, SC_DEBUG
+
+    ctypedef struct sc_violation:
+        const int *set
+        int size, prefix, item
+        double earlier_gain, gain
+
+    ctypedef struct sc_host:
+        void *self
+        int (*poll)(void *) noexcept nogil
+        int (*value)(void *, void *, const int *, int, const int *, int, double *) noexcept nogil
+        int (*gains)(void *, void *, const int *, int, const int *, int, double *) noexcept nogil
+        int (*bound)(void *, void *, const int *, int, const int *, int, int, double *,
+                     double *) noexcept nogil
+        int (*refuse)(void *, const sc_violation *) noexcept nogil
+
+    ctypedef struct sc_optimum:
+        const void *holds
+        int size
+        double value
+
+    ctypedef struct sc_context:
+        sc_status status
+        int64_t violations
+        double exact_below
+        sc_optimum optimum
+        const char *complaint
+
+    ctypedef struct sc_recipe:
+        const char *family
+        int n
+        const void *arrays[8]
+        int64_t lengths[8]
+        const double *numbers
+        const sc_recipe *parts
+        int part_count
+        void *callbacks
+        bint monotone, submodular
+        sc_audit audit
+
+    ctypedef struct sc_rules:
+        int max_size, min_size
+        const int *included
+        const int *free
+        int included_count, free_count
+        const int64_t *costs
+        int64_t budget
+        const int *groups
+        const int *group_limits
+        int group_count
+
+    ctypedef struct sc_items:
+        const int *items
+        int count
+
+    ctypedef struct sc_precision:
+        double grid, grid_below, tolerance
+        bint may_be_whole
+
+    ctypedef struct sc_picks:
+        int *order
+        int size
+        double bound
+
+    ctypedef struct sc_subproblem:
+        double bound, pace
+        sc_items chosen
+        const uint8_t *candidates
+        const double *multipliers
+        const double *gains
+        int multiplier_count, gain_count
+        sc_subproblem *next
+
+    ctypedef struct sc_exploration:
+        sc_precision precision
+        const sc_subproblem *subproblems
+        int64_t work
+        sc_items best
+        double gamma
+        int started
+        sc_subproblem *remaining
+        double discarded_bound
+        int64_t nodes
+
+    ctypedef struct sc_row:
+        sc_precision precision
+        sc_items anchor
+        double gamma
+        int iterations
+        const double *multipliers
+        int multiplier_count
+        double base, bound
+        double *weights
+
+    sc_path sc_widest_path()
+    double sc_seconds()
+    void sc_open_context(sc_context *, sc_host, sc_path)
+    void sc_close_context(sc_context *)
+    double sc_cutoff(sc_precision, double gamma)
+    void sc_run_value(sc_context *, const sc_recipe *, sc_items, double *)
+    void sc_run_gains(sc_context *, const sc_recipe *, sc_items, sc_items, double *)
+    void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bint, sc_picks *)
+    void sc_run_swap_search(sc_context *, const sc_recipe *, const sc_rules *, sc_picks *)
+    void sc_run_exploration(sc_context *, const sc_recipe *, const sc_rules *, sc_exploration *)
+    void sc_run_row(sc_context *, const sc_recipe *, const sc_rules *, sc_row *)

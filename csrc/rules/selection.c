@@ -1,0 +1,188 @@
+#include "rules/selection.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "numerics/ranking.h"
+
+enum { MOST_PRICE_STEPS = 40 };
+
+sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n, double rounding) {
+    size_t count = (size_t)n + 1;
+    sc_selection selection = {
+        .context = context,
+        /* A gain that is a difference of values carries their rounding, once per pick. */
+        .rounding = rounding + 2.0 * rules->max_size * DBL_EPSILON,
+        .chosen = SC_NEW(context, int, count),
+        .support = SC_NEW(context, int, 2 * count),
+        .shares = SC_NEW(context, double, 2 * count),
+        .scratch = SC_NEW(context, double, 2 * count),
+    };
+    if (rules->groups) {
+        selection.displaced_in_group = SC_NEW(context, double, rules->group_count);
+        selection.group_counts = SC_NEW(context, int, rules->group_count);
+        selection.order = SC_NEW(context, int, count);
+        selection.ranks = SC_NEW(context, int, count);
+    }
+    if (rules->costs) {
+        selection.priced = SC_NEW(context, double, count);
+        selection.over = SC_NEW(context, int, count);
+        selection.under = SC_NEW(context, int, count);
+    }
+    return selection;
+}
+
+static double lowest_chosen(const sc_selection *self, int picks) {
+    double lowest = self->size < picks ? 0 : INFINITY;
+    for (int i = 0; i < self->size; i++) lowest = sc_lesser(lowest, self->weights[self->chosen[i]]);
+    return lowest;
+}
+
+static void choose_by_count(sc_selection *self, int count, int picks, int needed) {
+    int positive = 0;
+    for (int i = 0; i < count; i++) positive += self->weights[i] > 0;
+    self->size = sc_min(count, sc_max(needed, sc_min(picks, positive)));
+    double next =
+        sc_largest(self->context, self->weights, count, self->size, self->chosen, self->scratch);
+    self->replacement = sc_greater(next, 0);
+    self->displaced = lowest_chosen(self, picks);
+    sc_spend(self->context, 30 + 2 * (int64_t)count + 6 * self->size);
+}
+
+static void choose_by_group(sc_selection *self, const sc_room *room, const int *items, int count,
+                            int picks, int needed) {
+    const int *groups = room->rules->groups;
+    sc_rank(self->weights, count, self->order, self->ranks);
+    for (int i = 0; i < count; i++) self->group_counts[groups[items[i]]] = 0;
+    self->size = 0;
+    self->replacement = 0;
+    for (int i = 0; i < count; i++) {
+        int position = self->order[i], group = groups[items[position]];
+        double weight = self->weights[position];
+        if (self->size < picks && (weight > 0 || self->size < needed) &&
+            self->group_counts[group] < room->group_picks[group]) {
+            self->group_counts[group]++;
+            self->displaced_in_group[group] = weight;
+            self->chosen[self->size++] = position;
+        } else {
+            self->replacement = sc_greater(self->replacement, weight);
+        }
+    }
+    self->displaced = lowest_chosen(self, picks);
+    for (int i = 0; i < count; i++) {
+        int group = groups[items[i]];
+        if (!self->group_counts[group] || self->group_counts[group] < room->group_picks[group])
+            self->displaced_in_group[group] = self->displaced;
+    }
+    sc_spend(self->context, 30 + 40 * (int64_t)count);
+}
+
+/* The best set under the limits on counts and groups, whatever it costs. */
+static void choose(sc_selection *self, const sc_room *room, const int *items, const double *weights,
+                   int count, int picks) {
+    self->weights = weights;
+    if (room->rules->groups)
+        choose_by_group(self, room, items, count, picks, room->needed);
+    else
+        choose_by_count(self, count, picks, room->needed);
+}
+
+bool sc_can_complete(sc_selection *self, const sc_room *room, const int *items, int count) {
+    const int64_t *costs = room->rules->costs;
+    self->size = 0;
+    if (room->needed <= 0 || !costs) return true;
+    for (int i = 0; i < count; i++) self->priced[i] = -(double)costs[items[i]];
+    choose(self, room, items, self->priced, count, room->needed);
+    int64_t left = room->budget;
+    for (int i = 0; i < self->size && left >= 0; i++) left -= costs[items[self->chosen[i]]];
+    return self->size == room->needed && left >= 0;
+}
+
+/* A set, as a line in the price: weight - price * cost. */
+typedef struct {
+    int *items, size;
+    double weight, cost;
+} line;
+
+static line line_of_chosen(const sc_selection *self, const sc_room *room, const int *items,
+                           const double *weights) {
+    line result = {.size = self->size};
+    for (int i = 0; i < self->size; i++) {
+        result.weight += weights[self->chosen[i]];
+        result.cost += (double)room->rules->costs[items[self->chosen[i]]];
+    }
+    return result;
+}
+
+static line stored(line set, const sc_selection *self, const int *items, int *storage) {
+    set.items = storage;
+    for (int i = 0; i < set.size; i++) storage[i] = items[self->chosen[i]];
+    return set;
+}
+
+static void support(sc_selection *self, line set, double share) {
+    for (int i = 0; i < set.size; i++) {
+        self->support[self->support_size] = set.items[i];
+        self->shares[self->support_size++] = share;
+    }
+}
+
+/* Newton's method on the price, between a set over the budget and one under it. Returns the price
+ * of the whole budget, or a negative number when no set is allowed. Any price gives a sound bound.
+ */
+static double choose_by_price(sc_selection *self, const sc_room *room, const int *items,
+                              const double *weights, int count) {
+    double budget = (double)room->budget, price = 0;
+    line over = stored(line_of_chosen(self, room, items, weights), self, items, self->over);
+    if (over.cost <= budget) return 0;
+    if (!sc_can_complete(self, room, items, count)) return -1;
+    line under = stored(line_of_chosen(self, room, items, weights), self, items, self->under);
+    for (int step = 0; step < MOST_PRICE_STEPS; step++) {
+        double spread = sc_greater(over.cost - under.cost, 1);
+        price = sc_greater((over.weight - under.weight) / spread, 0);
+        for (int i = 0; i < count; i++)
+            self->priced[i] = weights[i] - price * (double)room->rules->costs[items[i]];
+        choose(self, room, items, self->priced, count, room->picks);
+        line best = line_of_chosen(self, room, items, weights);
+        double rise = (best.weight - over.weight) - price * (best.cost - over.cost);
+        if (!(rise > 1e-12 * fabs(over.weight))) break;
+        if (best.cost > budget)
+            over = stored(best, self, items, self->over);
+        else
+            under = stored(best, self, items, self->under);
+    }
+    double share = sc_lesser((budget - under.cost) / sc_greater(over.cost - under.cost, 1), 1);
+    support(self, under, 1 - share);
+    support(self, over, share);
+    return price * budget;
+}
+
+void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
+               int count, double base) {
+    for (int i = 0; SC_DEBUG && i < count; i++) SC_ASSERT(self->context, sc_fits(room, items[i]));
+    self->support_size = 0;
+    self->bound = -INFINITY;
+    choose(self, room, items, weights, count, room->picks);
+    if (self->size < room->needed) return;
+    double budget_worth =
+        room->rules->costs ? choose_by_price(self, room, items, weights, count) : 0;
+    if (budget_worth < 0) return;
+
+    bool is_unpriced = self->support_size == 0;
+    double total = budget_worth, magnitude = fabs(base) + 4 * budget_worth;
+    for (int i = 0; i < self->size; i++) {
+        int position = self->chosen[i];
+        total += self->weights[position];
+        magnitude +=
+            fabs(self->weights[position]) + fabs(weights[position] - self->weights[position]);
+        if (is_unpriced) {
+            self->support[self->support_size] = items[position];
+            self->shares[self->support_size++] = 1;
+        }
+    }
+    /* A price is no whole number. */
+    double pad =
+        is_unpriced ? sc_pad(self->context, self->rounding, magnitude) : self->rounding * magnitude;
+    double bound = base + total + pad;
+    self->bound = isnan(bound) ? INFINITY : bound;
+}

@@ -1,0 +1,56 @@
+/* Maximizes a linear bound over the sets that the room allows.
+ *
+ * Counts and groups form a matroid, where greedy is exact. A budget is priced into the weights,
+ * at the price that gives the bound of the linear relaxation. */
+#ifndef SC_SELECTION_H
+#define SC_SELECTION_H
+
+#include "rules/room.h"
+
+typedef struct {
+    sc_context *context;
+    double rounding;
+
+    /* No allowed set has a higher bound, rounding included; -inf when none is allowed. */
+    double bound;
+    /* The positions of a set that attains it, at the priced `weights`. */
+    int *chosen, size;
+    const double *weights;
+    /* What an item that joins must push out, and the most that can replace one that leaves. */
+    double displaced, replacement;
+    /* The same for an item of a full group, by group. */
+    double *displaced_in_group;
+
+    /* The solution of the relaxation: it takes shares[i] of the item support[i]. */
+    int *support, support_size;
+    double *shares;
+
+    int *order, *ranks, *group_counts, *over, *under;
+    double *priced, *scratch;
+} sc_selection;
+
+sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n, double rounding);
+
+/* Each of `items` must fit the room on its own. */
+void sc_select(sc_selection *selection, const sc_room *room, const int *items,
+               const double *weights, int count, double base);
+
+/* Whether the items that the room still needs can be found among `items`. */
+bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *items, int count);
+
+/* The bound on the sets that hold the item at `position`. */
+static inline double sc_bound_with(const sc_selection *selection, const sc_rules *rules,
+                                   const int *items, int position) {
+    double displaced = rules->groups ? selection->displaced_in_group[rules->groups[items[position]]]
+                                     : selection->displaced;
+    double loss = sc_greater(displaced - selection->weights[position], 0);
+    return selection->bound - loss * (1 - selection->rounding);
+}
+
+/* The bound on the sets that lack the chosen item at `position`. */
+static inline double sc_bound_without(const sc_selection *selection, int position) {
+    double loss = sc_greater(selection->weights[position] - selection->replacement, 0);
+    return selection->bound - loss * (1 - selection->rounding);
+}
+
+#endif

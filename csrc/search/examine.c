@@ -1,0 +1,161 @@
+/* Chooses and applies the bounds of one node, and the item to branch on. */
+
+#include <float.h>
+#include <math.h>
+
+#include "search/node.h"
+
+/* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
+ * repay that. */
+enum { PICKS_WORTH_EXACT_CEILING = 4, PICKS_WORTH_LOSSES = 5 };
+
+/* With few picks left, trying gains is cheaper than a descent, unless they leave many items. */
+enum { FEW_PICKS = 3, ITEMS_WORTH_DESCENT = 48 };
+
+static void measure_all(sc_search *search, sc_node *node) {
+    sc_gains(search->oracle, node->items, node->count, node->gains);
+    node->has_gains = node->all_exact = true;
+}
+
+/* The chosen position with the largest gain that is only an upper bound, or -1. */
+static int stalest(const sc_search *search, const sc_node *node) {
+    int found = -1;
+    for (int i = 0; !node->all_exact && i < search->selection.size; i++) {
+        int position = search->selection.chosen[i];
+        if (!node->is_exact[position] && (found < 0 || node->gains[position] > node->gains[found]))
+            found = position;
+    }
+    return found;
+}
+
+/* f(S + T) <= f(S) + the gains of T. Returns whether that closes the node. */
+static bool bound_by_gains(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    if (!node->has_gains || (!node->all_exact && !oracle->lazy)) measure_all(search, node);
+    if (!oracle->submodular && search->room.picks > 1) return false;
+    for (;;) {
+        sc_select(&search->selection, &search->room, node->items, node->gains, node->count,
+                  node->value);
+        int position = search->selection.bound > search->cutoff ? stalest(search, node) : -1;
+        if (position < 0) return sc_reduce(search, node);
+        /* Until the chosen gains alone fall to the cutoff, no other choice can close the node. */
+        double bound = search->selection.bound;
+        do {
+            bound -= node->gains[position];
+            sc_gains(oracle, &node->items[position], 1, &node->gains[position]);
+            bound += node->gains[position];
+            node->is_exact[position] = true;
+        } while (bound > search->cutoff && (position = stalest(search, node)) >= 0);
+    }
+}
+
+static void measure_losses(sc_search *search, sc_node *node, double ceiling) {
+    sc_oracle *oracle = search->oracle;
+    if (!node->own_losses) node->own_losses = SC_NEW(search->context, double, oracle->n);
+    int *others = memcpy(search->members, node->items + 1, (size_t)(node->count - 1) * sizeof(int));
+    for (int i = 0; i < node->count; i++) {
+        double without = oracle->ops->ceiling(oracle, others, node->count - 1);
+        double size = fabs(ceiling) + fabs(without);
+        double loss = ceiling - without - sc_pad(search->context, oracle->rounding, size);
+        if (size >= search->context->exact_below) search->context->exact_below = 0;
+        node->own_losses[node->items[i]] = sc_greater(loss, 0);
+        others[i] = node->items[i];
+    }
+    node->losses = node->own_losses;
+    node->losses_among = oracle->size + node->count;
+}
+
+/* With U as S and all the items, f(T) <= f(U) - the sum of f(U) - f(U - j) over the j not in T.
+ * Those losses only grow as U shrinks, so old ones stay sound. */
+static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
+    int among = search->oracle->size + node->count;
+    bool is_outdated = !node->losses || among <= 0.8 * node->losses_among;
+    if (is_outdated && search->room.picks >= PICKS_WORTH_LOSSES && node->count > 1)
+        measure_losses(search, node, ceiling);
+    if (!node->losses) return false;
+    double lost = 0;
+    for (int i = 0; i < node->count; i++) lost += search->weights[i] = node->losses[node->items[i]];
+    double pad = sc_pad(search->context, search->oracle->rounding, fabs(ceiling) + lost);
+    double base = ceiling - lost + pad;
+    sc_select(&search->selection, &search->room, node->items, search->weights, node->count, base);
+    return sc_reduce(search, node);
+}
+
+static bool bound_by_ceiling(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    if (oracle->has_exact_ceiling && search->room.picks < PICKS_WORTH_EXACT_CEILING) return false;
+    double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
+    node->bound = sc_lesser(node->bound, sc_padded_ceiling(oracle, ceiling));
+    SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
+                   node->bound);
+    if (sc_discards(search, node->bound)) return true;
+    return oracle->has_exact_ceiling && bound_by_losses(search, node, ceiling);
+}
+
+static bool bound_by_oracle(sc_search *search, sc_node *node) {
+    sc_select_by_oracle(search, NULL, (sc_items){node->items, node->count});
+    return sc_reduce(search, node);
+}
+
+static int largest_gain(const sc_search *search, const sc_node *node) {
+    const int64_t *costs = search->room.rules->costs;
+    int found = 0;
+    double largest = -INFINITY;
+    for (int i = 0; i < node->count; i++) {
+        double gain = node->gains[i];
+        if (costs && gain > 0) gain /= sqrt((double)costs[node->items[i]] + 1);
+        if (gain > largest) {
+            largest = gain;
+            found = i;
+        }
+    }
+    return node->items[found];
+}
+
+/* An item that the relaxation leans on and that gains much: both of its branches lose the most. */
+static int most_telling(sc_search *search, sc_node *node) {
+    if (!node->all_exact) measure_all(search, node);
+    int found = node->items[0];
+    double highest = -1, largest = DBL_MIN;
+    for (int i = 0; i < node->count; i++) largest = sc_greater(largest, node->gains[i]);
+    /* So that no square underflows. */
+    double scale = 1 / largest;
+    for (int i = 0; i < node->count; i++) {
+        double share = search->presence[node->items[i]];
+        double gain = sc_greater(node->gains[i], 0) * scale;
+        double score = share * (1 - 0.4 * share) * gain * gain;
+        if (share > 0 && score > highest) {
+            highest = score;
+            found = node->items[i];
+        }
+    }
+    return found;
+}
+
+static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) {
+    sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
+    if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
+    return verdict;
+}
+
+sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
+    const sc_oracle *oracle = search->oracle;
+    const sc_ops *ops = oracle->ops;
+    int picks = search->room.picks;
+    /* Gains and ceilings are exact where a dual bound may not be. */
+    bool needs_exact = sc_needs_exact_bounds(search);
+    bool descends = ops->dual && picks > (oracle->submodular ? FEW_PICKS : 1);
+    if ((needs_exact || !descends) && bound_by_gains(search, node)) return SC_CLOSED;
+    if (picks > 1 && (needs_exact || !ops->dual) && ops->ceiling && !search->forced_count &&
+        bound_by_ceiling(search, node))
+        return SC_CLOSED;
+    if (descends) return bound_by_descent(search, node, item);
+    if (picks > 1 && !ops->dual) {
+        if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
+    } else if (picks > 1 && (picks == FEW_PICKS || node->is_hard) && !search->forced_count &&
+               node->count >= ITEMS_WORTH_DESCENT) {
+        return bound_by_descent(search, node, item);
+    }
+    *item = largest_gain(search, node);
+    return SC_OPEN;
+}

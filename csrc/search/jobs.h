@@ -1,0 +1,68 @@
+/* The entry points that engine.pyx calls. Each opens its own oracle, and on a failure leaves the
+ * reason in the context's status. Results live in the context's memory. */
+#ifndef SC_JOBS_H
+#define SC_JOBS_H
+
+#include "oracle/oracle.h"
+#include "search/precision.h"
+#include "rules/room.h"
+
+typedef struct {
+    const int *items;
+    int count;
+} sc_items;
+
+void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
+void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
+
+/* Kept feasible and up to date throughout, so that an abandoned job still has a result. */
+typedef struct {
+    int *order, size;
+    double bound;
+} sc_picks;
+
+void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bool per_cost, sc_picks *);
+void sc_run_swap_search(sc_context *, const sc_recipe *, const sc_rules *, sc_picks *);
+
+/* The Subproblem of subcut/_native/records.py. */
+typedef struct sc_subproblem {
+    double bound, pace;
+    sc_items chosen;
+    const uint8_t *candidates;
+    const double *multipliers, *gains;
+    int multiplier_count, gain_count;
+    struct sc_subproblem *next;
+} sc_subproblem;
+
+typedef struct {
+    sc_precision precision;
+    const sc_subproblem *subproblems;
+    int64_t work;
+    /* These two come in as the best known, and go out as the best found. */
+    sc_items best;
+    double gamma;
+
+    int started;
+    sc_subproblem *remaining;
+    double discarded_bound;
+    int64_t nodes;
+} sc_exploration;
+
+void sc_run_exploration(sc_context *, const sc_recipe *, const sc_rules *, sc_exploration *);
+
+typedef struct {
+    sc_precision precision;
+    sc_items anchor;
+    double gamma;
+    int iterations;
+    /* These come in as a start, if any, and go out as the best found; NULL for no dual bound. */
+    const double *multipliers;
+    int multiplier_count;
+
+    double base, *weights, bound;
+} sc_row;
+
+/* A linear bound that holds for every set, and is low on those that the rules allow. */
+void sc_run_row(sc_context *, const sc_recipe *, const sc_rules *, sc_row *);
+
+#endif

@@ -1,0 +1,132 @@
+#include "search/node.h"
+
+#include <math.h>
+
+sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
+                         sc_items best, double gamma) {
+    sc_context *context = oracle->context;
+    int n = oracle->n;
+    sc_search *search = SC_NEW(context, sc_search, 1);
+    *search = (sc_search){
+        .context = context,
+        .oracle = oracle,
+        .room = sc_new_room(context, rules),
+        .selection = sc_new_selection(context, rules, n, oracle->rounding),
+        .swapper = sc_new_swapper(oracle, &search->room),
+        .precision = precision,
+        .work_limit = INT64_MAX,
+        .best = SC_NEW(context, int, n),
+        .best_size = best.count,
+        .gamma = gamma,
+        .cutoff = sc_cutoff(precision, gamma),
+        .discarded_bound = -INFINITY,
+        .forced = SC_NEW(context, int, n),
+        .is_forced = SC_NEW(context, bool, n),
+        .weights = SC_NEW(context, double, n),
+        .presence = SC_NEW(context, double, n),
+        .trial = SC_NEW(context, double, oracle->multiplier_count),
+        .snapped = SC_NEW(context, double, oracle->multiplier_count),
+        .gradient = SC_NEW(context, double, oracle->multiplier_count),
+        .direction = SC_NEW(context, double, oracle->multiplier_count),
+        .strides = SC_NEW(context, double, oracle->multiplier_count),
+        .members = SC_NEW(context, int, n),
+        .listed = SC_NEW(context, int, n),
+        .is_marked = SC_NEW(context, bool, n),
+    };
+    for (int i = 0; i < best.count; i++) search->best[i] = best.items[i];
+    return search;
+}
+
+sc_node sc_new_node(sc_search *search) {
+    sc_context *context = search->context;
+    int n = search->oracle->n;
+    return (sc_node){
+        .items = SC_NEW(context, int, n),
+        .gains = SC_NEW(context, double, n),
+        .is_exact = SC_NEW(context, bool, n),
+        .multipliers = SC_NEW(context, double, search->oracle->multiplier_count),
+    };
+}
+
+void sc_offer(sc_search *search, double value, const int *extra, int extra_count) {
+    const sc_oracle *oracle = search->oracle;
+    if (!(value > search->gamma) || search->room.needed > extra_count) return;
+    search->best_size = 0;
+    for (int i = 0; i < oracle->size; i++) search->best[search->best_size++] = oracle->set[i];
+    for (int i = 0; i < extra_count; i++) search->best[search->best_size++] = extra[i];
+    search->gamma = value;
+    search->cutoff = sc_cutoff(search->precision, value);
+    /* Python recomputes gamma with the items in another order, so it may come out a hair lower. */
+    search->discarded_bound = sc_greater(search->discarded_bound, value);
+}
+
+void sc_clear_forced(sc_search *search) {
+    while (search->forced_count) search->is_forced[search->forced[--search->forced_count]] = false;
+}
+
+void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {
+    sc_oracle *oracle = search->oracle;
+    sc_context *context = search->context;
+    double exact_below = context->exact_below, quantum = 0;
+    if (multipliers && sc_needs_exact_bounds(search)) {
+        /* Multiples of this add up without rounding, to several times gamma. */
+        quantum = sc_lesser(ldexp(1, ilogb(search->gamma) - 49), 1);
+        for (int i = 0; i < oracle->multiplier_count; i++)
+            search->snapped[i] = rint(multipliers[i] / quantum) * quantum;
+        sc_spend(context, 2 * (int64_t)oracle->multiplier_count);
+        multipliers = search->snapped;
+    }
+    context->exact_below = 0x1p52 * quantum;
+    double base = oracle->ops->bound(oracle, multipliers, items.items, items.count,
+                                     search->room.picks, search->weights);
+    sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
+    context->exact_below = exact_below;
+}
+
+static void check_against_optimum(const sc_search *search, const sc_node *node) {
+    sc_context *context = search->context;
+    const sc_selection *selection = &search->selection;
+    const bool *holds = context->optimum.holds;
+    SC_CHECK_BOUND(context, true, sc_lesser(node->bound, selection->bound));
+    for (int i = 0; i < node->count; i++)
+        SC_CHECK_BOUND(context, holds[node->items[i]],
+                       sc_bound_with(selection, search->room.rules, node->items, i));
+    for (int i = 0; i < selection->size; i++)
+        SC_CHECK_BOUND(context, !holds[node->items[selection->chosen[i]]],
+                       sc_bound_without(selection, selection->chosen[i]));
+}
+
+bool sc_reduce(sc_search *search, sc_node *node) {
+    const sc_selection *selection = &search->selection;
+    if (sc_covers_optimum(search->oracle, node->items, node->count))
+        check_against_optimum(search, node);
+    node->bound = sc_lesser(node->bound, selection->bound);
+    if (sc_discards(search, node->bound)) return true;
+    if (!search->reduces) return false;
+
+    for (int i = 0; i < selection->size; i++) {
+        int position = selection->chosen[i], item = node->items[position];
+        if (search->is_forced[item] || !sc_discards(search, sc_bound_without(selection, position)))
+            continue;
+        search->is_forced[item] = true;
+        search->forced[search->forced_count++] = item;
+    }
+    sc_spend(search->context, 2 * (int64_t)node->count);
+    int kept = 0;
+    while (kept < node->count &&
+           sc_bound_with(selection, search->room.rules, node->items, kept) > search->cutoff)
+        kept++;
+    for (int i = kept; i < node->count; i++) {
+        int item = node->items[i];
+        if (sc_discards(search, sc_bound_with(selection, search->room.rules, node->items, i))) {
+            if (search->is_forced[item]) return true;
+            continue;
+        }
+        node->items[kept] = item;
+        search->weights[kept] = search->weights[i];
+        node->gains[kept] = node->gains[i];
+        node->is_exact[kept++] = node->is_exact[i];
+    }
+    node->count = kept;
+    return kept == 0;
+}

@@ -1,0 +1,115 @@
+/* What the parts of branch search share: a node, and the search that it belongs to. */
+#ifndef SC_NODE_H
+#define SC_NODE_H
+
+#include "search/jobs.h"
+#include "search/known_optimum.h"
+#include "rules/selection.h"
+#include "search/swap.h"
+
+/* The sets that hold the oracle's current set and any of `items`. */
+typedef struct {
+    int *items, count;
+    /* By position: an upper bound on each gain if `has_gains`, and whether it is exact. */
+    double *gains;
+    bool *is_exact;
+    bool has_gains, all_exact;
+    /* By item, or NULL: a lower bound on what leaving it out of all the items loses. They were
+     * measured here or at an ancestor, when S and the items numbered `losses_among`. */
+    const double *losses;
+    double *own_losses;
+    int losses_among;
+    double *multipliers;
+    bool has_multipliers;
+    /* The step scale of a descent that was suspended, or 0. */
+    double pace;
+    /* f of the current set, and the most that any of the node's sets is worth. */
+    double value, bound;
+    /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
+    bool is_hard;
+} sc_node;
+
+typedef struct {
+    sc_context *context;
+    sc_oracle *oracle;
+    sc_room room;
+    sc_selection selection;
+    sc_swapper swapper;
+    sc_precision precision;
+    int64_t work_limit;
+
+    int *best, best_size;
+    double gamma, cutoff;
+    double discarded_bound;
+    /* When false, bounds only measure a node: they neither shrink it nor try sets. */
+    bool reduces;
+
+    /* Items that every better set in the node must hold, found since this was last emptied. */
+    int *forced, forced_count;
+    bool *is_forced;
+
+    /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
+    double *weights, *presence, *trial, *snapped, *gradient, *direction, *strides;
+    int *members, *listed;
+    bool *is_marked;
+    int64_t swap_work;
+} sc_search;
+
+sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
+                         sc_items best, double gamma);
+sc_node sc_new_node(sc_search *search);
+
+static inline void sc_take(sc_search *search, int item) {
+    SC_ASSERT(search->context, sc_fits(&search->room, item));
+    sc_occupy(&search->room, item);
+    sc_push(search->oracle, item);
+}
+
+static inline void sc_return_to(sc_search *search, int size) {
+    sc_oracle *oracle = search->oracle;
+    for (int i = size; i < oracle->size; i++) sc_release(&search->room, oracle->set[i]);
+    sc_pop_to(oracle, size);
+}
+
+/* Whether sets with this bound can go; if so, the bound is remembered. */
+static inline bool sc_discards(sc_search *search, double bound) {
+    if (!(bound <= search->cutoff)) return false;
+    search->discarded_bound = sc_greater(search->discarded_bound, bound);
+    return true;
+}
+
+/* Record the current set with `extra` as the best, if `value` says that it is. */
+void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
+
+/* Whether values are whole, and so large that a bound's pad would keep ties from closing. */
+static inline bool sc_needs_exact_bounds(const sc_search *search) {
+    return search->context->exact_below > 0 && fabs(search->gamma) < 0x1p52 &&
+           16 * search->selection.rounding * fabs(search->gamma) >
+               sc_greater(search->precision.grid, 1);
+}
+
+/* Fill `weights` by the oracle's own bound, and select from them. `multipliers` may be NULL. */
+void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
+
+/* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
+ * whether the node is closed. `weights` keeps in step with the items; the selection's positions
+ * do not. */
+bool sc_reduce(sc_search *search, sc_node *node);
+
+void sc_clear_forced(sc_search *search);
+
+typedef enum { SC_CLOSED, SC_OPEN, SC_SUSPENDED } sc_verdict;
+
+enum { SC_MOST_DESCENT_STEPS = 2000 };
+
+/* Give the node the multipliers that are exact at the best set together with the current one. */
+void sc_anchor_at_best(sc_search *search, sc_node *node);
+
+/* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
+sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);
+
+/* Apply every bound that pays at a node. If it stays open and no item is forced, `item` is the one
+ * to branch on. */
+sc_verdict sc_examine(sc_search *search, sc_node *node, int *item);
+
+#endif

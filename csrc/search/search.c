@@ -1,0 +1,195 @@
+/* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems.
+ */
+
+#include "search/node.h"
+
+/* Deeper nodes go back to the frontier, which keeps the C stack small. */
+enum { MOST_LEVELS = 200 };
+
+typedef struct {
+    sc_search *search;
+    sc_exploration *job;
+    sc_subproblem **last_remaining;
+    sc_node levels[MOST_LEVELS + 1];
+} explorer;
+
+static sc_node *node_at(explorer *self, int level) {
+    if (!self->levels[level].items) self->levels[level] = sc_new_node(self->search);
+    return &self->levels[level];
+}
+
+static void *copy_of(sc_context *context, const void *from, int count, size_t size) {
+    return memcpy(sc_allocate(context, (size_t)count, size), from, (size_t)count * size);
+}
+
+static void suspend(explorer *self, const sc_node *node) {
+    sc_context *context = self->search->context;
+    const sc_oracle *oracle = self->search->oracle;
+    SC_CHECK_BOUND(context, sc_covers_optimum(oracle, node->items, node->count), node->bound);
+    sc_subproblem *left = SC_NEW(context, sc_subproblem, 1);
+    uint8_t *candidates = SC_NEW(context, uint8_t, oracle->n / 8 + 1);
+    for (int i = 0; i < node->count; i++) candidates[node->items[i] / 8] |= 1 << node->items[i] % 8;
+    *left = (sc_subproblem){
+        .bound = node->bound,
+        .pace = node->pace,
+        .chosen = {copy_of(context, oracle->set, oracle->size, sizeof(int)), oracle->size},
+        .candidates = candidates,
+    };
+    if (node->has_multipliers) {
+        left->multiplier_count = oracle->multiplier_count;
+        left->multipliers =
+            copy_of(context, node->multipliers, left->multiplier_count, sizeof(double));
+    }
+    if (node->has_gains && oracle->lazy && oracle->submodular) {
+        left->gain_count = node->count;
+        left->gains = copy_of(context, node->gains, node->count, sizeof(double));
+    }
+    *self->last_remaining = left;
+    self->last_remaining = &left->next;
+}
+
+/* Copy the candidates that still fit. `child` may be `node` itself. */
+static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
+    const sc_oracle *oracle = search->oracle;
+    int count = node->count;
+    child->count = 0;
+    for (int i = 0; i < count; i++) {
+        int item = node->items[i];
+        SC_ASSERT(search->context, i == 0 || child == node || node->items[i - 1] < item);
+        if (search->is_forced[item] || !sc_fits(&search->room, item)) continue;
+        child->items[child->count] = item;
+        child->gains[child->count] = node->gains[i];
+        child->is_exact[child->count++] = false;
+    }
+    child->has_gains = node->has_gains && oracle->submodular;
+    child->all_exact = false;
+    child->has_multipliers = node->has_multipliers;
+    if (child != node && node->has_multipliers)
+        memcpy(child->multipliers, node->multipliers,
+               (size_t)oracle->multiplier_count * sizeof(double));
+    child->losses = node->losses;
+    child->losses_among = node->losses_among;
+    child->pace = 0;
+    child->value = node->value;
+    child->bound = node->bound;
+    child->is_hard = node->is_hard;
+    sc_spend(search->context, 40 + 2 * (int64_t)count);
+}
+
+static void drop(sc_node *node, int item) {
+    int position = 0;
+    while (node->items[position] != item) position++;
+    size_t after = (size_t)(--node->count - position);
+    memmove(node->items + position, node->items + position + 1, after * sizeof *node->items);
+    memmove(node->gains + position, node->gains + position + 1, after * sizeof *node->gains);
+    memmove(node->is_exact + position, node->is_exact + position + 1,
+            after * sizeof *node->is_exact);
+}
+
+/* Returns false when the forced items do not fit together. */
+static bool take_forced(sc_search *search, sc_node *node) {
+    for (int i = 0; i < search->forced_count; i++) {
+        if (!sc_fits(&search->room, search->forced[i])) return false;
+        sc_take(search, search->forced[i]);
+    }
+    inherit(search, node, node);
+    return true;
+}
+
+/* Bring the node up to date with items that were just taken. */
+static void settle(sc_search *search, sc_node *node) {
+    double value = sc_value(search->oracle);
+    double staleness = sc_staleness(search->oracle, node->value, value);
+    for (int i = 0; staleness > 0 && i < node->count; i++) node->gains[i] += staleness;
+    node->value = value;
+    sc_offer(search, value, NULL, 0);
+}
+
+/* Leaves forced items in the oracle, for the caller to take back. */
+static void explore(explorer *self, int level) {
+    sc_search *search = self->search;
+    sc_node *node = node_at(self, level);
+    settle(search, node);
+    /* A task's first node always branches or shrinks, so that every round makes progress. */
+    bool must_go_on = level == 0;
+    while (node->count > 0 && !sc_discards(search, node->bound)) {
+        if (!must_go_on && (level == MOST_LEVELS || search->context->work >= search->work_limit)) {
+            suspend(self, node);
+            return;
+        }
+        must_go_on = false;
+        self->job->nodes++;
+        int item = 0;
+        sc_verdict verdict = sc_examine(search, node, &item);
+        bool was_forced = search->forced_count > 0;
+        if (verdict != SC_CLOSED && was_forced && !take_forced(search, node)) verdict = SC_CLOSED;
+        sc_clear_forced(search);
+        if (verdict == SC_CLOSED) return;
+        if (was_forced) {
+            settle(search, node);
+        } else if (verdict == SC_OPEN) {
+            int size = search->oracle->size;
+            node->is_hard = false;
+            drop(node, item);
+            sc_take(search, item);
+            inherit(search, node, node_at(self, level + 1));
+            explore(self, level + 1);
+            sc_return_to(search, size);
+        }
+    }
+}
+
+static void start(explorer *self, const sc_subproblem *subproblem) {
+    sc_search *search = self->search;
+    const sc_oracle *oracle = search->oracle;
+    sc_node *node = node_at(self, 0);
+    for (int i = 0; i < subproblem->chosen.count; i++) {
+        if (!sc_fits(&search->room, subproblem->chosen.items[i])) return;
+        sc_take(search, subproblem->chosen.items[i]);
+    }
+    node->count = 0;
+    for (int item = 0; item < oracle->n; item++)
+        if (subproblem->candidates[item / 8] >> item % 8 & 1) node->items[node->count++] = item;
+    node->has_gains = subproblem->gains && subproblem->gain_count == node->count;
+    for (int i = 0; node->has_gains && i < node->count; i++) {
+        node->gains[i] = subproblem->gains[i];
+        sc_note_inexact(search->context, node->gains[i]);
+    }
+    node->has_multipliers =
+        subproblem->multipliers && subproblem->multiplier_count == oracle->multiplier_count;
+    if (node->has_multipliers)
+        memcpy(node->multipliers, subproblem->multipliers,
+               (size_t)oracle->multiplier_count * sizeof(double));
+    node->losses = NULL;
+    node->value = 0;
+    node->bound = subproblem->bound;
+    node->is_hard = self->job->started == 1;
+    inherit(search, node, node);
+    node->pace = subproblem->pace;
+    sc_spend(search->context, oracle->n);
+    explore(self, 0);
+}
+
+void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
+                        sc_exploration *job) {
+    SC_ENTER(context);
+    explorer *self = SC_NEW(context, explorer, 1);
+    sc_oracle *oracle = sc_open_oracle(context, recipe);
+    sc_search *search = sc_new_search(oracle, rules, job->precision, job->best, job->gamma);
+    search->reduces = true;
+    search->work_limit = job->work;
+    self->search = search;
+    self->job = job;
+    self->last_remaining = &job->remaining;
+    for (const sc_subproblem *next = job->subproblems; next; next = next->next) {
+        if (job->started && context->work >= job->work) break;
+        job->started++;
+        if (sc_discards(search, next->bound)) continue;
+        start(self, next);
+        sc_return_to(search, 0);
+    }
+    SC_ASSERT(context, oracle->size == 0 && search->room.picks == rules->max_size);
+    job->best = (sc_items){search->best, search->best_size};
+    job->gamma = search->gamma;
+    job->discarded_bound = search->discarded_bound;
+}

@@ -1,0 +1,69 @@
+/* Eight doubles at a time, with the same bits on every path.
+ *
+ * Write a kernel once with the `lanes_*` names, and compile it for each path with each_path.h.
+ * Every path keeps eight running sums and adds them up in the same order. */
+#ifndef SC_LANES_H
+#define SC_LANES_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#define SC_HAS_X86_PATHS 1
+#else
+#define SC_HAS_X86_PATHS 0
+#endif
+
+enum { SC_LANES = 8 };
+
+static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANES * SC_LANES; }
+
+#define SC_JOIN_(name, path) name##_##path
+#define SC_JOIN(name, path) SC_JOIN_(name, path)
+/* `name` as compiled for the current path. */
+#define SC_ON_PATH(name) SC_JOIN(name, SC_PATH)
+#define SC_KERNEL static inline SC_ON_PATH(SC_TARGET)
+
+#define lanes SC_ON_PATH(lanes)
+#define lanes_of SC_ON_PATH(lanes_of)
+#define lanes_load SC_ON_PATH(lanes_load)
+#define lanes_store SC_ON_PATH(lanes_store)
+#define lanes_add SC_ON_PATH(lanes_add)
+#define lanes_sub SC_ON_PATH(lanes_sub)
+#define lanes_mul SC_ON_PATH(lanes_mul)
+#define lanes_div SC_ON_PATH(lanes_div)
+#define lanes_sqrt SC_ON_PATH(lanes_sqrt)
+#define lanes_max SC_ON_PATH(lanes_max)
+#define lanes_min SC_ON_PATH(lanes_min)
+/* (a, b, x, y): x where a > b, else y. */
+#define lanes_if_above SC_ON_PATH(lanes_if_above)
+/* (a, b): one bit per lane, set where a > b. */
+#define lanes_above SC_ON_PATH(lanes_above)
+/* (sum, bits, x): sum + x where the lane's bit is set, else sum. The sum must not be -0. */
+#define lanes_add_masked SC_ON_PATH(lanes_add_masked)
+#define lanes_total SC_ON_PATH(lanes_total)
+
+#include "simd/lanes_portable.h"
+#if SC_HAS_X86_PATHS
+#include "simd/lanes_x86.h"
+/* The version of a kernel for the path that the context runs on. */
+#define SC_PICK(context, name)                                                                     \
+    ((context)->path == SC_AVX512 ? name##_avx512                                                  \
+     : (context)->path == SC_AVX2 ? name##_avx2                                                    \
+                                  : name##_portable)
+#else
+#define SC_PICK(context, name) name##_portable
+#endif
+
+static inline int sc_lowest_bit(uint64_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctzll(bits);
+#else
+    int position = 0;
+    for (; !(bits & 1); bits >>= 1) position++;
+    return position;
+#endif
+}
+
+#endif

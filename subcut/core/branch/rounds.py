@@ -1,0 +1,125 @@
+"""Native branch and bound, as rounds of independent tasks over an immutable frontier."""
+
+import math
+from collections.abc import Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+
+from subcut import _checks
+from subcut._native import engine
+from subcut._native.records import Outcome, Subproblem, Watch
+from subcut.core.branch.frontier import Frontier, frontier_of
+from subcut.core.problem import Problem, incumbent_at, score_of
+from subcut.core.state import Method, Services, Start, State, Task
+
+# Work is counted, never timed. A unit is a nanosecond or two on one core.
+_FIRST_WORK = 500_000
+_FULL_WORK = 12_000_000
+_LARGEST_BATCH = 64
+
+
+@attrs.frozen(kw_only=True)
+class Branch(Method["BranchState"]):
+    """Branch and bound over linear bounds, in native code and with no MIP solver.
+
+    Args:
+        width: The most tasks in a round, and so the most cores that a run can use.
+        effort: Multiplies the work in a task, which is about 15 ms at 1. Raise it for a cluster.
+        frontier_bytes: The memory for open subproblems. Past it the search goes depth-first.
+    """
+
+    width: int = 8
+    effort: int = 1
+    frontier_bytes: int = 1 << 29
+
+    def __attrs_post_init__(self) -> None:
+        for name, minimum in (("width", 1), ("effort", 1), ("frontier_bytes", 0)):
+            number = _checks.whole_number(name, getattr(self, name), minimum=minimum)
+            object.__setattr__(self, name, number)
+
+    def _first_state(self, problem: Problem, start: Start) -> "BranchState":
+        if start["done"]:
+            return BranchState(method=self, frontier=Frontier(), **start)
+        rules = problem.constraints.rules
+        is_free = np.zeros(problem.n, bool)
+        is_free[rules.free] = True
+        candidates = np.packbits(is_free, bitorder="little").tobytes()
+        incumbent = incumbent_at(problem, start["best"], gamma=start["gamma"])
+        root = Subproblem(incumbent.score_bound(start["upper_bound"]), rules.included, candidates)
+        return BranchState(method=self, frontier=frontier_of([root]), **start)
+
+
+@attrs.frozen(kw_only=True)
+class BranchState(State):
+    """Every set that could still beat `best` lies in a subproblem of the frontier."""
+
+    method: Branch
+    frontier: Frontier
+    # No discarded set scores more. It can pass the best score only by the proof's tolerance.
+    discarded_bound: float = -math.inf
+    # The search nodes visited so far.
+    nodes: int = 0
+    # The serial of the next subproblem.
+    next_serial: int = 1
+    # How many subproblems each task of the next round gets.
+    batch: int = 1
+
+    def _advance(self, problem: Problem, services: Services) -> Self:
+        taken, frontier = self.frontier.popped(self.method.width * self.batch)
+        best, incumbent = self.best, incumbent_at(problem, self.best, gamma=self.gamma)
+        tasks = self._tasks(taken, incumbent.score)
+        if services.run_tasks is None:
+            outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
+        else:
+            outcomes = services.run_tasks(tasks)
+
+        for found in dict.fromkeys(o.best for o in outcomes if o.best is not None):
+            if (score := score_of(problem, found)) > incumbent.score:
+                best, incumbent = found, incumbent_at(problem, found, score=score)
+        frontier, next_serial = self._refilled(frontier, tasks, outcomes)
+        discarded = max([self.discarded_bound, *(o.discarded_bound for o in outcomes)])
+        bound = min(incumbent.score_bound(self.upper_bound), max(frontier.bound, discarded))
+        done = not frontier or bound <= incumbent.cutoff
+        most_started = max((outcome.started for outcome in outcomes), default=1)
+        return attrs.evolve(
+            self,
+            best=best,
+            gamma=incumbent.gamma,
+            upper_bound=incumbent.upper_bound(bound, self.upper_bound),
+            greedy_value=min(self.greedy_value, incumbent.gamma),
+            iteration=self.iteration + 1,
+            done=done,
+            violations=self.violations + sum(outcome.violations for outcome in outcomes),
+            frontier=Frontier() if done else frontier,
+            discarded_bound=discarded,
+            nodes=self.nodes + sum(outcome.nodes for outcome in outcomes),
+            next_serial=next_serial,
+            batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
+        )
+
+    def _tasks(self, taken: list[Subproblem], score: float) -> list[Task]:
+        # Early rounds are short and narrow, so that a better γ reaches every task soon.
+        full_work = _FULL_WORK * min(self.method.effort, 1 << 30)
+        work = min(full_work, _FIRST_WORK << min(self.iteration, 40))
+        count = min(len(taken), self.method.width, 1 << min(self.iteration // 2, 30))
+        return [Task(tuple(taken[first::count]), self.best, score, work) for first in range(count)]
+
+    def _refilled(
+        self, frontier: Frontier, tasks: list[Task], outcomes: Sequence[Outcome]
+    ) -> tuple[Frontier, int]:
+        dive = self.frontier.nbytes > self.method.frontier_bytes
+        serial = self.next_serial
+        returned: list[Subproblem] = []
+        for task, outcome in zip(tasks, outcomes, strict=True):
+            returned += task.subproblems[outcome.started :]
+            # They come deepest first, and a dive must take the deepest next.
+            for subproblem in outcome.remaining[:: -1 if dive else 1]:
+                returned.append(attrs.evolve(subproblem, serial=serial, dive=dive))
+                serial += 1
+        return frontier.pushed(returned), serial
+
+
+def run_task(problem: Problem, task: Task, watch: Watch | None = None) -> Outcome:
+    return engine.explore(problem._model, task.subproblems, task.best, task.score, task.work, watch)

@@ -1,0 +1,1 @@
+"""The paper's methods, which need a MIP solver."""

@@ -1,0 +1,134 @@
+"""Reads a covariance matrix, and decides whether it is far enough from singular.
+
+LAPACK's bits vary between machines, so it only answers questions here; no result of it is kept.
+"""
+
+import math
+
+import numpy as np
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut._native import symmetric
+from subcut._native.records import KernelArray
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.matrix import DenseLike, blank_columns, is_sparse, padded
+from subcut.objectives._input.memory import require_memory
+from subcut.objectives._input.symmetric import asymmetry, require_square, symmetry_tolerance
+
+ADD_IDENTITY = (
+    "add a small multiple of the identity, such as "
+    "cov + 1e-6 * cov.diagonal().max() * numpy.eye(len(cov))"
+)
+
+_ROUNDING = 2.0**-53
+# At most this many arrays of the size of the matrix exist at once.
+_COPIES = 6
+
+
+def read_covariance(cov: DenseLike) -> Floats:
+    """A checked copy, with mirrored entries that differ only by rounding averaged."""
+    if is_sparse(cov):
+        raise ArgumentTypeError("cov is sparse, but its factors are not; pass cov.toarray()")
+    given = _checks.numeric_array("cov", cov, dimensions=2)
+    require_square("cov", given.shape, "such as numpy.cov(readings, rowvar=False)")
+    n = len(given)
+    require_memory(8 * _COPIES * n * n, f"factoring cov ({n} × {n})", "keep fewer items")
+    _checks.check_entries("cov", given)
+    matrix = np.asarray(given, dtype=np.float64)
+    if (variances := matrix.diagonal()).min() < 0:
+        item = int(variances.argmin())
+        raise ArgumentError(
+            f"cov[{item}, {item}] is {variances[item]}, so cov is not positive semidefinite; "
+            "a variance must be 0 or more"
+        )
+    deviations = np.sqrt(variances)
+    allowed = np.outer(symmetry_tolerance(given) * deviations, deviations)
+    if (differs := np.abs(matrix - matrix.T) > allowed).any():
+        row, column = divmod(int(differs.argmax()), n)
+        raise asymmetry("cov", row, column, matrix[row, column], matrix[column, row])
+    # Adding 0 turns -0 into 0, so that equal matrices get equal fingerprints.
+    return (matrix + matrix.T) / 2 + 0.0
+
+
+def sample_covariance(readings: Floats) -> Floats:
+    """That of the columns, as `numpy.cov` gives it, but with the same bits on every processor."""
+    count, n = readings.shape
+    centered = blank_columns(count, n).values
+    centered[:, :count] = readings.T
+    centered[:, :count] -= centered[:, :count].mean(axis=1, keepdims=True)
+    return symmetric.row_products(centered)[:, :n] / float(count - 1)
+
+
+def least_eigenvalue_allowed(n: int) -> float:
+    """Of the correlation matrix. The second term is four times what a Cholesky test can miss."""
+    return 1e-10 + 4 * n * n * _ROUNDING
+
+
+def first_dependent(matrix: Floats, threshold: float, noise: float = 0.0) -> int | None:
+    """The item at which the correlations of matrix + noise·I first get an eigenvalue so low."""
+    from scipy.linalg.lapack import dpotrf
+
+    deviations = np.sqrt(matrix.diagonal() + noise)
+    constant = deviations == 0
+    deviations[constant] = 1.0
+    with np.errstate(over="ignore"):
+        correlations = matrix / deviations / deviations[:, None]
+    # Beyond 1 the test fails anyway, and infinities could make it pass.
+    np.clip(correlations, -2.0, 2.0, out=correlations)
+    correlations[constant] = 2.0 * (matrix[constant] != 0)
+    correlations[:, constant] = correlations[constant].T
+    np.fill_diagonal(correlations, np.where(constant, 0.0, 1.0) - threshold)
+    failed_at = int(dpotrf(correlations.T, lower=1, overwrite_a=1, clean=0)[1])
+    return failed_at - 1 if failed_at else None
+
+
+def eigenvalues(matrix: Floats) -> Floats:
+    """In ascending order, with the same bits on every processor."""
+    exponent = math.frexp(matrix.diagonal().max())[1]
+    rows = padded_rows(matrix)
+    return np.ldexp(symmetric.eigenvalues(np.ldexp(rows, -exponent, out=rows)), exponent)
+
+
+def require_semidefinite(matrix: Floats) -> None:
+    item = first_dependent(matrix, -1e-12 * len(matrix))
+    if item is not None:
+        raise ArgumentError(
+            f"cov is not positive semidefinite: its rows and columns 0 to {item} have a negative "
+            f"eigenvalue. Pass a covariance matrix; if rounding is the cause, {ADD_IDENTITY}"
+        )
+
+
+def require_definite(matrix: Floats, remedy: str, noise: float = 0.0) -> None:
+    item = first_dependent(matrix, least_eigenvalue_allowed(len(matrix)), noise)
+    if item is None:
+        return
+    require_semidefinite(matrix)
+    cause = (
+        "has no variance"
+        if matrix[item, item] == 0
+        else "is all but determined by the items before it, as with twin sensors or fewer "
+        "readings than sensors"
+    )
+    raise ArgumentError(f"cov is singular or nearly so: item {item} {cause}; {remedy}")
+
+
+def padded_rows(matrix: Floats) -> Floats:
+    n = len(matrix)
+    result = blank_columns(n, n).values
+    result[:, :n] = matrix
+    return result
+
+
+def cholesky_arrays(
+    rows: Floats, low_parts: Floats | None = None, noise: float = 0.0
+) -> tuple[KernelArray, ...]:
+    """A matrix with padded rows, as csrc/linalg/cholesky.h reads it."""
+    variances = rows.diagonal()
+    high = variances + noise
+    added = high - variances
+    low = (variances - (high - added)) + (noise - added)
+    if low_parts is not None:
+        low += low_parts.diagonal()
+    diagonal = np.stack([padded(high), padded(low)])
+    return rows, np.empty(0) if low_parts is None else low_parts, diagonal

@@ -1,0 +1,211 @@
+"""Turns a user's matrix (list, array, DataFrame or SciPy sparse) into the engine's own copy."""
+
+import math
+import sys
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut import _checks
+from subcut._checks import Floats, Indices
+from subcut._native.records import KernelArray
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.memory import require_memory
+from subcut.objectives.base import Labels
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+class SupportsArray(Protocol):
+    """A NumPy array, a DataFrame, a Series or the like."""
+
+    def __array__(self) -> object: ...
+
+
+class SparseMatrix(Protocol):
+    """A SciPy sparse array or matrix, in any format."""
+
+    def tocsc(self) -> object: ...
+
+
+VectorLike: TypeAlias = Sequence[float] | SupportsArray
+DenseLike: TypeAlias = Sequence[VectorLike] | SupportsArray
+MatrixLike: TypeAlias = DenseLike | SparseMatrix
+
+# The vector kernels take this many rows at a time, so dense columns are padded with zeros.
+LANES = 8
+_TILE = 256
+
+
+@attrs.frozen(eq=False)
+class Columns:
+    """A matrix stored by column, as `sc_matrix` in csrc/oracle/matrix.h reads it.
+
+    Dense: `values` has shape (n, padded rows), and `starts` and `rows` are empty.
+    Sparse: column j holds values[starts[j]:starts[j + 1]], in ascending `rows`.
+    """
+
+    m: int
+    n: int
+    values: Floats
+    starts: NDArray[np.int64] = attrs.field(factory=lambda: np.empty(0, np.int64))
+    rows: Indices = attrs.field(factory=lambda: np.empty(0, np.int32))
+
+    @property
+    def sparse(self) -> bool:
+        return len(self.starts) > 0
+
+    @property
+    def arrays(self) -> tuple[KernelArray, ...]:
+        return self.values, self.starts, self.rows
+
+    def entries_of(self, items: Indices) -> NDArray[np.bool_]:
+        """A mask of the sparse entries that lie in the columns `items`."""
+        return np.repeat(self._mask(items), np.diff(self.starts))
+
+    def per_row(self, combine: np.ufunc, items: Indices, start: Floats) -> Floats:
+        """`start`, combined with each row's stored entries in the columns `items`."""
+        if not len(items):
+            return start
+        result = start.copy()
+        if self.sparse:
+            entries = self.entries_of(items)
+            combine.at(result, self.rows[entries], self.values[entries])
+        elif len(items) == self.n:
+            combine(result, combine.reduce(self.values, axis=0)[: self.m], out=result)
+        else:
+            for item in items.tolist():
+                combine(result, self.values[item, : self.m], out=result)
+        return result
+
+    def least_per_row(self, items: Indices) -> Floats:
+        """Each row's least entry in the columns `items`, where one that is not stored is 0."""
+        if not self.sparse:
+            return self.per_row(np.minimum, items, np.full(self.m, np.inf))
+        is_full = np.bincount(self.rows[self.entries_of(items)], minlength=self.m) == len(items)
+        least = np.where(is_full, np.inf, 0.0)
+        return self.per_row(np.minimum, items, least) if is_full.any() else least
+
+    def _mask(self, items: Indices) -> NDArray[np.bool_]:
+        mask = np.zeros(self.n, bool)
+        mask[items] = True
+        return mask
+
+    def scale_rows(self, factors: Floats) -> None:
+        sizes = np.abs(factors)
+        if (sizes != 1).any() and sizes.max() * self.values.max(initial=0) > _checks.LARGEST_NUMBER:
+            raise ArgumentError("weights times the data pass 1e150; scale one of them down")
+        self.values[...] *= factors[self.rows] if self.sparse else padded(factors)
+
+
+def padded(per_row: Floats) -> Floats:
+    result = np.zeros(padded_length(len(per_row)))
+    result[: len(per_row)] = per_row
+    return result
+
+
+def padded_length(m: int) -> int:
+    return -(-m // LANES) * LANES
+
+
+def is_sparse(data: object) -> bool:
+    # Nobody holds a sparse matrix before SciPy is imported, and importing it is slow.
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(data))
+
+
+def read_columns(
+    name: str, data: MatrixLike, *, low: float = 0.0, high: float = math.inf, remedy: str = ""
+) -> Columns:
+    """A checked copy of `data`. Sparse stays sparse."""
+    if is_sparse(data):
+        return sparse_columns(read_sparse(name, data, low=low, high=high, remedy=remedy))
+    array = _checks.numeric_array(name, data, dimensions=2)
+    m, n = array.shape
+    check_shape(name, m, n)
+    require_memory(8 * m * n, f"a copy of {name} ({m} × {n})", "pass a SciPy sparse matrix")
+    _checks.check_entries(name, array, low=low, high=high, remedy=remedy)
+    columns = blank_columns(m, n)
+    # Tiles keep the transposition inside the cache.
+    for top in range(0, m, _TILE):
+        rows = slice(top, min(top + _TILE, m))
+        for left in range(0, n, _TILE):
+            columns.values[left : left + _TILE, rows] = array[rows, left : left + _TILE].T
+    return columns
+
+
+def blank_columns(m: int, n: int) -> Columns:
+    """Dense zeros that start on a cache line, where vector loads are fastest."""
+    size = n * padded_length(m)
+    block = np.zeros(size + LANES)
+    skip = -block.__array_interface__["data"][0] // 8 % LANES
+    return Columns(m, n, block[skip : skip + size].reshape(n, -1))
+
+
+def read_sparse(
+    name: str, data: object, *, low: float = 0.0, high: float = math.inf, remedy: str = ""
+) -> "csc_array[np.float64]":
+    """A checked copy of a sparse matrix, with sorted rows and no repeated or zero entries."""
+    from scipy.sparse import csc_array
+
+    given = cast("csc_array[np.float64]", data)
+    if len(given.shape) != 2:
+        raise ArgumentError(f"{name} has shape {given.shape}; pass a matrix (2 dimensions)")
+    if given.dtype.kind not in "biuf":
+        raise ArgumentTypeError(f"{name} holds {given.dtype} values; convert them to real numbers")
+    check_shape(name, *given.shape)
+    matrix = csc_array(given.tocsc(copy=True), dtype=np.float64)
+    try:
+        matrix.check_format(full_check=True)
+    except ValueError as error:
+        raise ArgumentError(f"{name} is a damaged sparse matrix ({error}); rebuild it") from error
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    bad = _checks.first_bad_entry(matrix.data, low, high)
+    if bad is not None:
+        place = int(matrix.indices[bad]), int(np.searchsorted(matrix.indptr, bad[0], "right")) - 1
+        raise _checks.bad_entry(name, place, float(matrix.data[bad]), low, high, remedy)
+    return matrix
+
+
+def sparse_columns(matrix: "csc_array[np.float64]") -> Columns:
+    m, n = matrix.shape
+    rows = matrix.indices.astype(np.int32, copy=False)
+    return Columns(m, n, matrix.data, matrix.indptr.astype(np.int64), rows)
+
+
+def check_shape(name: str, m: int, n: int) -> None:
+    if m == 0 or n == 0:
+        raise ArgumentError(f"{name} has shape {(m, n)}; pass at least one row and one column")
+    if max(m, n) >= 2**31 - LANES:
+        raise ArgumentError(f"{name} has shape {(m, n)}; drop rows or columns to get below 2**31")
+
+
+def row_weights(weights: VectorLike | None, m: int) -> Floats:
+    if weights is None:
+        return np.ones(m)
+    return _checks.vector("weights", weights, length=m, per="row", low=0.0)
+
+
+def read_labels(
+    labels: Iterable[Hashable] | None, n: int, data: object = None, axis: str = "columns"
+) -> Labels | None:
+    """The names given, or else those on that `axis` of a DataFrame or Series."""
+    if labels is None:
+        names = getattr(data, axis, None)
+        if not isinstance(names, Iterable):
+            return None
+        labels = names
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        raise ArgumentTypeError(f"labels is {labels!r}; pass one name per item, in a list")
+    result = tuple(name.item() if isinstance(name, np.generic) else name for name in labels)
+    if len(result) != n:
+        raise ArgumentError(f"labels has {len(result)} names; pass {n}, one per item")
+    for position, name in enumerate(result):
+        if not isinstance(name, Hashable):
+            raise ArgumentTypeError(f"labels[{position}] is {name!r}; use a string or a number")
+    return result
