@@ -1,6 +1,9 @@
 # One call into the engine: Python records as C structs, and the engine's way back into Python.
 
 cdef double POLL_SECONDS = 0.002
+cdef dict TYPES = dict(
+    zip(map(np.dtype, "f8 i8 i4 u1".split()), (SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES))
+)
 
 
 @cython.final
@@ -35,26 +38,31 @@ cdef class Call:
         self.held.append(block)
         return PyByteArray_AS_STRING(block)
 
+    cdef int read_field(self, value, sc_field *out) except -1:
+        cdef sc_field *inner
+        cdef int i
+        if not isinstance(value, tuple):
+            out.type, out.data = TYPES[value.dtype], address(value, &out.length)
+            return 0
+        inner = <sc_field *>self.reserve(len(value) * sizeof(sc_field))
+        out.type, out.data, out.length = SC_RECORD, inner, len(value)
+        for i, (name, entry) in enumerate(value):
+            inner[i].name = <bytes>name
+            self.read_field(entry, &inner[i])
+        return 0
+
     cdef int read_recipe(self, recipe, sc_recipe *out) except -1:
         cdef bytes family = recipe.family.encode()
-        cdef tuple numbers = recipe.numbers, parts = recipe.parts
-        cdef double *values = <double *>self.reserve(len(numbers) * sizeof(double))
+        cdef tuple parts = recipe.parts, fields = recipe.fields
         cdef sc_recipe *inner = <sc_recipe *>self.reserve(len(parts) * sizeof(sc_recipe))
         cdef int i
-        cdef tuple arrays = recipe.arrays + recipe.derived
-        if len(arrays) > SC_MOST_ARRAYS:
-            raise ValueError(f"a recipe takes at most {SC_MOST_ARRAYS} arrays")
-        self.held.append(family)
-        for i, array in enumerate(arrays):
-            out.arrays[i] = address(array, &out.lengths[i])
-        for i, number in enumerate(numbers):
-            values[i] = number
+        self.held += family, fields
+        self.read_field(fields, &out.fields)
         for i, part in enumerate(parts):
             self.read_recipe(part, &inner[i])
         callbacks = recipe.callbacks
         out.family = family
         out.n = recipe.n
-        out.numbers = values
         out.parts = inner
         out.part_count = len(parts)
         out.callbacks = NULL if callbacks is None else <void *>callbacks
@@ -129,7 +137,7 @@ cdef class Call:
         if self.context.status == SC_BROKEN:
             raise AssertionError(self.context.complaint.decode())
         if self.context.status != SC_OK:
-            raise ValueError("the recipe names no family of csrc/families")
+            raise ValueError(f"the recipe has no fitting {self.context.complaint.decode()!r}")
         return 0
 
 

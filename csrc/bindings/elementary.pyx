@@ -1,12 +1,16 @@
 """The functions of elementary.h, whose bits are the same on every processor."""
 
+from subcut._native import engine
+
+cdef int PATH = engine.vector_paths().index(engine.vector_path())
+
 
 cdef extern from "numerics/elementary.h" nogil:
     double sc_log(double x)
     double sc_log2(double x)
     double sc_log1p(double x)
     double sc_exp(double x)
-    void sc_hazards(const double *chances, size_t count, double most, double *out)
+    void sc_hazards(int path, const double *chances, size_t count, double most, double *out)
 
 
 def hazards(const double[::1] chances, double most, double[::1] out):
@@ -15,7 +19,7 @@ def hazards(const double[::1] chances, double most, double[::1] out):
         raise ValueError("the arrays must be of one length")
     if out.shape[0]:
         with nogil:
-            sc_hazards(&chances[0], out.shape[0], most, &out[0])
+            sc_hazards(PATH, &chances[0], out.shape[0], most, &out[0])
 
 
 def log(double x):

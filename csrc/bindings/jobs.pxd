@@ -10,7 +10,15 @@ cdef extern from "search/jobs.h" nogil:
     ctypedef enum sc_audit:
         SC_AUDIT_OFF
     enum:
-        SC_MOST_ARRAYS, SC_DEBUG
+        SC_DEBUG
+    ctypedef enum sc_type:
+        SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES, SC_RECORD
+
+    ctypedef struct sc_field:
+        const char *name
+        sc_type type
+        const void *data
+        int64_t length
 
     ctypedef struct sc_violation:
         const int *set
@@ -41,9 +49,7 @@ cdef extern from "search/jobs.h" nogil:
     ctypedef struct sc_recipe:
         const char *family
         int n
-        const void *arrays[8]
-        int64_t lengths[8]
-        const double *numbers
+        sc_field fields
         const sc_recipe *parts
         int part_count
         void *callbacks

@@ -7,17 +7,21 @@ from cpython.exc cimport PyErr_CheckSignals
 
 import numpy as np
 
+from subcut._native import engine
+
+cdef int PATH = engine.vector_paths().index(engine.vector_path())
+
 
 cdef extern from "linalg/symmetric.h" nogil:
     int sc_padded(int count)
-    void sc_multiply_rows(const double *matrix, int n, size_t length, int first, int last,
-                          double *products)
-    void sc_sweep(double *high, double *low, int n, int pivot, double *scratch)
+    void sc_multiply_rows(int path, const double *matrix, int n, size_t length, int first,
+                          int last, double *products)
+    void sc_sweep(int path, double *high, double *low, int n, int pivot, double *scratch)
 
 
 cdef extern from "linalg/spectrum.h" nogil:
-    void sc_reduce_row(double *matrix, int n, int row, double *scratch, double *diagonal,
-                       double *beside)
+    void sc_reduce_row(int path, double *matrix, int n, int row, double *scratch,
+                       double *diagonal, double *beside)
     void sc_diagonalize(double *diagonal, double *beside, int n)
 
 
@@ -42,7 +46,8 @@ def row_products(const double[:, ::1] matrix):
     cdef double[:, ::1] out = result
     while first < n:
         with nogil:
-            sc_multiply_rows(&matrix[0, 0], n, length, first, min(first + BAND, n), &out[0, 0])
+            sc_multiply_rows(PATH, &matrix[0, 0], n, length, first, min(first + BAND, n),
+                             &out[0, 0])
         PyErr_CheckSignals()
         first += BAND
     return result
@@ -56,7 +61,7 @@ def eigenvalues(double[:, ::1] matrix):
     cdef double[::1] scratch = np.zeros(4 * matrix.shape[1])
     for row in reversed(range(n)):
         with nogil:
-            sc_reduce_row(&matrix[0, 0], n, row, &scratch[0], &diagonal[0], &beside[0])
+            sc_reduce_row(PATH, &matrix[0, 0], n, row, &scratch[0], &diagonal[0], &beside[0])
         PyErr_CheckSignals()
     with nogil:
         sc_diagonalize(&diagonal[0], &beside[0], n)
@@ -71,7 +76,7 @@ def inverse(const double[:, ::1] matrix):
     cdef double[::1] scratch = np.zeros(2 * matrix.shape[1])
     for pivot in range(n):
         with nogil:
-            sc_sweep(&high[0, 0], &low[0, 0], n, pivot, &scratch[0])
+            sc_sweep(PATH, &high[0, 0], &low[0, 0], n, pivot, &scratch[0])
         PyErr_CheckSignals()
     for i in range(n):
         for j in range(i + 1):

@@ -1,6 +1,5 @@
 /* An objective written in Python. Its cost is its calls, so no value is asked for twice on a path.
- *
- * Numbers: whether it has batched gains; whether it has a linear bound. */
+ */
 
 #include <math.h>
 
@@ -9,6 +8,8 @@
 
 /* What a call counts as. The real cost is unknown, and must not matter to the result. */
 enum { CALL_WORK = 8000, WORK_PER_BATCHED_GAIN = 200 };
+/* Its rounding is unknown too, and taken to be that of a sum of so many terms. */
+enum { ASSUMED_TERMS = 448 };
 
 typedef struct {
     sc_oracle base;
@@ -95,11 +96,10 @@ sc_oracle *sc_open_callback(sc_context *context, const sc_recipe *recipe) {
     callback *self = SC_NEW(context, callback, 1);
     self->ops = (sc_ops){push, pop, value, gains};
     if (recipe->monotone) self->ops.ceiling = ceiling;
-    if (recipe->numbers[1]) self->ops.bound = bound;
-    /* Its rounding is unknown too; allow that of a sum of a few hundred terms. */
-    self->base = sc_oracle_base(context, recipe, &self->ops, 448);
+    if (sc_number(context, recipe->fields, "is_bounded")) self->ops.bound = bound;
+    self->base = sc_oracle_base(context, recipe, &self->ops, ASSUMED_TERMS);
     self->callbacks = recipe->callbacks;
-    self->is_batched = recipe->numbers[0];
+    self->is_batched = sc_number(context, recipe->fields, "is_batched");
     self->base.lazy = !self->is_batched;
     self->base.has_exact_ceiling = self->base.subtracts_values = true;
     self->values = SC_NEW(context, double, (size_t)recipe->n + 1);

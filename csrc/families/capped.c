@@ -1,9 +1,7 @@
 /* Feature-based selection with a cap: sum_i min(sum_{j in S} a_ij, cap_i), weights folded in.
  *
  * Where a row has room R left, any level u in [0, R] bounds its gain by
- * u + (1 - u / R) sum_j min(a_ij, R). A multiplier is that level plus what the row has already.
- *
- * Arrays: the matrix; the caps. Numbers: m. */
+ * u + (1 - u / R) sum_j min(a_ij, R). A multiplier is that level plus what the row has already. */
 
 #include "oracle/matrix.h"
 #include "runtime/undo.h"
@@ -137,11 +135,11 @@ static const sc_ops ops = {push,    pop,   value,     gains,
 
 sc_oracle *sc_open_capped(sc_context *context, const sc_recipe *recipe) {
     capped *self = SC_NEW(context, capped, 1);
-    self->amounts = sc_matrix_of(recipe);
+    self->amounts = sc_matrix_of(context, recipe, "amounts");
     int stride = self->amounts.stride;
     self->base = sc_oracle_base(context, recipe, &ops, (int64_t)stride + recipe->n);
     self->base.multiplier_count = stride;
-    self->caps = recipe->arrays[3];
+    self->caps = sc_doubles(context, recipe->fields, "caps", stride);
     self->filled = SC_NEW(context, double, stride);
     self->scratch = SC_NEW(context, double, stride);
     self->trail = sc_new_trail(context, recipe->n);

@@ -1,7 +1,4 @@
-/* Feature-based selection with a smooth concave function: sum_i w_i phi(sum_{j in S} a_ij).
- *
- * Arrays: the matrix; the weights; then, derived, the typical amounts.
- * Numbers: m; 0 for sqrt or 1 for log1p. */
+/* Feature-based selection with a smooth concave function: sum_i w_i phi(sum_{j in S} a_ij). */
 
 #include <float.h>
 
@@ -209,12 +206,14 @@ static const sc_ops ops = {push,    pop,   value,           gains,
 
 sc_oracle *sc_open_concave(sc_context *context, const sc_recipe *recipe) {
     concave *self = SC_NEW(context, concave, 1);
-    sc_matrix amounts = sc_matrix_of(recipe);
-    const double *weights = recipe->arrays[3];
+    sc_matrix amounts = sc_matrix_of(context, recipe, "amounts");
+    const double *weights = sc_doubles(context, recipe->fields, "weights", amounts.stride);
     self->tangents.base =
         sc_oracle_base(context, recipe, &ops, (int64_t)amounts.stride + recipe->n);
-    sc_open_tangents(&self->tangents, amounts, recipe->arrays[4], 1e200, stiffen);
-    self->is_log = recipe->numbers[1];
+    sc_open_tangents(&self->tangents, amounts,
+                     sc_doubles(context, recipe->fields, "typical", amounts.stride), 1e200,
+                     stiffen);
+    self->is_log = sc_number(context, recipe->fields, "is_log");
     self->rows = SC_NEW(context, row_state, amounts.m);
     for (int i = 0; i < amounts.m; i++) self->rows[i].weight = weights[i];
     self->trail = sc_new_trail(context, recipe->n);

@@ -1,8 +1,5 @@
 /* Weighted coverage over bitsets. Its bound is that of facility location, with levels between
- * what S gives a row and the row's weight.
- *
- * Arrays: one bitset per item, in whole 64-bit words; the weights.
- * Numbers: m; the weight that all rows share, or 0. */
+ * what S gives a row and the row's weight. */
 
 #include "oracle/matrix.h"
 #include "runtime/undo.h"
@@ -143,13 +140,15 @@ static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops};
 
 sc_oracle *sc_open_coverage(sc_context *context, const sc_recipe *recipe) {
     coverage *self = SC_NEW(context, coverage, 1);
-    self->stride = sc_padded((int)recipe->numbers[0]);
-    self->bytes = (int)(recipe->lengths[0] / recipe->n);
+    self->stride = sc_padded((int)sc_number(context, recipe->fields, "rows"));
+    self->bytes = (self->stride + 63) / 64 * 8;
     self->base = sc_oracle_base(context, recipe, &ops, self->stride);
     self->base.multiplier_count = self->stride;
-    self->bits = recipe->arrays[0];
-    self->weights = recipe->arrays[1];
-    self->common_weight = recipe->numbers[1];
+    self->bits =
+        sc_field_of(context, recipe->fields, "bits", SC_BYTES, (int64_t)recipe->n * self->bytes)
+            .data;
+    self->weights = sc_doubles(context, recipe->fields, "weights", self->stride);
+    self->common_weight = sc_number(context, recipe->fields, "common_weight");
     self->layers = sc_new_layers(context, recipe->n + 1, (size_t)self->bytes / sizeof(double));
     self->open = memset(sc_layer(context, &self->layers, 0), 255, (size_t)self->bytes);
     self->served = SC_NEW(context, double, self->stride);

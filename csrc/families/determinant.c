@@ -1,8 +1,5 @@
 /* The mean log-determinant of the rows and columns S of one or two matrices. One gives LogDet; a
- * covariance and its inverse give mutual information.
- *
- * Arrays: per item, the power of two that its variance was divided by; then three arrays for each
- * matrix, as cholesky.h reads them. Numbers: how many matrices. */
+ * covariance and its inverse give mutual information. */
 
 #include <float.h>
 
@@ -10,6 +7,7 @@
 #include "numerics/elementary.h"
 #include "linalg/hadamard.h"
 #include "numerics/ranking.h"
+#include "oracle/oracle.h"
 #include "linalg/whole_set.h"
 
 /* Hadamard's bound costs about as much as a hundred nodes, and beats the gains only far from the
@@ -250,10 +248,11 @@ static const sc_ops ops = {.push = push,
 sc_oracle *sc_open_determinant(sc_context *context, const sc_recipe *recipe) {
     determinant *self = SC_NEW(context, determinant, 1);
     self->base = sc_oracle_base(context, recipe, &ops, 0);
-    self->exponents = recipe->arrays[0];
-    self->matrix_count = (int)recipe->numbers[0];
+    self->exponents = sc_field_of(context, recipe->fields, "exponents", SC_INTS, recipe->n).data;
+    self->matrix_count = (int)sc_number(context, recipe->fields, "matrix_count");
     for (int m = 0; m < self->matrix_count; m++)
-        self->matrices[m] = sc_new_cholesky(context, recipe, 1 + 3 * m);
+        self->matrices[m] = sc_new_cholesky(
+            context, sc_record(context, recipe->fields, m ? "inverse" : "covariance"), recipe->n);
     self->determinants = SC_NEW(context, product, (size_t)recipe->n + 1);
     self->futile_from = recipe->n;
     self->determinants[0].mantissa.high = 1;

@@ -1,10 +1,7 @@
 /* Facility location: each row takes its best benefit in S.
  *
  * For any level u_i at or above what S gives row i,
- *     f(S + T) <= sum_i u_i + sum_{j in T} sum_i max(c_ij - u_i, 0).
- *
- * Arrays: the matrix; what each row gets from the empty set; then, derived, each row's best
- * benefit. Numbers: m. */
+ *     f(S + T) <= sum_i u_i + sum_{j in T} sum_i max(c_ij - u_i, 0). */
 
 #include <math.h>
 
@@ -16,6 +13,10 @@
  * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
  * rest. Each `prepare` builds it anew. */
 enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
+/* A core pays only if it is this many times smaller. */
+enum { CORE_SHRINK = 6 };
+/* A first level lies at most this many mean shortfalls further below its row's best benefit. */
+static const double FARTHEST_ANCHOR = 1.5;
 
 #define SC_KERNELS "families/facility_kernels.h"
 #include "simd/each_path.h"
@@ -202,7 +203,7 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
     double mean_drop = 0;
     for (int row = 0; row < m; row++) mean_drop += (self->tops[row] - levels[row]) / m;
     for (int row = 0; row < m; row++) {
-        double farthest = self->tops[row] - levels[row] + 1.5 * mean_drop;
+        double farthest = self->tops[row] - levels[row] + FARTHEST_ANCHOR * mean_drop;
         levels[row] -= sc_lesser((levels[row] - second[row]) / 2, farthest);
     }
 }
@@ -211,7 +212,7 @@ static void open_core(facility *self) {
     sc_context *context = self->base.context;
     core *core = &self->core;
     int stride = self->matrix.stride;
-    core->capacity = (int64_t)self->base.n * stride / 6 + stride;
+    core->capacity = (int64_t)self->base.n * stride / CORE_SHRINK + stride;
     core->values = SC_NEW(context, double, core->capacity);
     core->rows = SC_NEW(context, int, core->capacity);
     core->starts = SC_NEW(context, int64_t, (size_t)self->base.n + 1);
@@ -235,7 +236,7 @@ static void build_core(facility *self, const int *items, int count, const double
         (levels, sc_dense_column(&self->matrix, items[i]), stride, core->ranked);
         sc_spend(context, 4 * sc_pass_work(stride));
     }
-    int64_t used = 0, most = (int64_t)count * stride / 6;
+    int64_t used = 0, most = (int64_t)count * stride / CORE_SHRINK;
     for (int i = 0; i < count; i++) {
         sc_column column = sc_column_of(&self->matrix, items[i]);
         int found = entries_above(self, column, core->floors);
@@ -306,12 +307,12 @@ static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops, e
 
 sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     facility *self = SC_NEW(context, facility, 1);
-    self->matrix = sc_matrix_of(recipe);
+    self->matrix = sc_matrix_of(context, recipe, "benefits");
     int stride = self->matrix.stride;
     self->base = sc_oracle_base(context, recipe, &ops, stride);
     self->base.multiplier_count = stride;
-    self->unserved = recipe->arrays[3];
-    self->tops = recipe->arrays[4];
+    self->unserved = sc_doubles(context, recipe->fields, "unserved", stride);
+    self->tops = sc_doubles(context, recipe->fields, "tops", stride);
     self->layers = sc_new_layers(context, recipe->n + 1, (size_t)stride);
     self->trail = sc_new_trail(context, recipe->n);
     self->served = memcpy(sc_layer(context, &self->layers, 0), self->unserved, row_bytes(self));

@@ -1,7 +1,4 @@
-/* The weight of the edges that leave S.
- *
- * Arrays: the sparse adjacency matrix, without loops; the degrees. Numbers: n; whether all sums of
- * weights are exact; the weight of all edges. */
+/* The weight of the edges that leave S. */
 
 #include "oracle/matrix.h"
 #include "linalg/semidefinite.h"
@@ -152,11 +149,11 @@ sc_oracle *sc_open_graph_cut(sc_context *context, const sc_recipe *recipe) {
     graph_cut *self = SC_NEW(context, graph_cut, 1);
     int n = recipe->n;
     self->base = sc_oracle_base(context, recipe, &ops, 2 * (int64_t)n);
-    self->matrix = sc_matrix_of(recipe);
-    self->degrees = recipe->arrays[3];
-    self->is_exact = recipe->numbers[1] != 0;
+    self->matrix = sc_matrix_of(context, recipe, "edges");
+    self->degrees = sc_doubles(context, recipe->fields, "degrees", n);
+    self->is_exact = sc_number(context, recipe->fields, "is_exact");
     if (!self->is_exact) context->exact_below = 0;
-    self->total_weight = recipe->numbers[2];
+    self->total_weight = sc_number(context, recipe->fields, "total_weight");
     self->is_member = SC_NEW(context, bool, n);
     self->inward = SC_NEW(context, double, n);
     self->trail = sc_new_trail(context, n);

@@ -1,9 +1,6 @@
 /* Influence: each row's weight times its chance of being reached, 1 - prod (1 - p).
  *
- * That is 1 - exp(-load) for the amounts -ln(1 - p), so the bound is that of tangents.h.
- *
- * Arrays: the matrix of chances; the weights; then, derived, the amounts and the typical amounts.
- * Numbers: m. */
+ * That is 1 - exp(-load) for the amounts -ln(1 - p), so the bound is that of tangents.h. */
 
 #include "oracle/tangents.h"
 #include "runtime/undo.h"
@@ -136,16 +133,18 @@ static const sc_ops ops = {push,    pop,   value,           gains,
 
 sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     influence *self = SC_NEW(context, influence, 1);
-    sc_matrix amounts = self->chances = sc_matrix_of(recipe);
+    self->chances = sc_matrix_of(context, recipe, "chances");
+    sc_matrix amounts = sc_matrix_of(context, recipe, "amounts");
     size_t stride = (size_t)amounts.stride;
-    amounts.values = recipe->arrays[4];
     self->tangents.base = sc_oracle_base(context, recipe, &ops, (int64_t)stride + recipe->n);
     self->tangents.base.rounding += TOUCH_ERROR;
-    sc_open_tangents(&self->tangents, amounts, recipe->arrays[5], FARTHEST, stiffen);
+    sc_open_tangents(&self->tangents, amounts,
+                     sc_doubles(context, recipe->fields, "typical", amounts.stride), FARTHEST,
+                     stiffen);
     self->layers = sc_new_layers(context, recipe->n + 1, 2 * stride);
     self->trail = sc_new_trail(context, recipe->n);
-    self->missed =
-        memcpy(sc_layer(context, &self->layers, 0), recipe->arrays[3], stride * sizeof(double));
+    const double *weights = sc_doubles(context, recipe->fields, "weights", amounts.stride);
+    self->missed = memcpy(sc_layer(context, &self->layers, 0), weights, stride * sizeof(double));
     self->slopes = SC_NEW(context, double, stride);
     self->intercepts = SC_NEW(context, double, stride);
     return &self->tangents.base;

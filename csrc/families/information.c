@@ -1,7 +1,4 @@
-/* Information gain under a naive Bayes model: f(S) = H(X_S) - sum_{j in S} H(X_j | Y), in bits.
- *
- * Arrays: a padded row of P(level | class) for each level of each item; where each item's rows
- * start; the padded prior. An item that says nothing about the class has one level. */
+/* Information gain under a naive Bayes model: f(S) = H(X_S) - sum_{j in S} H(X_j | Y), in bits. */
 
 #include <float.h>
 
@@ -157,12 +154,14 @@ static const sc_ops ops = {.push = push, .value = value, .gains = gains, .ceilin
 sc_oracle *sc_open_information(sc_context *context, const sc_recipe *recipe) {
     information *self = SC_NEW(context, information, 1);
     size_t n = (size_t)recipe->n;
-    int stride = self->stride = (int)recipe->lengths[2];
+    sc_field prior = sc_field_of(context, recipe->fields, "prior", SC_DOUBLES, SC_ANY_LENGTH);
+    int stride = self->stride = (int)prior.length;
     self->base = sc_oracle_base(context, recipe, &ops, stride);
     self->base.lazy = true;
-    self->likelihoods = recipe->arrays[0];
-    self->starts = recipe->arrays[1];
-    self->prior = recipe->arrays[2];
+    self->starts = sc_field_of(context, recipe->fields, "starts", SC_LONGS, recipe->n + 1).data;
+    self->likelihoods =
+        sc_doubles(context, recipe->fields, "likelihoods", self->starts[n] * stride);
+    self->prior = prior.data;
     self->tables = SC_NEW(context, table, n + 1);
     self->tables[0] = (table){SC_NEW(context, double, stride), 1, (size_t)stride};
     memcpy(self->tables[0].joint, self->prior, (size_t)stride * sizeof(double));

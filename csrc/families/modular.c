@@ -1,6 +1,4 @@
-/* A sum of one weight per item.
- *
- * Arrays: the weights. */
+/* A sum of one weight per item. */
 
 #include "oracle/oracle.h"
 
@@ -35,7 +33,7 @@ static const sc_ops ops = {.push = push, .value = value, .gains = gains};
 sc_oracle *sc_open_modular(sc_context *context, const sc_recipe *recipe) {
     modular *self = SC_NEW(context, modular, 1);
     self->base = sc_oracle_base(context, recipe, &ops, 0);
-    self->weights = recipe->arrays[0];
+    self->weights = sc_doubles(context, recipe->fields, "weights", recipe->n);
     self->sums = SC_NEW(context, double, (size_t)recipe->n + 1);
     self->errors = SC_NEW(context, double, (size_t)recipe->n + 1);
     return &self->base;

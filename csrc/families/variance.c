@@ -3,15 +3,12 @@
  *
  * With K = cov + noise I and G = cov^2, an item gains G_jj / K_jj, and picking it eliminates it
  * from both matrices. Values come from the wide factorization. G is kept in doubles, so gains and
- * bounds are raised by `margin`: poor conditioning costs pruning, never correctness.
- *
- * Arrays: three for cholesky.h; G; its diagonal; for each size, a cap on the summed gains.
- * Numbers: what turns summed gains into a value; a floor under the eigenvalues of K's correlations.
- */
+ * bounds are raised by `margin`: poor conditioning costs pruning, never correctness. */
 
 #include <float.h>
 
 #include "linalg/cholesky.h"
+#include "oracle/oracle.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
 #include "linalg/whole_set.h"
@@ -273,12 +270,12 @@ sc_oracle *sc_open_variance(sc_context *context, const sc_recipe *recipe) {
     variance *self = SC_NEW(context, variance, 1);
     int n = recipe->n, stride = self->stride = sc_padded(n);
     self->base = sc_oracle_base(context, recipe, &ops, 2 * (int64_t)n);
-    self->cholesky = sc_new_cholesky(context, recipe, 0);
-    self->square = recipe->arrays[3];
-    self->square_diagonal = recipe->arrays[4];
-    self->caps = recipe->arrays[5];
-    self->unit = recipe->numbers[0];
-    self->eigenvalue_floor = recipe->numbers[1];
+    self->cholesky = sc_new_cholesky(context, sc_record(context, recipe->fields, "covariance"), n);
+    self->square = sc_doubles(context, recipe->fields, "square", (int64_t)n * stride);
+    self->square_diagonal = sc_doubles(context, recipe->fields, "square_diagonal", stride);
+    self->caps = sc_doubles(context, recipe->fields, "caps", n + 1);
+    self->unit = sc_number(context, recipe->fields, "unit");
+    self->eigenvalue_floor = sc_number(context, recipe->fields, "eigenvalue_floor");
     self->totals = SC_NEW(context, double, (size_t)n + 1);
     self->layers = sc_new_layers(context, n, 3 * (size_t)stride);
     self->packed = sc_new_layers(context, n, 3 * (size_t)stride);

@@ -6,7 +6,7 @@
 #ifndef SC_CHOLESKY_H
 #define SC_CHOLESKY_H
 
-#include "oracle/oracle.h"
+#include "runtime/record.h"
 #include "numerics/wide.h"
 
 /* What the items before one pick leave of the matrix. */
@@ -33,18 +33,19 @@ typedef struct {
 #define SC_KERNELS "linalg/cholesky_kernels.h"
 #include "simd/each_path.h"
 
-/* From three arrays: the matrix, its low parts or nothing, and both parts of its diagonal. */
-static inline sc_cholesky sc_new_cholesky(sc_context *context, const sc_recipe *recipe, int first) {
-    int stride = sc_padded(recipe->n);
-    const double *diagonal = recipe->arrays[first + 2];
+/* From the Factorable of subcut/objectives/_input/covariance.py. */
+static inline sc_cholesky sc_new_cholesky(sc_context *context, sc_field source, int n) {
+    int stride = sc_padded(n);
+    const double *diagonal = sc_doubles(context, source, "diagonal", 2 * stride);
+    sc_field low = sc_field_of(context, source, "low_parts", SC_DOUBLES, SC_ANY_LENGTH);
     return (sc_cholesky){
         .context = context,
         .stride = stride,
-        .matrix = recipe->arrays[first],
-        .matrix_low = recipe->lengths[first + 1] ? recipe->arrays[first + 1] : NULL,
+        .matrix = sc_doubles(context, source, "rows", (int64_t)n * stride),
+        .matrix_low = low.length == (int64_t)n * stride ? low.data : NULL,
         .diagonal = diagonal,
         .diagonal_low = diagonal + stride,
-        .steps = SC_NEW(context, sc_step *, recipe->n),
+        .steps = SC_NEW(context, sc_step *, n),
         .known = SC_NEW(context, int, stride / SC_LANES),
     };
 }

@@ -4,9 +4,9 @@
 #ifndef SC_SPECTRUM_H
 #define SC_SPECTRUM_H
 
-#include <float.h>
+#include "simd/lanes.h"
 
-#include "simd/fastest.h"
+#include <float.h>
 
 /* Entries this small move no eigenvalue, and their squares are still normal. */
 #define SC_NEGLIGIBLE 1e-100
@@ -22,8 +22,8 @@ typedef struct {
 /* One step of Householder's reduction, for `row` from n - 1 down to 0. It leaves that row's entries
  * of the tridiagonal matrix in `diagonal` and `beside`. Each reflection is applied in the pass that
  * finds the next one; they take turns in `scratch`, four padded rows that begin as zeros. */
-static inline void sc_reduce_row(double *matrix, int n, int row, double *scratch, double *diagonal,
-                                 double *beside) {
+static inline void sc_reduce_row(sc_path path, double *matrix, int n, int row, double *scratch,
+                                 double *diagonal, double *beside) {
     size_t stride = (size_t)sc_padded(n);
     double *own = scratch + row % 2 * 2 * stride, *other = scratch + (row + 1) % 2 * 2 * stride;
     sc_reflection next = {own, own + stride}, last = {other, other + stride};
@@ -42,7 +42,7 @@ static inline void sc_reduce_row(double *matrix, int n, int row, double *scratch
     beside[row - 1] = length;
     next.v[row - 1] += copysign(length, corner);
     for (int j = 0; j < row; j++) next.v[j] *= scale;
-    SC_FASTEST(reflect_and_multiply)(matrix, stride, row, last, next);
+    SC_FOR(path, reflect_and_multiply)(matrix, stride, row, last, next);
     for (int j = 0; j < row; j++) along += next.v[j] * next.w[j];
     for (int j = 0; j < row; j++) next.w[j] -= along / 2 * next.v[j];
 }

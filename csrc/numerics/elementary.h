@@ -5,7 +5,7 @@
 #ifndef SC_ELEMENTARY_H
 #define SC_ELEMENTARY_H
 
-#include "simd/fastest.h"
+#include "simd/lanes.h"
 
 #define SC_LN_2 0x1.62e42fefa39efp-1
 #define SC_LOG2_E 0x1.71547652b82fep0
@@ -98,8 +98,9 @@ static inline double sc_exp(double x) {
 #define SC_KERNELS "numerics/elementary_kernels.h"
 #include "simd/each_path.h"
 
-static inline void sc_hazards(const double *chances, size_t count, double most, double *out) {
-    SC_FASTEST(hazards)(chances, count, most, out);
+static inline void sc_hazards(sc_path path, const double *chances, size_t count, double most,
+                              double *out) {
+    SC_FOR(path, hazards)(chances, count, most, out);
 }
 
 #endif

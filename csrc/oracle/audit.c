@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "oracle/oracle.h"
+#include "oracle/wrappers.h"
 #include "runtime/undo.h"
 
 /* Relative to the values involved; less than this is the objective's own rounding. */

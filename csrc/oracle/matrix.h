@@ -14,11 +14,20 @@ typedef struct {
     const int *rows;
 } sc_matrix;
 
-/* The matrix in the first three arrays of a recipe whose first number is m. */
-static inline sc_matrix sc_matrix_of(const sc_recipe *recipe) {
-    int m = (int)recipe->numbers[0];
-    return (sc_matrix){m, sc_padded(m), recipe->arrays[0],
-                       recipe->lengths[1] ? recipe->arrays[1] : NULL, recipe->arrays[2]};
+static inline sc_matrix sc_matrix_of(sc_context *context, const sc_recipe *recipe,
+                                     const char *name) {
+    sc_field columns = sc_record(context, recipe->fields, name);
+    int m = (int)sc_number(context, columns, "m");
+    sc_matrix matrix = {m, sc_padded(m)};
+    sc_field starts = sc_field_of(context, columns, "starts", SC_LONGS, SC_ANY_LENGTH);
+    int64_t stored = (int64_t)recipe->n * matrix.stride;
+    if (starts.length) {
+        matrix.starts = sc_field_of(context, columns, "starts", SC_LONGS, recipe->n + 1).data;
+        stored = matrix.starts[recipe->n];
+        matrix.rows = sc_field_of(context, columns, "rows", SC_INTS, stored).data;
+    }
+    matrix.values = sc_doubles(context, columns, "values", stored);
+    return matrix;
 }
 
 static inline const double *sc_dense_column(const sc_matrix *matrix, int item) {
@@ -42,8 +51,5 @@ static inline sc_column sc_column_of(const sc_matrix *matrix, int item) {
 static inline int sc_row_at(sc_column column, int entry) {
     return column.rows ? column.rows[entry] : entry;
 }
-
-/* The work of one vector pass over `stride` rows. */
-static inline int64_t sc_pass_work(int stride) { return 4 + stride / 8; }
 
 #endif

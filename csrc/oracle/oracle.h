@@ -12,18 +12,17 @@
 #ifndef SC_ORACLE_H
 #define SC_ORACLE_H
 
-#include "runtime/context.h"
+#include <float.h>
 
-enum { SC_MOST_ARRAYS = 8 };
+#include "runtime/record.h"
+
 typedef enum { SC_AUDIT_OFF, SC_AUDIT_RAISE, SC_AUDIT_COUNT } sc_audit;
 
-/* The Recipe of subcut/_native/records.py. */
+/* The Recipe of subcut/_native/recipe.py. */
 typedef struct sc_recipe {
     const char *family;
     int n;
-    const void *arrays[SC_MOST_ARRAYS];
-    int64_t lengths[SC_MOST_ARRAYS];
-    const double *numbers;
+    sc_field fields;
     const struct sc_recipe *parts;
     int part_count;
     void *callbacks;
@@ -93,14 +92,19 @@ struct sc_oracle {
     int multiplier_count;
 };
 
-sc_oracle *sc_open_oracle(sc_context *context, const sc_recipe *recipe);
-
 /* The common fields, for an objective whose values are sums of about `terms` terms of one sign. */
-sc_oracle sc_oracle_base(sc_context *context, const sc_recipe *recipe, const sc_ops *ops,
-                         int64_t terms);
-
-/* Watches the gains of `inner` for a breach of what was declared for it. */
-sc_oracle *sc_audited(sc_oracle *inner, const sc_recipe *recipe);
+static inline sc_oracle sc_oracle_base(sc_context *context, const sc_recipe *recipe,
+                                       const sc_ops *ops, int64_t terms) {
+    return (sc_oracle){
+        .ops = ops,
+        .context = context,
+        .n = recipe->n,
+        .set = SC_NEW(context, int, recipe->n),
+        .monotone = recipe->monotone,
+        .submodular = recipe->submodular,
+        .rounding = (double)(terms + 64) * (DBL_EPSILON / 2),
+    };
+}
 
 static inline bool sc_holds(const sc_oracle *oracle, int item) {
     for (int i = 0; i < oracle->size; i++)

@@ -1,11 +1,9 @@
-/* A weighted sum of objectives. Its bound adds up the parts' bounds, with all their multipliers.
- *
- * Numbers: the factor of each part. */
+/* A weighted sum of objectives. Its bound adds up the parts' bounds, with all their multipliers. */
 
 #include <math.h>
 #include <string.h>
 
-#include "oracle/oracle.h"
+#include "oracle/wrappers.h"
 
 typedef struct {
     sc_oracle base;
@@ -138,17 +136,18 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
 
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 
-sc_oracle *sc_open_sum(sc_context *context, const sc_recipe *recipe) {
+sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
+    sc_context *context = parts[0]->context;
     sum *self = SC_NEW(context, sum, 1);
     self->ops = (sc_ops){push, pop, value, gains, ceiling};
     self->base = sc_oracle_base(context, recipe, &self->ops, recipe->part_count);
     self->count = recipe->part_count;
-    self->factors = recipe->numbers;
-    self->parts = SC_NEW(context, sc_oracle *, self->count);
+    self->factors = sc_doubles(context, recipe->fields, "factors", self->count);
+    self->parts = parts;
     self->offsets = SC_NEW(context, int, self->count);
     self->part_weights = SC_NEW(context, double, recipe->n);
     for (int p = 0; p < self->count; p++) {
-        sc_oracle *part = self->parts[p] = sc_open_oracle(context, &recipe->parts[p]);
+        sc_oracle *part = parts[p];
         self->offsets[p] = self->base.multiplier_count;
         self->base.multiplier_count += part->multiplier_count;
         self->base.lazy |= part->lazy;

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "simd/lanes.h"
-
 enum { ALIGNMENT = 64, POLL_INTERVAL = 4000000 };
 
 /* Small arrays share a block, except under AddressSanitizer, which then could not tell them apart.

@@ -12,12 +12,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "simd/path.h"
+
 #ifndef SC_DEBUG
 #define SC_DEBUG 0
 #endif
 
 typedef enum { SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE, SC_BROKEN } sc_status;
-typedef enum { SC_PORTABLE, SC_AVX2, SC_AVX512 } sc_path;
 
 /* `item` gained more after all of `set` than after its first `prefix` members. With a negative
  * `prefix`, it lost value in an objective that was declared monotone. */
@@ -59,7 +60,7 @@ typedef struct {
      * gain or a weight that may not be whole must set it so. */
     double exact_below;
     sc_optimum optimum;
-    /* What failed, when the status is SC_BROKEN. */
+    /* The assertion that failed, or the field that a recipe lacks. */
     const char *complaint;
     struct sc_block *blocks;
     char *spare;
@@ -80,6 +81,9 @@ typedef struct {
         (context)->complaint = __FILE__ ":" SC_TEXT(__LINE__) ": " #condition;                     \
         sc_fail(context, SC_BROKEN);                                                               \
     } while (0)
+
+/* The version of a kernel for the path that the context runs on. */
+#define SC_PICK(context, name) SC_FOR((context)->path, name)
 
 /* `count` zeroed values, aligned for vector loads. */
 #define SC_NEW(context, type, count) ((type *)sc_allocate(context, (size_t)(count), sizeof(type)))

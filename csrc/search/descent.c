@@ -27,8 +27,12 @@ typedef struct {
     int work_per_swap_work;
 } style;
 
-/* Every FULL_EVERY-th step sees all items, and the others a shortlist. */
+/* Every FULL_EVERY-th step sees all items, and the others a shortlist. The family adapts itself to
+ * the multipliers every PREPARE_EVERY steps. One swap search may take SWAP_WORK. */
 enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
+/* A shortlist holds so many items per pick, a few spare ones, and one in so many of all items. */
+enum { LISTED_PER_PICK = 4, LISTED_SPARES = 7, ITEMS_PER_LISTED = 20 };
+/* A descent ends at this pace. In `presence`, each step counts so much more than the one before. */
 static const double LEAST_PACE = 0.002, PRESENCE_GROWTH = 1.08;
 
 static const style THOROUGH = {
@@ -71,7 +75,6 @@ typedef struct {
     sc_items shortlist;
     double pace, overshoot, lowest, lowest_at_check;
     int stalled, patience;
-    /* Later steps count for more in `presence`. */
     double presence_weight, presence_total;
 } descent;
 
@@ -127,7 +130,8 @@ static void try_rounding(sc_search *search, const sc_node *node) {
 
 /* The items near the top of the weights that sc_reduce left. */
 static sc_items shortlist(sc_search *search, const sc_node *node) {
-    int64_t wanted = 4 * (int64_t)search->room.picks + 7 + node->count / 20;
+    int64_t wanted = LISTED_PER_PICK * (int64_t)search->room.picks + LISTED_SPARES +
+                     node->count / ITEMS_PER_LISTED;
     if (!search->reduces || !sc_only_counts(&search->room) || wanted + wanted / 5 >= node->count)
         return all_items(node);
     int *listed = search->listed;

@@ -12,9 +12,10 @@ static double value_by_pushing(sc_oracle *oracle, sc_items set) {
 
 static double value_of_large_set(sc_context *context, sc_recipe recipe, sc_items set) {
     if (recipe.part_count) {
+        const double *factors = sc_doubles(context, recipe.fields, "factors", recipe.part_count);
         double total = 0;
         for (int p = 0; p < recipe.part_count; p++)
-            total += recipe.numbers[p] * value_of_large_set(context, recipe.parts[p], set);
+            total += factors[p] * value_of_large_set(context, recipe.parts[p], set);
         return total;
     }
     /* An audit only watches gains. */

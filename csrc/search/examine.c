@@ -12,6 +12,11 @@ enum { PICKS_WORTH_EXACT_CEILING = 4, PICKS_WORTH_LOSSES = 5 };
 /* With few picks left, trying gains is cheaper than a descent, unless they leave many items. */
 enum { FEW_PICKS = 3, ITEMS_WORTH_DESCENT = 48 };
 
+/* Losses are measured again once only this share of their items is left. */
+static const double LOSSES_OUTDATED_AT = 0.8;
+/* An item that the relaxation takes whole is so much less telling: its branch in changes little. */
+static const double WHOLE_ITEM_DISCOUNT = 0.4;
+
 static void measure_all(sc_search *search, sc_node *node) {
     sc_gains(search->oracle, node->items, node->count, node->gains);
     node->has_gains = node->all_exact = true;
@@ -69,7 +74,7 @@ static void measure_losses(sc_search *search, sc_node *node, double ceiling) {
  * Those losses only grow as U shrinks, so old ones stay sound. */
 static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
     int among = search->oracle->size + node->count;
-    bool is_outdated = !node->losses || among <= 0.8 * node->losses_among;
+    bool is_outdated = !node->losses || among <= LOSSES_OUTDATED_AT * node->losses_among;
     if (is_outdated && search->room.picks >= PICKS_WORTH_LOSSES && node->count > 1)
         measure_losses(search, node, ceiling);
     if (!node->losses) return false;
@@ -123,7 +128,7 @@ static int most_telling(sc_search *search, sc_node *node) {
     for (int i = 0; i < node->count; i++) {
         double share = search->presence[node->items[i]];
         double gain = sc_greater(node->gains[i], 0) * scale;
-        double score = share * (1 - 0.4 * share) * gain * gain;
+        double score = share * (1 - WHOLE_ITEM_DISCOUNT * share) * gain * gain;
         if (share > 0 && score > highest) {
             highest = score;
             found = node->items[i];

@@ -12,6 +12,8 @@ typedef struct {
     int count;
 } sc_items;
 
+sc_oracle *sc_open_oracle(sc_context *context, const sc_recipe *recipe);
+
 void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
 

@@ -4,6 +4,7 @@
 
 /* From this many members on, trying all exchanges of an item at once beats a pass per member. */
 enum { MANY_MEMBERS = 8, NONE = -1 };
+/* About half a second, for the swap search of the start. */
 static const int64_t START_WORK = 500000000;
 
 sc_swapper sc_new_swapper(sc_oracle *oracle, sc_room *room) {

@@ -9,11 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define SC_HAS_X86_PATHS 1
-#else
-#define SC_HAS_X86_PATHS 0
-#endif
+#include "simd/path.h"
 
 enum { SC_LANES = 8 };
 
@@ -47,14 +43,10 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 #include "simd/lanes_portable.h"
 #if SC_HAS_X86_PATHS
 #include "simd/lanes_x86.h"
-/* The version of a kernel for the path that the context runs on. */
-#define SC_PICK(context, name)                                                                     \
-    ((context)->path == SC_AVX512 ? name##_avx512                                                  \
-     : (context)->path == SC_AVX2 ? name##_avx2                                                    \
-                                  : name##_portable)
-#else
-#define SC_PICK(context, name) name##_portable
 #endif
+
+/* The work of one vector pass over `length` doubles. */
+static inline int64_t sc_pass_work(int length) { return 4 + length / SC_LANES; }
 
 static inline int sc_lowest_bit(uint64_t bits) {
 #ifdef __GNUC__

@@ -1,7 +1,8 @@
 from collections.abc import Sequence
 
 from subcut._checks import Floats, Indices
-from subcut._native.records import Model, Outcome, Picks, Recipe, Subproblem, Watch
+from subcut._native.recipe import Recipe
+from subcut._native.records import Model, Outcome, Picks, Subproblem, Watch
 
 DEBUG: bool
 

@@ -1,92 +1,17 @@
 """The frozen records that the native engine reads and returns."""
 
 from collections.abc import Callable
-from typing import Literal, Protocol, TypeAlias
+from typing import TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from subcut._checks import Floats, Indices, Subset
-
-KernelArray: TypeAlias = NDArray[np.float64 | np.int64 | np.int32 | np.uint8]
+from subcut._checks import Indices, Subset
+from subcut._native.recipe import Recipe
 
 # Called every few milliseconds of native work. It abandons that work by raising.
 Watch: TypeAlias = Callable[[], None]
-
-
-class Callbacks(Protocol):
-    """The Python side of the `callback` family."""
-
-    @property
-    def function(self) -> Callable[[frozenset[int]], float]: ...
-
-    def checked(self, value: object, subset: frozenset[int]) -> float: ...
-
-    def gains(self, subset: frozenset[int], candidates: list[int]) -> Floats: ...
-
-    def linear_bound(
-        self, subset: frozenset[int], candidates: list[int], picks: int
-    ) -> tuple[float, Floats]: ...
-
-
-@attrs.frozen
-class Grid:
-    """Every value is a multiple of `step`: exactly if that is whole, else up to rounding."""
-
-    step: float
-    # The digits of `step` after the point; None if it is no short decimal.
-    decimals: int | None
-    # The sizes of a value's terms add up to at most this.
-    magnitude: float
-    # A value adds up at most this many terms.
-    terms: int
-
-    @property
-    def sharp_below(self) -> float:
-        """Below this, the rounding of a value is under a thousandth of a step."""
-        return self.step * 2.0**42 / (self.terms + 64)
-
-
-@attrs.frozen(eq=False)
-class Recipe:
-    """An objective as the engine sees it: a file of csrc/families, and that file's inputs."""
-
-    family: str
-    n: int
-    arrays: tuple[KernelArray, ...] = ()
-    numbers: tuple[float, ...] = ()
-    parts: tuple["Recipe", ...] = ()
-    # More arrays, computed from the others, which stay out of the fingerprint.
-    derived: tuple[KernelArray, ...] = ()
-    # Builds the recipe as the first release did on this machine, where that can differ. Its files
-    # hold that one's fingerprint. It must pickle.
-    earlier: Callable[[], "Recipe"] | None = None
-    callbacks: Callbacks | None = None
-    monotone: bool = True
-    # True also where the user only vouches for it.
-    submodular: bool = True
-    # What to do when the gains seen contradict a property that the user vouched for.
-    audit: Literal["off", "raise", "count"] = "off"
-    grid: Grid | None = None
-
-    @property
-    def terms(self) -> tuple[tuple[float, "Recipe"], ...]:
-        """The factors and parts of a sum. Any other recipe is its own only part."""
-        return tuple(zip(self.numbers, self.parts, strict=True)) if self.parts else ((1.0, self),)
-
-    @property
-    def has_callbacks(self) -> bool:
-        """Whether a user's function is part of it."""
-        return any(part.callbacks is not None for part in (self, *self.parts))
-
-    @property
-    def may_be_whole(self) -> bool:
-        """Whether every value is whole, provided that those of the user's functions are."""
-        if self.parts:
-            terms = zip(self.numbers, self.parts, strict=True)
-            return all(factor.is_integer() and part.may_be_whole for factor, part in terms)
-        return self.callbacks is not None or (self.grid is not None and self.grid.decimals == 0)
 
 
 @attrs.frozen(eq=False)

@@ -10,8 +10,8 @@ import numpy as np
 
 from subcut._checks import Indices
 from subcut._native import engine
-from subcut._native.records import Model, Precision, Recipe, Rules
-from subcut.objectives.reduction import Choice, Reduced, in_whole_units, without_constants
+from subcut._native.recipe import Choice, Recipe, Reduced
+from subcut._native.records import Model, Precision, Rules
 
 # Half of the promised 1e-9, the other half being left to rounding.
 _TOLERANCE = 5e-10
@@ -22,13 +22,10 @@ def model_of(recipe: Recipe, rules: Rules) -> Model:
     whole, scale = recipe, 1
     if (grid := recipe.grid) and grid.decimals and grid.magnitude >= grid.sharp_below:
         scale = 10**grid.decimals
-        whole = in_whole_units(recipe, scale)
+        whole = recipe.in_whole_units(scale)
     reduced, least = _without_constants(whole, rules)
     if reduced.recipe is not whole:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
-        if recipe.family in ("sum", "modular"):
-            # The constant may have cancelled the rest, which leaves scores far larger than values.
-            reduced = reduced._replace(constant=math.inf)
     precision = _precision(reduced, rules.max_size)
     return Model(reduced.recipe, rules, precision, reduced.recipe is not recipe, 1 / scale)
 
@@ -43,12 +40,12 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
     least = most if recipe.monotone and not len(rules.costs) else max(required, 1)
     is_exact = recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
     choice = Choice(included, free, least, most, is_exact)
-    reduced = without_constants(recipe, choice)
+    reduced = recipe.without_constants(choice)
     may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
         not recipe.submodular or engine.gains(recipe, rules.included, free).max() <= 0
     )
     if may_pick_none:
-        return without_constants(recipe, choice._replace(least=0)), 0
+        return recipe.without_constants(choice._replace(least=0)), 0
     return reduced, least
 
 
@@ -85,7 +82,7 @@ def _precision(reduced: Reduced, picks: int) -> Precision:
 
 def _rounding(recipe: Recipe) -> float:
     """At least the relative error of a value whose terms do not cancel."""
-    rows = max(part.numbers[0] if part.numbers else 0 for part in recipe.parts or (recipe,))
+    rows = max(part.m for _, part in recipe.terms)
     return (rows + recipe.n + 1024) * _EPSILON
 
 

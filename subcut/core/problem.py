@@ -12,8 +12,7 @@ from subcut._native.records import Model, Watch
 from subcut.core.constraints import Constraints, read_constraints
 from subcut.core.model import Incumbent, model_of
 from subcut.objectives._input.matrix import VectorLike
-from subcut.objectives.base import SetFunction
-from subcut.objectives.custom import as_set_function
+from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
 
 # Indices or labels, never a mask.

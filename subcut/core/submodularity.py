@@ -10,7 +10,7 @@ import attrs
 from subcut import _checks
 from subcut._checks import Subset
 from subcut._native import engine
-from subcut.objectives.custom import as_set_function
+from subcut.objectives.base import as_set_function
 from subcut.objectives.protocol import Objective
 
 # Relative to the values compared; less than this is the objective's own rounding.

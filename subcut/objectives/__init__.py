@@ -1,9 +1,8 @@
 """The objectives. In every matrix the columns are the candidates."""
 
-from subcut.objectives.base import SetFunction
+from subcut.objectives.base import SetFunction, from_callable
 from subcut.objectives.concave import FeatureBased, Influence
 from subcut.objectives.coverage import Coverage
-from subcut.objectives.custom import from_callable
 from subcut.objectives.determinant import LogDet, MutualInformation
 from subcut.objectives.facility import FacilityLocation
 from subcut.objectives.graph_cut import GraphCut

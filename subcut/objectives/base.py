@@ -1,22 +1,20 @@
-"""The base of every built-in objective, with sums and positive multiples."""
+"""The type of every objective: built in, written by a user, or a sum of such."""
 
 import functools
-import math
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import TypeAlias
 
 import attrs
 import xxhash
 
 from subcut import _checks
 from subcut._native import engine
-from subcut._native.records import Recipe
-from subcut.errors import ArgumentError
-from subcut.objectives.grid import grid_of_sum
+from subcut._native.recipe import Recipe
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.labels import Labels, read_labels
 from subcut.objectives.protocol import Objective
-
-Labels: TypeAlias = tuple[Hashable, ...]
+from subcut.objectives.sums import SumRecipe
+from subcut.objectives.user_calls import callback_recipe
 
 
 @attrs.frozen
@@ -49,8 +47,6 @@ class SetFunction:
         assumptions: tuple[str, ...] = (),
         size_limit: SizeLimit | None = None,
     ) -> None:
-        for array in recipe.arrays + recipe.derived:
-            array.flags.writeable = False
         self.__attrs_init__(recipe, labels, assumptions, size_limit, _fingerprint(recipe))
 
     @property
@@ -89,9 +85,6 @@ class SetFunction:
         object.__setattr__(self, "_recipe", attrs.evolve(self._recipe, earlier=earlier))
 
     def __add__(self, other: Objective) -> "SetFunction":
-        # Imported here because adapting a user's class builds on this one.
-        from subcut.objectives.custom import as_set_function
-
         if not isinstance(other, Objective):
             return NotImplemented
         return _weighted_sum([(1.0, self), (1.0, as_set_function(other))])
@@ -125,11 +118,49 @@ class SetFunction:
         return f"{type(self).__name__}(n={self.n})"
 
 
+def from_callable(
+    fn: Callable[[frozenset[int]], float],
+    n: int,
+    *,
+    monotone: bool = False,
+    labels: Iterable[Hashable] | None = None,
+) -> SetFunction:
+    """The objective S ↦ fn(S) on the subsets of `range(n)`.
+
+    This declares `fn` submodular, and monotone if you say so; the proof rests on that. A run
+    that sees either broken raises `ObjectiveError` with the sets that show it. `fn` must be
+    deterministic, and may be called on sets of any size.
+    """
+    if not callable(fn):
+        raise ArgumentTypeError(f"fn is {fn!r}; pass a function of a frozenset of indices")
+    return _declared(callback_recipe(fn, n, monotone, is_class=False), labels)
+
+
+def as_set_function(objective: Objective) -> SetFunction:
+    """A built-in objective as it is, or a user's class adapted to the engine."""
+    if isinstance(objective, SetFunction):
+        return objective
+    if not isinstance(objective, Objective):
+        raise ArgumentTypeError(
+            f"objective is a {type(objective).__name__}; pass one from subcut.objectives, such as "
+            "FacilityLocation(matrix) or from_callable(fn, n), or an object that has n, monotone "
+            "and __call__"
+        )
+    recipe = callback_recipe(objective, objective.n, objective.monotone, is_class=True)
+    return _declared(recipe, getattr(objective, "labels", None))
+
+
+def _declared(recipe: Recipe, labels: Iterable[Hashable] | None) -> SetFunction:
+    assumptions = ("submodular", "monotone") if recipe.monotone else ("submodular",)
+    return SetFunction(recipe, read_labels(labels, recipe.n), assumptions)
+
+
 def _fingerprint(recipe: Recipe) -> str:
     """Saved states and traces hold this, so what it covers is part of their format."""
-    header = (recipe.family, recipe.n, recipe.numbers, recipe.monotone, recipe.submodular)
+    numbers, arrays = recipe.identity()
+    header = (recipe.family, recipe.n, numbers, recipe.monotone, recipe.submodular)
     digest = xxhash.xxh3_128(repr(header).encode())
-    for array in recipe.arrays:
+    for array in arrays:
         digest.update(repr(array.shape).encode())
         digest.update(array.reshape(-1).data)
     for part in recipe.parts:
@@ -162,27 +193,9 @@ def _weighted_sum(terms: list[tuple[float, SetFunction]]) -> SetFunction:
         raise ArgumentError(
             "cannot add objectives whose labels differ; give both the same names in the same order"
         )
-    scaled: list[tuple[float, Recipe]] = []
-    for factor, objective in terms:
-        recipe = objective._recipe
-        is_sum = recipe.family == "sum"
-        inner = zip(recipe.numbers, recipe.parts, strict=True) if is_sum else [(1.0, recipe)]
-        scaled += [(factor * weight, part) for weight, part in inner]
-    if not all(0 < factor < math.inf for factor, _ in scaled):
-        raise ArgumentError(
-            "an objective's factors multiply to a number beyond every float; scale its data instead"
-        )
     limits = [objective._size_limit for objective in objectives if objective._size_limit]
     return SetFunction(
-        Recipe(
-            "sum",
-            objectives[0].n,
-            numbers=tuple(factor for factor, _ in scaled),
-            parts=tuple(part for _, part in scaled),
-            monotone=all(objective.monotone for objective in objectives),
-            submodular=all(objective.submodular for objective in objectives),
-            grid=grid_of_sum([(factor, part.grid) for factor, part in scaled]),
-        ),
+        SumRecipe.of([(factor, objective._recipe) for factor, objective in terms]),
         labels=next(iter(namings), None),
         assumptions=tuple(dict.fromkeys(text for f in objectives for text in f.assumptions)),
         size_limit=min(limits, key=lambda limit: limit.size, default=None),

@@ -9,8 +9,10 @@ import numpy as np
 from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import elementary
-from subcut._native.records import Recipe
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError
+from subcut.objectives._input.grid import grid_of
+from subcut.objectives._input.labels import read_labels
 from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
@@ -18,11 +20,10 @@ from subcut.objectives._input.matrix import (
     blank_columns,
     padded,
     read_columns,
-    read_labels,
     row_weights,
 )
 from subcut.objectives.base import SetFunction
-from subcut.objectives.grid import grid_of
+from subcut.objectives.settled import load_range, without_settled_rows
 
 # Stands in for the infinite load of a certain hit; exp(-40) is below rounding.
 _CERTAIN_LOAD = 40.0
@@ -50,12 +51,12 @@ class Influence(SetFunction):
         else:
             loads = blank_columns(chances.m, chances.n)
         elementary.hazards(chances.values.reshape(-1), _CERTAIN_LOAD, loads.values.reshape(-1))
-        recipe = Recipe(
-            "influence",
-            chances.n,
-            (*chances.arrays, padded(row_weights(weights, chances.m))),
-            (chances.m,),
-            derived=(loads.values, _typical_entries(chances)),
+        recipe = InfluenceRecipe(
+            n=chances.n,
+            chances=chances,
+            amounts=loads,
+            weights=padded(row_weights(weights, chances.m)),
+            typical=_typical_entries(chances),
         )
         super().__init__(recipe, read_labels(labels, chances.n, p))
 
@@ -82,27 +83,96 @@ class FeatureBased(SetFunction):
         columns = read_columns("a", a, remedy="amounts cannot be negative; shift or clip them")
         factors = row_weights(weights, columns.m)
         if isinstance(concave, str):
-            recipe = Recipe(
-                "concave",
-                columns.n,
-                (*columns.arrays, padded(factors)),
-                (columns.m, _CURVES.index(concave)),
-                derived=(_typical_entries(columns),),
+            recipe: Recipe = ConcaveRecipe(
+                n=columns.n,
+                amounts=columns,
+                weights=padded(factors),
+                typical=_typical_entries(columns),
+                is_log=concave == "log1p",
             )
         else:
-            recipe = _capped_recipe(
-                columns, _checks.nonnegative_number("concave", concave), factors
-            )
+            cap = _checks.nonnegative_number("concave", concave)
+            if not 0 < cap < _checks.LARGEST_NUMBER:
+                raise ArgumentError(f"concave is {cap}; pass a cap above 0 and below 1e150")
+            columns.scale_rows(factors)
+            recipe = _capped_recipe(columns, padded(cap * factors))
         super().__init__(recipe, read_labels(labels, columns.n, a))
 
 
-def _capped_recipe(columns: Columns, cap: float, weights: Floats) -> Recipe:
-    if not 0 < cap < _checks.LARGEST_NUMBER:
-        raise ArgumentError(f"concave is {cap}; pass a cap above 0 and below 1e150")
-    columns.scale_rows(weights)
-    caps = padded(cap * weights)
-    grid = grid_of(columns.values, caps, terms=columns.m + columns.n, magnitude=float(caps.sum()))
-    return Recipe("capped", columns.n, (*columns.arrays, caps), (columns.m,), grid=grid)
+@attrs.frozen(eq=False, kw_only=True)
+class ConcaveRecipe(Recipe):
+    family = "concave"
+
+    amounts: Columns
+    weights: Floats
+    typical: Floats
+    # The curve is log1p, and else the square root.
+    is_log: bool
+
+    @property
+    def m(self) -> int:
+        return self.amounts.m
+
+    def identity(self) -> Identity:
+        return (self.m, int(self.is_log)), (*self.amounts.arrays, self.weights)
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        loads = self._load_range(choice)
+        # For a logarithm or a chance, the order of magnitude is enough.
+        worths = self.weights * (loads / (1 + loads) if self.is_log else np.sqrt(loads))
+        return without_settled_rows(
+            self, loads, worths, lambda kept: attrs.evolve(self, weights=self.weights * kept)
+        )
+
+    def _load_range(self, choice: Choice) -> Floats:
+        return load_range(self.amounts, choice)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class InfluenceRecipe(ConcaveRecipe):
+    """An amount is −ln(1 − chance)."""
+
+    family = "influence"
+
+    chances: Columns
+    is_log: bool = True
+
+    def identity(self) -> Identity:
+        return (self.m,), (*self.chances.arrays, self.weights)
+
+    def _load_range(self, choice: Choice) -> Floats:
+        return np.minimum(load_range(self.amounts, choice), _CERTAIN_LOAD)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class CappedRecipe(Recipe):
+    """The weights are folded into both fields."""
+
+    family = "capped"
+
+    amounts: Columns
+    caps: Floats
+
+    @property
+    def m(self) -> int:
+        return self.amounts.m
+
+    def identity(self) -> Identity:
+        return (self.m,), (*self.amounts.arrays, self.caps)
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        return _capped_recipe(self.amounts.rounded_times(scale), np.rint(self.caps * scale))
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        loads = np.minimum(load_range(self.amounts, choice), self.caps)
+        return without_settled_rows(
+            self, loads, loads, lambda kept: attrs.evolve(self, caps=self.caps * kept)
+        )
+
+
+def _capped_recipe(amounts: Columns, caps: Floats) -> Recipe:
+    grid = grid_of(amounts.values, caps, terms=amounts.m + amounts.n, magnitude=float(caps.sum()))
+    return CappedRecipe(n=amounts.n, amounts=amounts, caps=caps, grid=grid)
 
 
 def _typical_entries(columns: Columns) -> Floats:

@@ -3,13 +3,16 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Protocol, TypeAlias, cast
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut._native.records import Recipe
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.grid import grid_of
+from subcut.objectives._input.labels import read_labels
 from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
@@ -17,14 +20,13 @@ from subcut.objectives._input.matrix import (
     check_shape,
     is_sparse,
     padded,
-    read_labels,
     read_sparse,
     row_weights,
     sparse_columns,
 )
 from subcut.objectives.base import SetFunction
-from subcut.objectives.facility import facility_recipe
-from subcut.objectives.grid import grid_of
+from subcut.objectives.facility_recipe import facility_recipe, has_heavy_rows
+from subcut.objectives.settled import without_settled_rows
 
 # From one entry in this many on, bitsets are faster than lists of rows, and no larger.
 _BITSET_DENSITY = 24
@@ -130,17 +132,64 @@ def _elements(name: Hashable, elements: object) -> set[Hashable]:
         ) from None
 
 
+@attrs.frozen(eq=False, kw_only=True)
+class CoverageRecipe(Recipe):
+    family = "coverage"
+
+    rows: int
+    # A bitset of rows for each item, in whole 64-bit words.
+    bits: NDArray[np.uint8]
+    weights: Floats
+    # The weight that all rows share, or 0.
+    common_weight: float
+
+    @property
+    def m(self) -> int:
+        return self.rows
+
+    def identity(self) -> Identity:
+        return (self.m, self.common_weight), (self.bits, self.weights)
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        return _bitset_recipe(self.bits, np.rint(self.weights[: self.m] * scale))
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        if has_heavy_rows(self.weights, choice):
+            items, rows = np.nonzero(self._unpacked(self.bits))
+            starts = np.searchsorted(items, np.arange(self.n + 1)).astype(np.int64)
+            benefits = Columns(self.m, self.n, self.weights[rows], starts, rows.astype(np.int32))
+            return facility_recipe(benefits, np.zeros(self.m)).without_constants(choice)
+        always = np.bitwise_or.reduce(self.bits[choice.included], axis=0)
+        if choice.least:
+            always |= np.bitwise_and.reduce(self.bits[choice.free], axis=0)
+        if not always.any():
+            return Reduced(self)
+        ever = always | np.bitwise_or.reduce(self.bits[choice.free], axis=0)
+        weights = self.weights[: self.m]
+        worths = weights * self._unpacked(np.stack([always, ever]))
+        return without_settled_rows(
+            self, worths, worths, lambda kept: _bitset_recipe(self.bits, weights * kept)
+        )
+
+    def _unpacked(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        return np.unpackbits(bits, axis=1, count=self.m, bitorder="little")
+
+
 def _recipe(columns: Columns, weights: Floats) -> Recipe:
-    if len(columns.rows) * _BITSET_DENSITY < columns.m * columns.n:
-        columns.scale_rows(weights)
-        return facility_recipe(columns, np.zeros(columns.m))
-    common = float(weights[0]) if (weights == weights[0]).all() else 0.0
-    return Recipe(
-        "coverage",
-        columns.n,
-        (_bitsets(columns), padded(weights)),
-        (columns.m, common),
-        grid=grid_of(weights, terms=columns.m, magnitude=float(weights.sum())),
+    if len(columns.rows) * _BITSET_DENSITY >= columns.m * columns.n:
+        return _bitset_recipe(_bitsets(columns), weights)
+    columns.scale_rows(weights)
+    return facility_recipe(columns, np.zeros(columns.m))
+
+
+def _bitset_recipe(bits: NDArray[np.uint8], weights: Floats) -> Recipe:
+    return CoverageRecipe(
+        n=len(bits),
+        rows=len(weights),
+        bits=bits,
+        weights=padded(weights),
+        common_weight=float(weights[0]) if (weights == weights[0]).all() else 0.0,
+        grid=grid_of(weights, terms=len(weights), magnitude=float(weights.sum())),
     )
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Hashable, Iterable
 
+import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices
 from subcut._native import symmetric
-from subcut._native.records import Recipe
+from subcut._native.recipe import Identity, Recipe
 from subcut.objectives._input import covariance
+from subcut.objectives._input.covariance import Factorable
 from subcut.objectives._input.matrix import DenseLike
 from subcut.objectives._input.symmetric import read_square_labels
 from subcut.objectives.base import SetFunction
@@ -28,8 +30,8 @@ class LogDet(SetFunction):
         names = read_square_labels("cov", labels, n, cov)
         covariance.require_definite(matrix, covariance.ADD_IDENTITY)
         rows, exponents = _balanced(matrix)
-        arrays = (exponents, *covariance.cholesky_arrays(rows))
-        super().__init__(Recipe("determinant", n, arrays, (1,), monotone=False), names)
+        source = covariance.factorable(rows)
+        super().__init__(DeterminantRecipe(n=n, exponents=exponents, covariance=source), names)
 
 
 class MutualInformation(SetFunction):
@@ -50,12 +52,30 @@ class MutualInformation(SetFunction):
         matrix[independent, independent] = 1.0
         rows, _ = _balanced(matrix)
         # 2 f(S) = ln det cov[S, S] + ln det inverse[S, S].
-        arrays = (
-            np.zeros(n, np.int32),
-            *covariance.cholesky_arrays(rows),
-            *covariance.cholesky_arrays(*symmetric.inverse(rows)),
+        recipe = DeterminantRecipe(
+            n=n,
+            exponents=np.zeros(n, np.int32),
+            covariance=covariance.factorable(rows),
+            inverse=covariance.factorable(*symmetric.inverse(rows)),
+            matrix_count=2,
         )
-        super().__init__(Recipe("determinant", n, arrays, (2,), monotone=False), names)
+        super().__init__(recipe, names)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class DeterminantRecipe(Recipe):
+    family = "determinant"
+
+    # Per item, the power of two that its variance was divided by.
+    exponents: Indices
+    covariance: Factorable
+    inverse: Factorable | None = None
+    matrix_count: int = 1
+    monotone: bool = False
+
+    def identity(self) -> Identity:
+        inverse = self.inverse.arrays if self.inverse else ()
+        return (self.matrix_count,), (self.exponents, *self.covariance.arrays, *inverse)
 
 
 def _balanced(matrix: Floats) -> tuple[Floats, Indices]:

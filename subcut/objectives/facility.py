@@ -8,22 +8,20 @@ import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut._native.records import Recipe
 from subcut.errors import ArgumentTypeError
 from subcut.objectives._input import points
+from subcut.objectives._input.labels import Labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
     DenseLike,
     MatrixLike,
     VectorLike,
     is_sparse,
-    padded,
     read_columns,
-    read_labels,
     row_weights,
 )
-from subcut.objectives.base import Labels, SetFunction
-from subcut.objectives.grid import grid_of
+from subcut.objectives.base import SetFunction
+from subcut.objectives.facility_recipe import facility_recipe
 
 
 class FacilityLocation(SetFunction):
@@ -117,22 +115,3 @@ def _with_any_ties(x: Floats, metric: points.Metric, kept: int, weights: Floats)
     """`from_points` as the first release had it, with NumPy's choice among equal neighbors."""
     columns, farthest = points.nearest_distances(x, metric, kept, points.any_smallest)
     return FacilityLocation._from_costs(columns, farthest, weights, None)
-
-
-def facility_recipe(benefits: Columns, unserved: Floats) -> Recipe:
-    """`unserved` is what each client gets from the empty set: 0, or minus one of its distances."""
-    if benefits.sparse:
-        tops = padded(unserved)
-        np.maximum.at(tops, benefits.rows, benefits.values)
-    else:
-        tops = benefits.values.max(axis=0)
-    magnitude = float(np.maximum(tops[: benefits.m], -unserved).sum())
-    grid = grid_of(benefits.values, unserved, terms=benefits.m, magnitude=magnitude)
-    return Recipe(
-        "facility",
-        benefits.n,
-        (*benefits.arrays, padded(unserved)),
-        (benefits.m,),
-        derived=(tops,),
-        grid=grid,
-    )

@@ -4,10 +4,13 @@ import math
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 
 from subcut import _checks
-from subcut._native.records import Recipe
+from subcut._checks import Floats
+from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
+from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
@@ -23,7 +26,6 @@ from subcut.objectives._input.symmetric import (
     symmetry_tolerance,
 )
 from subcut.objectives.base import SetFunction
-from subcut.objectives.grid import grid_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -46,17 +48,50 @@ class GraphCut(SetFunction):
     def __init__(self, adjacency: MatrixLike, *, labels: Iterable[Hashable] | None = None) -> None:
         edges = sparse_columns(_undirected(_read(adjacency), symmetry_tolerance(adjacency)))
         names = read_square_labels("adjacency", labels, edges.n, adjacency)
-        super().__init__(graph_cut_recipe(edges), names)
+        super().__init__(_recipe(edges), names)
 
 
-def graph_cut_recipe(edges: Columns) -> Recipe:
-    n = edges.n
-    degrees = np.bincount(edges.rows, edges.values, minlength=n).astype(np.float64)
+@attrs.frozen(eq=False, kw_only=True)
+class GraphCutRecipe(Recipe):
+    family = "graph_cut"
+
+    # Sparse, and without loops.
+    edges: Columns
+    degrees: Floats
+    total_weight: float
+    # Whether all sums of weights are.
+    is_exact: bool
+
+    def identity(self) -> Identity:
+        return (self.n, float(self.is_exact), self.total_weight), (*self.edges.arrays, self.degrees)
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        return _recipe(self.edges.rounded_times(scale))
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        if not len(choice.included):
+            return Reduced(self)
+        edges = self.edges
+        is_open = edges.entries_of(choice.free) | np.isin(edges.rows, choice.free)
+        constant, variable = (float(edges.values[part].sum()) for part in (~is_open, is_open))
+        if constant <= DOMINANT * variable:
+            return Reduced(self, constant, variable)
+        return Reduced(_recipe(attrs.evolve(edges, values=edges.values * is_open)), 0.0, variable)
+
+
+def _recipe(edges: Columns) -> Recipe:
+    degrees = np.bincount(edges.rows, edges.values, minlength=edges.n).astype(np.float64)
     total = math.fsum(degrees) / 2
-    grid = grid_of(edges.values, terms=2 * n, magnitude=4 * total)
-    is_exact = grid is not None and grid.decimals == 0 and 4 * total < 2.0**52
-    numbers = (n, float(is_exact), total)
-    return Recipe("graph_cut", n, (*edges.arrays, degrees), numbers, monotone=False, grid=grid)
+    grid = grid_of(edges.values, terms=2 * edges.n, magnitude=4 * total)
+    return GraphCutRecipe(
+        n=edges.n,
+        edges=edges,
+        degrees=degrees,
+        total_weight=total,
+        is_exact=grid is not None and grid.decimals == 0 and 4 * total < 2.0**52,
+        monotone=False,
+        grid=grid,
+    )
 
 
 def _read(adjacency: MatrixLike) -> "csc_array[np.float64]":

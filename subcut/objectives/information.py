@@ -3,19 +3,20 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from typing import TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut._native.records import Recipe
+from subcut._native.recipe import Identity, Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.labels import read_labels
 from subcut.objectives._input.matrix import (
     MatrixLike,
     is_sparse,
     padded,
     padded_length,
-    read_labels,
     read_sparse,
 )
 from subcut.objectives._input.memory import require_memory
@@ -65,9 +66,25 @@ class InformationGain(SetFunction):
         classes = _read_classes(y, features.m)
         sizes = np.bincount(classes)
         likelihoods, levels = _fit(features, classes, sizes, smoothing)
-        arrays = (likelihoods, _starts(levels), padded(sizes / features.m))
-        recipe = Recipe("information", features.n, arrays)
+        prior = padded(sizes / features.m)
+        recipe = InformationRecipe(
+            n=features.n, likelihoods=likelihoods, starts=_starts(levels), prior=prior
+        )
         super().__init__(recipe, names, size_limit=_size_limit(levels, len(sizes)))
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class InformationRecipe(Recipe):
+    family = "information"
+
+    # A padded row of P(level | class) for each level of each item, from that item's start on. An
+    # item that says nothing about the class has one level.
+    likelihoods: Floats
+    starts: Counts
+    prior: Floats
+
+    def identity(self) -> Identity:
+        return (), (self.likelihoods, self.starts, self.prior)
 
 
 class _Features:

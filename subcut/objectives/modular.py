@@ -2,14 +2,48 @@
 
 from collections.abc import Hashable, Iterable
 
+import attrs
 import numpy as np
 
 from subcut import _checks
-from subcut._native.records import Recipe
+from subcut._checks import Floats
+from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError
-from subcut.objectives._input.matrix import VectorLike, read_labels
+from subcut.objectives._input.grid import grid_of
+from subcut.objectives._input.labels import read_labels
+from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.base import SetFunction
-from subcut.objectives.grid import grid_of
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class ModularRecipe(Recipe):
+    family = "modular"
+
+    weights: Floats
+
+    def identity(self) -> Identity:
+        return (), (self.weights,)
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        return _recipe(np.rint(self.weights * scale))
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        free = self.weights[choice.free]
+        shift = min(max(0.0, free.min()), free.max()) if choice.least == choice.most else 0.0
+        constant = abs(float(self.weights[choice.included].sum() + shift * choice.most))
+        variable = float(np.sort(np.abs(free - shift))[(len(free) - 1) // 2]) * choice.most
+        if constant <= DOMINANT * variable:
+            return Reduced(self, constant, variable)
+        shifted = np.zeros(self.n)
+        shifted[choice.free] = free - shift
+        # The constant may have cancelled the rest, which leaves scores far larger than values.
+        return Reduced(attrs.evolve(self, weights=shifted), np.inf)
+
+
+def _recipe(weights: Floats) -> Recipe:
+    n = len(weights)
+    grid = grid_of(weights, terms=n, magnitude=float(np.abs(weights).sum()))
+    return ModularRecipe(n=n, weights=weights, monotone=bool(weights.min() >= 0), grid=grid)
 
 
 class Modular(SetFunction):
@@ -19,9 +53,6 @@ class Modular(SetFunction):
 
     def __init__(self, w: VectorLike, *, labels: Iterable[Hashable] | None = None) -> None:
         weights = _checks.vector("w", w)
-        n = len(weights)
-        if n == 0:
+        if len(weights) == 0:
             raise ArgumentError("w is empty; pass one weight per item")
-        grid = grid_of(weights, terms=n, magnitude=float(np.abs(weights).sum()))
-        recipe = Recipe("modular", n, (weights,), monotone=bool(weights.min() >= 0), grid=grid)
-        super().__init__(recipe, read_labels(labels, n, w, axis="index"))
+        super().__init__(_recipe(weights), read_labels(labels, len(weights), w, axis="index"))

@@ -10,9 +10,10 @@ import numpy as np
 from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import symmetric
-from subcut._native.records import Recipe
+from subcut._native.recipe import Identity, Recipe
 from subcut.errors import ArgumentError
 from subcut.objectives._input import covariance
+from subcut.objectives._input.covariance import Factorable
 from subcut.objectives._input.matrix import DenseLike, padded
 from subcut.objectives._input.symmetric import read_square_labels
 from subcut.objectives.base import SetFunction
@@ -60,26 +61,38 @@ class VarianceReduction(SetFunction):
         matrix, noise = np.ldexp(matrix, -exponent), math.ldexp(noise, -exponent)
         rows = covariance.padded_rows(matrix)
         square = symmetric.row_products(rows)
-        arrays = (
-            *covariance.cholesky_arrays(rows, noise=noise),
-            square,
-            padded(square.diagonal()),
-            _caps(matrix, noise, covariance.eigenvalues(matrix)),
-        )
-        floor = _eigenvalue_floor(n, functools.partial(_eigenvalues_exceed, matrix, noise))
-        recipe = Recipe(
-            "variance",
-            n,
-            arrays,
-            (
-                math.ldexp(1 / n, exponent),
-                floor,
-            ),
+        all_exceed = functools.partial(_eigenvalues_exceed, matrix, noise)
+        recipe = VarianceRecipe(
+            n=n,
+            covariance=covariance.factorable(rows, noise=noise),
+            square=square,
+            square_diagonal=padded(square.diagonal()),
+            caps=_caps(matrix, noise, covariance.eigenvalues(matrix)),
+            unit=math.ldexp(1 / n, exponent),
+            eigenvalue_floor=_eigenvalue_floor(n, all_exceed),
             submodular=assumed,
             audit="count" if assumed else "off",
         )
         recipe = attrs.evolve(recipe, earlier=functools.partial(_by_lapack, recipe, noise))
         super().__init__(recipe, names, assumptions=("submodular",) if assumed else ())
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class VarianceRecipe(Recipe):
+    family = "variance"
+
+    covariance: Factorable
+    square: Floats
+    square_diagonal: Floats
+    # For each size, a cap on the summed gains.
+    caps: Floats
+    # Turns summed gains into a value.
+    unit: float
+    eigenvalue_floor: float
+
+    def identity(self) -> Identity:
+        arrays = (*self.covariance.arrays, self.square, self.square_diagonal, self.caps)
+        return (self.unit, self.eigenvalue_floor), arrays
 
 
 def _check_solvable(matrix: Floats, noise: float, largest: float) -> None:
@@ -100,16 +113,14 @@ def _check_solvable(matrix: Floats, noise: float, largest: float) -> None:
         )
 
 
-def _by_lapack(recipe: Recipe, noise: float) -> Recipe:
+def _by_lapack(recipe: VarianceRecipe, noise: float) -> Recipe:
     """The recipe as the first release made it, which differs where an eigenvalue is at a step."""
-    matrix = np.array(recipe.arrays[0][:, : recipe.n], np.float64)
+    matrix = recipe.covariance.rows[:, : recipe.n].copy()
     caps = _caps(matrix, noise, np.linalg.eigvalsh(matrix).astype(np.float64))
     floor = _eigenvalue_floor(
         recipe.n, lambda threshold: covariance.first_dependent(matrix, threshold, noise) is None
     )
-    return attrs.evolve(
-        recipe, arrays=(*recipe.arrays[:-1], caps), numbers=(recipe.numbers[0], floor)
-    )
+    return attrs.evolve(recipe, caps=caps, eigenvalue_floor=floor)
 
 
 def _eigenvalues_exceed(matrix: Floats, noise: float, threshold: float) -> bool:

@@ -5,7 +5,7 @@ from subcut._checks import Subset
 from subcut._native import engine
 from subcut._native.lovasz import extension
 from subcut.objectives._input.matrix import VectorLike
-from subcut.objectives.custom import as_set_function
+from subcut.objectives.base import as_set_function
 from subcut.objectives.protocol import Objective
 
 

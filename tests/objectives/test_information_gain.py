@@ -86,8 +86,12 @@ def test_the_kernel_goes_one_past_the_limit():
 
 def test_the_kernel_fails_safely_far_past_the_limit():
     levels = 2**12
-    arrays = (np.full((3 * levels, 8), 1 / levels), np.arange(4) * levels, np.full(8, 1 / 8))
-    recipe = attrs.evolve(InformationGain(np.eye(3), [0, 1, 2])._recipe, arrays=arrays)
+    recipe = attrs.evolve(
+        InformationGain(np.eye(3), [0, 1, 2])._recipe,
+        likelihoods=np.full((3 * levels, 8), 1 / levels),
+        starts=np.arange(4) * levels,
+        prior=np.full(8, 1 / 8),
+    )
     with pytest.raises(MemoryError):
         engine.value(recipe, [0, 1, 2])
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from subcut._checks import Floats, Indices, Subset
 from subcut._native import engine
-from subcut._native.records import Picks, Recipe
+from subcut._native.recipe import Recipe
+from subcut._native.records import Picks
 from subcut.core.cut import Cut
 from subcut.core.cuts.audit import Audit
 from subcut.core.cuts.mip_state import MipState

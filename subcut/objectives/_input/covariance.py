@@ -5,12 +5,12 @@ LAPACK's bits vary between machines, so it only answers questions here; no resul
 
 import math
 
+import attrs
 import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import symmetric
-from subcut._native.records import KernelArray
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.matrix import DenseLike, blank_columns, is_sparse, padded
 from subcut.objectives._input.memory import require_memory
@@ -120,10 +120,22 @@ def padded_rows(matrix: Floats) -> Floats:
     return result
 
 
-def cholesky_arrays(
-    rows: Floats, low_parts: Floats | None = None, noise: float = 0.0
-) -> tuple[KernelArray, ...]:
+@attrs.frozen(eq=False)
+class Factorable:
     """A matrix with padded rows, as csrc/linalg/cholesky.h reads it."""
+
+    rows: Floats
+    # What the entries of `rows` lost to rounding; empty if nothing.
+    low_parts: Floats
+    # With the noise added: the high parts, then the low parts.
+    diagonal: Floats
+
+    @property
+    def arrays(self) -> tuple[Floats, ...]:
+        return self.rows, self.low_parts, self.diagonal
+
+
+def factorable(rows: Floats, low_parts: Floats | None = None, noise: float = 0.0) -> Factorable:
     variances = rows.diagonal()
     high = variances + noise
     added = high - variances
@@ -131,4 +143,4 @@ def cholesky_arrays(
     if low_parts is not None:
         low += low_parts.diagonal()
     diagonal = np.stack([padded(high), padded(low)])
-    return rows, np.empty(0) if low_parts is None else low_parts, diagonal
+    return Factorable(rows, np.empty(0) if low_parts is None else low_parts, diagonal)

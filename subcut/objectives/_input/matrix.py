@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
 
 import attrs
@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats, Indices
-from subcut._native.records import KernelArray
+from subcut._native.recipe import KernelArray
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.memory import require_memory
-from subcut.objectives.base import Labels
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -62,6 +61,9 @@ class Columns:
     @property
     def arrays(self) -> tuple[KernelArray, ...]:
         return self.values, self.starts, self.rows
+
+    def rounded_times(self, scale: int) -> "Columns":
+        return attrs.evolve(self, values=np.rint(self.values * scale))
 
     def entries_of(self, items: Indices) -> NDArray[np.bool_]:
         """A mask of the sparse entries that lie in the columns `items`."""
@@ -189,23 +191,3 @@ def row_weights(weights: VectorLike | None, m: int) -> Floats:
     if weights is None:
         return np.ones(m)
     return _checks.vector("weights", weights, length=m, per="row", low=0.0)
-
-
-def read_labels(
-    labels: Iterable[Hashable] | None, n: int, data: object = None, axis: str = "columns"
-) -> Labels | None:
-    """The names given, or else those on that `axis` of a DataFrame or Series."""
-    if labels is None:
-        names = getattr(data, axis, None)
-        if not isinstance(names, Iterable):
-            return None
-        labels = names
-    if isinstance(labels, str) or not isinstance(labels, Iterable):
-        raise ArgumentTypeError(f"labels is {labels!r}; pass one name per item, in a list")
-    result = tuple(name.item() if isinstance(name, np.generic) else name for name in labels)
-    if len(result) != n:
-        raise ArgumentError(f"labels has {len(result)} names; pass {n}, one per item")
-    for position, name in enumerate(result):
-        if not isinstance(name, Hashable):
-            raise ArgumentTypeError(f"labels[{position}] is {name!r}; use a string or a number")
-    return result

@@ -5,8 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from subcut.errors import ArgumentError
-from subcut.objectives._input.matrix import read_labels
-from subcut.objectives.base import Labels
+from subcut.objectives._input.labels import Labels, read_labels
 
 
 def require_square(name: str, shape: tuple[int, ...], remedy: str) -> None:

@@ -1,8 +1,8 @@
-"""Objectives written in Python: a function, or a class that fits the Objective protocol."""
+"""Calls a user's function or class for the engine, and checks what comes back."""
 
 import math
 import numbers
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from typing import cast
 
 import attrs
@@ -10,83 +10,44 @@ import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut._native.records import Recipe
+from subcut._native.recipe import Identity, Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError, ObjectiveError
-from subcut.objectives._input.matrix import read_labels
-from subcut.objectives.base import SetFunction
-from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
+from subcut.objectives.protocol import BatchedGains, LinearBound
 
 # How far, relative to the values, a user's gains or bound may be from what f itself gives.
 _AGREEMENT = 1e-9
 
 
-def from_callable(
-    fn: Callable[[frozenset[int]], float],
-    n: int,
-    *,
-    monotone: bool = False,
-    labels: Iterable[Hashable] | None = None,
-) -> SetFunction:
-    """The objective S ↦ fn(S) on the subsets of `range(n)`.
+@attrs.frozen(eq=False, kw_only=True)
+class CallbackRecipe(Recipe):
+    family = "callback"
 
-    This declares `fn` submodular, and monotone if you say so; the proof rests on that. A run
-    that sees either broken raises `ObjectiveError` with the sets that show it. `fn` must be
-    deterministic, and may be called on sets of any size.
-    """
-    if not callable(fn):
-        raise ArgumentTypeError(f"fn is {fn!r}; pass a function of a frozenset of indices")
-    return _user_objective(fn, n, monotone, labels, batched=False, bounded=False)
+    # Whether the function has the methods of `BatchedGains`, and of `LinearBound`.
+    is_batched: bool
+    is_bounded: bool
+
+    def identity(self) -> Identity:
+        return (float(self.is_batched), float(self.is_bounded)), ()
 
 
-def as_set_function(objective: Objective) -> SetFunction:
-    """A built-in objective as it is, or a user's class adapted to the engine."""
-    if isinstance(objective, SetFunction):
-        return objective
-    if not isinstance(objective, Objective):
-        raise ArgumentTypeError(
-            f"objective is a {type(objective).__name__}; pass one from subcut.objectives, such as "
-            "FacilityLocation(matrix) or from_callable(fn, n), or an object that has n, monotone "
-            "and __call__"
-        )
-    return _user_objective(
-        objective,
-        objective.n,
-        objective.monotone,
-        getattr(objective, "labels", None),
-        batched=isinstance(objective, BatchedGains),
-        bounded=isinstance(objective, LinearBound),
-    )
-
-
-def _user_objective(
-    function: Callable[[frozenset[int]], float],
-    n: int,
-    monotone: bool,
-    labels: Iterable[Hashable] | None,
-    *,
-    batched: bool,
-    bounded: bool,
-) -> SetFunction:
+def callback_recipe(
+    function: Callable[[frozenset[int]], float], n: int, monotone: bool, *, is_class: bool
+) -> Recipe:
     n = _checks.whole_number("n", n, minimum=1)
     if n >= 2**31:
         raise ArgumentError(f"n is {n}; pass fewer than 2**31 items")
-    monotone = _checks.flag("monotone", monotone)
-    recipe = Recipe(
-        "callback",
-        n,
-        numbers=(float(batched), float(bounded)),
+    return CallbackRecipe(
+        n=n,
+        is_batched=is_class and isinstance(function, BatchedGains),
+        is_bounded=is_class and isinstance(function, LinearBound),
         callbacks=_UserCalls(function),
-        monotone=monotone,
+        monotone=_checks.flag("monotone", monotone),
         audit="raise",
     )
-    declared = ("submodular", "monotone") if monotone else ("submodular",)
-    return SetFunction(recipe, read_labels(labels, n), assumptions=declared)
 
 
 @attrs.frozen
 class _UserCalls:
-    """Calls the user's code for the engine, and checks what comes back."""
-
     function: Callable[[frozenset[int]], float]
 
     def checked(self, value: object, subset: frozenset[int]) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut._native import engine
-from subcut._native.records import Grid
+from subcut._native.recipe import Grid
 
 _MOST_DECIMALS = 4
 # An entry may be at most this many steps, where the step is no decimal.

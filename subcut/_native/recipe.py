@@ -1,0 +1,150 @@
+"""An objective as the engine sees it. Each family adds its own fields, and C reads them by name."""
+
+import abc
+import functools
+from collections.abc import Callable
+from typing import ClassVar, Literal, NamedTuple, Protocol, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut._checks import Floats, Indices
+
+KernelArray: TypeAlias = NDArray[np.float64 | np.int64 | np.int32 | np.uint8]
+Fields: TypeAlias = tuple[tuple[bytes, "KernelArray | Fields"], ...]
+# Numbers, then arrays.
+Identity: TypeAlias = tuple[tuple[float, ...], tuple[KernelArray, ...]]
+
+# A constant is taken out once it is this many times what the picks can change. A smaller one
+# leaves enough digits, and the tolerance is tightened instead.
+DOMINANT = 1024
+
+
+class Callbacks(Protocol):
+    """The Python side of the `callback` family."""
+
+    @property
+    def function(self) -> Callable[[frozenset[int]], float]: ...
+
+    def checked(self, value: object, subset: frozenset[int]) -> float: ...
+
+    def gains(self, subset: frozenset[int], candidates: list[int]) -> Floats: ...
+
+    def linear_bound(
+        self, subset: frozenset[int], candidates: list[int], picks: int
+    ) -> tuple[float, Floats]: ...
+
+
+@attrs.frozen
+class Grid:
+    """Every value is a multiple of `step`: exactly if that is whole, else up to rounding."""
+
+    step: float
+    # The digits of `step` after the point; None if it is no short decimal.
+    decimals: int | None
+    # The sizes of a value's terms add up to at most this.
+    magnitude: float
+    # A value adds up at most this many terms.
+    terms: int
+
+    @property
+    def sharp_below(self) -> float:
+        """Below this, the rounding of a value is under a thousandth of a step."""
+        return self.step * 2.0**42 / (self.terms + 64)
+
+
+class Choice(NamedTuple):
+    """The sets that hold `included`, and from `least` to `most` of `free`."""
+
+    included: Indices
+    free: Indices
+    least: int
+    most: int
+    # All values are whole and below 2**52, so that they stay exact under any shift.
+    is_exact: bool
+
+
+class Reduced(NamedTuple):
+    """On the sets of a choice, `recipe` differs from the one that it came from by a constant."""
+
+    recipe: "Recipe"
+    # What is still constant in `recipe`, and an estimate of the rest.
+    constant: float = 0.0
+    variable: float = 0.0
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Recipe(abc.ABC):
+    # The name of its file in csrc/families.
+    family: ClassVar[str]
+
+    n: int
+    monotone: bool = True
+    # True also where the user only vouches for it.
+    submodular: bool = True
+    # What to do when the gains seen contradict a property that the user vouched for.
+    audit: Literal["off", "raise", "count"] = "off"
+    grid: Grid | None = None
+    callbacks: Callbacks | None = None
+    parts: tuple["Recipe", ...] = ()
+    # Builds the recipe as the first release did on this machine, where that can differ. Its files
+    # hold that one's fingerprint. It must pickle.
+    earlier: Callable[[], "Recipe"] | None = None
+
+    @abc.abstractmethod
+    def identity(self) -> Identity:
+        """What the fingerprint hashes. Saved files depend on it, to the order and the types."""
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        """This recipe, unless what no set of `choice` can change dominates it."""
+        return Reduced(self)
+
+    def in_whole_units(self, scale: int) -> "Recipe":
+        """A recipe with a grid, times a `scale` that makes all of its decimals whole."""
+        raise NotImplementedError
+
+    @property
+    def m(self) -> int:
+        """How many rows a value sums over, for the families that have them."""
+        return 0
+
+    @property
+    def terms(self) -> tuple[tuple[float, "Recipe"], ...]:
+        """The factors and parts of a sum. Any other recipe is its own only part."""
+        return ((1.0, self),)
+
+    @property
+    def has_callbacks(self) -> bool:
+        """Whether a user's function is part of it."""
+        return any(part.callbacks is not None for _, part in self.terms)
+
+    @functools.cached_property
+    def may_be_whole(self) -> bool:
+        """Whether every value is whole, provided that those of the user's functions are."""
+        return all(
+            factor.is_integer() and (part.has_callbacks or (part.grid and part.grid.decimals == 0))
+            for factor, part in self.terms
+        )
+
+    @functools.cached_property
+    def fields(self) -> Fields:
+        """Those that the family added, as csrc/runtime/record.h describes them."""
+        return _fields_of(self)
+
+
+def _fields_of(record: attrs.AttrsInstance) -> Fields:
+    fields: list[tuple[bytes, KernelArray | Fields]] = []
+    for name, value in attrs.asdict(record, recurse=False).items():
+        if value is None or (isinstance(record, Recipe) and name in _COMMON):
+            continue
+        if not attrs.has(type(value)):
+            value = value if isinstance(value, np.ndarray) else np.array(value, np.float64, ndmin=1)
+            value.flags.writeable = False
+        fields.append(
+            (name.encode(), value if isinstance(value, np.ndarray) else _fields_of(value))
+        )
+    return tuple(fields)
+
+
+_COMMON = frozenset(Recipe.__annotations__)

@@ -1,0 +1,54 @@
+"""A weighted sum of recipes."""
+
+import math
+from typing import Self
+
+import attrs
+
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced
+from subcut.errors import ArgumentError
+from subcut.objectives._input.grid import grid_of_sum
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class SumRecipe(Recipe):
+    family = "sum"
+
+    factors: tuple[float, ...]
+
+    @classmethod
+    def of(cls, terms: list[tuple[float, Recipe]]) -> Self:
+        flat = [(outer * inner, part) for outer, recipe in terms for inner, part in recipe.terms]
+        if not all(0 < factor < math.inf for factor, _ in flat):
+            raise ArgumentError(
+                "an objective's factors multiply to a number beyond every float; scale its data "
+                "instead"
+            )
+        factors, parts = zip(*flat, strict=True)
+        return cls(
+            n=parts[0].n,
+            factors=factors,
+            parts=parts,
+            monotone=all(part.monotone for part in parts),
+            submodular=all(part.submodular for part in parts),
+            grid=grid_of_sum([(factor, part.grid) for factor, part in flat]),
+        )
+
+    @property
+    def terms(self) -> tuple[tuple[float, Recipe], ...]:
+        return tuple(zip(self.factors, self.parts, strict=True))
+
+    def identity(self) -> Identity:
+        return self.factors, ()
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        return self.of([(factor, part.in_whole_units(scale)) for factor, part in self.terms])
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        terms = [(factor, part.without_constants(choice)) for factor, part in self.terms]
+        parts = tuple(reduced.recipe for _, reduced in terms)
+        if parts != self.parts:
+            # The constant may have cancelled the rest, which leaves scores far larger than values.
+            return Reduced(attrs.evolve(self, parts=parts), math.inf)
+        constant = sum(factor * reduced.constant for factor, reduced in terms)
+        return Reduced(self, constant, sum(factor * reduced.variable for factor, reduced in terms))
