@@ -16,6 +16,7 @@ from subcut.core.problem import Problem
 from subcut.errors import ArgumentError
 from subcut.objectives import FacilityLocation, InformationGain
 from subcut.objectives._input import points
+from subcut.objectives._input.binning import quantile_bins
 from subcut.objectives._input.matrix import DenseLike, MatrixLike, VectorLike
 from subcut.run.maximize import maximize
 from subcut.run.result import Result, Status
@@ -266,9 +267,6 @@ def _bins_of(stored: Floats, samples: int, bins: int) -> NDArray[np.intp]:
     _, ranks, counts = np.unique(values, return_inverse=True, return_counts=True)
     if len(counts) > bins:
         counts[ranks[-1]] += max(zeros - 1, 0)
-        # Equal values share a bin, so each cut goes to the gap that is nearest to its quantile.
-        below = counts.cumsum()[:-1]
-        cuts = [np.abs(below * bins - part * samples).argmin() for part in range(1, bins)]
-        ranks = np.searchsorted(np.unique(cuts), ranks)
+        ranks = quantile_bins(counts, bins, cut="nearest")[ranks]
     numbers: NDArray[np.intp] = (ranks - ranks[-1]) % (ranks.max() + 1)
     return numbers[: len(stored)]

@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from subcut._checks import Floats
 from subcut.cli import values
@@ -22,6 +21,7 @@ from subcut.io.numerals import is_number, is_text
 from subcut.io.options import quoted
 from subcut.io.table import Table, warn_of_lookalikes
 from subcut.objectives import InformationGain
+from subcut.objectives._input.binning import quantile_bins
 
 # As many as InformationGain takes.
 _MOST_CATEGORIES = 16
@@ -139,9 +139,9 @@ def _categories(given: Input, x: Floats, names: Names | None) -> Floats:
     bins, cut = given.arguments.bins or _DEFAULT_BINS, []
     categories = np.empty(x.shape, order="F")
     for position, column in enumerate(x.T):
-        distinct, codes = np.unique(column, return_inverse=True)
-        if len(distinct) > _MOST_CATEGORIES:
-            codes = _binned(column, bins)
+        _, codes, counts = np.unique(column, return_inverse=True, return_counts=True)
+        if len(counts) > _MOST_CATEGORIES:
+            codes = quantile_bins(counts, bins, cut="above")[codes]
             cut.append(quoted(names[position]) if names else str(position))
         categories[:, position] = codes
     if cut:
@@ -152,13 +152,6 @@ def _categories(given: Input, x: Floats, names: Names | None) -> Floats:
             f"into {bins} bins of equal count; --bins sets how many."
         )
     return categories
-
-
-def _binned(column: Floats, bins: int) -> NDArray[np.intp]:
-    edges = np.unique(np.quantile(column, np.arange(1, bins) / bins, method="lower"))
-    # An edge at the largest value would part nothing, so it goes just below.
-    edges = np.minimum(edges, np.nextafter(column.max(), -np.inf))
-    return np.searchsorted(edges, column)
 
 
 def _one_class_a_row(
