@@ -9,11 +9,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
 Subset: TypeAlias = tuple[int, ...]
+"""Items as their indices, from 0."""
 
 # Sums and squares of numbers below this cannot overflow.
 LARGEST_NUMBER = 1e150
@@ -43,49 +44,55 @@ def whole_number(name: str, value: object, *, minimum: int = 0) -> int:
     if type(value) is int and minimum <= value <= LARGEST_NUMBER:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ArgumentTypeError(f"{name} must be a whole number, not {value!r}; pass an int")
+        raise ArgumentTypeError.about(name, f"must be a whole number, not {value!r}", "pass an int")
     if overflows(value):
-        raise ArgumentError(f"{name} is {shown(value)}; pass a number from {minimum} to 1e308")
+        remedy = f"pass a number from {minimum} to 1e308"
+        raise ArgumentError.about(name, f"is {shown(value)}", remedy)
     if not math.isfinite(value) or value % 1:
-        raise ArgumentError(f"{name} must be a whole number, not {shown(value)}; pass an int")
+        remedy = "pass an int"
+        raise ArgumentError.about(name, f"must be a whole number, not {shown(value)}", remedy)
     number = int(math.floor(value))  # noqa: RUF046 (NumPy's integers floor to themselves)
     if number < minimum:
-        raise ArgumentError(f"{name} is {number}; pass {minimum} or more")
+        raise ArgumentError.about(name, f"is {number}", f"pass {minimum} or more")
     return number
 
 
 def nonnegative_number(name: str, value: object, *, allow_infinity: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ArgumentTypeError(f"{name} must be a number, not {value!r}; pass a float")
+        raise ArgumentTypeError.about(name, f"must be a number, not {value!r}", "pass a float")
     if overflows(value):
-        raise ArgumentError(f"{name} is {shown(value)}; pass a number from 0 to 1e308")
+        raise ArgumentError.about(name, f"is {shown(value)}", "pass a number from 0 to 1e308")
     number = float(value)
     if not number >= 0 or (math.isinf(number) and not allow_infinity):
-        raise ArgumentError(f"{name} is {number}; pass a finite number, 0 or more")
+        raise ArgumentError.about(name, f"is {number}", "pass a finite number, 0 or more")
     return number
 
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise ArgumentTypeError(f"{name} must be True or False, not {shown(value)}")
+        remedy = "pass one"
+        raise ArgumentTypeError.about(name, f"must be True or False, not {shown(value)}", remedy)
     return bool(value)
 
 
 def numeric_array(name: str, data: object, *, dimensions: int) -> NDArray[np.float64 | np.int64]:
     """`data` as an array of real numbers in its own type. It may share the caller's memory."""
     if isinstance(data, np.ma.MaskedArray) and data.mask.any():
-        raise ArgumentError(f"{name} has masked entries; fill them first, with .filled(value)")
+        remedy = "fill them first, with .filled(value)"
+        raise ArgumentError.about(name, "has masked entries", remedy)
     try:
         array = np.asarray(data)
     except ValueError as error:
-        raise ArgumentError(f"the rows of {name} differ in length; make them equal") from error
+        remedy = "make them equal"
+        raise ArgumentError.about(name, "has rows that differ in length", remedy) from error
     if array.ndim != dimensions:
         wanted = "a matrix (2 dimensions)" if dimensions == 2 else "a flat sequence of numbers"
-        raise ArgumentError(f"{name} has shape {array.shape}; pass {wanted}")
+        raise ArgumentError.about(name, f"has shape {array.shape}", f"pass {wanted}")
     if array.dtype.kind == "O":
         array = _as_floats(name, array)
     if array.dtype.kind not in "biuf":
-        raise ArgumentTypeError(f"{name} holds {array.dtype} values; convert them to real numbers")
+        remedy = "convert them to real numbers"
+        raise ArgumentTypeError.about(name, f"holds {array.dtype} values", remedy)
     return array
 
 
@@ -93,21 +100,22 @@ def _as_floats(name: str, objects: NDArray[np.object_]) -> Floats:
     # Each type is tested once, since a test of each entry takes seconds on a large matrix.
     wrong = {kind for kind in set(map(type, objects.flat)) if not issubclass(kind, _REAL)}
     if wrong:
-        place, entry = _first(objects, lambda entry: type(entry) in wrong)
-        raise ArgumentTypeError(f"{name}{place} is {entry!r}; pass an int or a float there")
+        where, entry = _first(name, objects, lambda entry: type(entry) in wrong)
+        raise ArgumentTypeError.about(where, f"is {entry!r}", "pass an int or a float there")
     try:
         with np.errstate(over="ignore"):
             return objects.astype(np.float64)
     except OverflowError:
-        place, entry = _first(objects, overflows)
-        raise ArgumentError(f"{name}{place} is {shown(entry)}; {_SCALE_DOWN}") from None
+        where, entry = _first(name, objects, overflows)
+        raise ArgumentError.about(where, f"is {shown(entry)}", _SCALE_DOWN) from None
 
 
 def _first(
-    objects: NDArray[np.object_], fails: Callable[[object], bool]
-) -> tuple[list[int], object]:
+    name: str, objects: NDArray[np.object_], fails: Callable[[object], bool]
+) -> tuple[Keyword, object]:
     position = next(at for at, entry in enumerate(objects.flat) if fails(entry))
-    return list(map(int, np.unravel_index(position, objects.shape))), objects.flat[position]
+    place = tuple(map(int, np.unravel_index(position, objects.shape)))
+    return Keyword(name, place=place), objects.flat[position]
 
 
 def check_entries(
@@ -143,7 +151,7 @@ def bad_entry(
         remedy = _SCALE_DOWN
     elif not remedy:
         remedy = f"it must be at least {low:g}" if value < low else f"it must be at most {high:g}"
-    return ArgumentError(f"{name}{list(place)} is {shown(value)}; {remedy}")
+    return ArgumentError.about(Keyword(name, place=place), f"is {shown(value)}", remedy)
 
 
 def vector(
@@ -152,7 +160,8 @@ def vector(
     """A checked, read-only copy of a flat sequence with one number `per` something."""
     array = numeric_array(name, data, dimensions=1)
     if length is not None and len(array) != length:
-        raise ArgumentError(f"{name} has {len(array)} entries; pass {length}, one per {per}")
+        remedy = f"pass {length}, one per {per}"
+        raise ArgumentError.about(name, f"has {len(array)} entries", remedy)
     check_entries(name, array, low=low)
     copy = np.array(array, dtype=np.float64)
     copy.flags.writeable = False
@@ -162,18 +171,19 @@ def vector(
 def listed(name: str, items: object) -> list[object]:
     """The entries of a collection of items. Masks are refused, never guessed at."""
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
-        raise ArgumentTypeError(f"{name} must be a collection of items; write [{items!r}]")
+        raise ArgumentTypeError.about(name, "must be a collection of items", f"write [{items!r}]")
     entries = list(items)
     if any(isinstance(entry, bool | np.bool_) for entry in entries):
-        raise ArgumentTypeError(f"{name} looks like a mask; pass numpy.flatnonzero(mask)")
+        raise ArgumentTypeError.about(name, "looks like a mask", "pass numpy.flatnonzero(mask)")
     return entries
 
 
 def index(name: str, entry: object, n: int) -> int:
     if not isinstance(entry, int | np.integer):
-        raise ArgumentTypeError(f"{name} holds {shown(entry)}; pass whole-number indices")
+        raise ArgumentTypeError.about(name, f"holds {shown(entry)}", "pass whole-number indices")
     if not 0 <= entry < n:
-        raise ArgumentError(f"{name} holds {shown(entry)}; the {n} items have indices 0 to {n - 1}")
+        remedy = f"the {n} items have indices 0 to {n - 1}"
+        raise ArgumentError.about(name, f"holds {shown(entry)}", remedy)
     return int(entry)
 
 

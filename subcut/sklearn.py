@@ -73,7 +73,7 @@ class InformationGainSelector(feature_selection.SelectorMixin, base.BaseEstimato
         k = _checks.whole_number("k", self.k, minimum=1)
         bins = _checks.whole_number("bins", self.bins, minimum=2)
         if bins > _MOST_BINS:
-            raise ArgumentError(f"bins is {bins}; pass {_MOST_BINS} or fewer")
+            raise ArgumentError.about("bins", f"is {bins}", f"pass {_MOST_BINS} or fewer")
         with _naming_overflow(X):
             features, classes = validate_data(self, X, y, accept_sparse="csc", dtype=np.float64)
         check_classification_targets(classes)
@@ -139,7 +139,8 @@ class KMedoids(
         with _naming_overflow(X):
             data = validate_data(self, X, dtype=np.float64)
         if len(data) < k:
-            raise ArgumentError(f"n_clusters is {k}, but n_samples={len(data)}; lower it")
+            remedy = "lower it"
+            raise ArgumentError.about("n_clusters", f"is {k}, but n_samples={len(data)}", remedy)
         objective, rows = self._objective(data, _weights(sample_weight, len(data)))
         if len(rows) < k:
             message = f"n_clusters is {k}, but only {len(rows)} distinct samples have weight"
@@ -177,7 +178,8 @@ class KMedoids(
         rows = np.flatnonzero(weights)
         if self.metric == "precomputed":
             if data.shape[0] != data.shape[1]:
-                raise ArgumentError(f"X has shape {data.shape}; pass a square matrix of distances")
+                remedy = "pass a square matrix of distances"
+                raise ArgumentError.about("X", f"has shape {data.shape}", remedy)
             if data.min() < 0:
                 raise ArgumentError("Negative values in data: X must hold distances, 0 or more")
             kept = data if len(rows) == len(data) else data[np.ix_(rows, rows)]

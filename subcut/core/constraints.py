@@ -12,7 +12,7 @@ from subcut import _checks
 from subcut._checks import Subset
 from subcut._native.records import Rules
 from subcut.core.items import resolve_items
-from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError
+from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Item, Keyword, Part
 from subcut.objectives.base import SetFunction
 
 _BUDGET_BITS = 58
@@ -38,29 +38,27 @@ class Constraints:
     # The same for the engine, with `max_size` as low as budget and groups make it.
     rules: Rules = attrs.field(eq=False, repr=False)
 
-    def breach(self, subset: Subset) -> str | None:
+    def breach(self, subset: Subset) -> tuple[Part, ...] | None:
         """In words, a constraint that `subset` breaks; None when it is feasible."""
         if len(subset) < self.min_size:
-            return f"has {len(subset)} items, but min_size is {self.min_size}"
+            return f"has {len(subset)} items, but ", Keyword("min_size"), f" is {self.min_size}"
         if missing := sorted(set(self.include).difference(subset)):
-            return f"lacks the items {missing} of include"
+            return "lacks ", Item(missing), " of ", Keyword("include")
         return self._excess(subset)
 
-    def _excess(self, subset: Subset) -> str | None:
+    def _excess(self, subset: Subset) -> tuple[Part, ...] | None:
         if len(subset) > self.k:
-            return f"has {len(subset)} items, but k is {self.k}"
+            return f"has {len(subset)} items, but ", Keyword("k"), f" is {self.k}"
         if banned := sorted(set(self.exclude).intersection(subset)):
-            return f"holds the items {banned} of exclude"
+            return "holds ", Item(banned), " of ", Keyword("exclude")
         if self.costs and sum(self.rules.costs[list(subset)].tolist()) > self.rules.budget:
             cost = math.fsum(self.costs[item] for item in subset)
-            return f"costs {cost}, but budget is {self.budget}"
+            return f"costs {cost}, but ", Keyword("budget"), f" is {self.budget}"
         if self.groups:
             for group, count in Counter(self.groups[item] for item in subset).items():
-                if count > self.group_limits[group]:
-                    return (
-                        f"has {count} items of group {self.group_names[group]!r}, but "
-                        f"group_limits allows {self.group_limits[group]}"
-                    )
+                if count > (limit := self.group_limits[group]):
+                    held = f"has {count} items of group {self.group_names[group]!r}, but "
+                    return held, Keyword("group_limits"), f" allows {limit}"
         return None
 
     def cheapest_completion(self, subset: Subset, size: int) -> Subset:
@@ -102,7 +100,8 @@ def read_constraints(
     _check_pair("costs", costs, "budget", budget)
     _check_pair("groups", groups, "group_limits", group_limits)
     if k is None and budget is None and groups is None:
-        raise ArgumentError(f"k is missing; pass the most items to pick (k={n} sets no limit)")
+        remedy = "pass the most items to pick (", Keyword("k", n), " sets no limit)"
+        raise ArgumentError.about("k", "is missing", remedy)
     most = n if k is None else min(n, _checks.whole_number("k", k))
     least = _checks.whole_number("min_size", min_size)
     included = resolve_items("include", () if include is None else include, objective)
@@ -142,7 +141,8 @@ def read_constraints(
 def _check_pair(first: str, first_value: object, second: str, second_value: object) -> None:
     if (first_value is None) != (second_value is None):
         given, missing = (second, first) if first_value is None else (first, second)
-        raise ArgumentError(f"{given} was given without {missing}; pass both or neither")
+        fault = "was given without ", Keyword(missing)
+        raise ArgumentError.about(given, fault, "pass both or neither")
 
 
 def _fixed_point(
@@ -164,23 +164,24 @@ def _read_groups(
     if groups is None:
         return (), (), ()
     if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
-        raise ArgumentTypeError("groups must be a sequence with one group id per item")
+        raise ArgumentTypeError.about("groups", "must be a sequence", "pass one group id per item")
     if not isinstance(group_limits, Mapping):
-        raise ArgumentTypeError("group_limits must map a group id to the most items allowed")
+        fault = "must map a group id to the most items allowed"
+        raise ArgumentTypeError.about("group_limits", fault, "pass a dict")
     ids = [entry.item() if isinstance(entry, np.generic) else entry for entry in groups]
     if len(ids) != n:
-        raise ArgumentError(f"groups has {len(ids)} entries; pass {n}, one per item")
+        raise ArgumentError.about("groups", f"has {len(ids)} entries", f"pass {n}, one per item")
     positions: dict[Hashable, int] = {}
     for item, group in enumerate(ids):
         if not isinstance(group, Hashable) or (isinstance(group, float) and math.isnan(group)):
-            raise ArgumentError(f"groups[{item}] is {group!r}; use a string or a whole number")
+            where = Keyword("groups", place=(item,))
+            raise ArgumentError.about(where, f"is {group!r}", "use a string or a whole number")
         positions.setdefault(group, len(positions))
     limits = [n] * len(positions)
     for group, limit in group_limits.items():
         if group not in positions:
-            raise ArgumentError(
-                f"group_limits names {group!r}, which no item has in groups; correct or remove it"
-            )
+            fault = f"names {group!r}, which no item has in groups"
+            raise ArgumentError.about("group_limits", fault, "correct or remove it")
         limits[positions[group]] = min(n, _checks.whole_number(f"group_limits[{group!r}]", limit))
     return tuple(positions[group] for group in ids), tuple(limits), tuple(positions)
 
@@ -188,23 +189,23 @@ def _read_groups(
 def _check_feasible(constraints: Constraints) -> None:
     include, least = constraints.include, constraints.min_size
     if excess := constraints._excess(include):
-        raise InfeasibleError(f"include {excess}; relax one of the two")
+        raise InfeasibleError.about("include", excess, "relax one of the two")
+
+    def too_many(*cause: Part, remedy: str = "relax one of them") -> InfeasibleError:
+        return InfeasibleError.about("min_size", (f"is {least}, but ", *cause), remedy)
+
     available = len(include) + len(constraints.rules.free)
     if least > available:
-        cause = "exclude leaves" if constraints.exclude else "there are"
-        raise InfeasibleError(f"min_size is {least}, but {cause} only {available} items; lower it")
+        cause = (Keyword("exclude"), " leaves") if constraints.exclude else ("there are",)
+        raise too_many(*cause, f" only {available} items", remedy="lower it")
     if least > constraints.k:
-        raise InfeasibleError(f"min_size is {least}, but k is {constraints.k}; relax one of them")
+        raise too_many(Keyword("k"), f" is {constraints.k}")
     cheapest = constraints.cheapest_completion(include, least)
     if len(cheapest) < least:
-        raise InfeasibleError(
-            f"min_size is {least}, but group_limits allows only {len(cheapest)} items; "
-            "relax one of them"
-        )
+        raise too_many(Keyword("group_limits"), f" allows only {len(cheapest)} items")
     if excess := constraints._excess(cheapest):
-        raise InfeasibleError(
-            f"the cheapest allowed set of min_size = {least} items {excess}; relax one of them"
-        )
+        fault = "the cheapest allowed set of ", Keyword("min_size"), f" = {least} items ", *excess
+        raise InfeasibleError.about(None, fault, "relax one of them")
 
 
 def _largest_size(constraints: Constraints) -> int:

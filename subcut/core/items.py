@@ -4,7 +4,7 @@ import numpy as np
 
 from subcut import _checks
 from subcut._checks import Subset
-from subcut.errors import ArgumentError
+from subcut.errors import ArgumentError, Item
 from subcut.objectives.base import SetFunction
 
 
@@ -18,10 +18,8 @@ def resolve_items(name: str, items: object, objective: SetFunction) -> Subset:
     indices = sorted(_resolve(name, entry, positions, objective.n) for entry in entries)
     for first, second in zip(indices, indices[1:], strict=False):  # noqa: RUF007
         if first == second:
-            raise ArgumentError(
-                f"{name} holds item {first} twice; list each item once "
-                "(for a mask of 0 and 1, pass numpy.flatnonzero(mask))"
-            )
+            remedy = "list each item once (for a mask of 0 and 1, pass numpy.flatnonzero(mask))"
+            raise ArgumentError.about(name, ("holds ", Item(first), " twice"), remedy)
     return tuple(indices)
 
 
@@ -33,13 +31,14 @@ def _resolve(name: str, entry: object, positions: dict[object, list[int]], n: in
         named = []
     if not named:
         if positions and not is_integer:
-            raise ArgumentError(f"{name} holds {entry!r}, which labels no item; check its spelling")
+            fault = f"holds {entry!r}, which labels no item"
+            raise ArgumentError.about(name, fault, "check its spelling")
         return _checks.index(name, entry, n)
     if len(named) > 1:
-        raise ArgumentError(f"{name} holds {entry!r}, which labels items {named}; pass an index")
+        remedy = "pass an index"
+        raise ArgumentError.about(name, f"holds {entry!r}, which labels items {named}", remedy)
     if is_integer and entry != named[0] and entry in range(n):
-        raise ArgumentError(
-            f"{name} holds {entry}, which is both an index and the label of item {named[0]}; "
-            "give the items text labels, as with frame.rename(columns=str)"
-        )
+        clash = f"holds {entry}, which is both an index and the label of ", Item(named[0])
+        remedy = "give the items text labels, as with frame.rename(columns=str)"
+        raise ArgumentError.about(name, clash, remedy)
     return named[0]

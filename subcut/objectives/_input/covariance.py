@@ -11,7 +11,7 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import symmetric
 from subcut._native.records import KernelArray
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, ArgumentTypeError, Item, Keyword, Text
 from subcut.objectives._input.matrix import DenseLike, blank_columns, is_sparse, padded
 from subcut.objectives._input.memory import require_memory
 from subcut.objectives._input.symmetric import asymmetry, require_square, symmetry_tolerance
@@ -29,7 +29,8 @@ _COPIES = 6
 def read_covariance(cov: DenseLike) -> Floats:
     """A checked copy, with mirrored entries that differ only by rounding averaged."""
     if is_sparse(cov):
-        raise ArgumentTypeError("cov is sparse, but its factors are not; pass cov.toarray()")
+        remedy = "pass cov.toarray()"
+        raise ArgumentTypeError.about("cov", "is sparse, but its factors are not", remedy)
     given = _checks.numeric_array("cov", cov, dimensions=2)
     require_square("cov", given.shape, "such as numpy.cov(readings, rowvar=False)")
     n = len(given)
@@ -38,10 +39,9 @@ def read_covariance(cov: DenseLike) -> Floats:
     matrix = np.asarray(given, dtype=np.float64)
     if (variances := matrix.diagonal()).min() < 0:
         item = int(variances.argmin())
-        raise ArgumentError(
-            f"cov[{item}, {item}] is {variances[item]}, so cov is not positive semidefinite; "
-            "a variance must be 0 or more"
-        )
+        where = Keyword("cov", place=(item, item))
+        fault = f"is {variances[item]}, so ", Keyword("cov"), " is not positive semidefinite"
+        raise ArgumentError.about(where, fault, "a variance must be 0 or more")
     deviations = np.sqrt(variances)
     allowed = np.outer(symmetry_tolerance(given) * deviations, deviations)
     if (differs := np.abs(matrix - matrix.T) > allowed).any():
@@ -93,13 +93,12 @@ def eigenvalues(matrix: Floats) -> Floats:
 def require_semidefinite(matrix: Floats) -> None:
     item = first_dependent(matrix, -1e-12 * len(matrix))
     if item is not None:
-        raise ArgumentError(
-            f"cov is not positive semidefinite: its rows and columns 0 to {item} have a negative "
-            f"eigenvalue. Pass a covariance matrix; if rounding is the cause, {ADD_IDENTITY}"
-        )
+        fault = "is not positive semidefinite: its rows and columns up to ", Item(item)
+        remedy = "pass a covariance matrix or, if rounding is the cause, ", ADD_IDENTITY
+        raise ArgumentError.about("cov", (*fault, " have a negative eigenvalue"), remedy)
 
 
-def require_definite(matrix: Floats, remedy: str, noise: float = 0.0) -> None:
+def require_definite(matrix: Floats, remedy: Text, noise: float = 0.0) -> None:
     item = first_dependent(matrix, least_eigenvalue_allowed(len(matrix)), noise)
     if item is None:
         return
@@ -110,7 +109,9 @@ def require_definite(matrix: Floats, remedy: str, noise: float = 0.0) -> None:
         else "is all but determined by the items before it, as with twin sensors or fewer "
         "readings than sensors"
     )
-    raise ArgumentError(f"cov is singular or nearly so: item {item} {cause}; {remedy}")
+    raise ArgumentError.about(
+        "cov", ("is singular or nearly so: ", Item(item), f" {cause}"), remedy
+    )
 
 
 def padded_rows(matrix: Floats) -> Floats:
