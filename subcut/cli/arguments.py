@@ -1,19 +1,17 @@
-"""The commands, their flags and their help pages."""
+"""The commands and their help pages. The flags are the fields of `Options`."""
 
 import argparse
 import difflib
 import functools
 import textwrap
-from collections.abc import Sequence
-from typing import NoReturn, get_args
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 from subcut._version import __version__
-from subcut.cli import demo, exits, replay, solve, terminal, values
+from subcut.cli import demo, exits, options, replay, solve, terminal
 from subcut.cli.kinds import KINDS
 from subcut.cli.kinds.base import Kind
-from subcut.io.options import Format
-from subcut.run.methods import MethodName
-from subcut.solvers import SolverName
+from subcut.cli.options import FACTS, FLAGS, Group, Options
 
 _EXIT_CODES = """
 exit codes:
@@ -21,6 +19,11 @@ exit codes:
   1    the solver failed, memory ran out, or a replay differs from its trace
   2    a mistake in the command or in a file
   130  Ctrl-C; the best answer so far is printed"""
+
+
+class Command(NamedTuple):
+    run: Callable[[Options], int]
+    options: Options
 
 
 class _Parser(argparse.ArgumentParser):
@@ -58,7 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+def parse_arguments(argv: Sequence[str] | None) -> Command:
     parser = build_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if arguments.run is replay.run and not any(word.startswith("--") for word in unknown):
@@ -69,11 +72,16 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         close = difflib.get_close_matches(unknown[0].partition("=")[0], flags, n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         arguments.parser.error(f"cannot use {' '.join(unknown)}{hint}")
-    return arguments
+    given: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in vars(arguments).items()
+        if value is not None and name not in ("run", "parser")
+    }
+    return Command(arguments.run, Options(**given))
 
 
 def _describe(parser: argparse.ArgumentParser, description: str, examples: Sequence[str]) -> None:
-    def show_help(_: argparse.Namespace) -> int:
+    def show_help(_: Options) -> int:
         parser.print_help()
         return exits.MISTAKE
 
@@ -89,19 +97,15 @@ def _add_kind(parser: argparse.ArgumentParser, kind: Kind) -> None:
     examples = [f"solve {kind.name} {example}" for example in kind.examples]
     _describe(parser, f"{kind.summary.capitalize()}. {kind.layout}", examples)
     parser.usage = "%(prog)s FILE [-k K] [flags]"
-    parser.set_defaults(run=solve.run, kind=kind, recorded_class=None)
+    parser.set_defaults(run=functools.partial(solve.run, kind))
     parser.add_argument(
         "file",
         metavar="FILE",
         help="CSV or other text, xlsx, npy, npz or Matrix Market; - for standard input",
     )
-    own = parser.add_argument_group(kind.name)
-    for add_flags in kind.flags:
-        add_flags(own)
-    _add_constraints(parser.add_argument_group("constraints"))
-    _add_search(parser.add_argument_group("search"))
-    _add_output(parser.add_argument_group("output"))
-    _add_reading(parser.add_argument_group("reading (by default worked out from the file)"))
+    _add_flags(parser.add_argument_group(kind.name), *kind.flags)
+    for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
+        _add_flags(parser.add_argument_group(group.title), group)
 
 
 def _add_replay(parser: argparse.ArgumentParser) -> None:
@@ -117,94 +121,13 @@ def _add_replay(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("trace", metavar="TRACE", help="the file that --trace wrote")
     add("input", nargs="*", default=[], metavar="FILE", help="the input of the run")
-    add("--step", type=values.whole(0), metavar="N", help="show the state after step N in full")
+    _add_flags(parser, options.REPLAY)
     # Accepted as in `solve`, and described there.
-    shared = parser.add_argument_group()
-    for add_flags in dict.fromkeys(flags for kind in KINDS for flags in kind.flags):
-        add_flags(shared)
-    _add_constraints(shared)
-    _add_reading(shared)
-    for action in shared._group_actions:
-        action.help = argparse.SUPPRESS
+    own = (group for kind in KINDS for group in kind.flags)
+    _add_flags(parser, *own, options.RULES, options.READING, help=argparse.SUPPRESS)
 
 
-def _add_items(group: argparse._ActionsContainer, flag: str, text: str) -> None:
-    group.add_argument(flag, nargs="+", action="extend", default=[], metavar="NAME", help=text)
-
-
-def _add_constraints(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add("-k", type=values.whole(0), help="the most items to pick")
-    add("--min-size", type=values.whole(0), metavar="N", help="the fewest items to pick")
-    _add_items(group, "--include", "items that must be picked: names, or indices from 0")
-    _add_items(group, "--exclude", "items that must not be picked")
-    add("--costs", metavar="FILE|NAME", help="a cost per item: a file, or a row of the table")
-    add("--budget", type=values.amount, metavar="B", help="the most that the picks may cost")
-    add("--groups", metavar="FILE|NAME", help="a group per item: a file, or a row of the table")
-    add(
-        "--group-limit",
-        type=values.group_limit,
-        nargs="+",
-        action="extend",
-        default=[],
-        metavar="G=N",
-        help="at most N picks from group G; N alone limits every group",
-    )
-
-
-def _add_search(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add("--time-limit", type=values.amount, metavar="SECONDS", help="stop the search after this")
-    add("--max-steps", type=values.whole(0), metavar="N", help="stop after N steps")
-    add(
-        "--rel-gap",
-        type=values.fraction,
-        default=0.0,
-        metavar="GAP",
-        help="stop once proved this close to the best: 0.01 or 1%%",
-    )
-    add("--abs-gap", type=values.amount, default=0.0, metavar="GAP", help="the same, in units")
-    for flag, choices in (
-        ("--method", (*get_args(MethodName), "plain-cuts")),
-        ("--solver", get_args(SolverName)),
-    ):
-        text = "one of %(choices)s (default: %(default)s)"
-        add(flag, choices=choices, default=choices[0], metavar="NAME", help=text)
-    add("--threads", type=values.whole(1), default=1, metavar="N", help="cores for branch search")
-    _add_items(group, "--initial", "a set to start from")
-    add("--trace", metavar="FILE", help="record every step, for `subcut replay`")
-    add("--checkpoint", metavar="FILE", help="keep the latest state in this file")
-    add("--resume", metavar="FILE", help="go on from a checkpoint of the same problem")
-
-
-def _add_output(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add("--json", action="store_true", help="print the result as JSON, and nothing else")
-    add("--output", metavar="FILE", help="write the picks to a CSV file")
-    add("--plot", metavar="FILE", help="draw the bounds and picks: .png, .svg or .pdf")
-    add("--coordinates", metavar="FILE", help="x and y of each item, for --plot")
-    add(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show live bounds on stderr (default: on a terminal)",
-    )
-
-
-def _add_reading(group: argparse._ActionsContainer) -> None:
-    add, either = group.add_argument, argparse.BooleanOptionalAction
-    add("--transpose", action=either, help="swap rows and columns")
-    add("--header", action=either, help="whether the first row holds names")
-    add("--row-names", action=either, help="whether the first column holds names")
-    _add_items(group, "--ignore", "columns or rows to leave out")
-    add(
-        "--format",
-        choices=get_args(Format),
-        default="auto",
-        metavar="NAME",
-        help="one of %(choices)s",
-    )
-    add("--delimiter", type=values.delimiter, metavar="CHAR", help="a character, tab or blank")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark")
-    add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or shift-jis")
-    add("--sheet", metavar="NAME", help="the sheet of an xlsx file, or the array of an npz file")
-    add("--skip", type=values.whole(0), default=0, metavar="N", help="skip the first N rows")
+def _add_flags(to: argparse._ActionsContainer, *groups: Group, **overrides: str) -> None:
+    for name, facts in FACTS.items():
+        if facts["group"] in groups:
+            to.add_argument(FLAGS[name], dest=name, **facts["settings"] | overrides)

@@ -1,11 +1,11 @@
 """From the constraint flags to a Problem."""
 
-import argparse
 from collections.abc import Sequence
 
-from subcut.cli import report
+from subcut.cli import report, wording
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance
+from subcut.cli.options import FACTS, FLAGS, Options
 from subcut.core.problem import Problem
 from subcut.errors import ArgumentError
 from subcut.io.numerals import is_whole
@@ -13,47 +13,42 @@ from subcut.io.options import quoted
 from subcut.io.table import suggestion
 
 
-def check_pairs(arguments: argparse.Namespace) -> None:
+def check_pairs(options: Options) -> None:
     """Mistakes that can be seen before a large file is read."""
-    pairs = {
-        ("--costs", "--budget"): (arguments.costs, arguments.budget),
-        ("--groups", "--group-limit"): (arguments.groups, arguments.group_limit or None),
-        ("--budget", "--costs"): (arguments.budget, arguments.costs),
-        ("--group-limit", "--groups"): (arguments.group_limit or None, arguments.groups),
-    }
-    for (flag, partner), (value, partner_value) in pairs.items():
-        if value is not None and partner_value is None:
-            raise ArgumentError(f"{flag} needs {partner}; pass both or neither")
+    for name, facts in FACTS.items():
+        if (partner := facts.get("needs")) and options.has(name) and not options.has(partner):
+            raise ArgumentError(f"{FLAGS[name]} needs {FLAGS[partner]}; pass both or neither")
 
 
 def problem_of(given: Input, instance: Instance) -> Problem:
-    arguments, n = given.arguments, instance.objective.n
-    k = instance.default_k if arguments.k is None else arguments.k
+    options, n = given.options, instance.objective.n
+    k = instance.default_k if options.k is None else options.k
     costs, groups = given.listing("costs"), given.listing("groups")
     limited_otherwise = costs is not None or groups is not None
     if k is None and not limited_otherwise:
         raise ArgumentError(f"-k is missing; say how many of the {n:,} {instance.noun}s to pick")
-    excluded = items_of("--exclude", arguments.exclude, instance)
-    included = items_of("--include", arguments.include, instance)
+    excluded = items_of("--exclude", options.exclude, instance)
+    included = items_of("--include", options.include, instance)
     if both := sorted(set(included) & set(excluded)):
         clash = report.picks(both, instance.names)
         raise ArgumentError(f"--include and --exclude both name {clash}; drop one of them")
-    min_size = arguments.min_size
+    min_size = options.min_size
     if min_size is None and instance.exactly_k and k is not None:
         min_size = min(k, n - len(excluded))
         given.notes.remarks.append(f"Exactly {min_size} are picked; --min-size allows fewer.")
     ids = groups.texts(instance.names, n, instance.noun) if groups else None
-    return Problem(
-        instance.objective,
-        k,
-        min_size=min_size or 0,
-        costs=costs.numbers(instance.names, n, instance.noun) if costs else None,
-        budget=arguments.budget,
-        include=included,
-        exclude=excluded,
-        groups=ids,
-        group_limits=_group_limits(arguments.group_limit, ids) if ids else None,
-    )
+    with wording.naming(instance.noun, instance.names):
+        return Problem(
+            instance.objective,
+            k,
+            min_size=min_size or 0,
+            costs=costs.numbers(instance.names, n, instance.noun) if costs else None,
+            budget=options.budget,
+            include=included,
+            exclude=excluded,
+            groups=ids,
+            group_limits=_group_limits(options.group_limits, ids) if ids else None,
+        )
 
 
 def items_of(flag: str, words: Sequence[str], instance: Instance) -> list[int]:

@@ -1,6 +1,5 @@
 """`subcut demo`: a p-median problem that greedy gets wrong."""
 
-import argparse
 import math
 import random
 
@@ -9,6 +8,7 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.cli import exits, report, terminal
 from subcut.cli.kinds.base import Instance
+from subcut.cli.options import Options
 from subcut.core.problem import Problem
 from subcut.core.state import State
 from subcut.objectives import FacilityLocation
@@ -29,7 +29,7 @@ def delivery_costs() -> Floats:
     return np.array([[1.0 + int(100 * draw()) for _ in range(_SITES)] for _ in range(_CUSTOMERS)])
 
 
-def run(_: argparse.Namespace) -> int:
+def run(_: Options) -> int:
     names = [f"S{site + 1}" for site in range(_SITES)]
     objective = FacilityLocation.from_distances(delivery_costs(), labels=names)
     instance = Instance(objective=objective, description="", measure="Total cost", is_cost=True)

@@ -1,10 +1,10 @@
 """The input file as the flags describe it, and the weights, costs and groups beside it."""
 
-import argparse
 from pathlib import Path
 
 import attrs
 
+from subcut.cli.options import FLAGS, Options
 from subcut.cli.terminal import counted
 from subcut.errors import ArgumentError, FormatError
 from subcut.io import graph as graphs
@@ -18,38 +18,30 @@ from subcut.io.reader import read_content
 from subcut.io.source import read_source
 from subcut.io.table import Table, table_of
 
-# Each names a file, or a row or column of the table.
-_LISTING_FLAGS = ("weights", "costs", "groups")
 _GRAPH_FORMATS = ("edges", "orlib", "biqmac")
 _SHORT_TABLE = 12
 
 
 class Input:
-    def __init__(self, arguments: argparse.Namespace, notes: Notes) -> None:
-        self.arguments = arguments
+    def __init__(self, options: Options, notes: Notes) -> None:
+        self.options = options
         self.notes = notes
         self._listings: dict[str, Listing] = {}
-        named = [getattr(arguments, flag, None) for flag in (*_LISTING_FLAGS, "target", "text")]
-        bare = False if arguments.format == "submodst" else None
-        self.options = ReadOptions(
-            format=arguments.format,
-            header=bare if arguments.header is None else arguments.header,
-            row_names=bare if arguments.row_names is None else arguments.row_names,
-            delimiter=arguments.delimiter,
-            decimal={"point": ".", "comma": ",", None: None}[arguments.decimal],
-            encoding=arguments.encoding,
-            sheet=arguments.sheet,
-            skip=arguments.skip,
-            ignore=tuple(arguments.ignore),
-            mentioned=(*filter(None, named), *arguments.ignore),
-        )
-        source = read_source(arguments.file)
+        # A field of `ReadOptions` takes the flag of its name.
+        shared = attrs.fields_dict(ReadOptions).keys() & FLAGS
+        fields = {name: getattr(options, name) for name in shared}
+        fields["decimal"] = {"point": ".", "comma": ",", None: None}[options.decimal]
+        if options.format == "submodst":
+            fields |= {"header": bool(options.header), "row_names": bool(options.row_names)}
+        named = filter(None, options.named("listing", "column").values())
+        self.reading = ReadOptions(**fields, mentioned=(*named, *options.ignore))
+        source = read_source(options.file)
         self.name = source.name
-        self.content = read_content(source, self.options, notes)
+        self.content = read_content(source, self.reading, notes)
 
     def graph(self, *, expected: bool = False) -> Graph | None:
         """The graph, if the file plainly lists one or is `expected` to; None for a table."""
-        content, chosen = self.content, self.options.format
+        content, chosen = self.content, self.reading.format
         if isinstance(content, Matrix):
             return graphs.graph_of(self.matrix()) if chosen == "edges" else None
         if chosen == "auto":
@@ -64,14 +56,14 @@ class Input:
         elif chosen == "submodst" and graphs.looks_like_edges(content):
             chosen = "edges"
         if chosen == "orlib" or chosen == "biqmac":
-            if self.options.ignore:
+            if self.reading.ignore:
                 raise ArgumentError("--ignore is for tables; to rule out a node, pass --exclude")
             return graphs.read_counted(content, chosen, self.notes)
         if chosen != "edges":
             return None
         if usual_width(content.rows) > 3 and graphs.is_adjacency(content):
             return graphs.graph_of(self.table().matrix())
-        return graphs.read_edges(content, self.options, self.notes)
+        return graphs.read_edges(content, self.reading, self.notes)
 
     def _note_guess(self, grid: Grid, chosen: str) -> None:
         rows, remarks, warnings = grid.rows, self.notes.remarks, self.notes.warnings
@@ -93,14 +85,14 @@ class Input:
         """The table of a text file or worksheet, without what the flags take out of it."""
         if not isinstance(self.content, Grid):
             raise FormatError(f"{self.name} has no names; save it as CSV or xlsx with a header")
-        options = attrs.evolve(self.options, categorical=categorical)
-        table = whole = table_of(self.content, options, self.notes)
-        for name in self.arguments.ignore:
+        reading = attrs.evolve(self.reading, categorical=categorical)
+        table = whole = table_of(self.content, reading, self.notes)
+        for name in self.options.ignore:
             table = table.without(whole.part(name, "--ignore"))
         parts = {
-            flag: whole.part(name, f"--{flag}")
-            for flag in _LISTING_FLAGS
-            if (name := getattr(self.arguments, flag, None)) and whole.has(name)
+            flag: whole.part(name, FLAGS[flag])
+            for flag, name in self.options.named("listing").items()
+            if name and whole.has(name)
         }
         for part in parts.values():
             table = table.without(part)
@@ -110,15 +102,15 @@ class Input:
 
     def matrix(self, *, transpose: bool = False) -> Matrix:
         """The numbers, turned if --transpose says so. `transpose` is its default."""
-        content, chosen = self.content, self.options.format
+        content, chosen = self.content, self.reading.format
         if isinstance(content, Matrix):
-            if self.arguments.ignore:
+            if self.options.ignore:
                 raise ArgumentError(f"--ignore is for text and xlsx; take it out of {self.name}")
             matrix = content
         elif chosen in _GRAPH_FORMATS:
             raise ArgumentError(f"--format {chosen} is for p-median, coverage and max-cut")
         elif chosen == "pairs":
-            matrix = graphs.read_pairs(content, self.options, self.notes)
+            matrix = graphs.read_pairs(content, self.reading, self.notes)
         elif chosen == "auto" and graphs.is_surely_graph(content):
             raise FormatError(
                 f"{self.name} is a graph, which p-median, coverage and max-cut read; otherwise "
@@ -129,27 +121,27 @@ class Input:
         return self.oriented(matrix, transpose=transpose)
 
     def oriented(self, matrix: Matrix, *, transpose: bool = False) -> Matrix:
-        asked = self.arguments.transpose
+        asked = self.options.transpose
         return matrix.transposed() if (transpose if asked is None else asked) else matrix
 
     def listing(self, flag: str) -> Listing | None:
         """What --weights, --costs or --groups gives. Call it after the table is read."""
-        name = getattr(self.arguments, flag, None)
+        name = self.options.named("listing", "column").get(flag)
         if name is None or flag in self._listings:
             return self._listings.get(flag)
         if name != "-" and not Path(name).exists():
             raise ArgumentError(
-                f"--{flag} {quoted(name)} is neither a file nor a row or column of {self.name}; "
-                "check its spelling"
+                f"{FLAGS[flag]} {quoted(name)} is neither a file nor a row or column of "
+                f"{self.name}; check its spelling"
             )
-        options = ReadOptions(decimal=self.options.decimal)
+        reading = ReadOptions(decimal=self.reading.decimal)
         notes = Notes(warnings=self.notes.warnings)
-        return read_listing(read_content(read_source(name), options, notes), options, notes)
+        return read_listing(read_content(read_source(name), reading, notes), reading, notes)
 
     def describe(self, matrix: Matrix, column_noun: str, row_noun: str) -> str:
         """How many of each `matrix` has, and where they stand in the file."""
         rows, columns = counted(matrix.shape[0], row_noun), counted(matrix.shape[1], column_noun)
-        if self.options.format == "pairs":
+        if self.reading.format == "pairs":
             return f"{columns}, {rows}"
         across, down = ("rows", "columns") if matrix.turned else ("columns", "rows")
         return f"{columns} ({across}), {rows} ({down})"

@@ -1,7 +1,7 @@
 """`subcut replay`."""
 
-import argparse
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterable
 
 import attrs
 
@@ -9,7 +9,8 @@ from subcut._version import SEARCH_REVISION
 from subcut.cli import constraints, exits, report, terminal
 from subcut.cli.inputs import Input
 from subcut.cli.kinds import KINDS
-from subcut.cli.kinds.base import Instance, Kind
+from subcut.cli.kinds.base import Instance
+from subcut.cli.options import FACTS, RULES, Options
 from subcut.cli.terminal import counted, number
 from subcut.core.branch.rounds import BranchState
 from subcut.core.problem import Problem, is_known_as
@@ -23,25 +24,25 @@ from subcut.run.records.replay import replay
 from subcut.run.records.trace_reader import TraceReader
 from subcut.run.result import relative_gap
 
-_CONSTRAINT_FLAGS = ("k", "min_size", "include", "exclude", "budget", "group_limit")
 _ROW = "{:>6} {:>17} {:>17} {:>9} {:>8}  {}"
 
 
-def run(arguments: argparse.Namespace) -> int:
-    trace = TraceReader(arguments.trace)
+def run(options: Options) -> int:
+    assert options.trace is not None
+    trace = TraceReader(options.trace)
     header, names = trace.header, None
     states: Iterable[State] = (step.state for step in trace.steps())
-    if arguments.input:
-        instance, problem = _find_problem(arguments, header)
-        states, names = replay(problem, arguments.trace), instance.names
-    _say_header(arguments.trace, header)
-    if arguments.step is None:
+    if options.input:
+        instance, problem = _find_problem(options, header)
+        states, names = replay(problem, options.trace), instance.names
+    _say_header(options.trace, header)
+    if options.step is None:
         last = _say_table(states, names)
     else:
-        last = _say_step(states, arguments.step, names)
+        last = _say_step(states, options.step, names)
     terminal.say()
-    if not arguments.input:
-        if arguments.step is None:
+    if not options.input:
+        if options.step is None:
             cut_off = "the trace is cut off; the run crashed, or is still going"
             terminal.say(f"End: {trace.ending.upper() if trace.ending else cut_off}")
         terminal.say("Shown as recorded. To verify the run, name its input file after the trace.")
@@ -53,9 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
     return exits.ANSWERED
 
 
-def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instance, Problem]:
+def _find_problem(options: Options, header: Header) -> tuple[Instance, Problem]:
     """Read the file as each kind that fits the trace, until the fingerprints agree."""
-    *chosen, arguments.file = arguments.input
+    *chosen, file = options.input
     named = [kind for kind in KINDS if [kind.name] == chosen]
     if chosen and not named:
         raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
@@ -67,8 +68,10 @@ def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instan
         )
     notes, errors, sizes = Notes(), [], set()
     with terminal.showing_life("reading", notes):
-        given = Input(arguments, notes)
-        for kind in _attempts(arguments, kinds, header):
+        given = Input(attrs.evolve(options, file=file, recorded_class=header.objective), notes)
+        ways_round = [None, True] if options.transpose is None else [options.transpose]
+        for transpose, kind in itertools.product(ways_round, kinds):
+            given.options = attrs.evolve(given.options, transpose=transpose)
             try:
                 instance = kind.build(given)
                 sizes.add(instance.objective.n)
@@ -86,30 +89,15 @@ def _find_problem(arguments: argparse.Namespace, header: Header) -> tuple[Instan
     )
 
 
-def _attempts(arguments: argparse.Namespace, kinds: list[Kind], header: Header) -> Iterator[Kind]:
-    """Each kind, with `arguments` set for each way round that the user has left open."""
-    arguments.recorded_class = header.objective
-    for transpose in [None, True] if arguments.transpose is None else [arguments.transpose]:
-        arguments.transpose = transpose
-        yield from kinds
-
-
 def _problem_of(given: Input, instance: Instance, header: Header) -> Problem:
-    if any(getattr(given.arguments, flag) not in (None, []) for flag in _CONSTRAINT_FLAGS):
-        constraints.check_pairs(given.arguments)
+    # A listing alone only takes its row out of the table.
+    stated = {name for name, facts in FACTS.items() if facts["group"] is RULES}
+    if any(map(given.options.has, stated.difference(given.options.named("listing")))):
+        constraints.check_pairs(given.options)
         return constraints.problem_of(given, instance)
-    recorded = header.constraints
-    return Problem(
-        instance.objective,
-        recorded.k,
-        min_size=recorded.min_size,
-        costs=recorded.costs,
-        budget=recorded.budget,
-        include=recorded.include,
-        exclude=recorded.exclude,
-        groups=recorded.groups,
-        group_limits=dict(enumerate(recorded.group_limits)) if recorded.groups else None,
-    )
+    recorded = attrs.asdict(header.constraints, recurse=False)
+    recorded["group_limits"] = dict(enumerate(recorded["group_limits"])) or None
+    return Problem(instance.objective, **recorded)
 
 
 def _say_header(path: str, header: Header) -> None:

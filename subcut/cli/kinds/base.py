@@ -1,12 +1,12 @@
 """What a kind of problem gives the command line."""
 
-import argparse
 from collections.abc import Callable
 
 import attrs
 
 from subcut._checks import Floats
 from subcut.cli.inputs import Input
+from subcut.cli.options import Group
 from subcut.io.matrix import Names
 from subcut.objectives.base import SetFunction
 
@@ -45,16 +45,8 @@ class Kind:
     build: Callable[[Input], Instance]
     # The names of the classes of objective that it builds, as a trace records them.
     classes: tuple[str, ...]
-    # Each adds flags that only some kinds have.
-    flags: tuple[Callable[[argparse._ActionsContainer], None], ...] = ()
-
-
-def weights_flag(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--weights",
-        metavar="FILE|NAME",
-        help="a weight for each client: a file, or the name of a column of the table",
-    )
+    # The groups of flags that only some kinds have.
+    flags: tuple[Group, ...] = ()
 
 
 def client_weights(given: Input, names: Names | None, count: int, noun: str) -> Floats | None:

@@ -1,13 +1,12 @@
 """Coverage and influence."""
 
-import argparse
-
 import attrs
 import numpy as np
 
 from subcut._checks import Floats
 from subcut.cli.inputs import Input
-from subcut.cli.kinds.base import Instance, Kind, client_weights, weights_flag
+from subcut.cli.kinds.base import Instance, Kind, client_weights
+from subcut.cli.options import COVERS, WEIGHTS
 from subcut.errors import ArgumentError, FormatError
 from subcut.io.graph import Graph
 from subcut.io.grid import Grid, usual_width
@@ -40,16 +39,16 @@ def _coverage(given: Input) -> Instance:
 
 
 def _has_weights_line(given: Input, grid: Grid) -> bool:
-    if given.arguments.weights_line is not None:
-        return bool(given.arguments.weights_line)
+    if given.options.weights_line is not None:
+        return given.options.weights_line
     top, below = grid.rows[0], grid.rows[1:]
-    if not below or given.options.header or given.options.format not in ("auto", "submodst"):
+    if not below or given.reading.header or given.reading.format not in ("auto", "submodst"):
         return False
     numbers = [number for cell in top.cells if (number := any_number(cell)) is not None]
     is_binary = all(any_number(cell) in (0, 1) for row in below[:20] for cell in row.cells[:50])
     if len(numbers) < top.width or not is_binary:
         return False
-    if given.options.format == "submodst":
+    if given.reading.format == "submodst":
         return True
     if top.width != usual_width(below):
         return top.width == len(below) and not set(numbers) <= {0, 1}
@@ -57,19 +56,19 @@ def _has_weights_line(given: Input, grid: Grid) -> bool:
 
 
 def _read_with_weights_line(given: Input, grid: Grid) -> tuple[Matrix, Floats]:
-    if given.arguments.weights:
+    if given.options.weights:
         raise ArgumentError(f"the first line of {grid.name} holds weights; leave out --weights")
     if len(grid.rows) == 1:
         raise FormatError(f"{grid.name} has no rows below its line of weights; add them")
     bare = Layout(header=False, row_names=False)
     line, matrix = (
-        table_with(attrs.evolve(grid, rows=rows), bare, given.options, given.notes).matrix()
+        table_with(attrs.evolve(grid, rows=rows), bare, given.reading, given.notes).matrix()
         for rows in (grid.rows[:1], grid.rows[1:])
     )
     line.check_range("a weight cannot be negative", 0)
     weights, (rows, columns) = line.dense()[0], matrix.shape
-    is_submodst = given.options.format == "submodst"
-    if rows == columns and given.arguments.transpose is None and not is_submodst:
+    is_submodst = given.reading.format == "submodst"
+    if rows == columns and given.options.transpose is None and not is_submodst:
         raise FormatError(
             f"{grid.name}: the weights in the first line could be those of the rows or of the "
             "columns; pass --no-transpose (candidates are columns) or --transpose"
@@ -98,14 +97,6 @@ def _domination(given: Input, graph: Graph) -> Instance:
     )
 
 
-def _weights_line_flag(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--weights-line",
-        action=argparse.BooleanOptionalAction,
-        help="whether the first line holds a weight for each client",
-    )
-
-
 def _influence(given: Input) -> Instance:
     matrix = given.matrix()
     matrix.check_range("a probability lies between 0 and 1", 0, 1)
@@ -127,7 +118,7 @@ COVERAGE = Kind(
     examples=("covers.csv -k 5", "friends.edges -k 10", "skills.csv --format pairs -k 4"),
     build=_coverage,
     classes=("Coverage",),
-    flags=(weights_flag, _weights_line_flag),
+    flags=(WEIGHTS, COVERS),
 )
 INFLUENCE = Kind(
     name="influence",
@@ -138,5 +129,5 @@ INFLUENCE = Kind(
     examples=("reach.csv -k 5", "reach.npz --costs prices.csv --budget 1000"),
     build=_influence,
     classes=("Influence",),
-    flags=(weights_flag,),
+    flags=(WEIGHTS,),
 )

@@ -12,7 +12,7 @@ _ONE_SIDED_FLAGS = ("include", "exclude", "min_size", "costs", "groups", "initia
 def _max_cut(given: Input) -> Instance:
     graph = given.graph(expected=True) or graph_of(given.matrix())
     # Either side of a cut has its weight, so the smaller will do, unless a flag tells them apart.
-    one_sided = any(getattr(given.arguments, flag, None) for flag in _ONE_SIDED_FLAGS)
+    one_sided = any(getattr(given.options, flag) for flag in _ONE_SIDED_FLAGS)
     return Instance(
         objective=GraphCut(graph.adjacency(), labels=graph.nodes),
         description=f"{counted(graph.n, 'candidate')} (nodes), {counted(len(graph.ends), 'edge')}",

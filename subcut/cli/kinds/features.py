@@ -1,6 +1,5 @@
 """Feature selection by information gain."""
 
-import argparse
 import re
 from pathlib import Path
 from typing import TypeAlias
@@ -9,23 +8,20 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats
-from subcut.cli import values
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance, Kind
+from subcut.cli.options import CLASSES, DEFAULT_BINS, MOST_CATEGORIES
 from subcut.cli.terminal import counted
 from subcut.errors import ArgumentError, FormatError
 from subcut.io.documents import LIST_SEPARATOR, word_matrix
 from subcut.io.grid import Grid
-from subcut.io.matrix import Matrix, Names, Sparse
+from subcut.io.matrix import Names, Sparse
 from subcut.io.numerals import is_number, is_text
 from subcut.io.options import quoted
 from subcut.io.table import Table, warn_of_lookalikes
 from subcut.objectives import InformationGain
 from subcut.objectives._input.binning import quantile_bins
 
-# As many as InformationGain takes.
-_MOST_CATEGORIES = 16
-_DEFAULT_BINS = 4
 _SAMPLE_ROWS = 200
 
 # Samples × features, the features' names, and each sample's class.
@@ -33,23 +29,23 @@ _Samples: TypeAlias = "tuple[Floats | Sparse, Names | None, list[str]]"
 
 
 def _features(given: Input) -> Instance:
-    arguments = given.arguments
-    if arguments.target is None:
+    options = given.options
+    if (target := options.target) is None:
         raise ArgumentError("--target is missing; name the column that holds the classes")
-    if (arguments.bins or 0) > _MOST_CATEGORIES:
-        raise ArgumentError(f"--bins is {arguments.bins}; pass at most {_MOST_CATEGORIES}")
-    is_table = isinstance(given.content, Grid) and given.options.format != "pairs"
-    x, names, classes = _from_table(given) if is_table else _from_matrix(given, given.matrix())
+    if (options.bins or 0) > MOST_CATEGORIES:
+        raise ArgumentError(f"--bins is {options.bins}; pass at most {MOST_CATEGORIES}")
+    is_table = isinstance(given.content, Grid) and given.reading.format != "pairs"
+    x, names, classes = (_from_table if is_table else _from_matrix)(given, target)
     x, classes = _one_class_a_row(given, x, classes)
     count = len(set(classes))
     warn_of_lookalikes(given.name, classes, given.notes)
-    if count > max(len(classes) // 2, _MOST_CATEGORIES):
+    if count > max(len(classes) // 2, MOST_CATEGORIES):
         given.notes.warnings.append(
             f"--target has {count:,} classes in {len(classes):,} samples; if it is a measurement, "
             "put it into classes first"
         )
     return Instance(
-        objective=InformationGain(x, classes, arguments.smoothing, labels=names),
+        objective=InformationGain(x, classes, options.smoothing, labels=names),
         description=(
             f"{counted(x.shape[1], 'candidate feature')}, {counted(x.shape[0], 'sample')}, "
             f"{count:,} class{'es' * (count != 1)}"
@@ -59,21 +55,21 @@ def _features(given: Input) -> Instance:
     )
 
 
-def _from_table(given: Input) -> _Samples:
-    arguments = given.arguments
-    table = given.table(categorical=not arguments.transpose)
-    if not table.has(arguments.target) and Path(arguments.target).is_file():
-        classes = _classes_from_file(given, table.row_names, table.shape[bool(arguments.transpose)])
+def _from_table(given: Input, target: str) -> _Samples:
+    options = given.options
+    table = given.table(categorical=not options.transpose)
+    if not table.has(target) and Path(target).is_file():
+        classes = _classes_from_file(given, table.row_names, table.shape[bool(options.transpose)])
     else:
-        target = table.part(arguments.target, "--target")
-        table, classes = table.without(target), target.texts()
-    if arguments.text:
-        texts = [cell for cells in table.part(arguments.text, "--text").cells() for cell in cells]
+        column = table.part(target, "--target")
+        table, classes = table.without(column), column.texts()
+    if options.text:
+        texts = [cell for cells in table.part(options.text, "--text").cells() for cell in cells]
         x, words = word_matrix(texts)
         if not words:
-            raise FormatError(f"--text: {quoted(arguments.text)} holds no words; name another")
+            raise FormatError(f"--text: {quoted(options.text)} holds no words; name another")
         return x, words, classes
-    if arguments.transpose:
+    if options.transpose:
         matrix = table.matrix().transposed()
         return _categories(given, matrix.dense(), matrix.column_names), matrix.column_names, classes
     if not table.columns:
@@ -81,9 +77,9 @@ def _from_table(given: Input) -> _Samples:
     return _categories(given, _numbers(table), table.column_names), table.column_names, classes
 
 
-def _from_matrix(given: Input, matrix: Matrix) -> _Samples:
-    target, (samples, width), x = given.arguments.target, matrix.shape, matrix.values
-    names = matrix.column_names
+def _from_matrix(given: Input, target: str) -> _Samples:
+    matrix = given.matrix()
+    (samples, width), x, names = matrix.shape, matrix.values, matrix.column_names
     if re.fullmatch(r"-?[0-9]{1,9}", target) and -width <= int(target) < width:
         kept = np.delete(np.arange(width), int(target))
         columns = x if isinstance(x, np.ndarray) else x.tocsc()
@@ -95,7 +91,7 @@ def _from_matrix(given: Input, matrix: Matrix) -> _Samples:
         classes = _classes_from_file(given, matrix.row_names, samples)
     if isinstance(x, np.ndarray):
         return _categories(given, x, names), names, classes
-    if not np.isin(x.data, np.arange(_MOST_CATEGORIES)).all():
+    if not np.isin(x.data, np.arange(MOST_CATEGORIES)).all():
         given.notes.warnings.append(f"{given.name}: each entry was read as 0 or not 0")
         x = x.copy()
         x.data = (x.data != 0).astype(np.float64)
@@ -122,11 +118,11 @@ def _numbers(table: Table) -> Floats:
     for offset, position in enumerate(np.flatnonzero(is_words).tolist()):
         column = texts[offset :: len(words.columns)]
         codes = {text: code for code, text in enumerate(sorted(set(column)))}
-        if len(codes) > _MOST_CATEGORIES:
+        if len(codes) > MOST_CATEGORIES:
             name = quoted(table.column_names[position]) if table.column_names else position
             raise FormatError(
                 f"{table.grid.name}: column {name} has {len(codes):,} different texts, and a "
-                f"feature can have {_MOST_CATEGORIES}; pass --ignore {name}, or --text {name} to "
+                f"feature can have {MOST_CATEGORIES}; pass --ignore {name}, or --text {name} to "
                 "pick among its words"
             )
         warn_of_lookalikes(table.grid.name, codes, table.notes)
@@ -136,19 +132,19 @@ def _numbers(table: Table) -> Floats:
 
 def _categories(given: Input, x: Floats, names: Names | None) -> Floats:
     """Each column as categories from 0. One with too many values is cut at its quantiles."""
-    bins, cut = given.arguments.bins or _DEFAULT_BINS, []
+    bins, cut = given.options.bins or DEFAULT_BINS, []
     categories = np.empty(x.shape, order="F")
     for position, column in enumerate(x.T):
         _, codes, counts = np.unique(column, return_inverse=True, return_counts=True)
-        if len(counts) > _MOST_CATEGORIES:
+        if len(counts) > MOST_CATEGORIES:
             codes = quantile_bins(counts, bins, cut="above")[codes]
             cut.append(quoted(names[position]) if names else str(position))
         categories[:, position] = codes
     if cut:
         listed = ", ".join(cut[:3]) + (", ..." if cut[3:] else "")
-        told = given.notes.remarks if given.arguments.bins else given.notes.warnings
+        told = given.notes.remarks if given.options.bins else given.notes.warnings
         told.append(
-            f"{counted(len(cut), 'feature')} with over {_MOST_CATEGORIES} values ({listed}) went "
+            f"{counted(len(cut), 'feature')} with over {MOST_CATEGORIES} values ({listed}) went "
             f"into {bins} bins of equal count; --bins sets how many."
         )
     return categories
@@ -166,28 +162,6 @@ def _one_class_a_row(
     return repeated, [name for names in listed for name in names]
 
 
-def _flags(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--target",
-        metavar="NAME|FILE",
-        help="the column of classes (its position from 0 if there is no header), or a file of them",
-    )
-    group.add_argument("--text", metavar="NAME", help="pick among the words of this column")
-    group.add_argument(
-        "--bins",
-        type=values.whole(2),
-        metavar="N",
-        help=f"bins for a feature with over {_MOST_CATEGORIES} values (default: {_DEFAULT_BINS})",
-    )
-    group.add_argument(
-        "--smoothing",
-        type=values.amount,
-        default=0.0,
-        metavar="COUNT",
-        help="added to every count of the model; 1 is Laplace's rule (default: 0)",
-    )
-
-
 FEATURES = Kind(
     name="features",
     summary="pick the features that tell most about a class",
@@ -198,5 +172,5 @@ FEATURES = Kind(
     examples=("survey.csv --target outcome -k 5", "news.jsonl --target topic --text body -k 10"),
     build=_features,
     classes=("InformationGain",),
-    flags=(_flags,),
+    flags=(CLASSES,),
 )

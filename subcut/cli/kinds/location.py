@@ -1,23 +1,19 @@
 """Facility location, p-median and k-medoids."""
 
-import argparse
-from typing import get_args
-
 import numpy as np
 
 from subcut._checks import Floats
-from subcut.cli import values
 from subcut.cli.inputs import Input
-from subcut.cli.kinds.base import Instance, Kind, client_weights, weights_flag
+from subcut.cli.kinds.base import Instance, Kind, client_weights
+from subcut.cli.options import POINTS, WEIGHTS
 from subcut.cli.terminal import counted
 from subcut.errors import FormatError
 from subcut.io.matrix import Matrix
 from subcut.objectives import FacilityLocation
-from subcut.objectives._input.points import Metric
 
 
 def _facility_location(given: Input) -> Instance:
-    matrix = given.matrix(transpose=given.options.format == "submodst")
+    matrix = given.matrix(transpose=given.reading.format == "submodst")
     matrix.check_range("a benefit cannot be negative. For costs or distances, solve p-median", 0)
     weights = client_weights(given, matrix.row_names, matrix.shape[0], "client")
     return Instance(
@@ -53,7 +49,7 @@ def _p_median(given: Input) -> Instance:
 def _complete(given: Input, matrix: Matrix) -> Floats:
     """The distances, unless a sparse file leaves out some that may not be 0."""
     distances = matrix.dense()
-    if isinstance(matrix.values, np.ndarray) or given.options.format == "table":
+    if isinstance(matrix.values, np.ndarray) or given.reading.format == "table":
         return distances
     listed = np.zeros(matrix.shape, bool)
     listed[matrix.values.row, matrix.values.col] = True
@@ -72,7 +68,7 @@ def _complete(given: Input, matrix: Matrix) -> Floats:
 def _medoids(given: Input) -> Instance:
     matrix = given.matrix()
     points, (count, dimensions) = matrix.dense(), matrix.shape
-    neighbors = given.arguments.neighbors
+    neighbors = given.options.neighbors
     truncated = neighbors is not None and neighbors < count
     if truncated:
         given.notes.remarks.append(
@@ -81,7 +77,7 @@ def _medoids(given: Input) -> Instance:
         )
     objective = FacilityLocation.from_points(
         points,
-        given.arguments.metric,
+        given.options.metric,
         weights=client_weights(given, matrix.row_names, count, "point"),
         neighbors=neighbors,
         labels=matrix.row_names,
@@ -99,22 +95,6 @@ def _medoids(given: Input) -> Instance:
     )
 
 
-def _medoids_flags(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--metric",
-        choices=get_args(Metric),
-        default="euclidean",
-        metavar="NAME",
-        help="one of %(choices)s (default: %(default)s)",
-    )
-    group.add_argument(
-        "--neighbors",
-        type=values.whole(1),
-        metavar="N",
-        help="keep only each point's N nearest distances, to save memory",
-    )
-
-
 FACILITY_LOCATION = Kind(
     name="facility-location",
     summary="open the sites that give clients the most benefit",
@@ -122,7 +102,7 @@ FACILITY_LOCATION = Kind(
     examples=("benefits.csv -k 5", "benefits.xlsx --costs rent --budget 900 --include Leeds"),
     build=_facility_location,
     classes=("FacilityLocation",),
-    flags=(weights_flag,),
+    flags=(WEIGHTS,),
 )
 P_MEDIAN = Kind(
     name="p-median",
@@ -135,7 +115,7 @@ P_MEDIAN = Kind(
     examples=("distances.csv -k 3 --weights population", "pmed1.txt", "roads.edges -k 8"),
     build=_p_median,
     classes=("FacilityLocation",),
-    flags=(weights_flag,),
+    flags=(WEIGHTS,),
 )
 MEDOIDS = Kind(
     name="medoids",
@@ -144,5 +124,5 @@ MEDOIDS = Kind(
     examples=("points.csv -k 4 --plot medoids.png", "iris.csv -k 3 --ignore species"),
     build=_medoids,
     classes=("FacilityLocation",),
-    flags=(weights_flag, _medoids_flags),
+    flags=(WEIGHTS, POINTS),
 )

@@ -1,17 +1,17 @@
 """Sensor placement, from a covariance matrix or from raw readings."""
 
-import argparse
 import functools
 import re
 
 import numpy as np
 
 from subcut._checks import Floats
-from subcut.cli import values
+from subcut.cli import wording
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance, Kind
+from subcut.cli.options import SENSING
 from subcut.cli.terminal import counted
-from subcut.errors import ArgumentError, FormatError
+from subcut.errors import FormatError, Keyword
 from subcut.io import limits
 from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names
@@ -35,16 +35,16 @@ _ROUNDING = 1e-6
 
 
 def _sensors(given: Input) -> Instance:
-    arguments = given.arguments
+    options = given.options
     matrix, readings = given.matrix(), None
     if _is_covariance(given, matrix):
         matrix = matrix.with_rows_as_columns()
         covariance, names = _covariance(matrix), matrix.column_names or matrix.row_names
         description = f"the covariance of {counted(len(covariance), 'sensor')}"
     else:
-        if arguments.transpose is None and _has_a_sensor_a_row(given, matrix):
+        if options.transpose is None and _has_a_sensor_a_row(given, matrix):
             matrix = matrix.transposed()
-        elif arguments.transpose is None and matrix.shape[0] < matrix.shape[1]:
+        elif options.transpose is None and matrix.shape[0] < matrix.shape[1]:
             given.notes.warnings.append(
                 f"{given.name} has more sensors (columns) than readings (rows); if each row is a "
                 "sensor, pass --transpose"
@@ -53,11 +53,11 @@ def _sensors(given: Input) -> Instance:
         covariance, names = sample_covariance(readings), matrix.column_names
         description = given.describe(matrix, "sensor", "reading")
     # A replay takes the criterion from its trace.
-    criterion = arguments.criterion or _CRITERIA.get(arguments.recorded_class, "variance")
-    options = criterion, arguments.noise, arguments.assume_submodular
-    objective = _objective(covariance, names, *options)
+    criterion = options.criterion or _CRITERIA.get(options.recorded_class, "variance")
+    settings = criterion, options.noise, options.assume_submodular
+    objective = _objective(covariance, names, *settings)
     if readings is not None:
-        objective._was_built_by(functools.partial(_by_numpy, readings, *options))
+        objective._was_built_by(functools.partial(_by_numpy, readings, *settings))
     return Instance(
         objective=objective,
         description=description,
@@ -69,8 +69,8 @@ def _sensors(given: Input) -> Instance:
 
 def _is_covariance(given: Input, matrix: Matrix) -> bool:
     rows, columns = matrix.shape
-    if given.arguments.readings is not None:
-        return not given.arguments.readings
+    if given.options.readings is not None:
+        return not given.options.readings
     if abs(rows - columns) == 1 and rows > 2:
         # A covariance whose names are numbers must not pass for readings.
         square = matrix.dense()[-min(rows, columns) :, -min(rows, columns) :]
@@ -122,49 +122,15 @@ def _by_numpy(readings: Floats, criterion: str, noise: float, assumed: bool) -> 
 def _objective(
     covariance: Floats, names: Names | None, criterion: str, noise: float, assumed: bool
 ) -> SetFunction:
-    try:
+    enough = f"{max(1e-6 * covariance.diagonal().max(), 10 * noise):.1g}"
+    remedy = f"pass the variance of a measurement's error, such as --noise {enough}"
+    if criterion == "variance":
+        remedy = "save the matrix with more digits"
+    with wording.naming("sensor", names, {Keyword("cov"): "the covariance", ADD_IDENTITY: remedy}):
         if criterion == "variance":
             return VarianceReduction(covariance, noise, assume_submodular=assumed, labels=names)
         noisy = covariance + noise * np.eye(len(covariance))
         return (LogDet if criterion == "entropy" else MutualInformation)(noisy, labels=names)
-    except ArgumentError as error:
-        enough = f"{max(1e-6 * covariance.diagonal().max(), 10 * noise):.1g}"
-        remedy = f"pass the variance of a measurement's error, such as --noise {enough}"
-        if criterion == "variance":
-            remedy = "save the matrix with more digits"
-        message = re.sub(
-            r"\bcov\b(?!\[)", "the covariance", str(error).replace(ADD_IDENTITY, remedy)
-        )
-        if names:
-            message = re.sub(r"\bitem (\d+)", lambda m: f"sensor {names[int(m[1])]!r}", message)
-        raise ArgumentError(message) from error
-
-
-def _flags(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--criterion",
-        choices=_MEASURES,
-        metavar="NAME",
-        help="variance (the default; the mean fall over all sensors), entropy, or "
-        "mutual-information (with the sensors that are left)",
-    )
-    group.add_argument(
-        "--noise",
-        type=values.amount,
-        default=0.0,
-        metavar="VARIANCE",
-        help="the variance of a measurement's error",
-    )
-    group.add_argument(
-        "--readings",
-        action=argparse.BooleanOptionalAction,
-        help="whether FILE holds readings (default: unless it is square)",
-    )
-    group.add_argument(
-        "--assume-submodular",
-        action="store_true",
-        help="let the cut methods run on variance; the result is then no proof",
-    )
 
 
 SENSORS = Kind(
@@ -176,5 +142,5 @@ SENSORS = Kind(
     examples=("covariance.csv -k 5", "readings.csv -k 8 --criterion mutual-information"),
     build=_sensors,
     classes=tuple(_CRITERIA),
-    flags=(_flags,),
+    flags=(SENSING,),
 )

@@ -1,0 +1,171 @@
+"""Every flag, as a typed field. The parser, the help and the messages follow from that field."""
+
+# ruff: noqa: RUF009 (each call makes an attrs field)
+import argparse
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, TypeAlias, get_args
+
+import attrs
+
+from subcut.cli.values import amount, delimiter, fraction, group_limit, whole
+from subcut.io.options import Format
+from subcut.objectives._input.points import Metric
+from subcut.run.methods import MethodName
+from subcut.solvers import SolverName
+
+# As many as InformationGain takes.
+MOST_CATEGORIES = 16
+DEFAULT_BINS = 4
+
+# What a value names: a file to read or to write, a row or column of the table, or, for a listing,
+# either a file to read or a row or column.
+Role: TypeAlias = Literal["input", "output", "column", "listing"]
+Words: TypeAlias = tuple[str, ...]
+_Read: TypeAlias = Callable[[str], object]
+
+
+@attrs.frozen(eq=False)
+class Group:
+    """Flags that are offered together. Each method makes a field of `Options`.
+
+    The facts of a field are its `role`, the field that it `needs`, and a `flag` unlike its name.
+    """
+
+    title: str = ""
+
+    def field(
+        self, text: str, default: object, facts: Mapping[str, str] = {}, **settings: object
+    ) -> Any:
+        metadata = {"group": self, "settings": {"help": text, **settings}}
+        return attrs.field(default=default, metadata={**metadata, **facts})
+
+    def one(
+        self, shown: str, text: str, read: _Read = str, default: object = None, **facts: str
+    ) -> Any:
+        return self.field(text, default, facts, metavar=shown, type=read)
+
+    def many(self, shown: str, text: str, read: _Read = str, **facts: str) -> Any:
+        return self.field(text, (), facts, metavar=shown, type=read, nargs="+", action="extend")
+
+    def listing(self, text: str, **facts: str) -> Any:
+        return self.one("FILE|NAME", text, str, None, role="listing", **facts)
+
+    def choice(self, *names: str) -> Any:
+        text = f"one of %(choices)s (default: {names[0]})"
+        return self.field(text, names[0], metavar="NAME", choices=names)
+
+    def switch(self, text: str) -> Any:
+        return self.field(text, False, action="store_true")
+
+    def either(self, text: str) -> Any:
+        return self.field(text, None, action=argparse.BooleanOptionalAction)
+
+
+RULES, SEARCH, OUTPUT = Group("constraints"), Group("search"), Group("output")
+READING = Group("reading (by default worked out from the file)")
+WEIGHTS, POINTS, COVERS, SENSING, CLASSES, REPLAY = (Group() for _ in range(6))
+
+
+@attrs.frozen(kw_only=True)
+class Options:
+    """A command line. A flag that its command lacks has its default."""
+
+    weights: str | None = WEIGHTS.listing("a weight for each client: a file, or a column's name")
+    metric: Metric = POINTS.choice(*get_args(Metric))
+    neighbors: int | None = POINTS.one(
+        "N", "keep only each point's N nearest distances, to save memory", whole(1)
+    )
+    weights_line: bool | None = COVERS.either("whether the first line holds the clients' weights")
+
+    criterion: str | None = SENSING.field(
+        "variance (the default; the mean fall over all sensors), entropy, or "
+        "mutual-information (with the sensors that are left)",
+        None,
+        metavar="NAME",
+        choices=("variance", "entropy", "mutual-information"),
+    )
+    noise: float = SENSING.one("VARIANCE", "the variance of a measurement's error", amount, 0.0)
+    readings: bool | None = SENSING.either("whether FILE holds readings (default: unless square)")
+    assume_submodular: bool = SENSING.switch("let the cut methods run on variance, with no proof")
+
+    target: str | None = CLASSES.one(
+        "NAME|FILE",
+        "the column of classes (its position from 0 if there is no header), or a file of them",
+        role="column",
+    )
+    text: str | None = CLASSES.one("NAME", "pick among the words of this column", role="column")
+    bins: int | None = CLASSES.one(
+        "N",
+        f"bins for a feature of over {MOST_CATEGORIES} values (default: {DEFAULT_BINS})",
+        whole(2),
+    )
+    smoothing: float = CLASSES.one(
+        "COUNT", "added to every count of the model; 1 is Laplace's rule (default: 0)", amount, 0.0
+    )
+
+    k: int | None = RULES.one("K", "the most items to pick", whole(0), flag="-k")
+    min_size: int | None = RULES.one("N", "the fewest items to pick", whole(0))
+    include: Words = RULES.many("NAME", "items that must be picked: names, or indices from 0")
+    exclude: Words = RULES.many("NAME", "items that must not be picked")
+    costs: str | None = RULES.listing("a cost per item: a file, or a row's name", needs="budget")
+    budget: float | None = RULES.one("B", "the most that the picks may cost", amount, needs="costs")
+    groups: str | None = RULES.listing(
+        "a group per item: a file, or a row's name", needs="group_limits"
+    )
+    group_limits: tuple[tuple[str | None, int], ...] = RULES.many(
+        "G=N",
+        "at most N picks from group G; N alone limits every group",
+        group_limit,
+        flag="--group-limit",
+        needs="groups",
+    )
+
+    time_limit: float | None = SEARCH.one("SECONDS", "stop the search after this", amount)
+    max_steps: int | None = SEARCH.one("N", "stop after N steps", whole(0))
+    rel_gap: float = SEARCH.one("GAP", "stop once proved this close: 0.01 or 1%%", fraction, 0.0)
+    abs_gap: float = SEARCH.one("GAP", "the same, in units", amount, 0.0)
+    method: MethodName | Literal["plain-cuts"] = SEARCH.choice(*get_args(MethodName), "plain-cuts")
+    solver: SolverName = SEARCH.choice(*get_args(SolverName))
+    threads: int = SEARCH.one("N", "cores for branch search", whole(1), 1)
+    initial: Words = SEARCH.many("NAME", "a set to start from")
+    trace: str | None = SEARCH.one("FILE", "record every step, for `subcut replay`", role="output")
+    checkpoint: str | None = SEARCH.one("FILE", "keep the latest state in this file", role="output")
+    resume: str | None = SEARCH.one("FILE", "go on from a checkpoint of this problem", role="input")
+
+    json: bool = OUTPUT.switch("print the result as JSON, and nothing else")
+    output: str | None = OUTPUT.one("FILE", "write the picks to a CSV file", role="output")
+    plot: str | None = OUTPUT.one("FILE", "draw bounds and picks: png, svg or pdf", role="output")
+    coordinates: str | None = OUTPUT.one("FILE", "x and y of each item, for --plot", role="input")
+    progress: bool | None = OUTPUT.either("show live bounds on stderr (default: on a terminal)")
+
+    transpose: bool | None = READING.either("swap rows and columns")
+    header: bool | None = READING.either("whether the first row holds names")
+    row_names: bool | None = READING.either("whether the first column holds names")
+    ignore: Words = READING.many("NAME", "columns or rows to leave out")
+    format: Format = READING.choice(*get_args(Format))
+    delimiter: str | None = READING.one("CHAR", "a character, tab or blank", delimiter)
+    decimal: str | None = READING.field("the decimal mark", None, choices=("point", "comma"))
+    encoding: str | None = READING.one("NAME", "such as utf-8, cp1250 or shift-jis")
+    sheet: str | None = READING.one("NAME", "the sheet of an xlsx file, or array of an npz file")
+    skip: int = READING.one("N", "skip the first N rows", whole(0), 0)
+
+    step: int | None = REPLAY.one("N", "show the state after step N in full", whole(0))
+
+    file: str = ""
+    # What follows the trace in a replay: nothing, a file, or a kind and a file.
+    input: Words = ()
+    # In a replay, the class of objective that the trace records.
+    recorded_class: str = ""
+
+    def named(self, *roles: Role) -> dict[str, str]:
+        """The values that were given in these roles, by the name of their field."""
+        names = (name for name, facts in FACTS.items() if facts.get("role") in roles)
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+    def has(self, name: str) -> bool:
+        return getattr(self, name) not in (None, ())
+
+
+FACTS = {field.name: field.metadata for field in attrs.fields(Options) if field.metadata}
+# A field that stands for a keyword of the library has its name, so that messages show its flag.
+FLAGS = {name: facts.get("flag", f"--{name.replace('_', '-')}") for name, facts in FACTS.items()}
