@@ -31,14 +31,19 @@ class Cut:
     """
 
     kind: str
+    """One of the kinds above."""
     origin: Subset
-    # The iteration of the first state that holds it.
+    """The set that the row was made at."""
     iteration: int
+    """The iteration of the first state that holds it."""
     constant: float
+    """The term without an item."""
     coefficients: tuple[float, ...] = attrs.field(repr=False)
-    # Where huge numbers would drown the row, it is offset + unit · (constant + coefficients · x).
+    """One for each item."""
     offset: float = attrs.field(default=0.0, repr=False)
+    """If huge numbers would drown the row, it is offset + unit · (constant + coefficients · x)."""
     unit: float = attrs.field(default=1.0, repr=False)
+    """The scale that goes with `offset`."""
 
     @property
     def bounds_objective(self) -> bool:

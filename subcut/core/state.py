@@ -57,28 +57,33 @@ class State(abc.ABC):
     """A point in a run. At each one, gamma ≤ optimum ≤ upper_bound."""
 
     method: "Method[State]"
-    # S*: the best feasible set so far, sorted.
+    """The method of the run, with its options."""
     best: Subset
-    # f(best).
+    """S*: the best feasible set so far, sorted."""
     gamma: float
+    """f(best)."""
     upper_bound: float
-    # The rows of the polytope; branch search keeps none.
+    """Never below the optimum."""
     cuts: Chain[Cut] = attrs.field(factory=Chain)
+    """The rows of the polytope; branch search keeps none."""
     iteration: int = 0
-    # Whether `best` is proved optimal.
+    """The number of steps since the start."""
     done: bool
+    """Whether `best` is proved optimal."""
     greedy_value: float
-    # The user's starting set, if any.
+    """What greedy alone reached."""
     initial: Subset | None
-    # False when a limit cut greedy or swap search short. The next step then runs them in full.
+    """The user's starting set, if any."""
     started: bool
-    # How often an assumed property was seen to fail.
+    """False when a limit cut greedy or swap search short. The next step then runs them in full."""
     violations: int
+    """How often an assumed property was seen to fail."""
     fingerprint: str = attrs.field(repr=False)
-    # For a user's function, which the fingerprint cannot see into: its values at some fixed sets.
+    """A hash of the problem's data and constraints."""
     probes: tuple[float, ...] = attrs.field(default=(), repr=False)
-    # The SEARCH_REVISION of the release that began the run.
+    """The values at some fixed sets of a user's function, which no fingerprint can see into."""
     revision: int = attrs.field(default=1, repr=False)
+    """The SEARCH_REVISION of the release that began the run."""
 
     def _fits(self, problem: Problem) -> bool:
         """Whether a step can trust the sets and sizes in here, which may come from a file."""

@@ -14,16 +14,18 @@ from subcut.core.state import State
 class Status(enum.Enum):
     """Why a run ended. After any but OPTIMAL, `resume=result.state` goes on."""
 
-    # No feasible set beats the value by more than the method's tolerance.
     OPTIMAL = "optimal"
-    # The bound is within `rel_gap` or `abs_gap` of the value.
+    """No feasible set beats the value by more than the method's tolerance."""
     WITHIN_GAP = "within_gap"
+    """The bound is within `rel_gap` or `abs_gap` of the value."""
     TIME_LIMIT = "time_limit"
+    """`time_limit` ran out."""
     STEP_LIMIT = "step_limit"
-    # Ctrl-C, or a callback that returned True.
+    """`max_steps` steps were taken."""
     INTERRUPTED = "interrupted"
-    # `greedy` finished, and its bound does not prove the picks optimal.
+    """Ctrl-C, or a callback that returned True."""
     GREEDY = "greedy"
+    """`greedy` finished, and its bound does not prove the picks optimal."""
 
 
 @attrs.frozen(kw_only=True)
@@ -31,28 +33,33 @@ class Result:
     """A feasible set, and a proof of how far from the best it can be."""
 
     subset: Subset
-    # The same items by name; None when the input had no names.
+    """The indices of the picks, sorted."""
     labels: tuple[Hashable, ...] | None
+    """The same items by name; None when the input had no names."""
     value: float
-    # Never below the optimum, however the run ended.
+    """The objective at `subset`."""
     upper_bound: float
-    # (upper_bound − value) / |value|.
+    """Never below the optimum, however the run ended."""
     gap: float
+    """(upper_bound − value) / |value|."""
     greedy_value: float
+    """What greedy alone reached."""
     status: Status
-    # What the user vouched for, and the bound rests on: "submodular", "monotone".
+    """Why the run ended."""
     assumptions: tuple[str, ...]
-    # How often an assumption was seen to fail. Above 0, the bound is no proof.
+    """What the user vouched for, and the bound rests on: "submodular", "monotone"."""
     violations: int
+    """How often an assumption was seen to fail. Above 0, the bound is no proof."""
     state: State = attrs.field(repr=False)
+    """The last state, for `resume=`."""
 
 
 @attrs.frozen(kw_only=True)
 class GreedyResult(Result):
     """The result of `greedy`."""
 
-    # The items of `subset` in the order they were picked.
     order: Subset
+    """The items of `subset` in the order they were picked."""
 
 
 def relative_gap(value: float, upper_bound: float) -> float:
