@@ -19,6 +19,7 @@ from subcut.errors import (
 
 if TYPE_CHECKING:
     from subcut import objectives
+    from subcut._checks import Subset
     from subcut.core.branch.rounds import Branch, BranchState
     from subcut.core.cut import Cut
     from subcut.core.cuts.cutting_plane import Cuts, CutsState
@@ -30,10 +31,12 @@ if TYPE_CHECKING:
     from subcut.run.greedy import greedy
     from subcut.run.lovasz import lovasz
     from subcut.run.maximize import maximize
+    from subcut.run.methods import MethodName
     from subcut.run.records.checkpoint import load, save
     from subcut.run.records.replay import replay
     from subcut.run.result import GreedyResult, Result, Status
     from subcut.run.stepwise import init, iterate, step
+    from subcut.solvers import SolverName
 
 __all__ = [
     "ArgumentError",
@@ -49,6 +52,7 @@ __all__ = [
     "GreedyResult",
     "InfeasibleError",
     "Method",
+    "MethodName",
     "MissingDependencyError",
     "NemhauserWolsey",
     "NemhauserWolseyState",
@@ -58,9 +62,11 @@ __all__ = [
     "ReplayError",
     "Result",
     "SolverError",
+    "SolverName",
     "State",
     "Status",
     "SubcutError",
+    "Subset",
     "__version__",
     "check_submodular",
     "greedy",
@@ -76,33 +82,27 @@ __all__ = [
 ]
 
 # These load at first use, so that a program pays only for the parts that it calls.
-_HOMES = {
-    "Branch": "core.branch.rounds",
-    "BranchState": "core.branch.rounds",
-    "Counterexample": "core.submodularity",
-    "Cut": "core.cut",
-    "Cuts": "core.cuts.cutting_plane",
-    "CutsState": "core.cuts.cutting_plane",
-    "GreedyResult": "run.result",
-    "Method": "core.state",
-    "NemhauserWolsey": "core.cuts.nemhauser_wolsey",
-    "NemhauserWolseyState": "core.cuts.nemhauser_wolsey",
-    "Objective": "objectives.protocol",
-    "Problem": "core.problem",
-    "Result": "run.result",
-    "State": "core.state",
-    "Status": "run.result",
-    "check_submodular": "core.submodularity",
-    "greedy": "run.greedy",
-    "init": "run.stepwise",
-    "iterate": "run.stepwise",
-    "load": "run.records.checkpoint",
-    "lovasz": "run.lovasz",
-    "maximize": "run.maximize",
-    "replay": "run.records.replay",
-    "save": "run.records.checkpoint",
-    "step": "run.stepwise",
+_MODULES = {
+    "_checks": ["Subset"],
+    "core.branch.rounds": ["Branch", "BranchState"],
+    "core.cut": ["Cut"],
+    "core.cuts.cutting_plane": ["Cuts", "CutsState"],
+    "core.cuts.nemhauser_wolsey": ["NemhauserWolsey", "NemhauserWolseyState"],
+    "core.problem": ["Problem"],
+    "core.state": ["Method", "State"],
+    "core.submodularity": ["Counterexample", "check_submodular"],
+    "objectives.protocol": ["Objective"],
+    "run.greedy": ["greedy"],
+    "run.lovasz": ["lovasz"],
+    "run.maximize": ["maximize"],
+    "run.methods": ["MethodName"],
+    "run.records.checkpoint": ["load", "save"],
+    "run.records.replay": ["replay"],
+    "run.result": ["GreedyResult", "Result", "Status"],
+    "run.stepwise": ["init", "iterate", "step"],
+    "solvers": ["SolverName"],
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """`greedy`: the quick pick, with a bound."""
 
 from collections.abc import Hashable, Iterable
+from typing import Unpack, overload
 
 import attrs
 
@@ -11,12 +12,23 @@ from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
 from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.protocol import Objective
+from subcut.run.keywords import ConstraintKeywords, problem_from
 from subcut.run.limits import Limits
 from subcut.run.result import GreedyResult, Status, result_of
 
 
+class _Keywords(ConstraintKeywords, total=False):
+    time_limit: float | None
+
+
+@overload
+def greedy(objective: Objective | Problem, *, time_limit: float | None = None) -> GreedyResult: ...
+@overload
 def greedy(
-    objective: Objective,
+    objective: Objective, k: int | None = None, **options: Unpack[_Keywords]
+) -> GreedyResult: ...
+def greedy(
+    objective: Objective | Problem,
     k: int | None = None,
     *,
     min_size: int = 0,
@@ -28,22 +40,13 @@ def greedy(
     group_limits: GroupLimits | None = None,
     time_limit: float | None = None,
 ) -> GreedyResult:
-    """Pick the item of largest gain, again and again, under the constraints of `Problem`.
+    """Pick the item of largest gain, again and again.
 
+    `objective` comes with the constraints of `Problem`, or is a `Problem` itself.
     Ties go to the lowest index. The result has a valid upper bound and the order of the picks.
     """
     limits = Limits(time_limit=time_limit)
-    problem = Problem(
-        objective,
-        k,
-        min_size=min_size,
-        costs=costs,
-        budget=budget,
-        include=include,
-        exclude=exclude,
-        groups=groups,
-        group_limits=group_limits,
-    )
+    problem = problem_from(locals())
     log = start.StartLog()
     status = Status.GREEDY
     try:

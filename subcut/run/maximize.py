@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterable
+from typing import TypedDict, Unpack, overload
 
 import attrs
 
@@ -16,6 +17,7 @@ from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.protocol import Objective
 from subcut.run.driver import Observer, drive
+from subcut.run.keywords import ConstraintKeywords, problem_from
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
@@ -26,6 +28,32 @@ from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
 
 
+class _Options(TypedDict, total=False):
+    method: MethodName | Method[State]
+    solver: SolverName | MipSolver
+    rel_gap: float
+    abs_gap: float
+    time_limit: float | None
+    max_steps: int | None
+    initial: Items | None
+    threads: int
+    executor: AnyExecutor | None
+    callback: Callable[[State], object] | None
+    progress: bool
+    trace: PathLike | None
+    checkpoint: PathLike | None
+    resume: State | None
+
+
+class _Keywords(ConstraintKeywords, _Options): ...
+
+
+@overload
+def maximize(objective: Objective | Problem, **options: Unpack[_Options]) -> Result: ...
+@overload
+def maximize(
+    objective: Objective, k: int | None = None, **options: Unpack[_Keywords]
+) -> Result: ...
 def maximize(
     objective: Objective | Problem,
     k: int | None = None,
@@ -74,23 +102,7 @@ def maximize(
             `Branch` with other options may be passed beside a state of branch search.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
-    if isinstance(objective, Problem):
-        given = (k, min_size or None, costs, budget, include, exclude, groups, group_limits)
-        if any(constraint is not None for constraint in given):
-            raise ArgumentError("a Problem holds its own constraints; pass them to Problem alone")
-        problem = objective
-    else:
-        problem = Problem(
-            objective,
-            k,
-            min_size=min_size,
-            costs=costs,
-            budget=budget,
-            include=include,
-            exclude=exclude,
-            groups=groups,
-            group_limits=group_limits,
-        )
+    problem = problem_from(locals())
     if resume is None:
         chosen, log = resolve_method(method), stepping.start_log(problem, initial)
     else:

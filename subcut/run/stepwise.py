@@ -1,7 +1,8 @@
 """The public `init`, `step` and `iterate`: the pure core with the default solver bound."""
 
+import contextlib
 from collections.abc import Iterator
-from typing import Literal, overload
+from typing import Literal, TypedDict, Unpack, overload
 
 from subcut.core import stepping
 from subcut.core.branch.rounds import BranchState
@@ -10,7 +11,10 @@ from subcut.core.cuts.nemhauser_wolsey import NemhauserWolseyState
 from subcut.core.problem import Items, Problem
 from subcut.core.program import MipSolver
 from subcut.core.state import Method, Services, State, StateT
+from subcut.core.stop import Stopped
+from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
+from subcut.run.parallel import task_runner
 from subcut.solvers import SolverName, resolve_solver
 
 
@@ -47,45 +51,32 @@ def step(problem: Problem, state: StateT, solver: SolverName | MipSolver = "cbc"
     return stepping.next_state(problem, state, Services(resolve_solver(solver)))
 
 
+class _Options(TypedDict, total=False):
+    initial: Items | None
+    solver: SolverName | MipSolver
+    threads: int
+    time_limit: float | None
+
+
 @overload
 def iterate(
-    problem: Problem,
-    method: Method[StateT],
-    *,
-    initial: Items | None = None,
-    solver: SolverName | MipSolver = "cbc",
+    problem: Problem, method: Method[StateT], **options: Unpack[_Options]
 ) -> Iterator[StateT]: ...
 @overload
 def iterate(
-    problem: Problem,
-    method: Literal["branch"],
-    *,
-    initial: Items | None = None,
-    solver: SolverName | MipSolver = "cbc",
+    problem: Problem, method: Literal["branch"], **options: Unpack[_Options]
 ) -> Iterator[BranchState]: ...
 @overload
 def iterate(
-    problem: Problem,
-    method: Literal["cuts"],
-    *,
-    initial: Items | None = None,
-    solver: SolverName | MipSolver = "cbc",
+    problem: Problem, method: Literal["cuts"], **options: Unpack[_Options]
 ) -> Iterator[CutsState]: ...
 @overload
 def iterate(
-    problem: Problem,
-    method: Literal["nemhauser-wolsey"],
-    *,
-    initial: Items | None = None,
-    solver: SolverName | MipSolver = "cbc",
+    problem: Problem, method: Literal["nemhauser-wolsey"], **options: Unpack[_Options]
 ) -> Iterator[NemhauserWolseyState]: ...
 @overload
 def iterate(
-    problem: Problem,
-    method: MethodName = "auto",
-    *,
-    initial: Items | None = None,
-    solver: SolverName | MipSolver = "cbc",
+    problem: Problem, method: MethodName = "auto", **options: Unpack[_Options]
 ) -> Iterator[State]: ...
 def iterate(
     problem: Problem,
@@ -93,17 +84,33 @@ def iterate(
     *,
     initial: Items | None = None,
     solver: SolverName | MipSolver = "cbc",
+    threads: int = 1,
+    time_limit: float | None = None,
 ) -> Iterator[State]:
-    """Every state of a run, from the first to the one that is done."""
-    services = Services(resolve_solver(solver))
-    return _states_from(problem, init(problem, resolve_method(method), initial=initial), services)
+    """Every state of a run, from the first to the one that is done.
 
+    Args:
+        threads: As in `maximize`. They are released when the iterator ends or is dropped.
+        time_limit: End after this many seconds from the call, the caller's time between states
+            included. There is always a first state; `done` tells whether the last is a proof.
+    """
+    limits = Limits(time_limit=time_limit)
+    stepping.check_problem(problem)
+    solve = resolve_solver(solver, limits.seconds_until_abandoned)
+    runner = task_runner(problem, threads, None, limits.watch)
+    chosen, log = resolve_method(method), stepping.start_log(problem, initial)
 
-def _states_from(problem: Problem, state: State, services: Services) -> Iterator[State]:
-    yield state
-    while not state.done:
-        # The caller has had control, and may have changed its function.
-        if state.probes:
-            stepping.adopted(problem, state, "the last state")
-        state = stepping.next_state(problem, state, services)
+    def states_from(state: State) -> Iterator[State]:
         yield state
+        with runner as run_tasks, contextlib.suppress(Stopped):
+            services = Services(solve, limits.watch, run_tasks)
+            while limits.verdict(state, steps=0) is None:
+                # The caller has had control, and may have changed its function.
+                if state.probes:
+                    stepping.adopted(problem, state, "the last state")
+                yield (state := stepping.next_state(problem, state, services))
+
+    try:
+        return states_from(stepping.first_state(problem, chosen, log, limits.watch))
+    except Stopped:
+        return states_from(stepping.unstarted_state(problem, chosen, log))

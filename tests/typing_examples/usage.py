@@ -62,3 +62,24 @@ words = Distinct(["ab", "bc", "cde", "a"])
 assert subcut.maximize(words, k=2, groups=["x", "y", "x", "y"], group_limits={"x": 1}).value == 4
 mixed = assert_type(2.0 * from_callable(words, 4) + Modular([0.0, -1.0, -1.0, 0.5]), SetFunction)
 assert subcut.maximize(mixed, costs=[1, 1, 2, 1], budget=3, include=[0]).subset == (0, 2)
+
+assert assert_type(subcut.greedy(problem, time_limit=10), subcut.GreedyResult).order
+assert assert_type(subcut.load("state.json", subcut.CutsState), subcut.CutsState) == state
+for searched in subcut.iterate(problem, "branch", threads=2, time_limit=10.0):
+    assert_type(searched, subcut.BranchState)
+
+
+def pick(
+    given: subcut.Objective | subcut.Problem, method: subcut.MethodName, solver: subcut.SolverName
+) -> subcut.Subset:
+    assert subcut.greedy(given).subset
+    return subcut.maximize(given, method=method, solver=solver).subset
+
+
+assert pick(problem, "branch", "cbc") == result.subset
+try:
+    subcut.Problem(objective, -1)
+except subcut.ArgumentError as error:
+    assert_type(error.argument, str | None)
+    assert_type(error.place, tuple[int, ...])
+    assert_type(error.remedy, str | None)

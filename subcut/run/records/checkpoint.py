@@ -3,11 +3,12 @@
 import os
 import time
 import warnings
+from typing import overload
 
 from subcut._version import __version__
 from subcut.core.branch.rounds import BranchState
 from subcut.core.cuts.mip_state import MipState
-from subcut.core.state import Method, State
+from subcut.core.state import Method, State, StateT
 from subcut.errors import ArgumentTypeError, FileError, FormatError
 from subcut.run.records.formats import codec, files, lines, sanity
 from subcut.run.records.formats.files import PathLike
@@ -42,8 +43,17 @@ def save(state: State, path: PathLike) -> None:
     files.write_atomically(target, line)
 
 
-def load(path: PathLike) -> State:
-    """The state that `save` or `checkpoint=` wrote. Loading never runs code from the file."""
+@overload
+def load(path: PathLike) -> State: ...
+@overload
+def load(path: PathLike, kind: type[StateT]) -> StateT: ...
+def load(path: PathLike, kind: type[State] = State) -> State:
+    """The state that `save` or `checkpoint=` wrote. Loading never runs code from the file.
+
+    A state that is no `kind`, such as `BranchState`, raises `FormatError`.
+    """
+    if not (isinstance(kind, type) and issubclass(kind, State)):
+        raise ArgumentTypeError.about("kind", f"is {kind!r}", "pass a class such as BranchState")
     source = files.checked_path("path", path)
     with lines.blaming(repr(source)):
         with files.reading(source) as file:
@@ -54,6 +64,9 @@ def load(path: PathLike) -> State:
             line = lines.parsed(first if b'"subcut-trace"' in first else first + file.read())
         state = codec.decode_state(lines.unstamped(_FORMAT, line, repr(source)).get("state"))
         sanity.check_state(state)
+    if not isinstance(state, kind):
+        fault = f"{source!r} holds a {type(state).__name__}, not a {kind.__name__}"
+        raise FormatError.about("path", fault, "load it as what it is, or name another file")
     return state
 
 
