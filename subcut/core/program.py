@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import attrs
 
-from subcut.errors import SolverError
+from subcut.errors import Keyword, SolverError
 
 # How far a rounded answer may miss a row, relative to the row's largest coefficient.
 _ROW_TOLERANCE = 1e-6
@@ -44,23 +44,26 @@ class Answer:
 
 
 MipSolver: TypeAlias = Callable[[Program], Answer]
+OTHER_SOLVER = "try another solver, or ", Keyword("method", "branch"), ", which needs none"
 
 
 def check_answer(program: Program, answer: Answer) -> None:
     """Raise unless `answer` is well formed and meets every row of binary variables alone."""
-    remedy = "try another solver, or method='branch', which needs none"
     if not isinstance(answer, Answer) or answer.status not in ("optimal", "infeasible"):
-        raise SolverError(f"the MIP solver returned {answer!r}, which is no Answer; {remedy}")
+        fault = f"the MIP solver returned {answer!r}, which is no Answer"
+        raise SolverError.about(None, fault, OTHER_SOLVER)
     if answer.status == "infeasible":
         return
     ones = answer.ones
     known = all(isinstance(one, int) and 0 <= one < program.binaries for one in ones)
     if not known or len(set(ones)) < len(ones) or not math.isfinite(answer.bound):
-        raise SolverError(f"the MIP solver's {answer!r} does not fit its program; {remedy}")
+        fault = f"the MIP solver's {answer!r} does not fit its program"
+        raise SolverError.about(None, fault, OTHER_SOLVER)
     for position, row in enumerate(program.rows):
         if any(row.coefficients[program.binaries :]):
             continue
         total = math.fsum(row.coefficients[one] for one in ones)
         miss = max(row.lower - total, total - row.upper)
         if miss > 0 and miss > _ROW_TOLERANCE * max(map(abs, row.coefficients), default=0.0):
-            raise SolverError(f"the MIP solver's answer breaks row {position}; {remedy}")
+            fault = f"the MIP solver's answer breaks row {position}"
+            raise SolverError.about(None, fault, OTHER_SOLVER)

@@ -18,7 +18,7 @@ def start_log(problem: Problem, initial: Items | None) -> StartLog:
         return StartLog()
     subset = resolve_items("initial", initial, problem.objective)
     if breach := problem.constraints.breach(subset):
-        raise ArgumentError(f"initial {breach}; pass a set that meets the constraints")
+        raise ArgumentError.about("initial", breach, "pass a set that meets the constraints")
     return StartLog(subset)
 
 

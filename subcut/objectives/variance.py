@@ -11,7 +11,7 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import symmetric
 from subcut._native.records import Recipe
-from subcut.errors import ArgumentError
+from subcut.errors import ArgumentError, Keyword, Part
 from subcut.objectives._input import covariance
 from subcut.objectives._input.matrix import DenseLike, padded
 from subcut.objectives._input.symmetric import read_square_labels
@@ -83,21 +83,19 @@ class VarianceReduction(SetFunction):
 
 
 def _check_solvable(matrix: Floats, noise: float, largest: float) -> None:
-    remedy = f"pass the variance of a measurement's error, such as noise={1e-6 * largest:.1g}"
+    enough = Keyword("noise", float(f"{1e-6 * largest:.1g}"))
+    remedy: tuple[Part, ...] = "pass the variance of a measurement's error, such as ", enough
     if noise > _RANGE * largest:
-        raise ArgumentError(
-            f"noise is {noise}, over {_RANGE:g} times every variance in cov; give both in one unit"
-        )
+        fault = f"is {noise}, over {_RANGE:g} times every variance in ", Keyword("cov")
+        raise ArgumentError.about("noise", fault, "give both in one unit")
     if noise:
         covariance.require_semidefinite(matrix)
-        remedy = f"noise={noise} is too small to make up for that, so {remedy}"
+        remedy = Keyword("noise", noise), " is too small to make up for that, so ", *remedy
     covariance.require_definite(matrix, remedy, noise)
     item = int(matrix.diagonal().argmin())
     if (matrix[item, item] + noise) * _RANGE < largest:
-        raise ArgumentError(
-            f"cov[{item}, {item}] is {matrix[item, item]}, over {_RANGE:g} times below the largest "
-            f"variance; {remedy}"
-        )
+        tiny = f"is {matrix[item, item]}, over {_RANGE:g} times below the largest variance"
+        raise ArgumentError.about(Keyword("cov", place=(item, item)), tiny, remedy)
 
 
 def _by_lapack(recipe: Recipe, noise: float) -> Recipe:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from subcut.core.program import Program
+from subcut.core.program import OTHER_SOLVER, Program
 from subcut.core.stop import Stopped
-from subcut.errors import MissingDependencyError, SolverError
+from subcut.errors import Keyword, MissingDependencyError, SolverError
 from subcut.solvers.guard import FEASIBILITY_TOLERANCE, INTEGER_TOLERANCE, seconds_or_stop
 
 if TYPE_CHECKING:
@@ -27,17 +27,15 @@ def solve_with_gurobipy(program: Program, seconds_left: Callable[[], float]) -> 
     try:
         import gurobipy
     except ImportError as error:
-        raise MissingDependencyError(
-            "solver='gurobipy' needs gurobipy; run `pip install gurobipy`"
-        ) from error
+        solver, remedy = Keyword("solver", "gurobipy"), "run `pip install gurobipy`"
+        raise MissingDependencyError.about(solver, "needs gurobipy", remedy) from error
     try:
         with gurobipy.Env(params=dict(_PARAMETERS)) as env, gurobipy.Model(env=env) as model:
             return _solve(model, program, seconds_left)
     except gurobipy.GurobiError as error:
-        raise SolverError(
-            f"Gurobi failed with error {error.errno} ({error.message}); use solver='cbc', which "
-            "needs no licence and has no size limit"
-        ) from error
+        fault = f"Gurobi failed with error {error.errno} ({error.message})"
+        cbc = "use ", Keyword("solver", "cbc"), ", which needs no licence and has no size limit"
+        raise SolverError.about(None, fault, cbc) from error
 
 
 def _solve(
@@ -63,7 +61,4 @@ def _solve(
         raise Stopped
     if model.Status == GRB.INTERRUPTED:
         raise KeyboardInterrupt
-    raise SolverError(
-        f"Gurobi ended with status {model.Status}; try another solver, or method='branch', "
-        "which needs none"
-    )
+    raise SolverError.about(None, f"Gurobi ended with status {model.Status}", OTHER_SOLVER)

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from subcut.core.program import Program
+from subcut.core.program import OTHER_SOLVER, Program
 from subcut.core.stop import Stopped
-from subcut.errors import MissingDependencyError, SolverError
+from subcut.errors import Keyword, MissingDependencyError, SolverError
 from subcut.solvers.guard import FEASIBILITY_TOLERANCE, INTEGER_TOLERANCE, seconds_or_stop
 
 if TYPE_CHECKING:
@@ -21,16 +21,17 @@ _CBC_PARAMETERS = {
     "presolve": "off",
     "timeMode": "elapsed",
 }
-_INSTALL = "run `pip install mip`, or use method='branch', which needs no MIP solver"
+_INSTALL = "run `pip install mip`, or use ", Keyword("method", "branch"), ", which needs no solver"
 
 
 def solve_with_cbc(program: Program, seconds_left: Callable[[], float]) -> list[float] | None:
     try:
         import mip.cbc
     except ImportError as error:
-        raise MissingDependencyError(f"solver='cbc' needs python-mip; {_INSTALL}") from error
+        named = Keyword("solver", "cbc")
+        raise MissingDependencyError.about(named, "needs python-mip", _INSTALL) from error
     if not mip.cbc.has_cbc:
-        raise MissingDependencyError(f"python-mip could not load CBC; {_INSTALL}")
+        raise MissingDependencyError.about(None, "python-mip could not load CBC", _INSTALL)
     # The solver is always named, because a bare Model() prefers Gurobi.
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
     model.cuts = model.preprocess = 0
@@ -49,15 +50,17 @@ def solve_with_gurobi(program: Program, seconds_left: Callable[[], float]) -> li
     try:
         import mip
     except ImportError as error:
-        raise MissingDependencyError(f"solver='gurobi' needs python-mip; {_INSTALL}") from error
+        named = Keyword("solver", "gurobi")
+        raise MissingDependencyError.about(named, "needs python-mip", _INSTALL) from error
     try:
         model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.GUROBI)
     except (mip.MipBaseException, OSError, AttributeError, StopIteration) as error:
-        raise SolverError(
-            f"python-mip could not start Gurobi ({str(error).strip()}). It needs a full "
-            "installation and licence; the free licence of `pip install gurobipy` gives error "
-            "10009 here, and works with solver='gurobipy'"
-        ) from error
+        fault = f"python-mip could not start Gurobi ({str(error).strip()})"
+        remedy = (
+            "it needs a full installation and licence. The free licence of `pip install gurobipy` "
+            "gives error 10009 here, and works with "
+        )
+        raise SolverError.about(None, fault, (remedy, Keyword("solver", "gurobipy"))) from error
     return _solve(model, program, seconds_left)
 
 
@@ -81,10 +84,8 @@ def _solve(
         unfinished = (mip.OptimizationStatus.FEASIBLE, mip.OptimizationStatus.NO_SOLUTION_FOUND)
         if status in unfinished and math.isfinite(seconds):
             raise Stopped
-        raise SolverError(
-            f"{model.solver_name} ended with status {status.name}; try another solver, or "
-            "method='branch', which needs none"
-        )
+        fault = f"{model.solver_name} ended with status {status.name}"
+        raise SolverError.about(None, fault, OTHER_SOLVER)
     finally:
         # The model and its solver refer to each other.
         model.solver = None

@@ -4,7 +4,7 @@ import attrs
 
 from subcut.core.problem import Problem
 from subcut.core.state import State
-from subcut.errors import ArgumentError
+from subcut.errors import ArgumentError, Keyword
 
 
 @attrs.frozen(kw_only=True)
@@ -22,8 +22,7 @@ class MipState(State):
 
 def check_submodular(problem: Problem, method: str) -> None:
     if not problem.objective.submodular:
-        raise ArgumentError(
-            f"{problem.objective!r} is not submodular, so the rows of {method} could cut off its "
-            'best set. Use method="branch", whose bounds hold for it, or build the objective with '
-            "assume_submodular=True to get a result that rests on that assumption"
-        )
+        fault = f"is not submodular, so the rows of {method} could cut off its best set"
+        branch = "use ", Keyword("method", "branch"), ", whose bounds hold for it, or build the "
+        assume = "objective with ", Keyword("assume_submodular", True), " to assume that it is"
+        raise ArgumentError.about(None, f"{problem.objective!r} {fault}", (*branch, *assume))

@@ -3,23 +3,24 @@
 import contextlib
 import os
 
-from subcut.errors import ArgumentError
+from subcut.errors import ArgumentError, Text
 
 _ALWAYS_FITS = 1 << 26
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _UNKNOWN_MACHINE = 1 << 35
 
 
-def require_memory(size: int, what: str, remedy: str) -> None:
+def require_memory(size: int, what: str, remedy: Text) -> None:
     if size <= _ALWAYS_FITS:
         return
     # The other half is for the caller's own data and for the search.
     allowed = _total_memory() // 2
     if size > allowed:
-        raise ArgumentError(
+        fault = (
             f"{what} needs {size / 2**30:,.1f} GiB of memory, and at most {allowed / 2**30:,.1f} "
-            f"GiB (half of what this process may use) is allowed; {remedy}"
+            "GiB (half of what this process may use) is allowed"
         )
+        raise ArgumentError.about(None, fault, remedy)
 
 
 def _total_memory() -> int:

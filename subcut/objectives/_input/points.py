@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
 from subcut.objectives._input.matrix import (
     Columns,
     DenseLike,
@@ -69,7 +69,7 @@ def all_distances(points: Floats, metric: Metric) -> tuple[Columns, Floats]:
     require_memory(
         8 * n * n,
         f"the distance matrix of {n:,} points",
-        "pass neighbors= (50, say) to keep only each point's nearest distances",
+        ("pass ", Keyword("neighbors", 50), ", say, to keep only each point's nearest distances"),
     )
     columns, farthest = blank_columns(n, n), np.empty(n)
     for rows, block in _distance_blocks(points, metric):

@@ -209,7 +209,7 @@ def altered(objective, **changes):
 
 def test_an_objective_that_is_not_submodular_is_refused(method):
     objective = altered(uniform(5), submodular=False)
-    with pytest.raises(subcut.ArgumentError, match=r'method="branch".*assume_submodular=True'):
+    with pytest.raises(subcut.ArgumentError, match=r"method='branch'.*assume_submodular=True"):
         subcut.maximize(objective, 2, method=method)
 
 
