@@ -1,89 +1,92 @@
-"""Checks the values that a cut method sees against what the user declared."""
+"""Finds breaches of what the user declared. Each check is lazy, and yields one message a breach."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from subcut._checks import Floats, Subset
 from subcut.core.cut import Cut
-from subcut.core.problem import Problem, score_of
+from subcut.core.cuts.oracle import Oracle, minus, plus
 from subcut.errors import ObjectiveError
 
-# Relative to the values compared.
-_TOLERANCE = 1e-9
+Breaches = Iterator[str]
+_GainsAt = tuple[Subset, Floats]
+_TOLERANCE = 1e-9  # A smaller breach, relative to the values compared, is the objective's rounding.
 _NOT_SUBMODULAR = "the objective is not submodular"
 _NO_PROOF = "No proof can rest on it; correct the function"
 
 
-class Audit:
-    """Raises at a violation, or counts it where the user only assumes the property."""
+def count(f: Oracle, breaches: Breaches) -> int:
+    """Run a check: raise at a breach, or count it where the user only assumes the property."""
+    modes = {part.audit for _, part in f.model.recipe.terms}
+    # In a sum, a part that is expected to fail could be the cause.
+    if "count" in modes:
+        return sum(1 for _ in breaches)
+    if "raise" in modes and (message := next(breaches, None)):
+        raise ObjectiveError(message)
+    return 0
 
-    def __init__(self, problem: Problem) -> None:
-        recipe = problem._model.recipe
-        modes = {part.audit for _, part in recipe.terms}
-        self._problem = problem
-        # In a sum, a part that is expected to fail could be the cause.
-        self._counts = "count" in modes
-        self.active = modes != {"off"}
-        self.violations = 0
 
-    def check_monotone(self, subset: Subset, gains: Floats) -> None:
-        """`gains` has one entry per item, and is NaN where it is unknown."""
-        if not self._problem.objective.monotone or (item := _worst(-gains)) is None:
+def of_gains(f: Oracle, subset: Subset, gains: Floats, others: Iterable[_GainsAt]) -> Breaches:
+    """Check the gains at `subset`, alone and against those at smaller and larger sets."""
+    if (item := _worst(-gains)) is not None:
+        yield from _of_monotony(f, subset, item)
+    members = set(subset)
+    for other, other_gains in others:
+        if members.issuperset(other):
+            yield from _of_nested(f, other, subset, gains - other_gains)
+        elif members.issubset(other):
+            yield from _of_nested(f, subset, other, other_gains - gains)
+
+
+def of_ends(f: Oracle, first_gains: Floats, last_gains: Floats) -> Breaches:
+    if f.model.recipe.monotone:
+        for item in np.flatnonzero(last_gains < 0).tolist():
+            yield from _of_monotony(f, minus(f.allowed, item), item)
+        last_gains = np.maximum(last_gains, 0.0)
+    if f.takes_all:
+        yield from _of_nested(f, f.model.rules.included, f.allowed, last_gains - first_gains)
+
+
+def of_score(f: Oracle, subset: Subset, score: float, cuts: Iterable[Cut], top: float) -> Breaches:
+    """`subset` is feasible, so neither the bound `top` nor a row of gains may lie below `score`."""
+    declared = " and monotone, as declared" if f.problem.objective.monotone else ""
+    head, tail = f"{_NOT_SUBMODULAR}{declared}:", f"is worth {score}. {_NO_PROOF}"
+    for cut in (cut for cut in cuts if cut.kind == "gains"):
+        terms = [cut.constant, *(cut.coefficients[item] for item in subset)]
+        if _exceeds(score, total := math.fsum(terms), score, *terms):
+            claim = f"the gains at {list(cut.origin)} bound the set {list(subset)} by {total}"
+            yield f"{head} {claim}, but it {tail}"
             return
-        before, after = self._values(subset, item)
-        if before - after > _TOLERANCE * max(abs(before), abs(after)):
-            self._report(
-                f"the objective is declared monotone, but adding {item} to {list(subset)} lowers "
-                f"it from {before} to {after}; declare monotone=False"
-            )
+    if _exceeds(score, top, score, top):
+        yield f"{head} its gains bound every feasible set by {top}, but {list(subset)} {tail}"
 
-    def check_nested(
-        self, small: Subset, small_gains: Floats, large: Subset, large_gains: Floats
-    ) -> None:
-        """`small` lies in `large`. An item of `large` stands for its gain on top of the rest."""
-        if (item := _worst(large_gains - small_gains)) is None:
-            return
-        large = tuple(other for other in large if other != item)
-        values = (*self._values(small, item), *self._values(large, item))
-        early, late = values[1] - values[0], values[3] - values[2]
-        if late - early > _TOLERANCE * max(map(abs, values)):
-            self._report(
-                f"{_NOT_SUBMODULAR}: item {item} gains {early} after {list(small)}, but {late} "
-                f"after its superset {list(large)}. {_NO_PROOF}"
-            )
 
-    def check_value(self, subset: Subset, value: float, cuts: Iterable[Cut], bound: float) -> None:
-        """`subset` is feasible, so neither `bound` nor a row of gains may lie below `value`."""
-        declared = " and monotone, as declared" if self._problem.objective.monotone else ""
-        for cut in cuts:
-            if cut.kind != "gains":
-                continue
-            terms = [cut.constant, *(cut.coefficients[item] for item in subset)]
-            if value - math.fsum(terms) > _TOLERANCE * max(abs(value), *map(abs, terms)):
-                self._report(
-                    f"{_NOT_SUBMODULAR}{declared}: the gains at {list(cut.origin)} bound the set "
-                    f"{list(subset)} by {math.fsum(terms)}, but it is worth {value}. {_NO_PROOF}"
-                )
-                return
-        if value - bound > _TOLERANCE * max(abs(value), abs(bound)):
-            self._report(
-                f"{_NOT_SUBMODULAR}{declared}: its gains bound every feasible set by {bound}, but "
-                f"{list(subset)} is worth {value}. {_NO_PROOF}"
-            )
+def _of_monotony(f: Oracle, subset: Subset, item: int) -> Breaches:
+    if f.problem.objective.monotone:
+        before, after = f.score(subset), f.score(plus(subset, item))
+        if _exceeds(before, after, before, after):
+            claim = f"adding {item} to {list(subset)} lowers it from {before} to {after}"
+            yield f"the objective is declared monotone, but {claim}; declare monotone=False"
 
-    def _values(self, subset: Subset, item: int) -> tuple[float, float]:
-        grown = tuple(sorted((*subset, item)))
-        return score_of(self._problem, subset), score_of(self._problem, grown)
 
-    def _report(self, message: str) -> None:
-        if not self._counts:
-            raise ObjectiveError(message)
-        self.violations += 1
+def _of_nested(f: Oracle, small: Subset, large: Subset, growth: Floats) -> Breaches:
+    """`growth` is how much more each item seems to gain after the rest of `large`."""
+    if (item := _worst(growth)) is not None:
+        large = minus(large, item)
+        scores = [f.score(s) for s in (small, plus(small, item), large, plus(large, item))]
+        early, late = scores[1] - scores[0], scores[3] - scores[2]
+        if _exceeds(late, early, *scores):
+            claim = f"item {item} gains {early} after {list(small)}, but {late}"
+            yield f"{_NOT_SUBMODULAR}: {claim} after its superset {list(large)}. {_NO_PROOF}"
+
+
+def _exceeds(high: float, low: float, *compared: float) -> bool:
+    return high - low > _TOLERANCE * max(map(abs, compared))
 
 
 def _worst(excess: Floats) -> int | None:
     """The position of the largest entry, if that is positive."""
-    positive = np.where(excess > 0, excess, 0.0)
-    return int(positive.argmax()) if positive.any() else None
+    position = int(np.fmax(excess, 0.0).argmax())
+    return position if excess[position] > 0 else None

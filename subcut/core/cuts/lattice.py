@@ -12,13 +12,11 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.core.program import Row
 
-_BITS = 16
+_BITS = 16  # Of a rounded coefficient. More would bring half a unit near a solver's tolerance.
 # The coefficients of a row that is positive at better sets are multiples of this, and at most 4.
 RESOLUTION = 2.0 ** (2 - _BITS)
-# A row of whole numbers this small needs no room to spare.
-_SMALL = 64
-# Covers the rounding of a few additions.
-_ROUNDING = 2.0**-50
+_SMALL = 64  # A row of whole numbers this small needs no room to spare.
+_ROUNDING = 2.0**-50  # Covers the rounding of a few additions.
 
 
 def at_least(units: Floats, least: int) -> Row:
@@ -46,8 +44,7 @@ def within_budget(costs: list[int], budget: int) -> Row:
 
 def above_level(constant: float, weights: Floats, picks: int, level: float) -> Row | None:
     """A row that holds wherever constant + weights · x > level and Σx ≤ picks; None if all do."""
-    window = _window(constant, weights, picks, level, level)
-    if window is None:
+    if (window := _window(constant, weights, picks, level, level)) is None:
         return None
     weights, need = window
     exponent = _unit_exponent(weights, need / max(picks, 1))
@@ -59,13 +56,12 @@ def under_row(constant: float, weights: Floats, picks: int, level: float, top: f
 
     It is for z from 0 to 1 and Σx ≤ picks. None if it would hold everywhere.
     """
-    window = _window(constant, weights, picks, level, top)
-    if window is None:
+    if (window := _window(constant, weights, picks, level, top)) is None:
         return None
     weights, need = window
     span = (top - level) * (1 - _ROUNDING)
     exponent = _unit_exponent(weights, max(span, need / max(picks, 1)))
-    units = _units_up(np.append(weights, -span), exponent)
+    units = _units_up(np.concatenate((weights, [-span])), exponent)
     return _scaled(units, _units_down(need, exponent) - 0.5, 2.0**_BITS - 1)
 
 
@@ -85,17 +81,14 @@ def _window(
 ) -> tuple[Floats, float] | None:
     """Tame weights, and what they must add up to, for values between `level` and `top`."""
     need = -sum_up([constant, -level])
-    if need > 0:
-        # Rounding noise on a gain of 0 would become a whole unit, and let every tie through.
-        faint = (weights > 0) & (weights < need * 2.0**-_BITS / max(picks, 1))
-        if faint.any():
-            need = -sum_up([-need, largest_value(0.0, weights[faint], picks)])
-            weights = np.where(faint, 0.0, weights)
+    # Rounding noise on a gain of 0 would become a whole unit, and let every tie through.
+    if need > 0 and (faint := (weights > 0) & (weights < need * 2.0**-_BITS / max(picks, 1))).any():
+        need = -sum_up([-need, largest_value(0.0, weights[faint], picks)])
+        weights = np.where(faint, 0.0, weights)
     # A weight that decides the row alone still does so when it is clipped at twice what that takes.
     if (spare := largest_value(-need, weights, picks)) > 0:
         weights = np.maximum(weights, -2 * (spare + max(need, 0.0)))
-    deficit = largest_value(sum_up([need, top, -level]), -weights, picks)
-    if deficit < 0:
+    if (deficit := largest_value(sum_up([need, top, -level]), -weights, picks)) < 0:
         return None
     return (np.minimum(weights, 2 * deficit) if deficit else weights), need
 
@@ -111,7 +104,7 @@ def _units_up(numbers: Floats, exponent: int) -> Floats:
 
 
 def _units_down(number: float, exponent: int) -> int:
-    return -int(_units_up(np.array(-number), exponent))
+    return math.floor(math.ldexp(number, -exponent)) or (-1 if number < 0 else 0)
 
 
 def _scaled(units: Floats, least: float, largest: float) -> Row:

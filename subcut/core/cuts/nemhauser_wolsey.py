@@ -5,7 +5,6 @@ from typing import Self
 import attrs
 
 from subcut.core.cuts import programs, rows
-from subcut.core.cuts.ledger import Ledger
 from subcut.core.cuts.mip_state import MipState, check_submodular
 from subcut.core.problem import Problem
 from subcut.core.state import Method, Services, Start
@@ -33,12 +32,15 @@ class NemhauserWolseyState(MipState):
     method: NemhauserWolsey
 
     def _advance(self, problem: Problem, services: Services) -> Self:
-        ledger = Ledger(problem, self, services)
-        if not self.cuts:
-            for prefix in rows.greedy_prefixes(ledger, self.best):
-                rows.add_gains_row(ledger, prefix)
-        peak = programs.lower_the_bound(ledger, ledger.cuts)
-        if peak is not None and not rows.add_gains_row(ledger, peak):
+        known = self._knowledge(problem, services)
+        prefix = None if self.cuts else known.rules.included
+        while prefix is not None:
+            known = rows.with_gains_row(known, prefix)
+            prefix = rows.next_greedy_prefix(known, prefix, self.best)
+        known, peak = programs.highest_peak(known, known.cuts)
+        if peak is None:
+            return self._updated(known)
+        if (grown := rows.with_gains_row(known, peak)) is known:
             # The solver's view of the row at `peak` is too coarse to show that it is no better.
-            rows.add_visited_row(ledger, peak)
-        return ledger.applied_to(self)
+            grown = known.adding(rows.conflict(known, peak, with_supersets=False))
+        return self._updated(grown)

@@ -1,7 +1,7 @@
 """The BILP of Eq. 9 and the bounding MIP of Eq. 10, over the items that are still live."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import attrs
 import numpy as np
@@ -9,138 +9,109 @@ import numpy as np
 from subcut._checks import Floats, Indices, Subset
 from subcut.core.cut import Cut
 from subcut.core.cuts import lattice, rows
-from subcut.core.cuts.ledger import Ledger
-from subcut.core.program import Answer, Program, Row, check_answer
+from subcut.core.cuts.knowledge import Knowledge
+from subcut.core.cuts.oracle import plus
+from subcut.core.program import Program, Row, check_answer
 
-# Added to the solver's bound, as a share of the gap that is left.
-_BOUND_PAD = 1e-6
-
-
-def farthest_from(ledger: Ledger, cut: Cut, *, plain: bool) -> Subset | None:
-    """Eq. 9: offer and return the set of the polytope that lies farthest beyond `cut`.
-
-    The new cut is a row as well as the objective, so the paper's stopping rule, that no set lies
-    beyond it, shows as an infeasible program. Then the ledger is closed and the result is None.
-    """
-    if ledger.closed:
-        return None
-    live = ledger.live
-    polytope = _constraint_rows(ledger, live, full=not plain)
-    for row in _in_force(ledger, ledger.cuts):
-        ledger.watch()
-        constant, weights = _restricted(ledger, row, live)
-        if not row.bounds_objective:
-            polytope.append(lattice.positive(constant, weights))
-        elif not plain:
-            polytope += _some(lattice.above_level(constant, weights, _picks(ledger), ledger.level))
-    objective = tuple(_restricted(ledger, cut, live)[1].tolist())
-    found = _solve(ledger, Program(objective, tuple(polytope), len(live)), live)
-    if found is None:
-        return None
-    ledger.offer(found[0])
-    return found[0]
+_BOUND_PAD = 1e-6  # Added to a solver's bound for its tolerances, as a share of the gap.
 
 
-def lower_the_bound(ledger: Ledger, cuts: Sequence[Cut]) -> Subset | None:
-    """Eq. 10 over `cuts`: lower the ledger's bound, and offer and return the set that attains it.
+def farthest(
+    known: Knowledge, beyond: Cut, polytope: Iterable[Cut], only_full_sets: bool
+) -> tuple[Knowledge, Subset | None]:
+    """Eq. 9: the set of the polytope that lies farthest beyond a cut. None if it has no set."""
+    live, level = known.live, known.level
+    found = _constraint_rows(known, live, only_full_sets)
+    for cut in _in_force(known, polytope):
+        known.f.watch()
+        constant, weights = _restricted(known, cut, live)
+        if not cut.bounds_objective:
+            found.append(lattice.positive(constant, weights))
+        elif row := lattice.above_level(constant, weights, known.f.picks, level):
+            found.append(row)
+    objective = tuple(_restricted(known, beyond, live)[1].tolist())
+    return _solve(known, Program(objective, tuple(found), len(live)))[:2]
+
+
+def highest_peak(known: Knowledge, cuts: Iterable[Cut]) -> tuple[Knowledge, Subset | None]:
+    """Eq. 10 over `cuts`: lower the bound, and offer the set that attains it. None once closed.
 
     The variable is not η but z = (η − level) / (top − level), where top is the bound so far. The
-    solver's error is then a share of the gap, whatever the scale and offset of the data. The
-    result is None once the ledger is closed.
+    solver's error is then a share of the gap, whatever the scale and offset of the data.
     """
-    live, picks = ledger.live, _picks(ledger)
-    cuts = _in_force(ledger, cuts)
-    restricted = [(cut.bounds_objective, *_restricted(ledger, cut, live)) for cut in cuts]
-    for bounds_objective, constant, weights in restricted:
-        if bounds_objective:
-            ledger.limit(lattice.largest_value(constant, weights, picks))
-    if ledger.closed:
-        return None
-    level, top = ledger.level, ledger.bound
-    binary = _constraint_rows(ledger, live, full=True)
-    mixed: list[Row] = []
-    for bounds_objective, constant, weights in restricted:
-        ledger.watch()
-        if not bounds_objective:
+    live, picks = known.live, known.f.picks
+    lines = [(cut, *_restricted(known, cut, live)) for cut in _in_force(known, cuts)]
+    tops = [lattice.largest_value(b, w, picks) for cut, b, w in lines if cut.bounds_objective]
+    known = known.bounded_by(min(tops, default=math.inf))
+    if known.closed:
+        return known, None
+    level, top = known.level, known.bound
+    binary, mixed = _constraint_rows(known, live, only_full_sets=True), []
+    for cut, constant, weights in lines:
+        known.f.watch()
+        if not cut.bounds_objective:
             binary.append(lattice.positive(constant, weights))
-        elif (row := lattice.under_row(constant, weights, picks, level, top)) is not None:
+        elif row := lattice.under_row(constant, weights, picks, level, top):
             mixed.append(row)
-            if constant <= level and row.lower <= 0:
-                # The room that this row has to spare would let all ties with γ through.
-                binary += _some(lattice.above_level(constant, weights, picks, level))
-    objective = (0.0,) * len(live) + (1.0,)
-    program = Program(objective, (*_widened(binary, 1), *mixed), len(live), ((0.0, 1.0),))
-    found = _solve(ledger, program, live)
-    if found is None:
-        return None
-    subset, share = found
-    ledger.offer(subset)
-    ledger.limit(lattice.sum_up([level, (top - level) * (max(share, 0.0) + _BOUND_PAD)]))
-    return None if ledger.closed else subset
+            # The room that such a row has to spare would let all ties with γ through.
+            lets_ties_in = constant <= level and row.lower <= 0
+            if lets_ties_in and (strict := lattice.above_level(constant, weights, picks, level)):
+                binary.append(strict)
+    objective, all_rows = (0.0,) * len(live) + (1.0,), (*(_widened(r, 1) for r in binary), *mixed)
+    known, peak, z = _solve(known, Program(objective, all_rows, len(live), ((0.0, 1.0),)))
+    if peak is None:
+        return known.bounded_by(level), None
+    eta = lattice.sum_up([level, (top - level) * (max(z, 0.0) + _BOUND_PAD)])
+    known = known.offered(peak).bounded_by(eta)
+    return known, None if known.closed else peak
 
 
-def _in_force(ledger: Ledger, cuts: Sequence[Cut]) -> list[Cut]:
-    """`cuts` without those made for a removed item, or replaced since. Dense rows slow a solver."""
-    removed = set(ledger.removed)
-    latest: dict[tuple[str, Subset], Cut] = {}
-    for cut in cuts:
-        if cut.kind not in ("dual-forced", "conflict") or removed.isdisjoint(cut.origin):
-            latest[cut.kind, cut.origin] = cut
-    return list(latest.values())
-
-
-def _solve(ledger: Ledger, program: Program, live: Indices) -> tuple[Subset, float] | None:
-    """A feasible set and the solver's bound. Without one no set is better: close the ledger."""
-    while (answer := _answer(ledger, program)).status == "optimal":
-        subset = tuple(sorted([*ledger.rules.included, *live[list(answer.ones)].tolist()]))
-        if ledger.problem.constraints.breach(subset) is None:
-            return subset, answer.bound
+def _solve(known: Knowledge, program: Program) -> tuple[Knowledge, Subset | None, float]:
+    """A feasible set, if the program has one, and the solver's bound."""
+    while True:
+        known.f.watch()
+        answer = known.f.services.solve(program)
+        check_answer(program, answer)
+        if answer.status == "infeasible":
+            return known, None, -math.inf
+        subset = plus(known.rules.included, *known.live[list(answer.ones)].tolist())
+        if known.f.problem.constraints.breach(subset) is None:
+            return known, subset, answer.bound
         # The budget is the only constraint whose row is rounded.
-        cover = lattice.positive(*_restricted(ledger, rows.add_cover_row(ledger, subset), live))
-        added = _widened([cover], len(program.continuous))
-        program = attrs.evolve(program, rows=(*program.rows, *added))
-    ledger.limit(-math.inf)
-    return None
+        cover = rows.cover(known, subset)
+        row = lattice.positive(*_restricted(known, cover, known.live))
+        all_rows = (*program.rows, _widened(row, len(program.continuous)))
+        known, program = known.adding(cover), attrs.evolve(program, rows=all_rows)
 
 
-def _answer(ledger: Ledger, program: Program) -> Answer:
-    ledger.watch()
-    answer = ledger.services.solve(program)
-    check_answer(program, answer)
-    return answer
+def _in_force(known: Knowledge, cuts: Iterable[Cut]) -> Iterable[Cut]:
+    """`cuts` without those made for a removed item, or replaced since. Dense rows slow a solver."""
+    removed, forcing = set(known.removed), ("dual-forced", "conflict")
+    kept = (cut for cut in cuts if cut.kind not in forcing or removed.isdisjoint(cut.origin))
+    return {(cut.kind, cut.origin): cut for cut in kept}.values()
 
 
-def _constraint_rows(ledger: Ledger, live: Indices, *, full: bool) -> list[Row]:
-    """With `full`, only sets of the largest size where a better set can always be grown to one."""
-    rules = ledger.rules
-    included = list(rules.included)
-    grows = full and ledger.recipe.monotone and not len(rules.costs)
-    least = _picks(ledger) if grows else max(0, rules.min_size - len(included))
-    found = [Row((1.0,) * len(live), float(least), float(_picks(ledger)))]
+def _constraint_rows(known: Knowledge, live: Indices, only_full_sets: bool) -> list[Row]:
+    """Sets are held to the largest size only where a better set can always be grown to it."""
+    rules, included = known.rules, list(known.rules.included)
+    grows = only_full_sets and known.f.model.recipe.monotone and not len(rules.costs)
+    least = known.f.picks if grows else max(0, rules.min_size - len(included))
+    found = [Row((1.0,) * len(live), float(least), float(known.f.picks))]
     if len(rules.costs):
         spare = rules.budget - sum(rules.costs[included].tolist())
         found.append(lattice.within_budget(rules.costs[live].tolist(), spare))
     for group, limit in enumerate(rules.group_limits.tolist()):
         room = limit - int((rules.groups[included] == group).sum())
-        members = rules.groups[live] == group
-        if members.sum() > room:
+        if (members := rules.groups[live] == group).sum() > room:
             found.append(lattice.at_least(np.where(members, -1.0, 0.0), -room))
     return found
 
 
-def _picks(ledger: Ledger) -> int:
-    return ledger.rules.max_size - len(ledger.rules.included)
-
-
-def _restricted(ledger: Ledger, cut: Cut, live: Indices) -> tuple[float, Floats]:
+def _restricted(known: Knowledge, cut: Cut, live: Indices) -> tuple[float, Floats]:
     """The row with `include` at 1, and every other item that is not live at 0."""
-    forced = [cut.coefficients[item] for item in ledger.rules.included]
+    forced = [cut.coefficients[item] for item in known.rules.included]
     return lattice.sum_up([cut.constant, *forced]), np.array(cut.coefficients)[live]
 
 
-def _widened(binary: Iterable[Row], extra: int) -> list[Row]:
-    return [Row(row.coefficients + (0.0,) * extra, row.lower, row.upper) for row in binary]
-
-
-def _some(row: Row | None) -> list[Row]:
-    return [] if row is None else [row]
+def _widened(row: Row, continuous: int) -> Row:
+    return Row(row.coefficients + (0.0,) * continuous, row.lower, row.upper)

@@ -1,138 +1,121 @@
 """The rows that any submodular objective has: the paper's cut, marginal gains, and exclusions."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subcut._checks import Floats, Subset
 from subcut._native import lovasz
 from subcut.core.cut import Cut
+from subcut.core.cuts.knowledge import Knowledge
 from subcut.core.cuts.lattice import RESOLUTION
-from subcut.core.cuts.ledger import Ledger
+from subcut.core.cuts.oracle import minus, plus
 
 
-def picks_of(ledger: Ledger, subset: Subset) -> list[int]:
+def row(known: Knowledge, kind: str, origin: Subset, constant: float, weights: Floats) -> Cut:
+    return Cut(
+        kind=kind,
+        origin=origin,
+        iteration=known.iteration,
+        constant=float(constant),
+        coefficients=tuple(weights.tolist()),
+        offset=known.incumbent.gamma - known.f.model.unit * known.incumbent.score,
+        unit=known.f.model.unit,
+    )
+
+
+def picks_of(known: Knowledge, subset: Subset) -> list[int]:
     """The items of `subset` that `include` does not force."""
-    return [item for item in subset if item not in ledger.rules.included]
+    return [item for item in subset if item not in known.rules.included]
 
 
-def add_submodularity_cut(ledger: Ledger, subset: Subset) -> Cut:
-    """Offer the best neighbor of a feasible set, then cut that set off.
-
-    The geometry is that of T ↦ f(include ∪ T) on the items that the constraints leave free.
-    """
-    free = ledger.rules.free
-    value, gains = ledger.gains(subset)
-    members = picks_of(ledger, subset)
-    inside = np.isin(free, members)
-    moved = _values_after(ledger, subset)
-    pivot = -1
-    if members and len(subset) == ledger.rules.max_size and not inside.all():
-        swaps = np.array([_values_after(ledger, _without(subset, item)) for item in members])
-        entering = _offer_best_neighbor(ledger, subset, members, swaps)
-        moved[members] = swaps[:, entering]
-        pivot = int(np.searchsorted(free, entering))
-    else:
+def submodularity_cut(known: Knowledge, vertex: Subset) -> tuple[Knowledge, Cut]:
+    """Offer the best neighbor, then cut off `vertex`: Section 3.1, for T ↦ f(include ∪ T)."""
+    known, members, free = known.measuring(vertex), picks_of(known, vertex), known.rules.free
+    # Per item, at least the score of the vertex with that item added, dropped or swapped for j*.
+    moved = _scores_after(known, [vertex])[0]
+    if len(vertex) == known.rules.max_size and 0 < len(members) < len(free):
+        # The directions of Eq. 8, which turn on the item j*.
         for item in members:
-            smaller = ledger.value(_without(subset, item))
-            moved[item] = smaller + ledger.noise(smaller)
-    first, last = ledger.first_gains[free], ledger.last_gains[free]
-    thetas = lovasz.thetas(inside, pivot, value, ledger.level, moved[free], first, last)
-    constant, weights = lovasz.cut(inside, pivot, thetas, RESOLUTION)
-    coefficients = np.zeros(len(gains))
-    coefficients[free] = weights
-    return ledger.add("submodularity", subset, constant, coefficients)
+            known = known.measuring(minus(vertex, item))
+        swaps = _scores_after(known, [minus(vertex, item) for item in members])
+        known, entering = _best_neighbor(known, vertex, members, swaps)
+        moved[members], pivot = swaps[:, entering], int(np.searchsorted(free, entering))
+    else:
+        # The directions e_j and −e_i.
+        smaller = np.array([known.f.score(minus(vertex, item)) for item in members])
+        moved[members], pivot = smaller + known.f.noise(smaller), -1
+    # Eq. 5: how far each leads until the extension is γ. Eq. 6: the plane through those points.
+    inside, score = (free[:, None] == members).any(axis=1), known.measured[vertex][0]
+    first, last, weights = known.first_gains[free], known.last_gains[free], np.zeros(len(moved))
+    thetas = lovasz.thetas(inside, pivot, score, known.level, moved[free], first, last)
+    constant, weights[free] = lovasz.cut(inside, pivot, thetas, RESOLUTION)
+    return known, row(known, "submodularity", vertex, constant, weights)
 
 
-def _without(subset: Subset, item: int) -> Subset:
-    return tuple(other for other in subset if other != item)
+def _scores_after(known: Knowledge, subsets: list[Subset]) -> Floats:
+    """Per measured set and item, at least f(set + item)."""
+    scores: Floats = np.array([[known.measured[subset][0]] for subset in subsets])
+    gains: Floats = np.array([known.measured[subset][1] for subset in subsets])
+    return scores + gains + known.f.noise(np.abs(scores) + np.abs(gains))
 
 
-def _values_after(ledger: Ledger, subset: Subset) -> Floats:
-    """Per item, at least f(subset + item)."""
-    value, gains = ledger.gains(subset)
-    return value + gains + ledger.noise(abs(value) + np.abs(gains))
-
-
-def _offer_best_neighbor(ledger: Ledger, subset: Subset, members: list[int], swaps: Floats) -> int:
-    """Return j*, which comes from a feasible neighbor wherever there is one."""
-    exists = ~np.isnan(swaps)
+def _best_neighbor(
+    known: Knowledge, vertex: Subset, members: list[int], swaps: Floats
+) -> tuple[Knowledge, int]:
+    """Offer the best feasible swap and return its j*. Without one, any best swap names j*."""
+    rules, exists = known.rules, ~np.isnan(swaps)
     exists[:, members] = False
-    neighbor = lovasz.best_neighbor(swaps, exists & _feasible_swaps(ledger, subset, members))
-    if neighbor is None:
-        return int(np.where(exists, swaps, -np.inf).max(axis=0).argmax())
-    position, entering = neighbor
-    ledger.offer(tuple(sorted((*_without(subset, members[position]), entering))))
-    return entering
-
-
-def _feasible_swaps(ledger: Ledger, subset: Subset, members: list[int]) -> NDArray[np.bool_]:
-    rules = ledger.rules
-    feasible = np.ones((len(members), ledger.problem.n), bool)
+    feasible = exists.copy()
     if len(rules.costs):
-        spare = rules.budget - rules.costs[list(subset)].sum()
+        spare = rules.budget - rules.costs[list(vertex)].sum()
         feasible &= rules.costs <= spare + rules.costs[members, None]
     if len(rules.groups):
-        counts = np.bincount(rules.groups[list(subset)], minlength=len(rules.group_limits))
+        counts = np.bincount(rules.groups[list(vertex)], minlength=len(rules.group_limits))
         has_room = (counts < rules.group_limits)[rules.groups]
         feasible &= has_room | (rules.groups == rules.groups[members, None])
-    return feasible
+    if (neighbor := lovasz.best_neighbor(swaps, feasible)) is None:
+        return known, int(np.where(exists, swaps, -np.inf).max(axis=0).argmax())
+    position, entering = neighbor
+    return known.offered(plus(minus(vertex, members[position]), entering)), entering
 
 
-def add_gains_row(ledger: Ledger, subset: Subset, *, always_tau: bool = False) -> bool:
-    """Add f(T) ≤ f(S) + Σ_{T∖S} ρ_j(S) − Σ_{S∖T} τ_i. False if that row is there already.
-
-    Eq. 10 is the case τ = 0, which holds for a monotone objective only.
-    """
-    if any(cut.kind == "gains" and cut.origin == subset for cut in ledger.cuts):
-        return False
-    value, gains = ledger.gains(subset)
-    coefficients = np.nan_to_num(gains)
-    members = picks_of(ledger, subset)
-    if always_tau or not ledger.recipe.monotone:
-        coefficients[members] = ledger.last_gains[members]
-    terms = [value, *(-coefficients[members]).tolist()]
-    constant = math.fsum(terms) + ledger.noise(math.fsum(map(abs, terms)))
-    ledger.add("gains", subset, float(constant), coefficients)
-    return True
+def with_gains_row(known: Knowledge, subset: Subset, *, always_tau: bool = False) -> Knowledge:
+    """Add f(T) ≤ f(S) + Σ_{T∖S} ρ_j(S) − Σ_{S∖T} τ_i, or return `known` itself if it has that."""
+    if any(cut.kind == "gains" and cut.origin == subset for cut in known.cuts):
+        return known
+    known, members = known.measuring(subset), picks_of(known, subset)
+    score, gains = known.measured[subset]
+    weights = np.nan_to_num(gains)
+    if always_tau or not known.f.model.recipe.monotone:  # Otherwise τ = 0, as in Eq. 10.
+        weights[members] = known.last_gains[members]
+    terms = [score, *(-weights[members]).tolist()]
+    constant = math.fsum(terms) + known.f.noise(math.fsum(map(abs, terms)))
+    return known.adding(row(known, "gains", subset, float(constant), weights))
 
 
-def greedy_prefixes(ledger: Ledger, subset: Subset) -> Iterator[Subset]:
-    """The sets from `include` up to `subset`, each grown by the member that gains most."""
-    prefix, rest = ledger.rules.included, picks_of(ledger, subset)
-    yield prefix
-    while rest:
-        item = rest.pop(int(ledger.gains(prefix)[1][rest].argmax()))
-        prefix = tuple(sorted((*prefix, item)))
-        yield prefix
+def next_greedy_prefix(known: Knowledge, prefix: Subset, subset: Subset) -> Subset | None:
+    """A measured `prefix` with the item of `subset` that gains most. None if none is left."""
+    rest = [item for item in subset if item not in prefix]
+    return plus(prefix, rest[known.measured[prefix][1][rest].argmax()]) if rest else None
 
 
-def add_visited_row(ledger: Ledger, subset: Subset) -> None:
-    members = picks_of(ledger, subset)
-    coefficients = np.zeros(ledger.problem.n)
-    coefficients[ledger.rules.free] = 1.0
-    coefficients[members] = -1.0
-    ledger.add("visited", subset, len(members), coefficients)
+def conflict(known: Knowledge, subset: Subset, *, with_supersets: bool = True) -> Cut:
+    """Cuts off `subset`, which is no better than γ."""
+    members, weights = picks_of(known, subset), np.zeros(known.f.problem.n)
+    weights[known.rules.free] = 0.0 if with_supersets else 1.0
+    weights[members] = -1.0
+    return row(known, "conflict" if with_supersets else "visited", subset, len(members), weights)
 
 
-def add_conflict_row(ledger: Ledger, subset: Subset) -> None:
-    members = picks_of(ledger, subset)
-    coefficients = np.zeros(ledger.problem.n)
-    coefficients[members] = -1.0
-    ledger.add("conflict", subset, len(members), coefficients)
-
-
-def add_cover_row(ledger: Ledger, subset: Subset) -> Cut:
-    """Cut off a set that is over the budget by less than a solver can see."""
-    rules = ledger.rules
-    cover = sorted(picks_of(ledger, subset), key=lambda item: rules.costs[item])
-    excess = sum(rules.costs[list(subset)].tolist()) - rules.budget
-    while rules.costs[cover[0]] < excess:
-        excess -= int(rules.costs[cover.pop(0)])
+def cover(known: Knowledge, subset: Subset) -> Cut:
+    """Cuts off a set that is over the budget by less than a solver can see."""
+    costs, free = known.rules.costs, known.rules.free
+    members = sorted(picks_of(known, subset), key=lambda item: costs[item])
+    excess = sum(costs[list(subset)].tolist()) - known.rules.budget
+    while costs[members[0]] < excess:
+        excess -= int(costs[members.pop(0)])
     # An item as dear as any in the cover can stand in for one of them.
-    coefficients = np.zeros(ledger.problem.n)
-    coefficients[rules.free[rules.costs[rules.free] >= rules.costs[cover[-1]]]] = -1.0
-    coefficients[cover] = -1.0
-    return ledger.add("cover", subset, len(cover), coefficients)
+    weights = np.zeros(known.f.problem.n)
+    weights[[*members, *free[costs[free] >= costs[members[-1]]]]] = -1.0
+    return row(known, "cover", subset, len(members), weights)

@@ -262,11 +262,11 @@ def test_information_gain_is_never_asked_for_all_items(with_a_cut, method):
 
 
 def test_probing_that_takes_many_steps_loses_no_set(monkeypatch):
-    monkeypatch.setattr(extra_rows, "_ITEMS_PER_STEP", 9)
-    monkeypatch.setattr(extra_rows, "_PAIRS_PER_STEP", 20)
+    monkeypatch.setattr(extra_rows, "_ITEMS_AT_ONCE", 9)
+    monkeypatch.setattr(extra_rows, "_PAIRS_AT_ONCE", 20)
     monkeypatch.setattr(extra_rows, "_CONFLICTS_PER_SET", 0)
-    monkeypatch.setattr(extra_rows, "_ROOT_ITERATIONS", 1)
-    monkeypatch.setattr(extra_rows, "_FORCED_ITERATIONS", 1)
+    monkeypatch.setattr(extra_rows, "_ROOT_STEPS", 1)
+    monkeypatch.setattr(extra_rows, "_FORCED_STEPS", 1)
     objective, f = cases.facility(np.random.default_rng(0).random((80, 9)))
     states = check_run(objective, f, Cuts(), {"k": 3})
     assert any(9 < state.probed < 18 for state in states)
