@@ -178,7 +178,7 @@ def listed(name: str, items: object) -> list[object]:
     return entries
 
 
-def index(name: str, entry: object, n: int) -> int:
+def index(name: str | Keyword, entry: object, n: int) -> int:
     if not isinstance(entry, int | np.integer):
         raise ArgumentTypeError.about(name, f"holds {shown(entry)}", "pass whole-number indices")
     if not 0 <= entry < n:

@@ -22,6 +22,7 @@ def is_feasible(
     exclude=(),
     groups=None,
     group_limits=None,
+    conflicts=(),
 ):
     counts = Counter(groups[item] for item in subset) if groups is not None else {}
     return (
@@ -31,6 +32,7 @@ def is_feasible(
         and set(include) <= set(subset)
         and not set(exclude) & set(subset)
         and all(count <= group_limits.get(group, count) for group, count in counts.items())
+        and not any(first in subset and second in subset for first, second in conflicts)
     )
 
 
@@ -52,6 +54,9 @@ CONSTRAINT_KINDS = ("k", "min_size", "budget", "include", "exclude", "groups")
 
 def random_constraints(rng, n, kinds=None):
     """Those of `kinds`, or a random mix. They may clash."""
+    # Conflicts have a generator of their own, which leaves the draws of `rng` as they are.
+    own_rng = np.random.default_rng(rng.bit_generator.state["state"]["state"])
+    has_conflicts = own_rng.random() < 0.35 if kinds is None else "conflicts" in kinds
     if kinds is None:
         kinds = [kind for kind in CONSTRAINT_KINDS if rng.random() < 0.35]
     constraints = {}
@@ -71,7 +76,14 @@ def random_constraints(rng, n, kinds=None):
         groups = rng.choice(["a", "b", "c"], n).tolist()
         limits = {group: int(rng.integers(0, 3)) for group in sorted(set(groups))[:2]}
         constraints |= {"groups": groups, "group_limits": limits}
+    if has_conflicts:
+        constraints["conflicts"] = random_conflicts(own_rng, n)
     return constraints
+
+
+def random_conflicts(rng, n):
+    density = rng.choice([0.1, 0.3, 0.6])
+    return [pair for pair in itertools.combinations(range(n), 2) if rng.random() < density]
 
 
 def check_against_brute_force(objective, definition, constraints, method="branch", slack=0.0):
@@ -116,7 +128,7 @@ def knowing(problem, optimal_set, slack=0.0):
     `slack` is the absolute rounding of the objective there.
     """
     model = problem._model
-    subset = problem.constraints.cheapest_completion(tuple(optimal_set), model.rules.min_size)
+    subset = problem.constraints.completion(tuple(optimal_set), model.rules.min_size)
     floor = engine.value(model.recipe, subset) - slack / model.unit
     problem = copy.copy(problem)
     object.__setattr__(problem, "_model", attrs.evolve(model, known_optimum=(subset, floor)))

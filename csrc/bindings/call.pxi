@@ -86,6 +86,10 @@ cdef class Call:
             out.groups = <const int *>address(rules.groups, &length)
             out.group_limits = <const int *>address(rules.group_limits, &length)
             out.group_count = length
+        if rules.conflicts is not None:
+            out.rivals = <const int *>address(rules.conflicts.rivals, &length)
+            out.rival_starts = <const int64_t *>address(rules.conflicts.starts, &length)
+            out.item_count = length - 1
         if model.known_optimum is not None:
             subset, self.context.optimum.value = model.known_optimum
             self.held.append(np.isin(np.arange(self.recipe.n), subset))

@@ -66,6 +66,9 @@ cdef extern from "search/jobs.h" nogil:
         const int *groups
         const int *group_limits
         int group_count
+        const int *rivals
+        const int64_t *rival_starts
+        int item_count
 
     ctypedef struct sc_items:
         const int *items

@@ -6,7 +6,7 @@
 
 #include "runtime/context.h"
 
-/* The Rules of subcut/_native/records.py. `costs` and `groups` are NULL when unused. */
+/* The Rules of subcut/_native/records.py. `costs`, `groups` and `rivals` are NULL when unused. */
 typedef struct {
     int max_size, min_size;
     const int *included, *free;
@@ -15,6 +15,10 @@ typedef struct {
     int64_t budget;
     const int *groups, *group_limits;
     int group_count;
+    /* Item j is in conflict with rivals[rival_starts[j]] up to rivals[rival_starts[j + 1]]. */
+    const int *rivals;
+    const int64_t *rival_starts;
+    int item_count;
 } sc_rules;
 
 typedef struct {
@@ -23,25 +27,42 @@ typedef struct {
     int picks, needed;
     int64_t budget;
     int *group_picks;
+    /* By item, or NULL without conflicts: how many of its rivals are taken. */
+    int *rivals_taken;
+    sc_context *context;
 } sc_room;
 
 static inline sc_room sc_new_room(sc_context *context, const sc_rules *rules) {
-    sc_room room = {rules, rules->max_size, rules->min_size, rules->budget, NULL};
+    sc_room room = {rules, rules->max_size, rules->min_size, rules->budget, NULL, NULL, context};
     if (rules->groups) {
         room.group_picks = SC_NEW(context, int, rules->group_count);
         memcpy(room.group_picks, rules->group_limits, (size_t)rules->group_count * sizeof(int));
     }
+    if (rules->rivals) room.rivals_taken = SC_NEW(context, int, rules->item_count);
     return room;
 }
 
+/* Make `to` allow what `from` does. Both come from sc_new_room, with the same rules. */
+static inline void sc_copy_room(sc_room *to, const sc_room *from) {
+    const sc_rules *rules = from->rules;
+    to->picks = from->picks;
+    to->needed = from->needed;
+    to->budget = from->budget;
+    if (rules->groups)
+        memcpy(to->group_picks, from->group_picks, (size_t)rules->group_count * sizeof(int));
+    if (rules->rivals)
+        memcpy(to->rivals_taken, from->rivals_taken, (size_t)rules->item_count * sizeof(int));
+}
+
 static inline bool sc_only_counts(const sc_room *room) {
-    return !room->rules->costs && !room->rules->groups;
+    return !room->rules->costs && !room->rules->groups && !room->rules->rivals;
 }
 
 static inline bool sc_fits(const sc_room *room, int item) {
     const sc_rules *rules = room->rules;
     return room->picks > 0 && (!rules->costs || rules->costs[item] <= room->budget) &&
-           (!rules->groups || room->group_picks[rules->groups[item]] > 0);
+           (!rules->groups || room->group_picks[rules->groups[item]] > 0) &&
+           (!rules->rivals || !room->rivals_taken[item]);
 }
 
 static inline void sc_change_room(sc_room *room, int item, int change) {
@@ -50,6 +71,11 @@ static inline void sc_change_room(sc_room *room, int item, int change) {
     room->needed += change;
     if (rules->costs) room->budget += change * rules->costs[item];
     if (rules->groups) room->group_picks[rules->groups[item]] += change;
+    if (!rules->rivals) return;
+    int64_t first = rules->rival_starts[item], end = rules->rival_starts[item + 1];
+    for (int64_t at = first; at < end; at++) room->rivals_taken[rules->rivals[at]] -= change;
+    /* No poll, which could abandon swap search halfway through an exchange. */
+    room->context->work += end - first;
 }
 
 static inline void sc_occupy(sc_room *room, int item) { sc_change_room(room, item, -1); }

@@ -21,8 +21,16 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
     if (rules->groups) {
         selection.displaced_in_group = SC_NEW(context, double, rules->group_count);
         selection.group_counts = SC_NEW(context, int, rules->group_count);
+    }
+    if (rules->groups || rules->rivals) {
         selection.order = SC_NEW(context, int, count);
         selection.ranks = SC_NEW(context, int, count);
+    }
+    if (rules->rivals) {
+        selection.displaced_by = SC_NEW(context, double, count);
+        selection.clique_of = SC_NEW(context, int, rules->item_count);
+        selection.clique_sizes = SC_NEW(context, int, count);
+        selection.rivals_in_clique = SC_NEW(context, int, count);
     }
     if (rules->costs) {
         selection.priced = SC_NEW(context, double, count);
@@ -77,11 +85,66 @@ static void choose_by_group(sc_selection *self, const sc_room *room, const int *
     sc_spend(self->context, 30 + 40 * (int64_t)count);
 }
 
-/* The best set under the limits on counts and groups, whatever it costs. */
+/* The first clique that holds only rivals of `item`, or 0. A clique stays within one group, so that
+ * cliques, groups and the count together are still a matroid. */
+static int clique_to_join(sc_selection *self, const sc_rules *rules, const int *items, int item) {
+    const int *first = rules->rivals + rules->rival_starts[item];
+    const int *end = rules->rivals + rules->rival_starts[item + 1];
+    int found = 0;
+    for (const int *rival = first; rival < end; rival++) {
+        int clique = self->clique_of[*rival];
+        if (!clique || ++self->rivals_in_clique[clique] < self->clique_sizes[clique]) continue;
+        int leader = items[self->chosen[clique - 1]];
+        if (rules->groups && rules->groups[leader] != rules->groups[item]) continue;
+        if (!found || clique < found) found = clique;
+    }
+    memset(self->rivals_in_clique, 0, ((size_t)self->size + 1) * sizeof(int));
+    sc_spend(self->context, 10 + 2 * (end - first) + self->size / 8);
+    return found;
+}
+
+/* By falling weight, an item joins a clique or is chosen to lead a new one. Cliques that follow the
+ * weights hold the very items that compete for a place, which no fixed partition does. */
+static void choose_by_clique(sc_selection *self, const sc_room *room, const int *items, int count,
+                             int picks, int needed) {
+    const int *groups = room->rules->groups;
+    sc_rank(self->weights, count, self->order, self->ranks);
+    for (int i = 0; groups && i < count; i++) self->group_counts[groups[items[i]]] = 0;
+    self->size = 0;
+    self->replacement = 0;
+    for (int i = 0; i < count; i++) {
+        int position = self->order[i], item = items[position];
+        double weight = self->weights[position];
+        bool is_wanted =
+            self->size < picks && (weight > 0 || self->size < needed) &&
+            (!groups || self->group_counts[groups[item]] < room->group_picks[groups[item]]);
+        int clique = is_wanted ? clique_to_join(self, room->rules, items, item) : 0;
+        if (is_wanted && !clique) {
+            self->chosen[self->size++] = position;
+            self->clique_sizes[clique = self->size] = 0;
+            if (groups) self->group_counts[groups[item]]++;
+        } else {
+            self->replacement = sc_greater(self->replacement, weight);
+        }
+        self->clique_of[item] = clique;
+        self->clique_sizes[clique] += clique > 0;
+    }
+    self->displaced = lowest_chosen(self, picks);
+    for (int i = 0; i < count; i++) {
+        int clique = self->clique_of[items[i]];
+        self->displaced_by[i] = clique ? self->weights[self->chosen[clique - 1]] : self->displaced;
+        self->clique_of[items[i]] = 0;
+    }
+    sc_spend(self->context, 30 + 40 * (int64_t)count);
+}
+
+/* The best set under the limits on counts, groups and cliques, whatever it costs. */
 static void choose(sc_selection *self, const sc_room *room, const int *items, const double *weights,
                    int count, int picks) {
     self->weights = weights;
-    if (room->rules->groups)
+    if (room->rules->rivals)
+        choose_by_clique(self, room, items, count, picks, room->needed);
+    else if (room->rules->groups)
         choose_by_group(self, room, items, count, picks, room->needed);
     else
         choose_by_count(self, count, picks, room->needed);

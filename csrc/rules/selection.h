@@ -1,7 +1,8 @@
 /* Maximizes a linear bound over the sets that the room allows.
  *
  * Counts and groups form a matroid, where greedy is exact. A budget is priced into the weights,
- * at the price that gives the bound of the linear relaxation. */
+ * at the price that gives the bound of the linear relaxation. Conflicts are relaxed to cliques, of
+ * which a set holds one item each at most, so the chosen items may still be in conflict. */
 #ifndef SC_SELECTION_H
 #define SC_SELECTION_H
 
@@ -20,12 +21,16 @@ typedef struct {
     double displaced, replacement;
     /* The same for an item of a full group, by group. */
     double *displaced_in_group;
+    /* The same under conflicts, by position. */
+    double *displaced_by;
 
     /* The solution of the relaxation: it takes shares[i] of the item support[i]. */
     int *support, support_size;
     double *shares;
 
     int *order, *ranks, *group_counts, *over, *under;
+    /* Clique c is led by chosen[c - 1]. `clique_of` is by item, and all 0 between selections. */
+    int *clique_of, *clique_sizes, *rivals_in_clique;
     double *priced, *scratch;
 } sc_selection;
 
@@ -35,14 +40,18 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
 void sc_select(sc_selection *selection, const sc_room *room, const int *items,
                const double *weights, int count, double base);
 
-/* Whether the items that the room still needs can be found among `items`. */
+/* Whether the items that the room still needs can be found among `items`. Under conflicts, only
+ * false is certain. */
 bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *items, int count);
 
 /* The bound on the sets that hold the item at `position`. */
 static inline double sc_bound_with(const sc_selection *selection, const sc_rules *rules,
                                    const int *items, int position) {
-    double displaced = rules->groups ? selection->displaced_in_group[rules->groups[items[position]]]
-                                     : selection->displaced;
+    double displaced = selection->displaced;
+    if (rules->rivals)
+        displaced = selection->displaced_by[position];
+    else if (rules->groups)
+        displaced = selection->displaced_in_group[rules->groups[items[position]]];
     double loss = sc_greater(displaced - selection->weights[position], 0);
     return selection->bound - loss * (1 - selection->rounding);
 }

@@ -136,7 +136,8 @@ static void bound_without_gains(greedy *self) {
     lower_bound_to(self, self->selection.bound);
 }
 
-/* Whether min_size can still be reached after taking the top of the heap. */
+/* Whether min_size can still be reached after taking the top of the heap. Conflicts can still
+ * lead to a dead end, which subcut/core/start.py backs out of. */
 static bool leaves_enough(greedy *self, int item) {
     if (!self->room.rules->costs || self->room.needed <= 1) return true;
     sc_occupy(&self->room, item);

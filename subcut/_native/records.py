@@ -15,19 +15,41 @@ Watch: TypeAlias = Callable[[], None]
 
 
 @attrs.frozen(eq=False)
+class Conflicts:
+    """The pairs that no set may hold, as each item's sorted list of rivals."""
+
+    starts: NDArray[np.int64]
+    rivals: Indices
+
+    def rivals_of(self, item: int) -> Indices:
+        return self.rivals[self.starts[item] : self.starts[item + 1]]
+
+    def pairs(self) -> Indices:
+        """A row for each pair, with the lower item first, in order."""
+        owners = np.arange(len(self.starts) - 1, dtype=np.int32).repeat(np.diff(self.starts))
+        return np.column_stack([owners, self.rivals])[owners < self.rivals]
+
+
+@attrs.frozen(eq=False)
 class Rules:
     """The constraints as the engine sees them. `costs` and `groups` are empty when unused."""
 
     max_size: int
     min_size: int
     included: Subset
-    # The items that are neither included nor excluded.
+    # The items that are not included, excluded or in conflict with an included one.
     free: Indices
     # Fixed point, so that whether a set fits never depends on the order of a sum.
     costs: NDArray[np.int64]
     budget: int
     groups: Indices
     group_limits: Indices
+    conflicts: Conflicts | None = None
+
+    @property
+    def is_matroid(self) -> bool:
+        """Whether every feasible set can be grown to `max_size` items."""
+        return not len(self.costs) and self.conflicts is None
 
 
 @attrs.frozen(kw_only=True)

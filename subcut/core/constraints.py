@@ -1,4 +1,4 @@
-"""Which sets are allowed: size, budget, items forced in or out, and limits per group."""
+"""Which sets are allowed: size, budget, items forced in or out, limits per group, and conflicts."""
 
 import math
 from collections import Counter
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Subset
-from subcut._native.records import Rules
+from subcut._native.records import Conflicts, Rules
+from subcut.core.conflicts import find_feasible, first_clash, read_conflicts
 from subcut.core.items import resolve_items
 from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Item, Keyword, Part
 from subcut.objectives.base import SetFunction
@@ -37,6 +38,14 @@ class Constraints:
     group_names: tuple[Hashable, ...] = attrs.field(eq=False, repr=False)
     # The same for the engine, with `max_size` as low as budget and groups make it.
     rules: Rules = attrs.field(eq=False, repr=False)
+    # Under conflicts, a set that meets the constraints.
+    witness: Subset = attrs.field(default=(), eq=False, repr=False)
+
+    @property
+    def conflicts(self) -> tuple[Subset, ...]:
+        """Each pair once, in order."""
+        conflicts = self.rules.conflicts
+        return () if conflicts is None else tuple(map(tuple, conflicts.pairs().tolist()))
 
     def breach(self, subset: Subset) -> tuple[Part, ...] | None:
         """In words, a constraint that `subset` breaks; None when it is feasible."""
@@ -59,21 +68,52 @@ class Constraints:
                 if count > (limit := self.group_limits[group]):
                     held = f"has {count} items of group {self.group_names[group]!r}, but "
                     return held, Keyword("group_limits"), f" allows {limit}"
+        if self.rules.conflicts and (pair := first_clash(self.rules.conflicts, subset)):
+            return "holds ", Item(pair), ", which are a pair of ", Keyword("conflicts")
         return None
 
-    def cheapest_completion(self, subset: Subset, size: int) -> Subset:
-        """`subset` grown toward `size` by the cheapest items that the group limits allow."""
-        if len(subset) >= size:
-            return subset
+    def completion(self, order: Subset, size: int) -> Subset:
+        """A feasible set of `size` items or more, from picks in `order` that begin with `include`.
+
+        Conflicts can leave the picks no way to grow. The last ones then give way, at worst all.
+        """
+        if len(order) >= size:
+            return order
+        if self.rules.conflicts is None:
+            return self._grown(order, size, self._cheapest_first())
+        candidates = [*self.witness, *self._cheapest_first()]
+        kept, dropped = len(order), 1
+        while kept > len(self.include):
+            grown = self._grown(order[:kept], size, candidates)
+            if len(grown) == size and self.breach(grown) is None:
+                return grown
+            kept, dropped = kept - dropped, 2 * dropped
+        return self._grown(self.include, size, candidates)
+
+    def _cheapest_first(self) -> list[int]:
         free = self.rules.free
         if self.costs:
             free = free[np.argsort(self.rules.costs[free], kind="stable")]
+        return list(free.tolist())
+
+    def _without_conflicts(self) -> "Constraints":
+        """What is left is a matroid with a budget, where the cheapest items tell what can fit."""
+        if self.rules.conflicts is None:
+            return self
+        return attrs.evolve(self, rules=attrs.evolve(self.rules, conflicts=None))
+
+    def _grown(self, subset: Subset, size: int, candidates: list[int]) -> Subset:
+        """`subset` grown toward `size` by the first candidates that groups and conflicts allow."""
         grown = dict.fromkeys(subset)
+        conflicts = self.rules.conflicts
+        barred: set[int] = set()
+        if conflicts:
+            barred.update(*(conflicts.rivals_of(item).tolist() for item in subset))
         counts = Counter(self.groups[item] for item in subset) if self.groups else Counter()
-        for item in free.tolist():
-            if len(grown) == size:
+        for item in candidates:
+            if len(grown) >= size:
                 break
-            if item in grown:
+            if item in grown or item in barred:
                 continue
             if self.groups:
                 group = self.groups[item]
@@ -81,6 +121,8 @@ class Constraints:
                     continue
                 counts[group] += 1
             grown[item] = None
+            if conflicts:
+                barred.update(conflicts.rivals_of(item).tolist())
         return tuple(grown)
 
 
@@ -95,11 +137,12 @@ def read_constraints(
     exclude: object,
     groups: object,
     group_limits: object,
+    conflicts: object,
 ) -> Constraints:
     n = objective.n
     _check_pair("costs", costs, "budget", budget)
     _check_pair("groups", groups, "group_limits", group_limits)
-    if k is None and budget is None and groups is None:
+    if k is None and budget is None and groups is None and conflicts is None:
         remedy = "pass the most items to pick (", Keyword("k", n), " sets no limit)"
         raise ArgumentError.about("k", "is missing", remedy)
     most = n if k is None else min(n, _checks.whole_number("k", k))
@@ -112,6 +155,9 @@ def read_constraints(
     membership, limits, names = _read_groups(groups, group_limits, n)
     is_free = np.ones(n, bool)
     is_free[[*included, *excluded]] = False
+    if graph := read_conflicts(conflicts, objective):
+        for item in included:
+            is_free[graph.rivals_of(item)] = False
     constraints = Constraints(
         k=most,
         min_size=least,
@@ -131,9 +177,26 @@ def read_constraints(
             budget=capacity,
             groups=np.array(membership, np.int32),
             group_limits=np.array(limits, np.int32),
+            conflicts=graph,
         ),
     )
     _check_feasible(constraints)
+    if graph:
+        constraints = attrs.evolve(constraints, witness=_witness(constraints, graph))
+    return _with_largest_size(constraints)
+
+
+def with_limit(constraints: Constraints, limit: float, costs: _checks.Floats | None) -> Constraints:
+    """With another `k`, or given `costs` another budget. `include` alone must meet the result."""
+    if costs is None:
+        return _with_largest_size(attrs.evolve(constraints, k=int(limit)))
+    units, capacity = _fixed_point(costs, limit)
+    rules = attrs.evolve(constraints.rules, costs=units, budget=capacity)
+    prices = tuple(costs.tolist())
+    return _with_largest_size(attrs.evolve(constraints, costs=prices, budget=limit, rules=rules))
+
+
+def _with_largest_size(constraints: Constraints) -> Constraints:
     rules = attrs.evolve(constraints.rules, max_size=_largest_size(constraints))
     return attrs.evolve(constraints, rules=rules)
 
@@ -196,23 +259,47 @@ def _check_feasible(constraints: Constraints) -> None:
 
     available = len(include) + len(constraints.rules.free)
     if least > available:
+        cause: tuple[Part, ...]
         cause = (Keyword("exclude"), " leaves") if constraints.exclude else ("there are",)
+        if (graph := constraints.rules.conflicts) and any(len(graph.rivals_of(j)) for j in include):
+            cause = Keyword("conflicts"), " with the items of ", Keyword("include"), " leave"
         raise too_many(*cause, f" only {available} items", remedy="lower it")
     if least > constraints.k:
         raise too_many(Keyword("k"), f" is {constraints.k}")
-    cheapest = constraints.cheapest_completion(include, least)
+    relaxed = constraints._without_conflicts()
+    cheapest = relaxed.completion(include, least)
     if len(cheapest) < least:
         raise too_many(Keyword("group_limits"), f" allows only {len(cheapest)} items")
-    if excess := constraints._excess(cheapest):
+    if excess := relaxed._excess(cheapest):
         fault = "the cheapest allowed set of ", Keyword("min_size"), f" = {least} items ", *excess
         raise InfeasibleError.about(None, fault, "relax one of them")
 
 
+def _witness(constraints: Constraints, conflicts: Conflicts) -> Subset:
+    least = constraints.min_size
+    first_fit = constraints.completion(constraints.include, least)
+    if constraints.breach(first_fit) is None:
+        return first_fit
+    if (found := find_feasible(constraints.rules, conflicts)) is not None:
+        return found
+    fault: list[Part] = [f"is {least}, but no {least} items are free of ", Keyword("conflicts")]
+    others = {
+        "include": constraints.include,
+        "exclude": constraints.exclude,
+        "budget": constraints.costs,
+        "group_limits": constraints.groups,
+    }
+    for at, name in enumerate(name for name, given in others.items() if given):
+        fault += " and " if at else " under ", Keyword(name)
+    raise InfeasibleError.about("min_size", tuple(fault), "relax one of them")
+
+
 def _largest_size(constraints: Constraints) -> int:
+    """Under conflicts, no feasible set need be this large."""
     rules = constraints.rules
     if not constraints.costs and not constraints.groups:
         return min(constraints.k, len(rules.included) + len(rules.free))
-    cheapest = constraints.cheapest_completion(constraints.include, constraints.k)
+    cheapest = constraints._without_conflicts().completion(constraints.include, constraints.k)
     if not constraints.costs:
         return len(cheapest)
     spent = 0

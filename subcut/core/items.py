@@ -1,10 +1,13 @@
 """Reads items that a user names by index or by label."""
 
+import itertools
+from collections.abc import Collection, Hashable, Iterable
+
 import numpy as np
 
 from subcut import _checks
-from subcut._checks import Subset
-from subcut.errors import ArgumentError, Item
+from subcut._checks import Indices, Subset
+from subcut.errors import ArgumentError, ArgumentTypeError, Item, Keyword
 from subcut.objectives.base import SetFunction
 
 
@@ -12,9 +15,7 @@ def resolve_items(name: str, items: object, objective: SetFunction) -> Subset:
     entries = _checks.listed(name, items)
     if not entries:
         return ()
-    positions: dict[object, list[int]] = {}
-    for position, label in enumerate(objective.labels or ()):
-        positions.setdefault(label, []).append(position)
+    positions = _positions(objective)
     indices = sorted(_resolve(name, entry, positions, objective.n) for entry in entries)
     for first, second in zip(indices, indices[1:], strict=False):  # noqa: RUF007
         if first == second:
@@ -23,7 +24,52 @@ def resolve_items(name: str, items: object, objective: SetFunction) -> Subset:
     return tuple(indices)
 
 
-def _resolve(name: str, entry: object, positions: dict[object, list[int]], n: int) -> int:
+def resolve_pairs(name: str, pairs: object, objective: SetFunction) -> Indices:
+    """A row of two indices for each pair. An item is looked up once, however many pairs it has."""
+    entries = _entries_of_pairs(name, pairs)
+    for kind in set(map(type, entries)):
+        if issubclass(kind, bool | np.bool_) or not issubclass(kind, Hashable):
+            at = next(at for at, entry in enumerate(entries) if type(entry) is kind)
+            where = Keyword(name, place=(at // 2,))
+            raise ArgumentTypeError.about(where, f"holds {entries[at]!r}", "pass indices or labels")
+    positions = _positions(objective)
+    indices: dict[object, int] = {}
+    for at, entry in enumerate(entries):
+        if entry not in indices:
+            where = Keyword(name, place=(at // 2,))
+            indices[entry] = _resolve(where, entry, positions, objective.n)
+    return np.fromiter(map(indices.__getitem__, entries), np.int32, len(entries)).reshape(-1, 2)
+
+
+def _entries_of_pairs(name: str, pairs: object) -> list[object]:
+    remedy = "pass pairs of items, as in [(0, 1), (2, 5)]"
+    if hasattr(pairs, "__array__") and (array := np.asarray(pairs)).ndim > 1:
+        if array.shape[1:] != (2,) or array.dtype == bool:
+            remedy = "pass a row per pair (for a square mask, numpy.argwhere(numpy.triu(mask, 1)))"
+            raise ArgumentError.about(name, f"is a {array.dtype} array of {array.shape}", remedy)
+        return list(array.ravel().tolist())
+    if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+        raise ArgumentTypeError.about(name, f"is {pairs!r}", remedy)
+    rows = list(pairs)
+    wrong = {
+        kind
+        for kind in set(map(type, rows))
+        if issubclass(kind, str | bytes) or not issubclass(kind, Collection)
+    }
+    for at, row in enumerate(rows):
+        if type(row) in wrong or len(row) != 2:
+            raise ArgumentError.about(Keyword(name, place=(at,)), f"is {row!r}", remedy)
+    return list(itertools.chain.from_iterable(rows))
+
+
+def _positions(objective: SetFunction) -> dict[object, list[int]]:
+    positions: dict[object, list[int]] = {}
+    for position, label in enumerate(objective.labels or ()):
+        positions.setdefault(label, []).append(position)
+    return positions
+
+
+def _resolve(name: str | Keyword, entry: object, positions: dict[object, list[int]], n: int) -> int:
     is_integer = isinstance(entry, int | np.integer)
     try:
         named = positions.get(entry, [])

@@ -37,7 +37,7 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
     if most == 0:
         return Reduced(recipe), 0
     free = _fitting(rules)
-    least = most if recipe.monotone and not len(rules.costs) else max(required, 1)
+    least = most if recipe.monotone and rules.is_matroid else max(required, 1)
     is_exact = recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
     choice = Choice(included, free, least, most, is_exact)
     reduced = recipe.without_constants(choice)
@@ -62,8 +62,7 @@ def _fitting(rules: Rules) -> Indices:
 
 def _precision(reduced: Reduced, picks: int) -> Precision:
     recipe = reduced.recipe
-    # Ties only close if the tolerance covers the pad of their bound.
-    finest = min(_TOLERANCE, 4 * _rounding(recipe) + 8 * picks * _EPSILON)
+    finest = finest_tolerance(recipe, picks)
     if recipe.callbacks is not None:
         # Nothing tells how much of a user's function is constant.
         tolerance = min((512 + 16 * picks) * _EPSILON, 5e-13 + 2e-15 * recipe.n, _TOLERANCE)
@@ -80,7 +79,12 @@ def _precision(reduced: Reduced, picks: int) -> Precision:
     return attrs.evolve(precision, grid=grid.step, grid_below=below)
 
 
-def _rounding(recipe: Recipe) -> float:
+def finest_tolerance(recipe: Recipe, picks: int) -> float:
+    """Ties only close if the tolerance covers the pad of their bound."""
+    return min(_TOLERANCE, 4 * rounding_of(recipe) + 8 * picks * _EPSILON)
+
+
+def rounding_of(recipe: Recipe) -> float:
     """At least the relative error of a value whose terms do not cancel."""
     rows = max(part.m for _, part in recipe.terms)
     return (rows + recipe.n + 1024) * _EPSILON
@@ -120,4 +124,4 @@ class Incumbent:
         return self.score + (gap + self._noise(gap)) / self.model.unit
 
     def _noise(self, gap: float) -> float:
-        return _rounding(self.model.recipe) * (abs(self.gamma) + gap)
+        return rounding_of(self.model.recipe) * (abs(self.gamma) + gap)

@@ -17,6 +17,8 @@ from subcut.objectives.protocol import Objective
 
 # Indices or labels, never a mask.
 Items: TypeAlias = Iterable[Hashable]
+# Two items each; an array has a row per pair.
+Pairs: TypeAlias = Iterable[Items]
 
 _MOST_PROBES = 12
 
@@ -32,12 +34,14 @@ class Problem:
     """Maximize `objective` over the sets that meet every constraint.
 
     Args:
-        k: The most items to pick; above n it is no limit. Optional beside a budget or groups.
+        k: The most items to pick; above n it is no limit. Optional beside a budget, groups or
+            conflicts.
         min_size: The fewest items to pick.
         costs, budget: A cost per item, and the most that the picks may cost together.
         include, exclude: Items that must be picked, and must not.
         groups, group_limits: A group id per item, and the most picks per id. An id that
             `group_limits` does not name has no limit.
+        conflicts: Pairs of items that may not both be picked.
     """
 
     objective: SetFunction
@@ -58,6 +62,7 @@ class Problem:
         exclude: Items | None = None,
         groups: Iterable[Hashable] | None = None,
         group_limits: GroupLimits | None = None,
+        conflicts: Pairs | None = None,
     ) -> None:
         function = as_set_function(objective)
         constraints = read_constraints(
@@ -70,6 +75,7 @@ class Problem:
             exclude=exclude,
             groups=groups,
             group_limits=group_limits,
+            conflicts=conflicts,
         )
         function._check_size("k", constraints.rules.max_size)
         model = model_of(function._recipe, constraints.rules)
@@ -85,6 +91,14 @@ class Problem:
     def k(self) -> int:
         """The most items to pick, at most n."""
         return self.constraints.k
+
+
+def problem_with(objective: SetFunction, constraints: Constraints, model: Model) -> Problem:
+    """From parts that are checked already."""
+    problem = object.__new__(Problem)
+    fingerprint = _fingerprint(objective._fingerprint, constraints)
+    problem.__attrs_init__(objective, constraints, fingerprint, model)
+    return problem
 
 
 def value_of(problem: Problem, subset: Subset) -> float:
@@ -148,4 +162,6 @@ def _fingerprint(of_objective: str, constraints: Constraints) -> str:
     digest = xxhash.xxh3_128((of_objective + repr(header)).encode())
     for array in (rules.costs, rules.groups, rules.group_limits):
         digest.update(array.tobytes() + b"|")
+    if rules.conflicts:
+        digest.update(rules.conflicts.starts.tobytes() + rules.conflicts.rivals.tobytes())
     return digest.hexdigest()

@@ -51,7 +51,7 @@ def greedy_order(problem: Problem, log: StartLog) -> Subset:
 
 
 def _topped_up(problem: Problem, subset: Subset) -> Subset:
-    return problem.constraints.cheapest_completion(subset, problem._model.rules.min_size)
+    return problem.constraints.completion(subset, problem._model.rules.min_size)
 
 
 def _score(problem: Problem, log: StartLog, subset: Subset) -> float:

@@ -7,7 +7,7 @@ import attrs
 
 from subcut.core import start
 from subcut.core.branch.rounds import Branch
-from subcut.core.problem import GroupLimits, Items, Problem
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
 from subcut.objectives._input.matrix import VectorLike
@@ -38,6 +38,7 @@ def greedy(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    conflicts: Pairs | None = None,
     time_limit: float | None = None,
 ) -> GreedyResult:
     """Pick the item of largest gain, again and again.

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypedDict
 
-from subcut.core.problem import GroupLimits, Items, Problem
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.errors import ArgumentError
 from subcut.objectives._input.matrix import VectorLike
 
@@ -16,6 +16,7 @@ class ConstraintKeywords(TypedDict, total=False):
     exclude: Items | None
     groups: Iterable[Hashable] | None
     group_limits: GroupLimits | None
+    conflicts: Pairs | None
 
 
 def problem_from(arguments: Mapping[str, Any]) -> Problem:

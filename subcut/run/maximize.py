@@ -9,7 +9,7 @@ import attrs
 from subcut import _checks
 from subcut.core import stepping
 from subcut.core.branch.rounds import Branch, BranchState
-from subcut.core.problem import GroupLimits, Items, Problem
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
@@ -65,6 +65,7 @@ def maximize(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    conflicts: Pairs | None = None,
     method: MethodName | Method[State] = "auto",
     solver: SolverName | MipSolver = "cbc",
     rel_gap: float = 0.0,

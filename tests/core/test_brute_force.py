@@ -35,6 +35,17 @@ def test_branch_search(name):
         check_against_brute_force(objective, definition, constraints, slack=slack)
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_conflicts(name):
+    mixes = [[], ["min_size"], ["groups"], ["min_size", "budget"], ["include"], CONSTRAINT_KINDS]
+    for round_, kinds in enumerate(mixes):
+        rng = seeded(name, "conflicts", round_)
+        n = int(rng.integers(5, 11))
+        objective, definition, slack = CASES[name](rng, n)
+        constraints = random_constraints(rng, n, [*kinds, "conflicts"])
+        check_against_brute_force(objective, definition, constraints, slack=slack)
+
+
 @pytest.mark.parametrize("method", MIP_METHODS)
 @pytest.mark.parametrize("name", CASES)
 def test_mip_methods(name, method):

@@ -32,6 +32,8 @@ def _feasible(sets, k=None, min_size=0, costs=None, budget=None, **others):
         allowed &= sets @ costs <= budget + 1e-12
     for group, limit in others.get("group_limits", {}).items():
         allowed &= sets[:, np.array(others["groups"]) == group].sum(axis=1) <= limit
+    for first, second in others.get("conflicts", []):
+        allowed &= ~(sets[:, first] & sets[:, second])
     return np.flatnonzero(allowed)
 
 
@@ -90,7 +92,7 @@ class BruteForce:
         if not parts[0].constant or parts[0].family == "log1p":
             return loose
         is_settled = parts[0].family in ("facility", "distances", "coverage", "influence")
-        if not is_settled and "costs" in self.case.constraints:
+        if not is_settled and self.case.constraints.keys() & {"costs", "conflicts"}:
             return loose
         reach = np.abs(self.tables[0][:, :-1]).sum(axis=1).max()
         return min(loose, 4e-9 * float(self.scales[0]) * reach + 1e-320)
@@ -162,10 +164,18 @@ def shrunk(case, failure_of=failure_of):
 def _smaller(case):
     for at in range(len(case.parts) if len(case.parts) > 1 else 0):
         yield attrs.evolve(case, parts=_without(case.parts, at))
-    for names in (["min_size"], ["include"], ["exclude"], ["groups", "group_limits"]):
+    for names in (
+        ["min_size"],
+        ["include"],
+        ["exclude"],
+        ["conflicts"],
+        ["groups", "group_limits"],
+    ):
         if names[0] in case.constraints:
             kept = {name: value for name, value in case.constraints.items() if name not in names}
             yield attrs.evolve(case, constraints=kept)
+    for at in range(len(pairs := case.constraints.get("conflicts", []))):
+        yield attrs.evolve(case, constraints=case.constraints | {"conflicts": _without(pairs, at)})
     for item in range(case.n if case.n > 1 else 0):
         yield _without_item(case, item)
     for at, part in enumerate(case.parts):
@@ -201,6 +211,9 @@ def _without_item(case, item):
         constraints[name] = _without(constraints[name], item)
     for name in constraints.keys() & {"include", "exclude"}:
         constraints[name] = [j - (j > item) for j in constraints[name] if j != item]
+    if "conflicts" in constraints:
+        kept = [pair for pair in constraints["conflicts"] if item not in pair]
+        constraints["conflicts"] = [tuple(j - (j > item) for j in pair) for pair in kept]
     return attrs.evolve(case, parts=parts, constraints=constraints)
 
 

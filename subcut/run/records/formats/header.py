@@ -26,6 +26,7 @@ class RecordedConstraints:
     exclude: Subset
     groups: tuple[int, ...] | None
     group_limits: tuple[int, ...]
+    conflicts: tuple[Subset, ...] = ()
 
 
 @attrs.frozen(kw_only=True)

@@ -1,0 +1,67 @@
+"""Pairs of items that may not go together, and the search for enough items that may."""
+
+import math
+
+import attrs
+import numpy as np
+
+from subcut._checks import Subset
+from subcut._native import engine
+from subcut._native.records import Conflicts, Model, Precision, Rules, Subproblem
+from subcut.core.items import resolve_pairs
+from subcut.errors import ArgumentError, Item, Keyword
+from subcut.objectives.base import SetFunction
+from subcut.objectives.modular import Modular
+
+# About a millisecond, since a search goes on to the end of its work once it has found a set.
+_WORK = 1_000_000
+
+
+def read_conflicts(conflicts: object, objective: SetFunction) -> Conflicts | None:
+    """None if there is no pair. The order of the pairs, and repeats, leave no mark."""
+    if conflicts is None or not len(pairs := resolve_pairs("conflicts", conflicts, objective)):
+        return None
+    first, second = pairs.T.astype(np.int64)
+    if len(loops := np.flatnonzero(first == second)):
+        where = Keyword("conflicts", place=(int(loops[0]),))
+        remedy = "drop that pair, and pass an item that may never be picked in ", Keyword("exclude")
+        raise ArgumentError.about(where, ("holds ", Item(int(first[loops[0]])), " twice"), remedy)
+    n = objective.n
+    keys = np.sort(np.concatenate([first * n + second, second * n + first]))
+    owners, rivals = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
+    starts = np.searchsorted(owners, np.arange(n + 1))
+    return Conflicts(starts.astype(np.int64), rivals.astype(np.int32))
+
+
+def first_clash(conflicts: Conflicts, subset: Subset) -> list[int] | None:
+    """Two items of `subset` that are in conflict."""
+    is_held = np.zeros(len(conflicts.starts) - 1, bool)
+    is_held[list(subset)] = True
+    for item in subset:
+        rivals = conflicts.rivals_of(item)
+        if len(held := rivals[is_held[rivals]]):
+            return [item, int(held[0])]
+    return None
+
+
+def find_feasible(rules: Rules, conflicts: Conflicts) -> Subset | None:
+    """A set of `min_size` items that meets the rules, or None if there is none.
+
+    This is NP-hard. Branch search decides it, led by an objective that prefers items of few rivals,
+    and with a γ so low that only the rules close a node.
+    """
+    degrees = np.diff(conflicts.starts)
+    precision = Precision(tolerance=0.0, may_be_whole=True)
+    model = Model(
+        Modular(-degrees)._recipe, attrs.evolve(rules, max_size=rules.min_size), precision
+    )
+    is_free = np.zeros(len(degrees), bool)
+    is_free[rules.free] = True
+    candidates = np.packbits(is_free, bitorder="little").tobytes()
+    stack = [Subproblem(math.inf, rules.included, candidates)]
+    while stack:
+        outcome = engine.explore(model, [stack.pop()], (), -1.0 - len(conflicts.rivals), _WORK)
+        if outcome.best is not None:
+            return outcome.best
+        stack += reversed(outcome.remaining)
+    return None
