@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from subcut.core.state import Method, State
     from subcut.core.submodularity import Counterexample, check_submodular
     from subcut.objectives.protocol import Objective
+    from subcut.run.fewest import FewestResult, fewest
     from subcut.run.greedy import greedy
     from subcut.run.lovasz import lovasz
     from subcut.run.maximize import maximize
@@ -47,6 +48,7 @@ __all__ = [
     "Cut",
     "Cuts",
     "CutsState",
+    "FewestResult",
     "FileError",
     "FormatError",
     "GreedyResult",
@@ -69,6 +71,7 @@ __all__ = [
     "Subset",
     "__version__",
     "check_submodular",
+    "fewest",
     "greedy",
     "init",
     "iterate",
@@ -92,6 +95,7 @@ _MODULES = {
     "core.state": ["Method", "State"],
     "core.submodularity": ["Counterexample", "check_submodular"],
     "objectives.protocol": ["Objective"],
+    "run.fewest": ["FewestResult", "fewest"],
     "run.greedy": ["greedy"],
     "run.lovasz": ["lovasz"],
     "run.maximize": ["maximize"],

@@ -1,0 +1,228 @@
+"""Closes in on the least price, by asking whether some set within a limit reaches the target."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats, Subset
+from subcut._native.records import Watch
+from subcut.core import start, stepping
+from subcut.core.constraints import Constraints, with_limit
+from subcut.core.fewest.prices import prices_of
+from subcut.core.model import finest_tolerance, model_of, rounding_of
+from subcut.core.problem import Problem, problem_with
+from subcut.core.state import Method, Services, State
+from subcut.errors import InfeasibleError
+from subcut.objectives.base import SetFunction
+
+# A solve that only serves the early lower bound is given up after this many steps,
+_QUICK_STEPS = 5
+# and that bound is good enough within this share.
+_QUICK_SHARE = 0.02
+
+
+@attrs.frozen
+class Found:
+    subset: Subset
+    value: float
+    price: float
+    reaches: bool
+
+    def merit(self) -> tuple[float, ...]:
+        if self.reaches:
+            return 1, -self.price, -len(self.subset), self.value
+        return 0, self.value
+
+
+class TargetSearch:
+    """However `run` ends, `best` is feasible and no set under `lowest` reaches the target."""
+
+    def __init__(
+        self,
+        objective: SetFunction,
+        target: float,
+        constraints: Constraints,
+        costs: Floats | None,
+        *,
+        method: Method[State],
+        lend: Callable[[Problem], contextlib.AbstractContextManager[Services]],
+        watch: Watch,
+    ) -> None:
+        self._objective, self._target, self._constraints = objective, target, constraints
+        self._method, self._lend, self._watch = method, lend, watch
+        self._has_costs = costs is not None
+        self.prices = prices_of(costs, objective.n)
+        self.lowest = self.prices.of(constraints.include)
+        self.violations = 0
+        value = objective(constraints.include)
+        # The cheapest set that reaches the target, or until there is one the most valuable.
+        self.best = Found(constraints.include, value, self.lowest, self._reaches(value))
+
+    @property
+    def is_proved(self) -> bool:
+        cheaper = self.prices.below(self.best.price)
+        return self.best.reaches and self.lowest >= self.prices.above(cheaper)
+
+    def run(self) -> None:
+        if not self.best.reaches:
+            self._reach()
+            self._drop_needless()
+        self._raise_the_bound()
+        # From above, so that of the hard solves, which find no set, only one is needed.
+        while not self.is_proved:
+            self._decide(self.prices.below(self.best.price))
+
+    def _reach(self) -> None:
+        """Find a first set. The limits grow, since a large set can be dear to evaluate."""
+        for limit in self._growing_limits():
+            self._try_greedy(limit)
+            if self.best.reaches:
+                return
+        state = self._decide(limit)
+        if self.best.reaches:
+            return
+        most = f"the most that a feasible set reaches is {self.best.value}"
+        if not state.done and state.upper_bound > self.best.value:
+            most = f"no feasible set passes {state.upper_bound} (one reaches {self.best.value})"
+        fault = f"is {self._target}, but {most}"
+        raise InfeasibleError.about("target", fault, "lower it, or relax the constraints")
+
+    def _growing_limits(self) -> Iterator[float]:
+        rules, size_limit = self._constraints.rules, self._objective._size_limit
+        cheapest = rules.free[np.argsort(self.prices.each[rules.free])].tolist()
+        counts = {len(cheapest), *(2**power for power in range(len(cheapest).bit_length()))}
+        if size_limit is not None:
+            counts.add(size_limit.size - len(rules.included))
+        for count in sorted(counts):
+            yield self.prices.of((*rules.included, *cheapest[:count]))
+
+    def _try_greedy(self, limit: float) -> None:
+        problem, log = self._problem_within(limit), start.StartLog()
+        self._watch()
+        try:
+            start.run_greedy(problem, log, self._watch)
+        finally:
+            summary = start.summarize(problem, log, started=False)
+            self.violations += summary["violations"]
+            self._note_bound(limit, summary["gamma"], summary["upper_bound"])
+            self._offer(summary["best"], summary["gamma"])
+        if self.best.reaches:
+            self._shorten(start.greedy_order(problem, log))
+
+    def _shorten(self, order: Subset) -> None:
+        """Offer the shortest beginning of `order` that reaches the target."""
+        too_few, enough = len(self._constraints.include), len(order)
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            value = self._value(order[:middle])
+            self._offer(order[:middle], value)
+            too_few, enough = (too_few, middle) if self._reaches(value) else (middle, enough)
+
+    def _raise_the_bound(self) -> None:
+        """Bisect with short solves, so that a run which is stopped has a fair lower bound."""
+        high = self.best.price
+        while not self.is_proved and high - self.lowest > _QUICK_SHARE * high:
+            limit = self.prices.between(self.lowest, high)
+            if not self.lowest <= limit < self.prices.below(self.best.price) or limit >= high:
+                return
+            self._decide(limit, _QUICK_STEPS)
+            if self.lowest < self.prices.above(limit):
+                high = min(limit, self.best.price)
+            elif limit == 0:
+                return
+
+    def _decide(self, limit: float, most_steps: float = math.inf) -> State:
+        """Maximize within `limit`, until a set reaches the target or the bound shows none can."""
+        problem = self._problem_within(limit)
+        log = start.StartLog(self._warm_start(problem))
+        with self._lend(problem) as services:
+            state = stepping.first_state(problem, self._method, log, self._watch)
+            earlier_violations = self.violations
+            while True:
+                self.violations = earlier_violations + state.violations
+                is_out_of_reach = self._note_bound(limit, state.gamma, state.upper_bound)
+                # A proof that cannot tell its value from the target counts them as equal.
+                is_tie = state.done and not is_out_of_reach
+                if self._offer(state.best, state.gamma, is_tie=is_tie):
+                    self._drop_needless()
+                    return state
+                if is_out_of_reach or state.iteration >= most_steps:
+                    return state
+                self._watch()
+                state = stepping.next_state(problem, state, services)
+
+    def _problem_within(self, limit: float) -> Problem:
+        costs = self.prices.each if self._has_costs else None
+        constraints = with_limit(self._constraints, limit, costs)
+        self._objective._check_size("the search for target", constraints.rules.max_size)
+        model = model_of(self._objective._recipe, constraints.rules)
+        # With the usual tolerance, a solve could end undecided 1e-9 short of the target.
+        finest = finest_tolerance(model.recipe, constraints.rules.max_size)
+        precision = attrs.evolve(model.precision, tolerance=min(model.precision.tolerance, finest))
+        problem = problem_with(
+            self._objective, constraints, attrs.evolve(model, precision=precision)
+        )
+        self._method._check(problem)
+        return problem
+
+    def _warm_start(self, problem: Problem) -> Subset:
+        """The best set, without the items that lose least for their price, until it fits."""
+        subset = self.best.subset
+        if problem.constraints.breach(subset):
+            losses = {
+                item: (self.best.value - self._value(_without(subset, item))) / price
+                for item, price in self._picks(subset).items()
+                if price
+            }
+            for item in sorted(losses, key=losses.__getitem__):
+                subset = _without(subset, item)
+                if not problem.constraints.breach(subset):
+                    break
+        return subset
+
+    def _drop_needless(self) -> None:
+        picks = self._picks(self.best.subset)
+        for item in sorted(picks, key=picks.__getitem__, reverse=True):
+            smaller = _without(self.best.subset, item)
+            self._offer(smaller, self._value(smaller))
+
+    def _picks(self, subset: Subset) -> dict[int, float]:
+        """The prices of the items that `include` does not force."""
+        included = set(self._constraints.include)
+        return {item: float(self.prices.each[item]) for item in subset if item not in included}
+
+    def _value(self, subset: Subset) -> float:
+        self._watch()
+        return self._objective(subset)
+
+    def _offer(self, subset: Subset, value: float, *, is_tie: bool = False) -> bool:
+        """Keep a feasible set if it is the best so far. Returns whether it reaches the target."""
+        reaches = is_tie or self._reaches(value)
+        found = Found(tuple(sorted(subset)), value, self.prices.of(subset), reaches)
+        self.best = max(self.best, found, key=Found.merit)
+        return reaches
+
+    def _note_bound(self, limit: float, gamma: float, upper_bound: float) -> bool:
+        """Returns whether that bound on the sets within `limit` puts the target out of reach."""
+        if upper_bound >= self._target - self._slack(gamma):
+            return False
+        self.lowest = max(self.lowest, self.prices.above(limit))
+        return True
+
+    def _reaches(self, value: float) -> bool:
+        return value >= self._target - self._slack(value)
+
+    def _slack(self, value: float) -> float:
+        """The same sum in another order has other last bits, unless its terms are whole."""
+        recipe = self._objective._recipe
+        is_exact = recipe.may_be_whole and abs(value) < 2.0**52
+        if recipe.has_callbacks:
+            is_exact = is_exact and value.is_integer() and self._target.is_integer()
+        return 0.0 if is_exact else rounding_of(recipe) * abs(self._target)
+
+
+def _without(subset: Subset, item: int) -> Subset:
+    return tuple(other for other in subset if other != item)

@@ -1,0 +1,142 @@
+"""`fewest`: the smallest or cheapest set that reaches a target."""
+
+import contextlib
+import math
+import numbers
+from collections.abc import Hashable, Iterable, Iterator
+
+import attrs
+
+from subcut import _checks
+from subcut._checks import Subset
+from subcut.core.constraints import read_constraints
+from subcut.core.fewest.search import TargetSearch
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem
+from subcut.core.state import Method, Services, State
+from subcut.core.stop import Stopped
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
+from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives.base import as_set_function
+from subcut.objectives.protocol import Objective
+from subcut.run.limits import Limits
+from subcut.run.methods import MethodName, resolve_method
+from subcut.run.parallel import task_runner
+from subcut.run.result import Status
+from subcut.solvers import resolve_solver
+
+
+@attrs.frozen(kw_only=True)
+class FewestResult:
+    """A feasible set, and a proof of how few or how cheap the items that reach a target can be."""
+
+    subset: Subset
+    """The indices of the picks, sorted."""
+    labels: tuple[Hashable, ...] | None
+    """The same items by name; None when the input had no names."""
+    value: float
+    """The objective at `subset`."""
+    reached: bool
+    """Whether `value` reaches the target. False only if the run was stopped before any set did."""
+    count: int
+    """The number of picks."""
+    cost: float
+    """What the picks cost together. Without `costs`, each costs 1."""
+    lower_bound: float
+    """No feasible set that reaches the target costs less, however the run ended."""
+    status: Status
+    """OPTIMAL, TIME_LIMIT or INTERRUPTED."""
+    assumptions: tuple[str, ...]
+    """What the user vouched for, and the bound rests on: "submodular", "monotone"."""
+    violations: int
+    """How often an assumption was seen to fail. Above 0, the bound is no proof."""
+
+
+def fewest(
+    objective: Objective,
+    target: float,
+    *,
+    costs: VectorLike | None = None,
+    include: Items | None = None,
+    exclude: Items | None = None,
+    groups: Iterable[Hashable] | None = None,
+    group_limits: GroupLimits | None = None,
+    conflicts: Pairs | None = None,
+    method: MethodName | Method[State] = "auto",
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> FewestResult:
+    """Find the fewest items whose value reaches `target`, or with `costs` the cheapest set.
+
+    `objective` must be monotone. The constraints are those of `Problem`, and the options those of
+    `maximize`. Ctrl-C returns the best so far, as INTERRUPTED.
+
+    Raises:
+        InfeasibleError: No feasible set reaches `target`. The message says what can be reached.
+    """
+    limits = Limits(time_limit=time_limit)
+    function = as_set_function(objective)
+    if not function.monotone:
+        remedy = (
+            "pass a price per item as ",
+            Keyword("costs"),
+            ", and declare a function of your own ",
+        )
+        raise ArgumentError.about(
+            "objective", "is not monotone", (*remedy, Keyword("monotone", True))
+        )
+    target = _read_target(target)
+    prices = None if costs is None else _checks.vector("costs", costs, length=function.n, low=0.0)
+    constraints = read_constraints(
+        function,
+        k=function.n,
+        min_size=0,
+        costs=None,
+        budget=None,
+        include=include,
+        exclude=exclude,
+        groups=groups,
+        group_limits=group_limits,
+        conflicts=conflicts,
+    )
+    _checks.whole_number("threads", threads, minimum=1)
+    solve = resolve_solver("cbc", limits.seconds_until_abandoned)
+
+    @contextlib.contextmanager
+    def lend(problem: Problem) -> Iterator[Services]:
+        with task_runner(problem, threads, None, limits.watch) as run_tasks:
+            yield Services(solve, limits.watch, run_tasks)
+
+    chosen = resolve_method(method)
+    search = TargetSearch(
+        function, target, constraints, prices, method=chosen, lend=lend, watch=limits.watch
+    )
+    status = Status.OPTIMAL
+    try:
+        search.run()
+    except (Stopped, KeyboardInterrupt) as stop:
+        if not search.is_proved:
+            status = Status.TIME_LIMIT if isinstance(stop, Stopped) else Status.INTERRUPTED
+    subset, names = search.best.subset, function.labels
+    cost = float(len(subset)) if prices is None else math.fsum(prices[list(subset)].tolist())
+    is_met = search.best.reaches and search.lowest >= search.best.price
+    return FewestResult(
+        subset=subset,
+        labels=None if names is None else tuple(names[item] for item in subset),
+        value=search.best.value,
+        reached=search.best.reaches,
+        count=len(subset),
+        cost=cost,
+        lower_bound=cost if is_met else search.prices.cost(search.lowest),
+        status=status,
+        assumptions=function.assumptions,
+        violations=search.violations,
+    )
+
+
+def _read_target(target: object) -> float:
+    remedy = "pass the value to reach, such as 0.9 * objective(range(objective.n))"
+    if isinstance(target, bool) or not isinstance(target, numbers.Real):
+        raise ArgumentTypeError.about("target", f"must be a number, not {target!r}", remedy)
+    if _checks.overflows(target) or not math.isfinite(target):
+        raise ArgumentError.about("target", f"is {_checks.shown(target)}", remedy)
+    return float(target)
