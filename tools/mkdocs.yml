@@ -52,6 +52,7 @@ nav:
       - guide/objectives.md
       - guide/objectives-statistical.md
       - guide/writing-an-objective.md
+      - guide/targets-and-conflicts.md
       - guide/proofs.md
       - guide/replay.md
       - guide/embedding.md
