@@ -1,11 +1,13 @@
 """Pairs of items that may not go together, and the search for enough items that may."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from subcut._checks import Subset
+from subcut._checks import Indices, Subset
 from subcut._native import engine
 from subcut._native.records import Conflicts, Model, Precision, Rules, Subproblem
 from subcut.core.items import resolve_pairs
@@ -42,6 +44,38 @@ def first_clash(conflicts: Conflicts, subset: Subset) -> list[int] | None:
         if len(held := rivals[is_held[rivals]]):
             return [item, int(held[0])]
     return None
+
+
+def _rivalry(conflicts: Conflicts, items: Iterable[int]) -> NDArray[np.bool_]:
+    """A row for each of `items`, which marks its rivals among all items."""
+    everyone = np.arange(len(conflicts.starts) - 1)
+    rows = [np.isin(everyone, conflicts.rivals_of(item), kind="table") for item in items]
+    return np.array(rows, bool).reshape(-1, len(everyone))
+
+
+def allowed_swaps(conflicts: Conflicts, members: list[int]) -> NDArray[np.bool_]:
+    """A row for each member, which marks the items that are rivals of no other member."""
+    are_rivals = _rivalry(conflicts, members)
+    return np.equal(are_rivals.sum(axis=0), are_rivals)
+
+
+def covering_cliques(conflicts: Conflicts, items: Indices) -> Iterator[NDArray[np.bool_]]:
+    """Masks over `items` of mutual rivals, such that every pair in conflict lies within one.
+
+    As rows of a program they are far fewer than the pairs, and tighter.
+    """
+    are_rivals = _rivalry(conflicts, items)[:, items]
+    uncovered = are_rivals.copy()
+    for first in range(len(items)):
+        while uncovered[first].any():
+            clique, joinable = np.arange(len(items)) == first, are_rivals[first].copy()
+            while joinable.any():
+                new = joinable & uncovered[first]
+                joining = (new if new.any() else joinable).argmax()
+                clique[joining] = True
+                joinable &= are_rivals[joining]
+            uncovered[np.ix_(clique, clique)] = False
+            yield clique
 
 
 def find_feasible(rules: Rules, conflicts: Conflicts) -> Subset | None:

@@ -61,6 +61,15 @@ def test_mip_methods(name, method):
         check_against_brute_force(objective, definition, constraints, MIP_METHODS[method], slack)
 
 
+@pytest.mark.parametrize("method", MIP_METHODS)
+def test_mip_methods_with_conflicts(method):
+    for round_, kinds in enumerate(2 * [[], ["min_size"], ["include", "budget"], ["groups"]]):
+        rng = seeded("conflicts", method, round_)
+        objective, definition, slack = CASES[list(cases_rows.CASES)[round_ % 4]](rng, 6)
+        constraints = random_constraints(rng, 6, [*kinds, "conflicts"])
+        check_against_brute_force(objective, definition, constraints, MIP_METHODS[method], slack)
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_ends_of_k(name):
     for n in (1, 5):

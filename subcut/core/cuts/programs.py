@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices, Subset
+from subcut.core.conflicts import covering_cliques
 from subcut.core.cut import Cut
 from subcut.core.cuts import lattice, rows
 from subcut.core.cuts.ledger import Ledger
@@ -114,7 +115,7 @@ def _constraint_rows(ledger: Ledger, live: Indices, *, full: bool) -> list[Row]:
     """With `full`, only sets of the largest size where a better set can always be grown to one."""
     rules = ledger.rules
     included = list(rules.included)
-    grows = full and ledger.recipe.monotone and not len(rules.costs)
+    grows = full and ledger.recipe.monotone and rules.is_matroid
     least = _picks(ledger) if grows else max(0, rules.min_size - len(included))
     found = [Row((1.0,) * len(live), float(least), float(_picks(ledger)))]
     if len(rules.costs):
@@ -125,6 +126,9 @@ def _constraint_rows(ledger: Ledger, live: Indices, *, full: bool) -> list[Row]:
         members = rules.groups[live] == group
         if members.sum() > room:
             found.append(lattice.at_least(np.where(members, -1.0, 0.0), -room))
+    for clique in covering_cliques(rules.conflicts, live) if rules.conflicts else ():
+        ledger.watch()
+        found.append(lattice.at_least(np.where(clique, -1.0, 0.0), -1))
     return found
 
 

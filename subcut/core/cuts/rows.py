@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from subcut._checks import Floats, Subset
 from subcut._native import lovasz
+from subcut.core.conflicts import allowed_swaps
 from subcut.core.cut import Cut
 from subcut.core.cuts.lattice import RESOLUTION
 from subcut.core.cuts.ledger import Ledger
@@ -78,6 +79,8 @@ def _feasible_swaps(ledger: Ledger, subset: Subset, members: list[int]) -> NDArr
         counts = np.bincount(rules.groups[list(subset)], minlength=len(rules.group_limits))
         has_room = (counts < rules.group_limits)[rules.groups]
         feasible &= has_room | (rules.groups == rules.groups[members, None])
+    if rules.conflicts:
+        feasible &= allowed_swaps(rules.conflicts, members)
     return feasible
 
 
