@@ -56,7 +56,7 @@ def _rivalry(conflicts: Conflicts, items: Iterable[int]) -> NDArray[np.bool_]:
 def allowed_swaps(conflicts: Conflicts, members: list[int]) -> NDArray[np.bool_]:
     """A row for each member, which marks the items that are rivals of no other member."""
     are_rivals = _rivalry(conflicts, members)
-    return np.equal(are_rivals.sum(axis=0), are_rivals)
+    return np.asarray(are_rivals.sum(axis=0) == are_rivals)
 
 
 def covering_cliques(conflicts: Conflicts, items: Indices) -> Iterator[NDArray[np.bool_]]:
