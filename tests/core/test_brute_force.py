@@ -35,6 +35,17 @@ def test_branch_search(name):
         check_against_brute_force(objective, definition, constraints, slack=slack)
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_conflicts(name):
+    mixes = [[], ["min_size"], ["groups"], ["min_size", "budget"], ["include"], CONSTRAINT_KINDS]
+    for round_, kinds in enumerate(mixes):
+        rng = seeded(name, "conflicts", round_)
+        n = int(rng.integers(5, 11))
+        objective, definition, slack = CASES[name](rng, n)
+        constraints = random_constraints(rng, n, [*kinds, "conflicts"])
+        check_against_brute_force(objective, definition, constraints, slack=slack)
+
+
 @pytest.mark.parametrize("method", MIP_METHODS)
 @pytest.mark.parametrize("name", CASES)
 def test_mip_methods(name, method):
@@ -47,6 +58,15 @@ def test_mip_methods(name, method):
                 subcut.maximize(objective, 2, method=MIP_METHODS[method])
             return
         constraints = random_constraints(rng, n, kinds)
+        check_against_brute_force(objective, definition, constraints, MIP_METHODS[method], slack)
+
+
+@pytest.mark.parametrize("method", MIP_METHODS)
+def test_mip_methods_with_conflicts(method):
+    for round_, kinds in enumerate(2 * [[], ["min_size"], ["include", "budget"], ["groups"]]):
+        rng = seeded("conflicts", method, round_)
+        objective, definition, slack = CASES[list(cases_rows.CASES)[round_ % 4]](rng, 6)
+        constraints = random_constraints(rng, 6, [*kinds, "conflicts"])
         check_against_brute_force(objective, definition, constraints, MIP_METHODS[method], slack)
 
 

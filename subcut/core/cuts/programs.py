@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices, Subset
+from subcut.core.conflicts import covering_cliques
 from subcut.core.cut import Cut
 from subcut.core.cuts import lattice, rows
 from subcut.core.cuts.knowledge import Knowledge
@@ -94,7 +95,7 @@ def _in_force(known: Knowledge, cuts: Iterable[Cut]) -> Iterable[Cut]:
 def _constraint_rows(known: Knowledge, live: Indices, only_full_sets: bool) -> list[Row]:
     """Sets are held to the largest size only where a better set can always be grown to it."""
     rules, included = known.rules, list(known.rules.included)
-    grows = only_full_sets and known.f.model.recipe.monotone and not len(rules.costs)
+    grows = only_full_sets and known.f.model.recipe.monotone and rules.is_matroid
     least = known.f.picks if grows else max(0, rules.min_size - len(included))
     found = [Row((1.0,) * len(live), float(least), float(known.f.picks))]
     if len(rules.costs):
@@ -104,6 +105,9 @@ def _constraint_rows(known: Knowledge, live: Indices, only_full_sets: bool) -> l
         room = limit - int((rules.groups[included] == group).sum())
         if (members := rules.groups[live] == group).sum() > room:
             found.append(lattice.at_least(np.where(members, -1.0, 0.0), -room))
+    for clique in covering_cliques(rules.conflicts, live) if rules.conflicts else ():
+        known.f.watch()
+        found.append(lattice.at_least(np.where(clique, -1.0, 0.0), -1))
     return found
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from subcut._checks import Floats, Subset
 from subcut._native import lovasz
+from subcut.core.conflicts import allowed_swaps
 from subcut.core.cut import Cut
 from subcut.core.cuts.knowledge import Knowledge
 from subcut.core.cuts.lattice import RESOLUTION
@@ -74,6 +75,8 @@ def _best_neighbor(
         counts = np.bincount(rules.groups[list(vertex)], minlength=len(rules.group_limits))
         has_room = (counts < rules.group_limits)[rules.groups]
         feasible &= has_room | (rules.groups == rules.groups[members, None])
+    if rules.conflicts:
+        feasible &= allowed_swaps(rules.conflicts, members)
     if (neighbor := lovasz.best_neighbor(swaps, feasible)) is None:
         return known, int(np.where(exists, swaps, -np.inf).max(axis=0).argmax())
     position, entering = neighbor
