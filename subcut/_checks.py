@@ -2,9 +2,11 @@
 
 import math
 import numbers
+import sys
+import warnings
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +23,24 @@ LARGEST_NUMBER = 1e150
 _SCALE_DOWN = f"scale the data down to below {LARGEST_NUMBER:g}"
 _LARGEST_FLOAT = int(np.finfo(np.float64).max)
 _REAL = (numbers.Real, np.bool_)
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the caller's code that called the library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("subcut."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def entries_of(column: Any) -> list[Any]:
+    """The entries of any collection, NumPy, pandas, polars or pyarrow too, as Python's objects."""
+    if hasattr(column, "to_pylist"):
+        return list(column.to_pylist())
+    entries = column.tolist() if hasattr(column, "tolist") else list(column)
+    if any(issubclass(kind, np.generic) for kind in set(map(type, entries))):
+        return [entry.item() if isinstance(entry, np.generic) else entry for entry in entries]
+    return list(entries)
 
 
 def overflows(value: object) -> bool:
@@ -172,7 +192,7 @@ def listed(name: str, items: object) -> list[object]:
     """The entries of a collection of items. Masks are refused, never guessed at."""
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
         raise ArgumentTypeError.about(name, "must be a collection of items", f"write [{items!r}]")
-    entries = list(items)
+    entries = items.to_pylist() if hasattr(items, "to_pylist") else list(items)
     if any(isinstance(entry, bool | np.bool_) for entry in entries):
         raise ArgumentTypeError.about(name, "looks like a mask", "pass numpy.flatnonzero(mask)")
     return entries

@@ -65,7 +65,14 @@ class ArgumentTypeError(SubcutError, TypeError):
 
 
 class InfeasibleError(ArgumentError):
-    """No set meets all of the constraints."""
+    """No set meets all of the constraints, or the run found none that reaches every client."""
+
+    clients: tuple[object, ...] = ()
+    """The clients that the best set found leaves out of reach, by label or else by row."""
+    proved: bool = True
+    """False if greedy or a limit ended the run first, so that a feasible set may still exist."""
+    interrupted: bool = False
+    """Whether Ctrl-C or a callback ended it."""
 
 
 class ObjectiveError(SubcutError, ValueError):

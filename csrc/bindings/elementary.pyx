@@ -10,6 +10,7 @@ cdef extern from "numerics/elementary.h" nogil:
     double sc_log2(double x)
     double sc_log1p(double x)
     double sc_exp(double x)
+    double sc_arc_of_chord(double chord)
     void sc_hazards(int path, const double *chances, size_t count, double most, double *out)
 
 
@@ -20,6 +21,22 @@ def hazards(const double[::1] chances, double most, double[::1] out):
     if out.shape[0]:
         with nogil:
             sc_hazards(PATH, &chances[0], out.shape[0], most, &out[0])
+
+
+def chords_to_arcs(double[::1] chords):
+    """Replaces each distance between unit vectors by their angle."""
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(chords.shape[0]):
+            chords[i] = sc_arc_of_chord(chords[i])
+
+
+def log_each(double[::1] values):
+    """Replaces each value, which must be above 0, by its logarithm."""
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(values.shape[0]):
+            values[i] = sc_log(values[i])
 
 
 def log(double x):

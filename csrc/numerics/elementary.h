@@ -95,6 +95,17 @@ static inline double sc_exp(double x) {
            sc_from_bits((uint64_t)(1023 + exponent - half) << 52);
 }
 
+/* The angle between two unit vectors that are `chord` apart: 2 asin(chord / 2). */
+static inline double sc_arc_of_chord(double chord) {
+    double sine = chord < 2 ? chord / 2 : 1, cosine = sqrt((1 - sine) * (1 + sine));
+    /* The tangent of a sixteenth of the angle, by halving, then the series of the arctangent. */
+    double tangent = sine / (1 + cosine);
+    for (int i = 0; i < 2; i++) tangent /= 1 + sqrt(1 + tangent * tangent);
+    double square = tangent * tangent, series = 0;
+    for (int odd = 25; odd > 0; odd -= 2) series = 1.0 / odd - square * series;
+    return 16 * tangent * series;
+}
+
 #define SC_KERNELS "numerics/elementary_kernels.h"
 #include "simd/each_path.h"
 

@@ -13,6 +13,7 @@ from subcut._checks import Subset
 from subcut._native.records import Rules
 from subcut.core.items import resolve_items
 from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Item, Keyword, Part
+from subcut.objectives._input.align import aligned
 from subcut.objectives.base import SetFunction
 
 _BUDGET_BITS = 58
@@ -106,6 +107,8 @@ def read_constraints(
     least = _checks.whole_number("min_size", min_size)
     included = resolve_items("include", () if include is None else include, objective)
     excluded = resolve_items("exclude", () if exclude is None else exclude, objective)
+    costs = aligned("costs", costs, objective.labels, n)
+    groups = aligned("groups", groups, objective.labels, n)
     prices = None if costs is None else _checks.vector("costs", costs, length=n, low=0.0)
     limit = None if budget is None else _checks.nonnegative_number("budget", budget)
     units, capacity = _fixed_point(prices, limit)
@@ -163,12 +166,12 @@ def _read_groups(
 ) -> tuple[tuple[int, ...], tuple[int, ...], tuple[Hashable, ...]]:
     if groups is None:
         return (), (), ()
-    if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
+    if isinstance(groups, str) or not isinstance(groups, Iterable):
         raise ArgumentTypeError.about("groups", "must be a sequence", "pass one group id per item")
     if not isinstance(group_limits, Mapping):
         fault = "must map a group id to the most items allowed"
         raise ArgumentTypeError.about("group_limits", fault, "pass a dict")
-    ids = [entry.item() if isinstance(entry, np.generic) else entry for entry in groups]
+    ids = _checks.entries_of(groups)
     if len(ids) != n:
         raise ArgumentError.about("groups", f"has {len(ids)} entries", f"pass {n}, one per item")
     positions: dict[Hashable, int] = {}

@@ -1,5 +1,6 @@
 """The objectives. In every matrix the columns are the candidates."""
 
+from subcut.objectives._clients.assignment import Assignment
 from subcut.objectives.base import SetFunction, from_callable
 from subcut.objectives.concave import FeatureBased, Influence
 from subcut.objectives.coverage import Coverage
@@ -12,6 +13,7 @@ from subcut.objectives.protocol import BatchedGains, LinearBound, Objective
 from subcut.objectives.variance import VarianceReduction
 
 __all__ = [
+    "Assignment",
     "BatchedGains",
     "Coverage",
     "FacilityLocation",

@@ -1,6 +1,5 @@
 """The type of every objective: built in, written by a user, or a sum of such."""
 
-import functools
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
@@ -11,9 +10,12 @@ from subcut import _checks
 from subcut._native import engine
 from subcut._native.recipe import Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives._input.labels import Labels, read_labels
+from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, caveats_of_sum
+from subcut.objectives._clients.roster import Roster
+from subcut.objectives._input.align import matching_order
+from subcut.objectives._input.labels import Labels, Positions, read_labels, some_of
 from subcut.objectives.protocol import Objective
-from subcut.objectives.sums import SumRecipe
+from subcut.objectives.sums import SumRecipe, is_modular, reordered
 from subcut.objectives.user_calls import callback_recipe
 
 
@@ -39,6 +41,10 @@ class SetFunction:
     assumptions: tuple[str, ...]
     _size_limit: SizeLimit | None
     _fingerprint: str
+    # Where the recipe is not quite the user's problem. Every result is held against these.
+    _caveats: Caveats
+    # Who the rows are, in the objectives that assign them to picks.
+    _roster: Roster | None
 
     def __init__(
         self,
@@ -46,8 +52,12 @@ class SetFunction:
         labels: Labels | None = None,
         assumptions: tuple[str, ...] = (),
         size_limit: SizeLimit | None = None,
+        *,
+        caveats: Caveats = NO_CAVEATS,
+        roster: Roster | None = None,
     ) -> None:
-        self.__attrs_init__(recipe, labels, assumptions, size_limit, _fingerprint(recipe))
+        fingerprint = _fingerprint(recipe)
+        self.__attrs_init__(recipe, labels, assumptions, size_limit, fingerprint, caveats, roster)
 
     @property
     def n(self) -> int:
@@ -67,7 +77,7 @@ class SetFunction:
     def __call__(self, subset: Iterable[int], /) -> float:
         items = _checks.subset("subset", subset, self.n)
         self._check_size("subset", len(items))
-        return engine.value(self._recipe, items)
+        return self._caveats.true_value(engine.value(self._recipe, items))
 
     def _check_size(self, name: str, size: int) -> None:
         limit = self._size_limit
@@ -78,11 +88,6 @@ class SetFunction:
         """What older files may hold in place of `_fingerprint`. Each costs a second build."""
         if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
             yield fingerprint
-
-    def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
-        """While building: the first release made the data another way, which `build` repeats."""
-        earlier = functools.partial(_built_recipe, build)
-        object.__setattr__(self, "_recipe", attrs.evolve(self._recipe, earlier=earlier))
 
     def __add__(self, other: Objective) -> "SetFunction":
         if not isinstance(other, Objective):
@@ -106,7 +111,7 @@ class SetFunction:
     __array_ufunc__ = None
 
     def _identity(self) -> tuple[object, ...]:
-        return self._fingerprint, self.labels, _functions(self._recipe)
+        return self._fingerprint, self.labels, self._caveats.least_value, _functions(self._recipe)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SetFunction) and self._identity() == other._identity()
@@ -174,10 +179,6 @@ def _earlier_recipe(recipe: Recipe) -> Recipe:
     return attrs.evolve(recipe, parts=tuple(map(_earlier_recipe, recipe.parts)))
 
 
-def _built_recipe(build: Callable[[], SetFunction]) -> Recipe:
-    return build()._recipe
-
-
 def _functions(recipe: Recipe) -> tuple[object, ...]:
     """The user's functions inside an objective, which no fingerprint can see into."""
     return (recipe.callbacks, *(_functions(part) for part in recipe.parts))
@@ -188,15 +189,37 @@ def _weighted_sum(terms: list[tuple[float, SetFunction]]) -> SetFunction:
     if len({objective.n for objective in objectives}) > 1:
         sizes = " and ".join(str(objective.n) for objective in objectives)
         raise ArgumentError(f"cannot add objectives over {sizes} items; give both the same items")
-    namings = {objective.labels for objective in objectives} - {None}
-    if len(namings) > 1:
-        raise ArgumentError(
-            "cannot add objectives whose labels differ; give both the same names in the same order"
-        )
+    labels = _common_labels(objectives)
+    recipe, caveats = caveats_of_sum(
+        SumRecipe.of([(factor, _in_order(f, labels)) for factor, f in terms]),
+        [(len(f._recipe.terms), f._caveats) for f in objectives],
+    )
     limits = [objective._size_limit for objective in objectives if objective._size_limit]
     return SetFunction(
-        SumRecipe.of([(factor, objective._recipe) for factor, objective in terms]),
-        labels=next(iter(namings), None),
+        recipe,
+        labels=labels,
+        caveats=caveats,
         assumptions=tuple(dict.fromkeys(text for f in objectives for text in f.assumptions)),
         size_limit=min(limits, key=lambda limit: limit.size, default=None),
     )
+
+
+def _common_labels(objectives: list[SetFunction]) -> Labels | None:
+    """Names count before default labels, and a `Modular` follows the order of the other part."""
+    named = [objective for objective in objectives if objective.labels is not None]
+    named.sort(key=lambda f: (isinstance(f.labels, Positions), is_modular(f._recipe)))
+    return named[0].labels if named else None
+
+
+def _in_order(objective: SetFunction, labels: Labels | None) -> Recipe:
+    own = objective.labels
+    if own is None or labels is None or own == labels:
+        return objective._recipe
+    if isinstance(own, Positions) and set(own) != set(labels):
+        return objective._recipe
+    if not is_modular(objective._recipe) or set(own).isdisjoint(labels):
+        raise ArgumentError(
+            f"cannot add objectives whose labels differ ({some_of(labels)} against "
+            f"{some_of(own)}); give both the same names in the same order"
+        )
+    return reordered(objective._recipe, matching_order("w", own, labels, "item"))

@@ -1,7 +1,7 @@
 """Sums over rows of a concave function of the row's load: influence and feature-based."""
 
 from collections.abc import Hashable, Iterable
-from typing import Literal
+from typing import Literal, Self
 
 import attrs
 import numpy as np
@@ -11,22 +11,23 @@ from subcut._checks import Floats
 from subcut._native import elementary
 from subcut._native.recipe import Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError
+from subcut.objectives._input.align import Weights, row_weights
 from subcut.objectives._input.grid import grid_of
-from subcut.objectives._input.labels import read_labels
+from subcut.objectives._input.labels import Labels, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
     MatrixLike,
-    VectorLike,
     blank_columns,
     padded,
     read_columns,
-    row_weights,
 )
+from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives.base import SetFunction
 from subcut.objectives.settled import load_range, without_settled_rows
 
 # Stands in for the infinite load of a certain hit; exp(-40) is below rounding.
 _CERTAIN_LOAD = 40.0
+_PROBABILITY = "a probability lies between 0 and 1"
 _CURVES = ("sqrt", "log1p")
 
 
@@ -41,11 +42,28 @@ class Influence(SetFunction):
     def __init__(
         self,
         p: MatrixLike,
-        weights: VectorLike | None = None,
+        weights: Weights | None = None,
         *,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
-        chances = read_columns("p", p, high=1.0, remedy="a probability lies between 0 and 1")
+        chances = read_columns("p", p, high=1.0, remedy=_PROBABILITY)
+        factors = row_weights(weights, chances.m, axis_labels(p, "index"))
+        self._build(chances, factors, read_labels(labels, chances.n, p))
+
+    @classmethod
+    def from_pairs(
+        cls, clients: Ids, sites: Ids, values: PairValues, weights: Weights | None = None
+    ) -> Self:
+        """From a long table, as in `FacilityLocation.from_pairs`: `values` are the chances.
+
+        A pair that is absent, or whose value is None or NaN, has the chance 0.
+        """
+        table = read_pairs(clients, sites, values, weights, high=1.0, remedy=_PROBABILITY)
+        objective = cls.__new__(cls)
+        objective._build(table.nonzero(), table.weights, table.sites)
+        return objective
+
+    def _build(self, chances: Columns, weights: Floats, labels: Labels | None) -> None:
         if chances.sparse:
             loads = attrs.evolve(chances, values=np.empty_like(chances.values))
         else:
@@ -55,10 +73,10 @@ class Influence(SetFunction):
             n=chances.n,
             chances=chances,
             amounts=loads,
-            weights=padded(row_weights(weights, chances.m)),
+            weights=padded(weights),
             typical=_typical_entries(chances),
         )
-        super().__init__(recipe, read_labels(labels, chances.n, p))
+        super().__init__(recipe, labels)
 
 
 class FeatureBased(SetFunction):
@@ -75,13 +93,13 @@ class FeatureBased(SetFunction):
         a: MatrixLike,
         concave: Literal["sqrt", "log1p"] | float = "sqrt",
         *,
-        weights: VectorLike | None = None,
+        weights: Weights | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
         if isinstance(concave, str) and concave not in _CURVES:
             raise ArgumentError(f"concave is {concave!r}; use 'sqrt', 'log1p' or a number as a cap")
         columns = read_columns("a", a, remedy="amounts cannot be negative; shift or clip them")
-        factors = row_weights(weights, columns.m)
+        factors = row_weights(weights, columns.m, axis_labels(a, "index"))
         if isinstance(concave, str):
             recipe: Recipe = ConcaveRecipe(
                 n=columns.n,

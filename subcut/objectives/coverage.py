@@ -1,49 +1,47 @@
-"""Weighted coverage, from a matrix of 0 and 1 or from named sets."""
+"""Weighted coverage, from a matrix of 0 and 1, named sets, or distances and a radius."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Protocol, TypeAlias, cast
+from typing import Self, TypeAlias, cast
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
-from subcut._checks import Floats
+from subcut._checks import Floats, Indices
 from subcut._native.recipe import Choice, Identity, Recipe, Reduced
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, Keyword
+from subcut.objectives._clients.assignment import Assignment, assignment_of
+from subcut.objectives._clients.roster import Roster
+from subcut.objectives._input import nearby
+from subcut.objectives._input.align import Weights, row_weights
+from subcut.objectives._input.distances import read_distances
 from subcut.objectives._input.grid import grid_of
-from subcut.objectives._input.labels import read_labels
+from subcut.objectives._input.labels import Labels, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
+    DenseLike,
     MatrixLike,
-    VectorLike,
     check_shape,
     is_sparse,
     padded,
     read_sparse,
-    row_weights,
     sparse_columns,
 )
+from subcut.objectives._input.metrics import MetricLike
+from subcut.objectives._input.named_sets import NamedSets, read_named_sets
+from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
+from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe, has_heavy_rows
 from subcut.objectives.settled import without_settled_rows
 
 # From one entry in this many on, bitsets are faster than lists of rows, and no larger.
 _BITSET_DENSITY = 24
-_REMEDY = "it must be 0 or 1. For degrees of cover, use FacilityLocation or Influence"
-
-
-class NamedSets(Protocol):
-    """A mapping from a candidate's name to the elements that it covers."""
-
-    def items(self) -> Iterable[tuple[Hashable, Iterable[Hashable]]]: ...
-
-
-class ElementWeights(Protocol):
-    """A mapping from an element to its weight."""
-
-    def items(self) -> Iterable[tuple[Hashable, float]]: ...
-
+_REMEDY = (
+    "it must be 0 or 1. For degrees of cover, use FacilityLocation or Influence, and for "
+    "distances Coverage.from_distances"
+)
 
 Covers: TypeAlias = MatrixLike | NamedSets
 
@@ -61,19 +59,117 @@ class Coverage(SetFunction):
     def __init__(
         self,
         covers: Covers,
-        weights: VectorLike | ElementWeights | None = None,
+        weights: Weights | None = None,
         *,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
+        clients: Labels | None
         if isinstance(covers, Mapping) and not is_sparse(covers):
-            columns, row_values = _read_named_sets(covers, weights)
+            columns, clients, factors = read_named_sets(covers, weights)
             labels = list(covers) if labels is None else labels
         else:
-            if isinstance(weights, Mapping):
-                raise ArgumentTypeError("weights is a mapping, but covers is not; pass one per row")
-            columns = _read_matrix(cast(MatrixLike, covers))
-            row_values = row_weights(cast(VectorLike | None, weights), columns.m)
-        super().__init__(_recipe(columns, row_values), read_labels(labels, columns.n, covers))
+            columns, clients = _read_matrix(cast(MatrixLike, covers)), axis_labels(covers, "index")
+            factors = row_weights(weights, columns.m, clients)
+        self._build(columns, clients, factors, read_labels(labels, columns.n, covers))
+
+    @classmethod
+    def from_distances(
+        cls,
+        distances: DenseLike,
+        radius: float,
+        weights: Weights | None = None,
+        *,
+        labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A site (a column) covers the clients (the rows) that are at most `radius` from it."""
+        radius = _checks.nonnegative_number("radius", radius)
+        columns, clients = read_distances(distances), axis_labels(distances, "index")
+        factors = row_weights(weights, columns.m, clients)
+        names = read_labels(labels, columns.n, distances)
+        return cls._within(columns.only(columns.values <= radius), clients, factors, names)
+
+    @classmethod
+    def from_points(
+        cls,
+        x: MatrixLike,
+        radius: float,
+        metric: MetricLike | None = None,
+        *,
+        sites: MatrixLike | None = None,
+        weights: Weights | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """`from_distances` between points, as in `FacilityLocation.from_points`.
+
+        Only the pairs within `radius` are ever held. With "haversine" it is in kilometres.
+        """
+        radius = _checks.nonnegative_number("radius", radius)
+        space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
+        factors = row_weights(weights, space.m, clients)
+        names = site_labels(labels, space.n, x, sites)
+        return cls._within(nearby.within(space, radius), clients, factors, names)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        clients: Ids,
+        sites: Ids,
+        values: PairValues | None = None,
+        weights: Weights | None = None,
+        *,
+        radius: float | None = None,
+    ) -> Self:
+        """From a long table, as in `FacilityLocation.from_pairs`.
+
+        Without `values`, every pair covers. With `radius` they are distances, and else 0 or 1.
+        """
+        if radius is not None:
+            radius = _checks.nonnegative_number("radius", radius)
+            if values is None:
+                fault = "was given without ", Keyword("values")
+                raise ArgumentError.about("radius", fault, "pass the distances")
+            table = read_pairs(clients, sites, values, weights, are_distances=True)
+            near = table.columns.only(table.columns.values <= radius)
+            return cls._within(near, table.clients, table.weights, table.sites)
+        remedy = "it must be 0 or 1. For distances, pass radius"
+        table = read_pairs(clients, sites, values, weights, high=1.0, whole=True, remedy=remedy)
+        objective = cls.__new__(cls)
+        objective._build(table.nonzero(), table.clients, table.weights, table.sites)
+        return objective
+
+    def assign(self, subset: Iterable[int]) -> Assignment:
+        """Each client's nearest pick that covers it; without distances, the first that does."""
+        return assignment_of(cast(Roster, self._roster), self.labels, self.n, subset)
+
+    @classmethod
+    def _within(
+        cls, near: Columns, clients: Labels | None, weights: Floats, labels: Labels | None
+    ) -> Self:
+        objective, covers = cls.__new__(cls), attrs.evolve(near, values=np.ones(len(near.rows)))
+        objective._build(covers, clients, weights, labels, near)
+        return objective
+
+    def _build(
+        self,
+        covers: Columns,
+        clients: Labels | None,
+        weights: Floats,
+        labels: Labels | None,
+        distances: Columns | None = None,
+    ) -> None:
+        recipe = _recipe(covers, weights)
+        pattern = _Bits(recipe) if isinstance(recipe, CoverageRecipe) else covers
+        roster = Roster(clients, weights, distances or pattern, "radius" if distances else "cover")
+        super().__init__(recipe, labels, roster=roster)
+
+
+@attrs.frozen
+class _Bits:
+    recipe: "CoverageRecipe"
+
+    def column(self, item: int) -> tuple[Indices, Floats]:
+        rows = np.flatnonzero(self.recipe._unpacked(self.recipe.bits[[item]]))
+        return rows.astype(np.int32), np.ones(len(rows))
 
 
 def _read_matrix(covers: MatrixLike) -> Columns:
@@ -92,44 +188,6 @@ def _read_matrix(covers: MatrixLike) -> Columns:
         place = [int(columns.rows[entry]), int(np.searchsorted(columns.starts, entry, "right")) - 1]
         raise ArgumentError(f"covers{place} is {columns.values[entry]}; {_REMEDY}")
     return columns
-
-
-def _read_named_sets(covers: Mapping[Hashable, object], weights: object) -> tuple[Columns, Floats]:
-    sets = [_elements(name, elements) for name, elements in covers.items()]
-    # Sorted, because the order of a set of strings differs from one process to the next.
-    elements = sorted(set().union(*sets), key=_stable_text)
-    if not elements:
-        raise ArgumentError("covers has no elements; pass at least one set that is not empty")
-    row_of = {element: row for row, element in enumerate(elements)}
-    rows = [row for members in sets for row in sorted(row_of[element] for element in members)]
-    starts = np.cumsum([0, *map(len, sets)], dtype=np.int64)
-    columns = Columns(
-        len(elements), len(sets), np.ones(len(rows)), starts, np.array(rows, np.int32)
-    )
-    if weights is None:
-        return columns, np.ones(len(elements))
-    if not isinstance(weights, Mapping):
-        raise ArgumentTypeError("covers is a mapping, so weights must map elements to numbers")
-    for element in elements:
-        if element not in weights:
-            raise ArgumentError(f"weights lacks the element {element!r}; give every one a weight")
-    values = [_checks.nonnegative_number(f"weights[{e!r}]", weights[e]) for e in elements]
-    return columns, row_weights(values, len(elements))
-
-
-def _stable_text(element: Hashable) -> str:
-    return repr(sorted(map(_stable_text, element)) if isinstance(element, frozenset) else element)
-
-
-def _elements(name: Hashable, elements: object) -> set[Hashable]:
-    if isinstance(elements, str | bytes) or not isinstance(elements, Iterable):
-        raise ArgumentTypeError(f"covers[{name!r}] is {elements!r}; pass a set of elements")
-    try:
-        return set(elements)
-    except TypeError as error:
-        raise ArgumentTypeError(
-            f"covers[{name!r}] holds an {error}; use strings, numbers or tuples"
-        ) from None
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -1,27 +1,36 @@
-"""Facility location, from benefits, distances or points."""
+"""Facility location, from benefits, distances, points or a long table."""
 
 import functools
+import math
 from collections.abc import Hashable, Iterable
-from typing import Self
+from typing import Self, cast
 
+import attrs
 import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut.errors import ArgumentTypeError
-from subcut.objectives._input import points
-from subcut.objectives._input.labels import Labels, read_labels
-from subcut.objectives._input.matrix import (
-    Columns,
-    DenseLike,
-    MatrixLike,
-    VectorLike,
-    is_sparse,
-    read_columns,
-    row_weights,
-)
+from subcut._native.recipe import Recipe
+from subcut.errors import ArgumentError, Keyword
+from subcut.objectives._clients.assignment import Assignment, assignment_of
+from subcut.objectives._clients.caveats import Caveats, Truncation
+from subcut.objectives._clients.costs import cost_recipe
+from subcut.objectives._clients.roster import Measured, Roster, Unweighted
+from subcut.objectives._input import nearby
+from subcut.objectives._input.align import Weights, row_weights
+from subcut.objectives._input.distances import read_distances
+from subcut.objectives._input.labels import Labels, axis_labels, read_labels
+from subcut.objectives._input.matrix import Columns, DenseLike, MatrixLike, read_columns
+from subcut.objectives._input.metrics import MetricLike
+from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
+from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
+
+_NEGATIVE = (
+    "benefits cannot be negative. For cosine similarities or correlations s, pass 1 - s to "
+    "FacilityLocation.from_distances, which also takes costs"
+)
 
 
 class FacilityLocation(SetFunction):
@@ -36,82 +45,201 @@ class FacilityLocation(SetFunction):
     def __init__(
         self,
         benefits: MatrixLike,
-        weights: VectorLike | None = None,
+        weights: Weights | None = None,
         *,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
-        remedy = "benefits cannot be negative. For costs, use FacilityLocation.from_distances"
-        columns = read_columns("benefits", benefits, remedy=remedy)
-        if weights is not None:
-            columns.scale_rows(row_weights(weights, columns.m))
-        recipe = facility_recipe(columns, np.zeros(columns.m))
-        super().__init__(recipe, read_labels(labels, columns.n, benefits))
+        columns = read_columns("benefits", benefits, remedy=_NEGATIVE)
+        clients, names = axis_labels(benefits, "index"), read_labels(labels, columns.n, benefits)
+        factors = None if weights is None else row_weights(weights, columns.m, clients)
+        self._from_benefits(columns, clients, factors, names)
 
     @classmethod
     def from_distances(
         cls,
         distances: DenseLike,
-        weights: VectorLike | None = None,
+        weights: Weights | None = None,
         *,
+        unserved: float | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
         """f(S) = −Σ_i weights[i] · min_{j in S} distances[i, j]: the p-median problem.
 
-        The empty set charges each client its largest distance.
+        A distance of inf is out of reach. A set that leaves a client so is worth −inf, and a run
+        that finds no other raises `InfeasibleError`. If every distance is finite, the empty set
+        charges each client its largest.
+
+        Args:
+            unserved: The distance charged for a client without a site. No client is charged more,
+                so a site that is this far or farther does not serve it.
         """
-        if is_sparse(distances):
-            raise ArgumentTypeError(
-                "distances is sparse, and a missing entry could mean 0 or out of reach; pass a "
-                "dense matrix, or give FacilityLocation sparse benefits (radius − distance)"
-            )
-        columns = read_columns("distances", distances, remedy="a distance cannot be negative")
-        farthest = columns.values.max(axis=0)[: columns.m]
+        price = _price(unserved)
+        columns, clients = read_distances(distances), axis_labels(distances, "index")
+        _warn_of_similarities(columns)
+        factors = row_weights(weights, columns.m, clients)
         names = read_labels(labels, columns.n, distances)
-        return cls._from_costs(columns, farthest, row_weights(weights, columns.m), names)
+        return cls._from_costs(columns, clients, factors, price, names)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        clients: Ids,
+        sites: Ids,
+        values: PairValues,
+        weights: Weights | None = None,
+        *,
+        unserved: float | None = None,
+        benefits: bool = False,
+    ) -> Self:
+        """`from_distances` on a long table: three columns, with an entry for each pair.
+
+        The sites' ids, sorted, are the labels. A pair that is absent, or whose value is inf, NaN
+        or None, is out of reach.
+
+        Args:
+            weights: A mapping or a Series by client, or a fourth column.
+            benefits: The values are benefits, and an absent pair has none.
+        """
+        price = _price(unserved)
+        if not _checks.flag("benefits", benefits):
+            table = read_pairs(clients, sites, values, weights, are_distances=True)
+            return cls._from_costs(table.columns, table.clients, table.weights, price, table.sites)
+        if unserved is not None:
+            fault = "is a distance, but ", Keyword("benefits", True)
+            raise ArgumentError.about("unserved", fault, "pass only one of them")
+        table = read_pairs(clients, sites, values, weights, remedy=_NEGATIVE)
+        objective = cls.__new__(cls)
+        objective._from_benefits(table.nonzero(), table.clients, table.weights, table.sites)
+        return objective
 
     @classmethod
     def from_points(
         cls,
-        x: DenseLike,
-        metric: points.Metric = "euclidean",
+        x: MatrixLike,
+        metric: MetricLike | None = None,
         *,
-        weights: VectorLike | None = None,
+        sites: MatrixLike | None = None,
+        weights: Weights | None = None,
+        unserved: float | None = None,
         neighbors: int | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
-        """`from_distances` on the distances between the rows of `x`: the k-medoids problem.
+        """`from_distances` on the distances from the rows of `x` to those of `sites`.
 
-        With `neighbors`, only that many distances per point are kept (its own among them), and a
-        point is never charged more than the last of them. Value and proof are then about that
-        truncated objective, which is never below the full one.
+        Args:
+            metric: "euclidean" if left out; "haversine" for kilometres between latitudes and
+                longitudes in degrees; a metric of SciPy's; or a function of a client and a site.
+            sites: The candidates. Without it they are the rows of `x`: the k-medoids problem.
+            neighbors: Charge no point more than the last of its so many smallest distances. Value
+                and proof are then about another objective, and a run warns where that shows.
         """
-        coordinates = points.read_points(x, metric)
-        n = len(coordinates)
-        factors, names = row_weights(weights, n), read_labels(labels, n, x, axis="index")
-        kept = n if neighbors is None else _checks.whole_number("neighbors", neighbors, minimum=1)
-        if kept < n:
-            columns, farthest = points.nearest_distances(coordinates, metric, kept)
+        price = _price(unserved)
+        space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
+        factors = row_weights(weights, space.m, clients)
+        names = site_labels(labels, space.n, x, sites)
+        if neighbors is not None:
+            kept = _checks.whole_number("neighbors", neighbors, minimum=1)
+            if sites is not None or callable(metric):
+                fault = "works only among the rows of ", Keyword("x"), ", under a named metric"
+                raise ArgumentError.about("neighbors", fault, "leave it out")
+            if kept < space.n:
+                return cls._truncated(space, clients, factors, price, names, kept)
+        return cls._from_space(space, clients, factors, price, names)
+
+    def assign(self, subset: Iterable[int]) -> Assignment:
+        """Each client's best pick among the indices `subset`, and each pick's load."""
+        return assignment_of(cast(Roster, self._roster), self.labels, self.n, subset)
+
+    def _from_benefits(
+        self,
+        columns: Columns,
+        clients: Labels | None,
+        weights: Floats | None,
+        labels: Labels | None,
+    ) -> None:
+        if weights is None:
+            roster = Roster(clients, np.ones(columns.m), columns, "benefit")
         else:
-            columns, farthest = points.all_distances(coordinates, metric)
-        objective = cls._from_costs(columns, farthest, factors, names)
-        if kept < n and not points.suits_a_tree(coordinates, metric):
-            objective._was_built_by(
-                functools.partial(_with_any_ties, coordinates.copy(), metric, kept, factors)
-            )
-        return objective
+            source = Unweighted.before_weighting(columns, weights)
+            roster = Roster(clients, weights, source, "benefit")
+            columns.scale_rows(weights)
+        super().__init__(facility_recipe(columns, np.zeros(columns.m)), labels, roster=roster)
+
+    @classmethod
+    def _from_space(
+        cls,
+        space: Space,
+        clients: Labels | None,
+        weights: Floats,
+        unserved: float,
+        labels: Labels | None,
+    ) -> Self:
+        """The one place where points become a matrix of all distances."""
+        return cls._from_costs(space.all_distances(), clients, weights, unserved, labels)
 
     @classmethod
     def _from_costs(
-        cls, costs: Columns, unserved: Floats, weights: Floats, labels: Labels | None
+        cls,
+        distances: Columns,
+        clients: Labels | None,
+        weights: Floats,
+        unserved: float,
+        labels: Labels | None,
     ) -> Self:
-        # Negated, not subtracted from a constant: a huge distance then costs no precision.
-        costs.scale_rows(-weights)
+        recipe, caveats, source = cost_recipe(distances, weights, unserved, clients)
+        roster = Roster(clients, weights, source, "distance", unserved)
+        return cls._of(recipe, labels, caveats, roster)
+
+    @classmethod
+    def _truncated(
+        cls,
+        space: Space,
+        clients: Labels | None,
+        weights: Floats,
+        unserved: float,
+        labels: Labels | None,
+        kept: int,
+    ) -> Self:
+        build = functools.partial(_nearest_only, space, kept, weights, unserved)
+        caveats = Caveats(((0, Truncation(space, weights, unserved)),))
+        roster = Roster(clients, weights, Measured(space), "distance", unserved)
+        recipe = build()
+        if not nearby.suits_a_tree(space):
+            # The first release left the choice among equal neighbors to NumPy.
+            recipe = attrs.evolve(recipe, earlier=functools.partial(build, nearby.any_smallest))
+        return cls._of(recipe, labels, caveats, roster)
+
+    @classmethod
+    def _of(cls, recipe: Recipe, labels: Labels | None, caveats: Caveats, roster: Roster) -> Self:
         objective = cls.__new__(cls)
-        SetFunction.__init__(objective, facility_recipe(costs, -weights * unserved), labels)
+        SetFunction.__init__(objective, recipe, labels, caveats=caveats, roster=roster)
         return objective
 
 
-def _with_any_ties(x: Floats, metric: points.Metric, kept: int, weights: Floats) -> SetFunction:
-    """`from_points` as the first release had it, with NumPy's choice among equal neighbors."""
-    columns, farthest = points.nearest_distances(x, metric, kept, points.any_smallest)
-    return FacilityLocation._from_costs(columns, farthest, weights, None)
+def _nearest_only(
+    space: Space, kept: int, weights: Floats, unserved: float, *choose: nearby.Chooser
+) -> Recipe:
+    columns, farthest = nearby.nearest_distances(space, kept, *choose)
+    np.minimum(columns.values, unserved, out=columns.values)
+    columns.scale_rows(-weights)
+    return facility_recipe(columns, -weights * np.minimum(farthest, unserved))
+
+
+def _price(unserved: float | None) -> float:
+    if unserved is None:
+        return math.inf
+    price = _checks.nonnegative_number("unserved", unserved, allow_infinity=True)
+    if _checks.LARGEST_NUMBER < price < math.inf:
+        raise ArgumentError.about("unserved", f"is {price}", "leave it out to serve every client")
+    return price
+
+
+def _warn_of_similarities(distances: Columns) -> None:
+    if distances.m != distances.n or not math.isclose(distances.values[0, 0], 1, rel_tol=1e-6):
+        return
+    square = distances.values[:, : distances.m]
+    if np.allclose(square.diagonal(), 1) and square.min() < 0.999 < square.max() < 1.001:
+        _checks.warn(
+            "distances has its largest entry, 1, all along the diagonal, as similarities do; if "
+            "that is what they are, pass 1 - distances"
+        )

@@ -1,6 +1,6 @@
 """Information gain under a naive Bayes model, for feature selection."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Set
 from typing import TypeAlias
 
 import attrs
@@ -11,7 +11,8 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.recipe import Identity, Recipe
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives._input.labels import read_labels
+from subcut.objectives._input.align import aligned
+from subcut.objectives._input.labels import Labels, axis_labels, is_missing, read_labels
 from subcut.objectives._input.matrix import (
     MatrixLike,
     is_sparse,
@@ -44,7 +45,7 @@ class InformationGain(SetFunction):
     Args:
         x: A row per sample and a column per feature, each 0 or 1, or a category from 0 to 15.
             A sparse matrix stays sparse.
-        y: The class of each sample; any hashable values.
+        y: The class of each sample; any hashable values. None, NaN and blank text are refused.
         smoothing: Added to the count of each category in each class; 1 is Laplace's rule.
     """
 
@@ -63,7 +64,7 @@ class InformationGain(SetFunction):
             raise ArgumentError(f"smoothing is {smoothing}; pass a small count, such as 1")
         features = _Features(x)
         names = read_labels(labels, features.n, x)
-        classes = _read_classes(y, features.m)
+        classes = read_classes(y, features.m, axis_labels(x, "index"))
         sizes = np.bincount(classes)
         likelihoods, levels = _fit(features, classes, sizes, smoothing)
         prior = padded(sizes / features.m)
@@ -127,12 +128,13 @@ def _whole(rows: Counts, columns: Counts, entries: Floats) -> tuple[Counts, Coun
     return rows, columns, categories
 
 
-def _read_classes(y: Iterable[Hashable], m: int) -> Counts:
+def read_classes(y: object, m: int, rows: Labels | None) -> Counts:
     """Classes numbered in the order that they first appear."""
-    is_flat = getattr(y, "ndim", 1) == 1 and not isinstance(y, str | bytes | Mapping | Set)
+    y = aligned("y", y, rows, m, "row")
+    is_flat = getattr(y, "ndim", 1) == 1 and not isinstance(y, str | bytes | Set)
     if not isinstance(y, Iterable) or not is_flat:
         raise ArgumentTypeError("y must be a flat sequence; pass one class per row of x")
-    given = y.tolist() if isinstance(y, np.ndarray) else list(y)
+    given = _checks.entries_of(y)
     if len(given) != m:
         raise ArgumentError(f"y has {len(given)} entries; pass {m}, one per row of x")
     numbers: dict[Hashable, int] = {}
@@ -145,18 +147,10 @@ def _read_classes(y: Iterable[Hashable], m: int) -> Counts:
                 f"y[{row}] is {name!r}; pass one class, a string or a number. For a sample with "
                 "several classes, repeat its row once for each"
             ) from None
-        if is_new and _is_missing(name):
-            raise ArgumentError(f"y[{row}] is {name}; drop that row, or give it a class")
+        if is_new and is_missing(name):
+            raise ArgumentError(f"y[{row}] is {name!r}; drop that row, or give it a class")
         classes[row] = numbers.setdefault(name, len(numbers))
     return classes
-
-
-def _is_missing(name: object) -> bool:
-    try:
-        return bool(name != name)
-    except TypeError:
-        # pandas.NA has no truth value.
-        return True
 
 
 def _starts(levels: Counts) -> Counts:

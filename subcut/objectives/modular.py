@@ -1,6 +1,6 @@
 """A weight per item."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 
 import attrs
 import numpy as np
@@ -9,9 +9,9 @@ from subcut import _checks
 from subcut._checks import Floats
 from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError
+from subcut.objectives._input.align import Weights, aligned
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.labels import read_labels
-from subcut.objectives._input.matrix import VectorLike
 from subcut.objectives.base import SetFunction
 
 
@@ -23,6 +23,9 @@ class ModularRecipe(Recipe):
 
     def identity(self) -> Identity:
         return (), (self.weights,)
+
+    def reordered(self, order: list[int]) -> Recipe:
+        return _recipe(self.weights[order])
 
     def in_whole_units(self, scale: int) -> Recipe:
         return _recipe(np.rint(self.weights * scale))
@@ -51,8 +54,13 @@ class Modular(SetFunction):
 
     __slots__ = ()
 
-    def __init__(self, w: VectorLike, *, labels: Iterable[Hashable] | None = None) -> None:
-        weights = _checks.vector("w", w)
-        if len(weights) == 0:
+    def __init__(self, w: Weights, *, labels: Iterable[Hashable] | None = None) -> None:
+        weights = _checks.vector("w", list(w.values()) if isinstance(w, Mapping) else w)
+        if (n := len(weights)) == 0:
             raise ArgumentError("w is empty; pass one weight per item")
-        super().__init__(_recipe(weights), read_labels(labels, len(weights), w, axis="index"))
+        names = read_labels(
+            w if labels is None and isinstance(w, Mapping) else labels, n, w, "index"
+        )
+        if labels is not None:
+            weights = _checks.vector("w", aligned("w", w, names, n))
+        super().__init__(_recipe(weights), names)

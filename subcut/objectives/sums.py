@@ -1,7 +1,7 @@
 """A weighted sum of recipes."""
 
 import math
-from typing import Self
+from typing import Protocol, Self, cast
 
 import attrs
 
@@ -52,3 +52,17 @@ class SumRecipe(Recipe):
             return Reduced(attrs.evolve(self, parts=parts), math.inf)
         constant = sum(factor * reduced.constant for factor, reduced in terms)
         return Reduced(self, constant, sum(factor * reduced.variable for factor, reduced in terms))
+
+
+class _PerItem(Protocol):
+    def reordered(self, order: list[int]) -> Recipe: ...
+
+
+def is_modular(recipe: Recipe) -> bool:
+    return all(part.family == "modular" for _, part in recipe.terms)
+
+
+def reordered(modular: Recipe, order: list[int]) -> Recipe:
+    """A modular recipe whose item j is the item `order[j]` of the one given."""
+    terms = [(factor, cast(_PerItem, part).reordered(order)) for factor, part in modular.terms]
+    return SumRecipe.of(terms)

@@ -9,6 +9,8 @@ import attrs
 from subcut._checks import Subset
 from subcut.core.problem import Problem
 from subcut.core.state import State
+from subcut.errors import InfeasibleError, Keyword, Part
+from subcut.objectives._input.labels import Labels, some_of
 
 
 class Status(enum.Enum):
@@ -43,7 +45,7 @@ class Result:
     gap: float
     """(upper_bound − value) / |value|."""
     greedy_value: float
-    """What greedy alone reached."""
+    """What greedy alone reached; −inf if it left a client out of reach."""
     status: Status
     """Why the run ended."""
     assumptions: tuple[str, ...]
@@ -69,16 +71,40 @@ def relative_gap(value: float, upper_bound: float) -> float:
 
 
 def result_of(problem: Problem, state: State, status: Status) -> Result:
-    names = problem.objective.labels
+    names, caveats = problem.objective.labels, problem.objective._caveats
+    if left_over := caveats.review(problem.objective._recipe, state.best, state.gamma):
+        raise _unreached(left_over, caveats.true_value(state.upper_bound) == -math.inf, status)
     return Result(
         subset=state.best,
         labels=None if names is None else tuple(names[item] for item in state.best),
         value=state.gamma,
         upper_bound=state.upper_bound,
         gap=relative_gap(state.gamma, state.upper_bound),
-        greedy_value=state.greedy_value,
+        greedy_value=caveats.true_value(state.greedy_value),
         status=status,
         assumptions=problem.objective.assumptions,
         violations=state.violations,
         state=state,
     )
+
+
+def _unreached(clients: Labels, is_proved: bool, status: Status) -> InfeasibleError:
+    left = f"the client{'s' * (len(clients) > 1)} {some_of(clients)} out of reach"
+    remedy: tuple[Part, ...]
+    if is_proved:
+        fault = f"no allowed pick reaches every client: the best one found leaves {left}"
+        remedy = ("allow more sites",)
+    elif status is Status.GREEDY:
+        fault = f"greedy leaves {left}, which does not prove that every pick does"
+        remedy = ("call maximize to settle it",)
+    else:
+        fault = (
+            f"the run ended ({status.name}) before it found a pick that reaches every client, or "
+            f"proved that none does: the best so far leaves {left}"
+        )
+        remedy = ("let it run longer",)
+    remedy += ", or pass ", Keyword("unserved"), " as the price of a client without a site"
+    error = InfeasibleError.about(None, fault, remedy)
+    error.clients, error.proved = clients, is_proved
+    error.interrupted = status is Status.INTERRUPTED
+    return error

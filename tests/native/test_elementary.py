@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from subcut._native import elementary
-from subcut.objectives._input import covariance, points
+from subcut.objectives._input import covariance, nearby
 
 
 def arguments(name):
@@ -81,4 +81,4 @@ def test_the_sample_covariance_is_numpys(shape):
 def test_the_first_of_equally_near_neighbors_are_kept(kept):
     block = np.random.default_rng(0).integers(0, 40, (30, 60)).astype(float)
     expected = np.argsort(block, kind="stable")[:, :kept]
-    assert (np.sort(points.first_smallest(block, kept)) == np.sort(expected)).all()
+    assert (np.sort(nearby.first_smallest(block, kept)) == np.sort(expected)).all()

@@ -11,7 +11,7 @@ import subcut
 from subcut import objectives
 from subcut.cli import main
 from subcut.objectives import FacilityLocation, Modular, variance
-from subcut.objectives._input import covariance, points
+from subcut.objectives._input import covariance, nearby, points
 from tests.runs import run_python
 
 OLD_PROCESSOR = {
@@ -77,7 +77,7 @@ def test_the_earlier_fingerprint_survives_sums_and_pickling(monkeypatch):
 
     objective = build()
     with monkeypatch.context() as patch:
-        patch.setattr(points.nearest_distances, "__defaults__", (points.any_smallest,))
+        patch.setattr(nearby.nearest_distances, "__defaults__", (nearby.any_smallest,))
         earlier = build()
     x[:] = 0
     assert earlier != objective

@@ -42,7 +42,7 @@ def test_a_large_sparse_matrix_stays_sparse():
 
 def test_classes_are_any_hashable_values():
     x, y = samples(30, 4, 3)
-    for names in (["1", 1, None], [("a", 1), ("a", 2), frozenset()]):
+    for names in (["1", 1, frozenset()], [("a", 1), ("a", 2), frozenset()]):
         assert InformationGain(x, [names[c] for c in y]) == InformationGain(x, pd.Series(y))
 
 

@@ -52,12 +52,25 @@ def read_covariance(cov: DenseLike) -> Floats:
 
 
 def sample_covariance(readings: Floats) -> Floats:
-    """That of the columns, as `numpy.cov` gives it, but with the same bits on every processor."""
+    """That of the columns, as `numpy.cov` gives it, but with the same bits on every processor.
+
+    A gap (NaN) counts as its column's mean, and the column is then scaled to the variance of the
+    readings that it has. Unlike covariances pair by pair, that is always positive semidefinite.
+    """
     count, n = readings.shape
-    centered = blank_columns(count, n).values
-    centered[:, :count] = readings.T
-    centered[:, :count] -= centered[:, :count].mean(axis=1, keepdims=True)
-    return symmetric.row_products(centered)[:, :n] / float(count - 1)
+    rows = blank_columns(count, n).values
+    centered = rows[:, :count]
+    centered[...] = readings.T
+    is_gap = np.isnan(centered)
+    present = count - np.count_nonzero(is_gap, axis=1, keepdims=True)
+    if present.min() < 2:
+        fault = "has fewer than two values for ", Item(int(present.argmin()))
+        raise ArgumentError.about("readings", fault, "drop that sensor")
+    centered[is_gap] = 0.0
+    centered -= centered.sum(axis=1, keepdims=True) / present
+    centered[is_gap] = 0.0
+    centered *= np.sqrt((count - 1) / (present - 1))
+    return symmetric.row_products(rows)[:, :n] / float(count - 1)
 
 
 def least_eigenvalue_allowed(n: int) -> float:

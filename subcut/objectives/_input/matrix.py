@@ -62,6 +62,24 @@ class Columns:
     def arrays(self) -> tuple[KernelArray, ...]:
         return self.values, self.starts, self.rows
 
+    def column(self, item: int) -> tuple[Indices, Floats]:
+        """The rows that are stored for `item`, and their entries."""
+        if not self.sparse:
+            return np.arange(self.m, dtype=np.int32), self.values[item, : self.m]
+        entries = slice(self.starts[item], self.starts[item + 1])
+        return self.rows[entries], self.values[entries]
+
+    def only(self, is_kept: NDArray[np.bool_]) -> "Columns":
+        """A sparse copy of the entries under a mask that has the shape of `values`."""
+        if self.sparse:
+            kept = np.flatnonzero(is_kept)
+            starts = np.searchsorted(kept, self.starts).astype(np.int64)
+            return Columns(self.m, self.n, self.values[kept], starts, self.rows[kept])
+        is_kept = is_kept[:, : self.m]
+        starts = np.append(0, np.count_nonzero(is_kept, axis=1).cumsum()).astype(np.int64)
+        rows = np.broadcast_to(np.arange(self.m, dtype=np.int32), is_kept.shape)[is_kept]
+        return Columns(self.m, self.n, self.values[:, : self.m][is_kept], starts, rows)
+
     def rounded_times(self, scale: int) -> "Columns":
         return attrs.evolve(self, values=np.rint(self.values * scale))
 
@@ -127,10 +145,18 @@ def read_columns(
     if is_sparse(data):
         return sparse_columns(read_sparse(name, data, low=low, high=high, remedy=remedy))
     array = _checks.numeric_array(name, data, dimensions=2)
-    m, n = array.shape
-    check_shape(name, m, n)
-    require_memory(8 * m * n, f"a copy of {name} ({m} × {n})", "pass a SciPy sparse matrix")
+    check_room(name, *array.shape)
     _checks.check_entries(name, array, low=low, high=high, remedy=remedy)
+    return dense_columns(array)
+
+
+def check_room(name: str, m: int, n: int, remedy: str = "pass a SciPy sparse matrix") -> None:
+    check_shape(name, m, n)
+    require_memory(8 * m * n, f"a copy of {name} ({m} × {n})", remedy)
+
+
+def dense_columns(array: NDArray[np.float64 | np.int64]) -> Columns:
+    m, n = array.shape
     columns = blank_columns(m, n)
     # Tiles keep the transposition inside the cache.
     for top in range(0, m, _TILE):
@@ -185,9 +211,3 @@ def check_shape(name: str, m: int, n: int) -> None:
         raise ArgumentError(f"{name} has shape {(m, n)}; pass at least one row and one column")
     if max(m, n) >= 2**31 - LANES:
         raise ArgumentError(f"{name} has shape {(m, n)}; drop rows or columns to get below 2**31")
-
-
-def row_weights(weights: VectorLike | None, m: int) -> Floats:
-    if weights is None:
-        return np.ones(m)
-    return _checks.vector("weights", weights, length=m, per="row", low=0.0)

@@ -1,144 +1,173 @@
-"""Distances between points, computed in blocks so that no second n × n matrix is needed."""
+"""Reads points as clients and sites, and measures between them a block at a time."""
 
-from collections.abc import Callable, Iterator
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Self
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
+from subcut.errors import ArgumentError, Keyword
+from subcut.objectives._input import metrics, sphere
+from subcut.objectives._input.align import matching_order
+from subcut.objectives._input.distances import without_rounding
+from subcut.objectives._input.labels import Labels, Positions, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
-    DenseLike,
+    MatrixLike,
     blank_columns,
     is_sparse,
-    sparse_columns,
+    read_sparse,
 )
 from subcut.objectives._input.memory import require_memory
+from subcut.objectives._input.metrics import Coordinates, MetricLike, Ruler
+from subcut.objectives._input.metrics import Metric as Metric
 
-Metric: TypeAlias = Literal[
-    "euclidean",
-    "sqeuclidean",
-    "manhattan",
-    "cityblock",
-    "chebyshev",
-    "cosine",
-    "correlation",
-    "hamming",
-]
-# Gives the columns of the so many smallest entries in each row.
-Chooser: TypeAlias = Callable[[Floats, int], NDArray[np.intp]]
-_MINKOWSKI_POWER = {
-    "euclidean": 2.0,
-    "sqeuclidean": 2.0,
-    "manhattan": 1.0,
-    "cityblock": 1.0,
-    "chebyshev": np.inf,
-}
-# Beyond this many coordinates a k-d tree visits most points anyway.
-_TREE_DIMENSIONS = 16
 _BLOCK_ENTRIES = 1 << 18
-_BYTES_PER_NEIGHBOR = 48
 
 
-def read_points(x: DenseLike, metric: Metric) -> Floats:
-    if metric not in get_args(Metric):
-        raise ArgumentError(f"metric is {metric!r}; use one of {', '.join(get_args(Metric))}")
+@attrs.frozen(eq=False)
+class Space:
+    """Clients and sites as the objective's own points. If `sites is clients`, each is both."""
+
+    clients: Coordinates
+    sites: Coordinates
+    ruler: Ruler
+
+    @classmethod
+    def read(cls, x: MatrixLike, metric: MetricLike | None, sites: MatrixLike | None) -> Self:
+        if metric is None:
+            warn_of_degrees("x", x)
+            metric = "euclidean"
+        clients = read_points("x", x, metric)
+        if sites is None:
+            return cls(clients, clients, metrics.ruler_for(metric, clients))
+        others = read_points("sites", sites, metric)
+        if metric != "haversine":
+            others = _in_the_columns_of(x, clients.shape[1], sites, others)
+        return cls(clients, others, metrics.ruler_for(metric, clients, others))
+
+    @property
+    def m(self) -> int:
+        return int(self.clients.shape[0])
+
+    @property
+    def n(self) -> int:
+        return int(self.sites.shape[0])
+
+    def distances(self, sites: NDArray[np.intp]) -> Floats:
+        """A row for each of `sites`. Only a function of the user's may give inf."""
+        metric = self.ruler.metric
+        block = self.ruler.between(self.sites[sites], self.clients)
+        if callable(metric):
+            block = without_rounding(block)
+        elif metric in ("cosine", "correlation"):
+            # Rounding leaves a distance of 0 a little off, to either side.
+            np.maximum(block, 0.0, out=block)
+            if self.sites is self.clients:
+                block[np.arange(len(sites)), sites] = 0.0
+        finite = np.where(block == np.inf, 0.0, block) if callable(metric) else block
+        if bad := _checks.first_bad_entry(finite, 0.0, np.inf):
+            site = f"{'x' if self.sites is self.clients else 'sites'}[{sites[bad[0]]}]"
+            fault = f"gives {_checks.shown(block[bad])} as the distance from x[{bad[1]}] to {site}"
+            if block[bad] > 0:
+                raise ArgumentError.about("metric", f"{fault}, an overflow", "rescale the points")
+            raise ArgumentError.about("metric", fault, "use one that gives 0 or more there")
+        return block
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        height = max(1, _BLOCK_ENTRIES // self.m)
+        for top in range(0, self.n, height):
+            end = min(top + height, self.n)
+            yield slice(top, end), self.distances(np.arange(top, end))
+
+    def all_distances(self) -> Columns:
+        what = f"the distance matrix of {self.m:,} clients and {self.n:,} sites"
+        require_memory(8 * self.m * self.n, what, ("pass fewer candidates, as ", Keyword("sites")))
+        columns = blank_columns(self.m, self.n)
+        for sites, block in self.blocks():
+            columns.values[sites, : self.m] = block
+        return columns
+
+
+def site_labels(
+    labels: Iterable[Hashable] | None, n: int, x: MatrixLike, sites: MatrixLike | None
+) -> Labels | None:
+    return read_labels(labels, n, x if sites is None else sites, axis="index")
+
+
+def warn_of_degrees(name: str, x: object) -> None:
+    if all(sphere.degree_columns(axis_labels(x, "columns"))):
+        _checks.warn(
+            f"{name} has columns of latitude and longitude, which count as plane coordinates; pass "
+            'metric="haversine" for great-circle kilometres'
+        )
+
+
+def read_points(name: str, x: MatrixLike, metric: MetricLike) -> Coordinates:
+    """A checked copy, as the metric's `Ruler` takes it."""
+    metrics.check_metric(metric)
+    if metric == "haversine":
+        return sphere.unit_vectors(name, _degrees(name, x))
+    points: Coordinates
+    if is_sparse(x) and metric in metrics.BY_PRODUCTS:
+        points = read_sparse(name, x, low=-np.inf).tocsr()
+        if metric == "cosine":
+            _require_direction(name, np.diff(points.indptr) > 0, metric)
+        return points
+    points = _dense(name, x)
+    if metric in ("cosine", "correlation", "jensenshannon"):
+        offsets = points - points[:, :1] if metric == "correlation" else points
+        _require_direction(name, offsets.any(axis=1), metric)
+    if metric == "jensenshannon":
+        _checks.check_entries(name, points, low=0.0)
+    return (points != 0).astype(np.float64) if metric in metrics.ON_BOOLEANS else points
+
+
+def _dense(name: str, x: object) -> Floats:
     if is_sparse(x):
-        raise ArgumentTypeError("x is sparse; pass x.toarray(), or benefits to FacilityLocation")
-    array = _checks.numeric_array("x", x, dimensions=2)
+        matrix = read_sparse(name, x, low=-np.inf)
+        remedy = f"use a metric that keeps it sparse: {', '.join(metrics.BY_PRODUCTS)}"
+        require_memory(8 * matrix.shape[0] * matrix.shape[1], f"a dense copy of {name}", remedy)
+        return matrix.toarray(order="C")
+    array = _checks.numeric_array(name, x, dimensions=2)
     if array.size == 0:
-        raise ArgumentError(f"x has shape {array.shape}; pass at least one point, as a row")
-    _checks.check_entries("x", array)
-    points = np.ascontiguousarray(array, dtype=np.float64)
-    if metric in ("cosine", "correlation"):
-        directed = (points if metric == "cosine" else points - points[:, :1]).any(axis=1)
-        if not directed.all():
-            raise ArgumentError(
-                f"row {directed.argmin()} of x has no direction, so its {metric} distance is "
-                "undefined; drop that point or use another metric"
-            )
-    return points
+        raise ArgumentError(f"{name} has shape {array.shape}; pass at least one point, as a row")
+    _checks.check_entries(name, array)
+    return np.array(array, dtype=np.float64, order="C")
 
 
-def all_distances(points: Floats, metric: Metric) -> tuple[Columns, Floats]:
-    """Every distance, and each point's largest."""
-    n = len(points)
-    require_memory(
-        8 * n * n,
-        f"the distance matrix of {n:,} points",
-        ("pass ", Keyword("neighbors", 50), ", say, to keep only each point's nearest distances"),
-    )
-    columns, farthest = blank_columns(n, n), np.empty(n)
-    for rows, block in _distance_blocks(points, metric):
-        columns.values[rows, :n] = block
-        farthest[rows] = block.max(axis=1)
-    return columns, farthest
+def _degrees(name: str, x: MatrixLike) -> Floats:
+    """Latitude, then longitude. A table's column names say which is which."""
+    names = axis_labels(x, "columns")
+    north, east = sphere.degree_columns(names)
+    if names and len(names) > 2 and len(north) == len(east) == 1:
+        return _dense(name, np.asarray(x)[:, north + east])
+    degrees = _dense(name, x)
+    return degrees[:, ::-1] if sphere.is_longitude_first(names) else degrees
 
 
-def first_smallest(block: Floats, kept: int) -> NDArray[np.intp]:
-    """Of equal entries it takes the first, where NumPy's choice depends on the processor."""
-    chosen = any_smallest(block, kept)
-    last = np.take_along_axis(block, chosen[:, -1:], axis=1)
-    tied = np.flatnonzero(np.count_nonzero(block <= last, axis=1) > kept)
-    below, level = block[tied] < last[tied], block[tied] == last[tied]
-    room = kept - np.count_nonzero(below, axis=1, keepdims=True)
-    chosen[tied] = np.nonzero(below | (level & (level.cumsum(axis=1) <= room)))[1].reshape(-1, kept)
-    return chosen
+def _require_direction(name: str, directed: NDArray[np.bool_] | np.bool_, metric: object) -> None:
+    if not directed.all():
+        raise ArgumentError(
+            f"row {directed.argmin()} of {name} has no direction, so its {metric} distance is "
+            "undefined; drop that point or use another metric"
+        )
 
 
-def any_smallest(block: Floats, kept: int) -> NDArray[np.intp]:
-    return np.argpartition(block, kept - 1, axis=1)[:, :kept]
-
-
-def suits_a_tree(points: Floats, metric: Metric) -> bool:
-    return metric in _MINKOWSKI_POWER and points.shape[1] <= _TREE_DIMENSIONS
-
-
-def nearest_distances(
-    points: Floats, metric: Metric, kept: int, choose: Chooser = first_smallest
-) -> tuple[Columns, Floats]:
-    """Each point's `kept` smallest distances, and the largest of those."""
-    from scipy.sparse import csr_array
-
-    n = len(points)
-    require_memory(
-        _BYTES_PER_NEIGHBOR * n * kept, f"{kept:,} neighbors of {n:,} points", "lower neighbors"
-    )
-    distances, nearest = _nearest(points, metric, kept, choose)
-    starts = np.arange(0, n * kept + 1, kept)
-    matrix = csr_array((distances.reshape(-1), nearest.reshape(-1), starts), shape=(n, n))
-    return sparse_columns(matrix.tocsc()), distances.max(axis=1)
-
-
-def _nearest(
-    points: Floats, metric: Metric, kept: int, choose: Chooser
-) -> tuple[Floats, _checks.Indices]:
-    if suits_a_tree(points, metric):
-        from scipy.spatial import KDTree
-
-        found, indices = KDTree(points).query(points, kept, p=_MINKOWSKI_POWER[metric])
-        lengths = np.reshape(found, (-1, kept)) ** (2 if metric == "sqeuclidean" else 1)
-        return lengths.astype(np.float64), np.reshape(indices, (-1, kept)).astype(np.int32)
-    distances = np.empty((len(points), kept))
-    nearest = np.empty((len(points), kept), np.int32)
-    for rows, block in _distance_blocks(points, metric):
-        nearest[rows] = choose(block, kept)
-        distances[rows] = np.take_along_axis(block, nearest[rows], axis=1)
-    return distances, nearest
-
-
-def _distance_blocks(points: Floats, metric: Metric) -> Iterator[tuple[slice, Floats]]:
-    from scipy.spatial.distance import cdist
-
-    height = max(1, _BLOCK_ENTRIES // len(points))
-    for top in range(0, len(points), height):
-        rows = slice(top, top + height)
-        block = cdist(points[rows], points, "cityblock" if metric == "manhattan" else metric)
-        if not block.max() < _checks.LARGEST_NUMBER:
-            raise ArgumentError(f"x gives {metric} distances that overflow; rescale the points")
-        # Rounding leaves a cosine distance of 0 a little off, to either side.
-        np.fill_diagonal(block[:, rows], 0.0)
-        yield rows, np.maximum(block, 0.0, out=block)
+def _in_the_columns_of(x: object, width: int, sites: object, points: Coordinates) -> Coordinates:
+    if points.shape[1] != width:
+        fault = f"has {points.shape[1]} columns, but ", Keyword("x"), f" has {width}"
+        raise ArgumentError.about("sites", fault, "give both the same coordinates")
+    wanted, own = axis_labels(x, "columns"), axis_labels(sites, "columns")
+    if not wanted or not own or own == wanted or Positions in (type(own), type(wanted)):
+        return points
+    if set(own).isdisjoint(wanted):
+        _checks.warn(
+            f"sites has the columns {list(own)} and x has {list(wanted)}, so they are matched by "
+            "position; give both the same names"
+        )
+        return points
+    return np.ascontiguousarray(points[:, matching_order("sites", own, wanted, "column")])

@@ -1,0 +1,71 @@
+"""Turns distances into the engine's benefits, whether or not every pair is in reach."""
+
+import math
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats
+from subcut._native.recipe import Recipe
+from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, must_reach
+from subcut.objectives._clients.roster import Unweighted
+from subcut.objectives._input.labels import Labels
+from subcut.objectives._input.matrix import Columns, blank_columns, padded
+from subcut.objectives.facility_recipe import facility_recipe
+
+# From this share of all pairs on, a dense matrix is no larger than a sparse one, and faster.
+_DENSE_SHARE = 2 / 3
+
+
+def cost_recipe(
+    distances: Columns, weights: Floats, unserved: float, clients: Labels | None
+) -> tuple[Recipe, Caveats, Unweighted]:
+    """A pair is out of reach if it is absent or inf. `distances` is used up.
+
+    Distances are negated, not subtracted from a constant: a huge one then costs no precision.
+    """
+    m, n = distances.m, distances.n
+    if unserved == math.inf and not distances.sparse:
+        farthest = distances.values.max(axis=0)[:m]
+        if farthest.max() < math.inf:
+            source = Unweighted.before_weighting(distances, weights)
+            distances.scale_rows(-weights)
+            return facility_recipe(distances, -weights * farthest), NO_CAVEATS, source
+
+    costs = _in_the_smaller_form(distances, unserved)
+    source = Unweighted.before_weighting(costs, weights)
+    if costs.sparse:
+        lacks_a_site = np.bincount(costs.rows, minlength=m) < n
+    else:
+        is_out = costs.values >= unserved
+        is_out[:, m:] = False
+        lacks_a_site = is_out.any(axis=0)[:m]
+        costs.values[is_out] = 0.0
+    farthest = costs.per_row(np.maximum, np.arange(n, dtype=np.int32), np.zeros(m))
+    costs.scale_rows(-weights)
+    caveats, limits = NO_CAVEATS, weights * (farthest if unserved == math.inf else unserved)
+    floors = -limits
+    if unserved == math.inf:
+        # A complete table has no pair for a limit to mark.
+        stand_in = math.inf
+        if lacks_a_site.any():
+            stand_in, caveats = must_reach(clients, limits)
+        floors[lacks_a_site], limits = -stand_in, np.full(m, stand_in)
+    if not costs.sparse:
+        np.copyto(costs.values, padded(floors), where=is_out)
+    return facility_recipe(costs, floors), caveats, attrs.evolve(source, limits=limits)
+
+
+def _in_the_smaller_form(distances: Columns, limit: float) -> Columns:
+    """Sparse with only the pairs below `limit`, or dense with all of them."""
+    m, n = distances.m, distances.n
+    is_near = distances.values < limit
+    if np.count_nonzero(is_near if distances.sparse else is_near[:, :m]) < _DENSE_SHARE * m * n:
+        return distances.only(is_near)
+    if not distances.sparse:
+        return distances
+    dense = blank_columns(m, n)
+    dense.values[:, :m] = np.inf
+    items = np.repeat(np.arange(n), np.diff(distances.starts))
+    dense.values[items, distances.rows] = distances.values
+    return dense

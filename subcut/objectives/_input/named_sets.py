@@ -1,0 +1,98 @@
+"""Reads a mapping from each candidate to the elements that it covers."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Set
+from typing import Any, Protocol, cast
+
+import numpy as np
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._input.align import NumbersByLabel, has_labels, row_weights
+from subcut.objectives._input.labels import Labels
+from subcut.objectives._input.matrix import Columns
+
+
+class NamedSets(Protocol):
+    """A mapping from a candidate's name to the elements that it covers."""
+
+    def items(self) -> Iterable[tuple[Hashable, Iterable[Hashable]]]: ...
+
+
+def read_named_sets(
+    covers: Mapping[Hashable, object], weights: object
+) -> tuple[Columns, Labels, Floats]:
+    """Also returns the elements, which are the rows, and their weights."""
+    sets = [_elements(name, elements) for name, elements in covers.items()]
+    # Sorted, because the order of a set of strings differs from one process to the next.
+    elements = sorted(set().union(*sets), key=_stable_text)
+    if not elements:
+        raise ArgumentError("covers has no elements; pass at least one set that is not empty")
+    _refuse_masks(list(covers.values()), sets, elements)
+    row_of = {element: row for row, element in enumerate(elements)}
+    rows = [row for members in sets for row in sorted(row_of[element] for element in members)]
+    starts = np.cumsum([0, *map(len, sets)], dtype=np.int64)
+    columns = Columns(
+        len(elements), len(sets), np.ones(len(rows)), starts, np.array(rows, np.int32)
+    )
+    if weights is None:
+        return columns, tuple(elements), np.ones(len(elements))
+    if not has_labels(weights):
+        raise ArgumentTypeError("covers is a mapping, so weights must map elements to numbers")
+    entries = list(cast(NumbersByLabel, weights).items())
+    if len(weights := dict(entries)) < len(entries):
+        raise ArgumentError.about("weights", "names an element twice", "make the labels distinct")
+    for element in elements:
+        if element not in weights:
+            raise ArgumentError(f"weights lacks the element {element!r}; give every one a weight")
+    values = [_checks.nonnegative_number(f"weights[{e!r}]", weights[e]) for e in elements]
+    return columns, tuple(elements), row_weights(values, len(elements))
+
+
+def _stable_text(element: Hashable) -> str:
+    return repr(sorted(map(_stable_text, element)) if isinstance(element, frozenset) else element)
+
+
+def _elements(name: Hashable, elements: object) -> set[Hashable]:
+    if isinstance(elements, str | bytes) or not isinstance(elements, Iterable):
+        raise ArgumentTypeError(f"covers[{name!r}] is {elements!r}; pass a set of elements")
+    if isinstance(elements, Mapping) and any(_is_zero(value) for value in elements.values()):
+        raise ArgumentError(
+            f"covers[{name!r}] maps an element to 0, but its keys would all count as covered; "
+            "pass a set of the covered elements, or pandas.DataFrame(covers)"
+        )
+    try:
+        return set(_checks.entries_of(elements) if hasattr(elements, "to_pylist") else elements)
+    except TypeError as error:
+        raise ArgumentTypeError(
+            f"covers[{name!r}] holds an {error}; use strings, numbers or tuples"
+        ) from None
+
+
+def _is_zero(value: object) -> bool:
+    return isinstance(value, numbers.Real | np.bool_) and not value
+
+
+def _refuse_masks(given: list[Any], sets: list[set[Hashable]], elements: list[Hashable]) -> None:
+    """Lists of 0 and 1 are meant as columns. As elements, they would be two in all."""
+    if any(
+        isinstance(members, Set | Mapping) or not hasattr(members, "__len__") for members in given
+    ):
+        return
+    if not all(
+        isinstance(e, numbers.Real | np.bool_) and not abs(cast(float, e)) > 1 for e in elements
+    ):
+        return
+    repeats = any(
+        len(members) > len(distinct) for members, distinct in zip(given, sets, strict=True)
+    )
+    are_pairs = (
+        len(given) > 1 and all(len(members) == 2 for members in given) and len(elements) == 2
+    )
+    if repeats or are_pairs or any(isinstance(e, bool | np.bool_) for e in elements):
+        remedy = (
+            "for columns of a matrix pass pandas.DataFrame(covers), and if these numbers are the "
+            "elements pass sets"
+        )
+        raise ArgumentError.about("covers", "holds lists of 0 and 1 in place of elements", remedy)
