@@ -35,9 +35,8 @@ def warn(message: str) -> None:
 
 def entries_of(column: Any) -> list[Any]:
     """The entries of any collection, NumPy, pandas, polars or pyarrow too, as Python's objects."""
-    if hasattr(column, "to_pylist"):
-        return list(column.to_pylist())
-    entries = column.tolist() if hasattr(column, "tolist") else list(column)
+    methods = (getattr(column, name, None) for name in ("to_pylist", "tolist", "to_list"))
+    entries = next((method() for method in methods if method), None) or list(column)
     if any(issubclass(kind, np.generic) for kind in set(map(type, entries))):
         return [entry.item() if isinstance(entry, np.generic) else entry for entry in entries]
     return list(entries)

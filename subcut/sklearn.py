@@ -87,7 +87,7 @@ class InformationGainSelector(feature_selection.SelectorMixin, base.BaseEstimato
         bins = _checks.whole_number("bins", self.bins, minimum=2)
         if bins > _MOST_BINS:
             raise ArgumentError.about("bins", f"is {bins}", f"pass {_MOST_BINS} or fewer")
-        count = (np.shape(X) or (0,))[0] if has_labels(y) else 0
+        count = (np.shape(cast(Any, X)) or (0,))[0] if has_labels(y) else 0
         y = aligned("y", y, axis_labels(X, "index"), count, "sample")
         if isinstance(y, Sized) and np.ndim(cast(Any, y)) == 1:
             # scikit-learn would take None, or NaN among strings, for a class.
@@ -221,7 +221,7 @@ class KMedoids(
         self._ruler = metrics.ruler_for(self.metric, samples[rows])
         # Merged and sorted, so that neither the order of the samples nor repeats decide a tie.
         first, merged = _distinct(samples[rows])
-        totals, rows = np.bincount(merged, weights[rows]), rows[first]
+        totals, rows = np.bincount(merged, weights[rows]).astype(np.float64), rows[first]
         distinct, clients = samples[rows], tuple(names[row] for row in rows.tolist())
         space = points.Space(distinct, distinct, self._ruler)
         return FacilityLocation._from_space(space, clients, totals, math.inf, None), rows
@@ -355,7 +355,7 @@ def _binned(
     matrix.sum_duplicates()
     for values in np.split(matrix.data, matrix.indptr[1:-1]):
         is_gap = np.isnan(values)
-        if gaps := np.count_nonzero(is_gap):
+        if gaps := int(is_gap.sum()):
             known = _bins_of(values[~is_gap], matrix.shape[0] - gaps, min(bins, _MOST_BINS - 1))
             values[~is_gap], values[is_gap] = known, known.max(initial=0) + 1
         else:

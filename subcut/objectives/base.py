@@ -1,5 +1,6 @@
 """The type of every objective: built in, written by a user, or a sum of such."""
 
+import functools
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
@@ -88,6 +89,11 @@ class SetFunction:
         """What older files may hold in place of `_fingerprint`. Each costs a second build."""
         if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
             yield fingerprint
+
+    def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
+        """While building: the first release made the data another way, which `build` repeats."""
+        earlier = functools.partial(_built_recipe, build)
+        object.__setattr__(self, "_recipe", attrs.evolve(self._recipe, earlier=earlier))
 
     def __add__(self, other: Objective) -> "SetFunction":
         if not isinstance(other, Objective):
@@ -179,6 +185,10 @@ def _earlier_recipe(recipe: Recipe) -> Recipe:
     return attrs.evolve(recipe, parts=tuple(map(_earlier_recipe, recipe.parts)))
 
 
+def _built_recipe(build: Callable[[], SetFunction]) -> Recipe:
+    return build()._recipe
+
+
 def _functions(recipe: Recipe) -> tuple[object, ...]:
     """The user's functions inside an objective, which no fingerprint can see into."""
     return (recipe.callbacks, *(_functions(part) for part in recipe.parts))
@@ -217,7 +227,11 @@ def _in_order(objective: SetFunction, labels: Labels | None) -> Recipe:
         return objective._recipe
     if isinstance(own, Positions) and set(own) != set(labels):
         return objective._recipe
-    if not is_modular(objective._recipe) or set(own).isdisjoint(labels):
+    if (
+        not is_modular(objective._recipe)
+        or isinstance(own, Positions)
+        or set(own).isdisjoint(labels)
+    ):
         raise ArgumentError(
             f"cannot add objectives whose labels differ ({some_of(labels)} against "
             f"{some_of(own)}); give both the same names in the same order"

@@ -55,6 +55,9 @@ class Modular(SetFunction):
     __slots__ = ()
 
     def __init__(self, w: Weights, *, labels: Iterable[Hashable] | None = None) -> None:
+        if isinstance(w, Mapping) and set(w) == set(range(len(w))):
+            # Keys that are indices must hold beside an objective without labels.
+            w = {item: w[item] for item in range(len(w))}
         weights = _checks.vector("w", list(w.values()) if isinstance(w, Mapping) else w)
         if (n := len(weights)) == 0:
             raise ArgumentError("w is empty; pass one weight per item")

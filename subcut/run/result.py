@@ -73,7 +73,8 @@ def relative_gap(value: float, upper_bound: float) -> float:
 def result_of(problem: Problem, state: State, status: Status) -> Result:
     names, caveats = problem.objective.labels, problem.objective._caveats
     if left_over := caveats.review(problem.objective._recipe, state.best, state.gamma):
-        raise _unreached(left_over, caveats.true_value(state.upper_bound) == -math.inf, status)
+        is_proved = state.upper_bound < caveats.least_value and not state.violations
+        raise _unreached(left_over, is_proved, status)
     return Result(
         subset=state.best,
         labels=None if names is None else tuple(names[item] for item in state.best),

@@ -39,14 +39,13 @@ def cost_recipe(
     else:
         is_out = costs.values >= unserved
         is_out[:, m:] = False
-        lacks_a_site = is_out.any(axis=0)[:m]
+        lacks_a_site = np.asarray(is_out[:, :m].any(axis=0))
         costs.values[is_out] = 0.0
     farthest = costs.per_row(np.maximum, np.arange(n, dtype=np.int32), np.zeros(m))
     costs.scale_rows(-weights)
     caveats, limits = NO_CAVEATS, weights * (farthest if unserved == math.inf else unserved)
     floors = -limits
     if unserved == math.inf:
-        # A complete table has no pair for a limit to mark.
         stand_in = math.inf
         if lacks_a_site.any():
             stand_in, caveats = must_reach(clients, limits)

@@ -31,6 +31,7 @@ Metric: TypeAlias = Literal[
     "jaccard",
     "jensenshannon",
     "mahalanobis",
+    "matching",
     "minkowski",
     "rogerstanimoto",
     "russellrao",
@@ -117,7 +118,8 @@ def _by_products(sites: Coordinates, clients: Coordinates, metric: MetricLike) -
     products = np.ascontiguousarray((right @ left.T).toarray().T)
     own, other = _squared_lengths(left)[:, None], _squared_lengths(right)
     if metric == "cosine":
-        return np.maximum(1 - products / (np.sqrt(own) * np.sqrt(other)), 0.0)
+        cosines: Floats = products / (np.sqrt(own) * np.sqrt(other))
+        return 1 - cosines
     squares: Floats = own + other - 2 * products
     is_close = squares < _CANCELLED * (own + other)
     for site in np.flatnonzero(is_close.any(axis=1)):

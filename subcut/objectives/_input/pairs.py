@@ -48,14 +48,14 @@ def read_pairs(
 ) -> PairTable:
     client_ids, rows = _coded("clients", clients)
     site_ids, items = _coded("sites", sites)
-    numbers = np.ones(len(rows)) if values is None else _with_gaps(values)
-    for name, column, count in (("sites", sites, len(items)), ("values", values, len(numbers))):
+    given = np.ones(len(rows)) if values is None else _with_gaps(values)
+    for name, column, count in (("sites", sites, len(items)), ("values", values, len(given))):
         _require_parallel(name, column, count, clients, len(rows))
     if are_distances:
-        numbers = np.where(np.isnan(numbers), np.inf, without_rounding(numbers))
+        numbers = np.where(np.isnan(given), np.inf, without_rounding(given))
         check_distances("values", numbers)
     else:
-        numbers = np.where(np.isnan(numbers), 0.0, numbers).astype(np.float64)
+        numbers = np.where(np.isnan(given), 0.0, given).astype(np.float64)
         _checks.check_entries("values", numbers, low=0.0, high=high, remedy=remedy)
         if whole and len(bad := np.flatnonzero(numbers % 1)):
             where = Keyword("values", place=(int(bad[0]),))
@@ -121,7 +121,7 @@ def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
 def _with_gaps(values: Any) -> NDArray[np.float64 | np.int64]:
     """The numbers, with NaN for each that is missing."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = values.tolist()
     if isinstance(values, list | tuple) or np.asarray(values).dtype.kind == "O":
         entries = _checks.entries_of(values) if isinstance(values, Iterable) else []
         if not set(map(type, entries)) <= {int, float}:
@@ -136,9 +136,8 @@ def _require_parallel(name: str, column: object, count: int, clients: object, pa
     if _shares_index(column, clients) is False and not any(
         isinstance(axis_labels(series, "index"), Positions) for series in (column, clients)
     ):
-        fault = "has another index than ", Keyword("clients")
         remedy = "take both from one table, or pass arrays to match them by position"
-        raise ArgumentError.about(name, fault, remedy)
+        raise ArgumentError.about(name, ("has another index than ", Keyword("clients")), remedy)
 
 
 def _shares_index(first: Any, second: Any) -> bool | None:
@@ -158,6 +157,7 @@ def _weights(weights: Any, clients: Ids, ids: Labels, rows: Codes) -> Floats:
         return given[matching_order("weights", own, ids, "client")]
     firsts = np.unique(rows, return_index=True)[1]
     if is_column:
+        _require_parallel("weights", weights, len(given), clients, len(rows))
         if len(clashes := np.flatnonzero(given != given[firsts][rows])):
             row = int(clashes[0])
             fault = (

@@ -35,8 +35,8 @@ def is_longitude_first(names: Labels | None) -> bool:
 
 def unit_vectors(name: str, degrees: Floats) -> Floats:
     if degrees.shape[1] != 2:
-        fault = f"has {degrees.shape[1]} columns, but ", Keyword("metric", "haversine"), " takes 2"
-        raise ArgumentError.about(name, fault, "pass latitude and longitude, in degrees")
+        width = f"has {degrees.shape[1]} columns, but ", Keyword("metric", "haversine"), " takes 2"
+        raise ArgumentError.about(name, width, "pass latitude and longitude, in degrees")
     for angles, (what, low, high) in zip(degrees.T, _RANGES, strict=True):
         if len(bad := np.flatnonzero((angles < low) | (angles > high))):
             fault = f"has the {what} {angles[bad[0]]}, which is not from {low} to {high}"
