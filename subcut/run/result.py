@@ -75,12 +75,13 @@ def result_of(problem: Problem, state: State, status: Status) -> Result:
     if left_over := caveats.review(problem.objective._recipe, state.best, state.gamma):
         is_proved = state.upper_bound < caveats.least_value and not state.violations
         raise _unreached(left_over, is_proved, status)
+    upper_bound = max(state.gamma, min(state.upper_bound, caveats.most_value))
     return Result(
         subset=state.best,
         labels=None if names is None else tuple(names[item] for item in state.best),
         value=state.gamma,
-        upper_bound=state.upper_bound,
-        gap=relative_gap(state.gamma, state.upper_bound),
+        upper_bound=upper_bound,
+        gap=relative_gap(state.gamma, upper_bound),
         greedy_value=caveats.true_value(state.greedy_value),
         status=status,
         assumptions=problem.objective.assumptions,

@@ -66,9 +66,11 @@ class Caveats:
     terms: tuple[tuple[int, MustReach | Truncation], ...] = ()
     # A set is worth less than this exactly if it leaves out a client that must be reached.
     least_value: float = -math.inf
+    # No set is worth more. An early bound of the engine's can be higher, by some stand-ins.
+    most_value: float = math.inf
 
     def true_value(self, value: float) -> float:
-        """A value or an upper bound of the recipe's, as the user may see it."""
+        """A value of the recipe's, as the user may see it."""
         return -math.inf if value < self.least_value else value
 
     def review(self, recipe: Recipe, subset: Subset, value: float) -> Labels:
@@ -91,7 +93,7 @@ def must_reach(clients: Labels | None, farthest: Floats) -> tuple[float, Caveats
     dearest = float(farthest.sum())
     stand_in = _doubled_past(float(farthest.max()) or 1.0, 2 * dearest)
     caveat = MustReach(clients, dearest, stand_in)
-    return stand_in, Caveats(((0, caveat),), -(dearest + stand_in) / 2)
+    return stand_in, Caveats(((0, caveat),), -(dearest + stand_in) / 2, 0.0)
 
 
 def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple[Recipe, Caveats]:
@@ -120,9 +122,8 @@ def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple
             )
             strict[at] = attrs.evolve(caveat, stand_in=stand_in)
     best_unreached = high - min(terms[at][0] * caveat.stand_in for at, caveat in strict.items())
-    return SumRecipe.of(terms), Caveats(
-        tuple((caveats | strict).items()), (low + best_unreached) / 2
-    )
+    least_value, most_value = (low + best_unreached) / 2, high + 1e-9 * size
+    return SumRecipe.of(terms), Caveats(tuple((caveats | strict).items()), least_value, most_value)
 
 
 def _doubled_past(number: float, goal: float) -> float:

@@ -1,6 +1,8 @@
 """Reads a long table: a client, a site and a value in each row."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
@@ -89,33 +91,40 @@ def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
     is_flat = getattr(column, "ndim", 1) == 1 and isinstance(column, Iterable)
     if not is_flat or isinstance(column, str | bytes | Mapping | Set):
         raise ArgumentTypeError.about(name, "must be a column", "pass one id for each pair")
-    if getattr(getattr(column, "dtype", None), "kind", "") in ("i", "u") and (
-        (array := np.asarray(column)).dtype.kind in "iu"
-    ):
-        distinct, codes = np.unique(array, return_inverse=True)
-        ids = distinct.tolist()
-    else:
-        entries = _checks.entries_of(column)
-        try:
-            ids = list(dict.fromkeys(entries))
-        except TypeError as error:
-            remedy = "use strings, numbers or tuples as ids"
-            raise ArgumentTypeError.about(name, f"holds an {error}", remedy) from None
-        if any(map(is_missing, ids)):
-            row = next(row for row, entry in enumerate(entries) if is_missing(entry))
-            where = Keyword(name, place=(row,))
-            raise ArgumentError.about(
-                where, f"is {entries[row]!r}", "give it an id, or drop the row"
-            )
-        try:
-            ids = sorted(ids)
-        except TypeError:
-            ids.sort(key=repr)
-        positions = {entry: at for at, entry in enumerate(ids)}
-        codes = np.fromiter(map(positions.__getitem__, entries), np.intp, len(entries))
+    try:
+        ids, codes = _factorized(column)
+    except TypeError as error:
+        remedy = "use strings, numbers or tuples as ids"
+        raise ArgumentTypeError.about(name, f"holds an {error}", remedy) from None
     if not ids:
         raise ArgumentError.about(name, "is empty", "pass at least one pair")
-    return tuple(ids), codes
+    if (missing := np.fromiter(map(is_missing, ids), bool)).any():
+        row = int(missing[codes].argmax())
+        where, remedy = Keyword(name, place=(row,)), "give it an id, or drop the row"
+        raise ArgumentError.about(where, f"is {ids[codes[row]]!r}", remedy)
+    try:
+        order = sorted(range(len(ids)), key=ids.__getitem__)
+    except TypeError:
+        order = sorted(range(len(ids)), key=lambda at: repr(ids[at]))
+    return tuple(ids[at] for at in order), np.argsort(order)[codes]
+
+
+def _factorized(column: Any) -> tuple[list[Any], Codes]:
+    """By the column's own library where it can, which is several times faster than a dict."""
+    if hasattr(column, "factorize") and hasattr(column, "iloc"):
+        codes, distinct = column.factorize(use_na_sentinel=False)
+    elif hasattr(column, "dictionary_encode"):
+        whole = column.combine_chunks() if hasattr(column, "chunks") else column
+        if whole.null_count or hasattr(whole, "dictionary"):
+            return _factorized(whole.to_pylist())
+        encoded = whole.dictionary_encode()
+        codes, distinct = encoded.indices, encoded.dictionary
+    elif type(column) is np.ndarray and column.dtype.kind in "iu":
+        distinct, codes = np.unique(column, return_inverse=True)
+    else:
+        distinct = defaultdict[Hashable, int](itertools.count().__next__)
+        codes = np.fromiter(map(distinct.__getitem__, _checks.entries_of(column)), np.intp)
+    return _checks.entries_of(distinct), np.asarray(codes, np.intp)
 
 
 def _with_gaps(values: Any) -> NDArray[np.float64 | np.int64]:
@@ -155,7 +164,8 @@ def _weights(weights: Any, clients: Ids, ids: Labels, rows: Codes) -> Floats:
     is_column = len(given) == len(rows)
     if own and not isinstance(own, Positions) and not (is_column and len(rows) > len(ids)):
         return given[matching_order("weights", own, ids, "client")]
-    firsts = np.unique(rows, return_index=True)[1]
+    firsts = np.full(len(ids), len(rows))
+    np.minimum.at(firsts, rows, np.arange(len(rows)))
     if is_column:
         _require_parallel("weights", weights, len(given), clients, len(rows))
         if len(clashes := np.flatnonzero(given != given[firsts][rows])):
