@@ -124,3 +124,41 @@ def test_without_the_extra_the_error_has_the_command():
             print(error)
     """
     assert "pip install scikit-learn" in run_python(code)
+
+
+def test_similarities_are_not_taken_for_distances():
+    blocks = np.kron(np.eye(3), np.ones((4, 4)))
+    with pytest.raises(subcut.ArgumentError, match="similarities"):
+        KMedoids(3, metric="precomputed").fit(blocks)
+    apart = np.where(blocks, -2e-16, np.inf)
+    assert KMedoids(3, metric="precomputed").fit(apart).labels_.tolist() == sorted([0, 1, 2] * 4)
+    with pytest.raises(subcut.InfeasibleError, match=r"8, 9, 10, 11 .* raise n_clusters"):
+        KMedoids(2, metric="precomputed").fit(apart)
+
+
+def test_medoids_take_labels_degrees_and_sparse_points():
+    places = pd.DataFrame({"lon": [0, 100, 170], "lat": [70, 70, 70]}, list("abc"))
+    weights = pd.Series({"c": 9, "b": 1, "a": 1})
+    model = KMedoids(1, metric="haversine").fit(places, sample_weight=weights)
+    assert model.cluster_centers_.tolist() == [[170, 70]]
+    assert model.score(places, sample_weight=weights) == pytest.approx(-model.inertia_)
+    x = np.random.default_rng(0).integers(0, 3, (40, 3))
+    for metric in ("euclidean", "mahalanobis", lambda a, b: abs(a - b).sum()):
+        model = KMedoids(3, metric=metric).fit(scipy.sparse.csr_array(x))
+        assert model.inertia_ == pytest.approx(KMedoids(3, metric=metric).fit(x).inertia_)
+        assert model.score(x) == pytest.approx(-model.inertia_)
+
+
+def test_the_selector_takes_gaps_labels_and_forced_features():
+    gaps = [np.nan, np.nan, 0, 1, 1, 0]
+    x = pd.DataFrame({"noise": [0, 1] * 3, "gaps": gaps, "none": np.nan}, list("abcdef"))
+    y = pd.Series(list("ppqqqq"), x.index)[::-1]
+    selector = InformationGainSelector(1, smoothing=0).fit(x, y)
+    assert selector.get_feature_names_out().tolist() == ["gaps"]
+    assert selector.information_ == pytest.approx(np.log2(3) - 2 / 3)
+    assert np.isnan(selector.transform(x)).sum() == 2
+    forced = InformationGainSelector(3, include=["none"], exclude=[1]).fit(x, y)
+    assert forced.get_feature_names_out().tolist() == ["noise", "none"]
+    for gap in (None, "", np.nan, pd.NA):
+        with pytest.raises(subcut.ArgumentError, match=r"y\[5\]"):
+            selector.fit(x, [*"ppqqq", gap])

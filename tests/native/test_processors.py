@@ -35,7 +35,11 @@ def problems():
         yield subcut.Problem(family(cov[:30, :30]), 14, min_size=14)
     for family in (objectives.LogDet, objectives.VarianceReduction):
         yield subcut.Problem(family(cov), 131, min_size=131, include=range(130))
-    for metric in points.Metric.__args__:
+    yield subcut.Problem(FacilityLocation.from_points(rng.random((70, 2)) * 90, "haversine"), 2)
+    for metric in ("jensenshannon", "mahalanobis", "seuclidean"):
+        yield subcut.Problem(FacilityLocation.from_points(rng.random((70, 5)), metric), 2)
+    metrics = points.Metric.__args__
+    for metric in metrics[: metrics.index("haversine")]:
         for dimensions, neighbors in ((3, None), (3, 9), (20, 9)):
             x = rng.integers(0, 3, (70, dimensions)) / 3 + np.arange(dimensions)
             yield subcut.Problem(FacilityLocation.from_points(x, metric, neighbors=neighbors), 2)
