@@ -175,7 +175,7 @@ def _weights(weights: Any, clients: Ids, ids: Labels, rows: Codes) -> Floats:
             )
             remedy = "give a client the same weight in each of its pairs"
             raise ArgumentError.about(Keyword("weights", place=(row,)), fault, remedy)
-        return given[firsts]
+        return np.take(given, firsts)
     # A bare list could follow the sorted ids or the table, so it is taken only if those agree.
     if len(given) == len(ids) and (ids == tuple(range(len(ids))) or (np.diff(firsts) > 0).all()):
         return given
