@@ -11,7 +11,7 @@ import subcut
 from subcut import objectives
 from subcut.cli import main
 from subcut.objectives import FacilityLocation, Modular, variance
-from subcut.objectives._input import covariance, points
+from subcut.objectives._input import covariance, nearby, points
 from tests.runs import run_python
 
 OLD_PROCESSOR = {
@@ -35,7 +35,11 @@ def problems():
         yield subcut.Problem(family(cov[:30, :30]), 14, min_size=14)
     for family in (objectives.LogDet, objectives.VarianceReduction):
         yield subcut.Problem(family(cov), 131, min_size=131, include=range(130))
-    for metric in points.Metric.__args__:
+    yield subcut.Problem(FacilityLocation.from_points(rng.random((70, 2)) * 90, "haversine"), 2)
+    for metric in ("jensenshannon", "mahalanobis", "seuclidean"):
+        yield subcut.Problem(FacilityLocation.from_points(rng.random((70, 5)), metric), 2)
+    metrics = points.Metric.__args__
+    for metric in metrics[: metrics.index("haversine")]:
         for dimensions, neighbors in ((3, None), (3, 9), (20, 9)):
             x = rng.integers(0, 3, (70, dimensions)) / 3 + np.arange(dimensions)
             yield subcut.Problem(FacilityLocation.from_points(x, metric, neighbors=neighbors), 2)
@@ -77,7 +81,7 @@ def test_the_earlier_fingerprint_survives_sums_and_pickling(monkeypatch):
 
     objective = build()
     with monkeypatch.context() as patch:
-        patch.setattr(points.nearest_distances, "__defaults__", (points.any_smallest,))
+        patch.setattr(nearby.nearest_distances, "__defaults__", (nearby.any_smallest,))
         earlier = build()
     x[:] = 0
     assert earlier != objective

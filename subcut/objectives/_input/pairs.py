@@ -1,0 +1,184 @@
+"""Reads a long table: a client, a site and a value in each row."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
+from subcut.objectives._input.align import matching_order, row_weights
+from subcut.objectives._input.distances import check_distances, without_rounding
+from subcut.objectives._input.labels import Labels, Positions, axis_labels, is_missing
+from subcut.objectives._input.matrix import Columns, SupportsArray
+
+Ids: TypeAlias = Iterable[Hashable] | SupportsArray
+PairValues: TypeAlias = Sequence[float | None] | SupportsArray
+Codes: TypeAlias = NDArray[np.intp]
+
+
+@attrs.frozen(eq=False)
+class PairTable:
+    """Clients and sites are sorted, so the order of the table's rows changes nothing."""
+
+    clients: Labels
+    sites: Labels
+    weights: Floats
+    # Sparse, with the pairs that have a finite value; 0 is one.
+    columns: Columns
+
+    def nonzero(self) -> Columns:
+        return self.columns.only(self.columns.values != 0)
+
+
+def read_pairs(
+    clients: Ids,
+    sites: Ids,
+    values: PairValues | None,
+    weights: object,
+    *,
+    are_distances: bool = False,
+    high: float = math.inf,
+    whole: bool = False,
+    remedy: str = "",
+) -> PairTable:
+    client_ids, rows = _coded("clients", clients)
+    site_ids, items = _coded("sites", sites)
+    given = np.ones(len(rows)) if values is None else _with_gaps(values)
+    for name, column, count in (("sites", sites, len(items)), ("values", values, len(given))):
+        _require_parallel(name, column, count, clients, len(rows))
+    if are_distances:
+        numbers = np.where(np.isnan(given), np.inf, without_rounding(given))
+        check_distances("values", numbers)
+    else:
+        numbers = np.where(np.isnan(given), 0.0, given).astype(np.float64)
+        _checks.check_entries("values", numbers, low=0.0, high=high, remedy=remedy)
+        if whole and len(bad := np.flatnonzero(numbers % 1)):
+            where = Keyword("values", place=(int(bad[0]),))
+            raise ArgumentError.about(where, f"is {numbers[bad[0]]}", remedy)
+
+    m, n = len(client_ids), len(site_ids)
+    keys = items.astype(np.int64) * m + rows
+    order = np.argsort(keys)
+    keys, ordered = keys[order], numbers[order]
+    is_first = np.append(True, keys[1:] != keys[:-1])
+    if len(clashes := np.flatnonzero(~is_first[1:] & (ordered[1:] != ordered[:-1]))):
+        listed = np.sort(order[keys == keys[clashes[0]]])
+        first, second = listed[0], listed[numbers[listed] != numbers[listed[0]]][0]
+        fault = (
+            f"is {numbers[second]}, but ",
+            Keyword("values", place=(int(first),)),
+            f" is {numbers[first]} for the same client {client_ids[rows[first]]!r} and site "
+            f"{site_ids[items[first]]!r}",
+        )
+        where = Keyword("values", place=(int(second),))
+        raise ArgumentError.about(where, fault, "keep one value for each pair")
+    is_kept = is_first & (ordered < np.inf)
+    keys = keys[is_kept]
+    starts = np.searchsorted(keys, np.arange(n + 1) * m).astype(np.int64)
+    columns = Columns(m, n, ordered[is_kept] + 0.0, starts, (keys % m).astype(np.int32))
+    return PairTable(client_ids, site_ids, _weights(weights, clients, client_ids, rows), columns)
+
+
+def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
+    """The distinct ids in order, and the position among them of each entry."""
+    is_flat = getattr(column, "ndim", 1) == 1 and isinstance(column, Iterable)
+    if not is_flat or isinstance(column, str | bytes | Mapping | Set):
+        raise ArgumentTypeError.about(name, "must be a column", "pass one id for each pair")
+    try:
+        ids, codes = _factorized(column)
+    except TypeError as error:
+        remedy = "use strings, numbers or tuples as ids"
+        raise ArgumentTypeError.about(name, f"holds an {error}", remedy) from None
+    if not ids:
+        raise ArgumentError.about(name, "is empty", "pass at least one pair")
+    if (missing := np.fromiter(map(is_missing, ids), bool)).any():
+        row = int(missing[codes].argmax())
+        where, remedy = Keyword(name, place=(row,)), "give it an id, or drop the row"
+        raise ArgumentError.about(where, f"is {ids[codes[row]]!r}", remedy)
+    try:
+        order = sorted(range(len(ids)), key=ids.__getitem__)
+    except TypeError:
+        order = sorted(range(len(ids)), key=lambda at: repr(ids[at]))
+    return tuple(ids[at] for at in order), np.argsort(order)[codes]
+
+
+def _factorized(column: Any) -> tuple[list[Any], Codes]:
+    """By the column's own library where it can, which is several times faster than a dict."""
+    if hasattr(column, "factorize") and hasattr(column, "iloc"):
+        codes, distinct = column.factorize(use_na_sentinel=False)
+    elif hasattr(column, "dictionary_encode"):
+        whole = column.combine_chunks() if hasattr(column, "chunks") else column
+        if whole.null_count or hasattr(whole, "dictionary"):
+            return _factorized(whole.to_pylist())
+        encoded = whole.dictionary_encode()
+        codes, distinct = encoded.indices, encoded.dictionary
+    elif type(column) is np.ndarray and column.dtype.kind in "iu":
+        distinct, codes = np.unique(column, return_inverse=True)
+    else:
+        distinct = defaultdict[Hashable, int](itertools.count().__next__)
+        codes = np.fromiter(map(distinct.__getitem__, _checks.entries_of(column)), np.intp)
+    return _checks.entries_of(distinct), np.asarray(codes, np.intp)
+
+
+def _with_gaps(values: Any) -> NDArray[np.float64 | np.int64]:
+    """The numbers, with NaN for each that is missing."""
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
+    if isinstance(values, list | tuple) or np.asarray(values).dtype.kind == "O":
+        entries = _checks.entries_of(values) if isinstance(values, Iterable) else []
+        if not set(map(type, entries)) <= {int, float}:
+            values = [math.nan if is_missing(entry) else entry for entry in entries]
+    return _checks.numeric_array("values", values, dimensions=1)
+
+
+def _require_parallel(name: str, column: object, count: int, clients: object, pairs: int) -> None:
+    if count != pairs:
+        fault = f"has {count} entries, but ", Keyword("clients"), f" has {pairs}"
+        raise ArgumentError.about(name, fault, "pass one for each pair")
+    if _shares_index(column, clients) is False and not any(
+        isinstance(axis_labels(series, "index"), Positions) for series in (column, clients)
+    ):
+        remedy = "take both from one table, or pass arrays to match them by position"
+        raise ArgumentError.about(name, ("has another index than ", Keyword("clients")), remedy)
+
+
+def _shares_index(first: Any, second: Any) -> bool | None:
+    """None unless both are Series."""
+    are_series = hasattr(first, "iloc") and hasattr(second, "iloc")
+    return bool(first.index.equals(second.index)) if are_series else None
+
+
+def _weights(weights: Any, clients: Ids, ids: Labels, rows: Codes) -> Floats:
+    """From a mapping or Series by client, a column of the table, or a list by client."""
+    if weights is None or isinstance(weights, Mapping):
+        return row_weights(weights, len(ids), ids, "client")
+    given = _checks.vector("weights", weights, low=0.0)
+    own = None if _shares_index(weights, clients) else axis_labels(weights, "index")
+    is_column = len(given) == len(rows)
+    if own and not isinstance(own, Positions) and not (is_column and len(rows) > len(ids)):
+        return given[matching_order("weights", own, ids, "client")]
+    firsts = np.full(len(ids), len(rows))
+    np.minimum.at(firsts, rows, np.arange(len(rows)))
+    if is_column:
+        _require_parallel("weights", weights, len(given), clients, len(rows))
+        if len(clashes := np.flatnonzero(given != given[firsts][rows])):
+            row = int(clashes[0])
+            fault = (
+                f"is {given[row]}, but {given[firsts[rows[row]]]} earlier for {ids[rows[row]]!r}"
+            )
+            remedy = "give a client the same weight in each of its pairs"
+            raise ArgumentError.about(Keyword("weights", place=(row,)), fault, remedy)
+        return np.take(given, firsts)
+    # A bare list could follow the sorted ids or the table, so it is taken only if those agree.
+    if len(given) == len(ids) and (ids == tuple(range(len(ids))) or (np.diff(firsts) > 0).all()):
+        return given
+    fault = f"has {len(given)} entries, and no labels that say whose each is"
+    remedy = f"pass a mapping from client to weight, or {len(rows)} numbers, one for each pair"
+    raise ArgumentError.about("weights", fault, remedy)
