@@ -7,7 +7,7 @@
 #include "runtime/undo.h"
 
 /* Relative to the values involved; less than this is the objective's own rounding. */
-static const double TOLERANCE = 1e-9;
+static const double TOLERANCE = 1e-9, CANCELLATION = 1e-5;
 
 typedef struct {
     sc_oracle base, *inner;
@@ -44,7 +44,10 @@ static void report(audit *self, int item, int prefix, double gain) {
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     audit *self = (audit *)oracle;
     sc_gains(self->inner, items, count, out);
+    /* The members' gains may have cancelled in the value, but their rounding has not. */
     double current = fabs(value(oracle));
+    for (int i = 0; i < oracle->size; i++)
+        current += CANCELLATION * fabs(self->gain[oracle->set[i]]);
     for (int i = 0; i < count; i++) {
         int item = items[i];
         double scale = sc_greater(current + fabs(out[i]), self->scale[item]);

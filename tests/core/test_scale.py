@@ -112,6 +112,12 @@ def test_nothing_is_picked_when_fees_outweigh_a_constant():
     assert proved(objective, 2).subset == ()
 
 
+@every_method
+def test_rounding_that_cancellation_exposes_is_no_breach(method):
+    objective = from_callable(lambda s: sum([-1e18, -64.0, 1e18][j] for j in sorted(s)), 3)
+    assert proved(objective, 2, method=method, include=[0]).value == 0
+
+
 def tied_objectives(size):
     weights = np.append(np.full(59, size), size + 1)
     twins = np.repeat(np.eye(30), 2, axis=1)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from subcut._checks import Floats, Subset
+from subcut._native import engine
 from subcut.core.cut import Cut
 from subcut.core.cuts.oracle import Oracle, minus, plus
 from subcut.errors import ObjectiveError
@@ -13,6 +14,7 @@ from subcut.errors import ObjectiveError
 Breaches = Iterator[str]
 _GainsAt = tuple[Subset, Floats]
 _TOLERANCE = 1e-9  # A smaller breach, relative to the values compared, is the objective's rounding.
+_CANCELLATION = 1e-14
 _NOT_SUBMODULAR = "the objective is not submodular"
 _NO_PROOF = "No proof can rest on it; correct the function"
 
@@ -55,18 +57,19 @@ def of_score(f: Oracle, subset: Subset, score: float, cuts: Iterable[Cut], top: 
     head, tail = f"{_NOT_SUBMODULAR}{declared}:", f"is worth {score}. {_NO_PROOF}"
     for cut in (cut for cut in cuts if cut.kind == "gains"):
         terms = [cut.constant, *(cut.coefficients[item] for item in subset)]
-        if _exceeds(score, total := math.fsum(terms), score, *terms):
+        total = math.fsum(terms)
+        if _exceeds(f, score - total, {*subset, *cut.origin}, score, *terms):
             claim = f"the gains at {list(cut.origin)} bound the set {list(subset)} by {total}"
             yield f"{head} {claim}, but it {tail}"
             return
-    if _exceeds(score, top, score, top):
+    if _exceeds(f, score - top, subset, score, top):
         yield f"{head} its gains bound every feasible set by {top}, but {list(subset)} {tail}"
 
 
 def _of_monotony(f: Oracle, subset: Subset, item: int) -> Breaches:
     if f.problem.objective.monotone:
         before, after = f.score(subset), f.score(plus(subset, item))
-        if _exceeds(before, after, before, after):
+        if _exceeds(f, before - after, plus(subset, item), before, after):
             claim = f"adding {item} to {list(subset)} lowers it from {before} to {after}"
             yield f"the objective is declared monotone, but {claim}; declare monotone=False"
 
@@ -77,13 +80,18 @@ def _of_nested(f: Oracle, small: Subset, large: Subset, growth: Floats) -> Breac
         large = minus(large, item)
         scores = [f.score(s) for s in (small, plus(small, item), large, plus(large, item))]
         early, late = scores[1] - scores[0], scores[3] - scores[2]
-        if _exceeds(late, early, *scores):
+        if _exceeds(f, late - early, plus(large, item), *scores):
             claim = f"item {item} gains {early} after {list(small)}, but {late}"
             yield f"{_NOT_SUBMODULAR}: {claim} after its superset {list(large)}. {_NO_PROOF}"
 
 
-def _exceeds(high: float, low: float, *compared: float) -> bool:
-    return high - low > _TOLERANCE * max(map(abs, compared))
+def _exceeds(f: Oracle, breach: float, items: Iterable[int], *compared: float) -> bool:
+    if breach <= _TOLERANCE * max(map(abs, compared)):
+        return False
+    # Values can cancel to nearly 0, so rounding is also judged by what their items are worth alone.
+    terms = f.model.recipe.terms
+    sizes = [factor * abs(engine.value(part, [j])) for j in items for factor, part in terms]
+    return breach > _CANCELLATION * sum(sizes)
 
 
 def _worst(excess: Floats) -> int | None:
