@@ -7,21 +7,26 @@ from typing import Protocol
 import numpy as np
 
 from subcut import _checks
+from subcut._checks import Floats
 from subcut._extras import require
 from subcut._text import printable
 from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives import Assignment
 from subcut.objectives._input.matrix import DenseLike
+from subcut.run.fewest import FewestResult
 from subcut.run.result import Result, Status
 
 require("matplotlib", extra="plot", package="matplotlib")
 
 from matplotlib.axes import Axes  # noqa: E402
+from matplotlib.collections import LineCollection  # noqa: E402
 from matplotlib.ticker import MaxNLocator  # noqa: E402
 
-__all__ = ["Bounds", "bounds", "picks", "value_against_k"]
+__all__ = ["Bounds", "assignments", "bounds", "picks", "value_against_k"]
 
 # Told apart with any kind of colour vision.
 _BEST, _BOUND, _GREEDY = "#0072B2", "#D55E00", "#666666"
+_AREAS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C6D31", "#7570B3")
 _MOST_MARKERS = 40
 _MOST_NAMES = 40
 _LONGEST_NAME = 30
@@ -56,13 +61,14 @@ def bounds(states: Iterable[Bounds], ax: Axes | None = None, *, as_cost: bool = 
     if not rows:
         raise ArgumentError("states is empty; pass at least one state")
     steps, best, bound, greedy = np.array(rows).T
-    best, bound = sign * best, sign * np.where(np.isfinite(bound), bound, np.nan)
+    best, bound = (sign * np.where(np.isfinite(line), line, np.nan) for line in (best, bound))
     ax = _axes(ax)
     marker = "o" if len(rows) <= _MOST_MARKERS else ""
     ax.fill_between(steps, best, bound, color=_BOUND, alpha=0.1, linewidth=0)
     for line, color, label in ((bound, _BOUND, _bound_name(sign)), (best, _BEST, "best found")):
         ax.plot(steps, line, color=color, marker=marker, markersize=4, label=label)
-    ax.axhline(sign * greedy[-1], color=_GREEDY, linestyle=":", label="greedy")
+    if math.isfinite(greedy[-1]):
+        ax.axhline(sign * greedy[-1], color=_GREEDY, linestyle=":", label="greedy")
     return _finished(ax, "step", sign)
 
 
@@ -89,32 +95,135 @@ def value_against_k(
     return _finished(ax, "k", sign)
 
 
-def picks(coordinates: DenseLike, result: Result, ax: Axes | None = None) -> Axes:
-    """Every item at its (x, y), a row each, with the picks marked and named."""
-    points = _checks.numeric_array("coordinates", coordinates, dimensions=2)
-    _checks.check_entries("coordinates", points)
-    if not isinstance(result, Result):
-        raise ArgumentTypeError("result must be what maximize or greedy returned")
-    if points.shape[1] != 2 or len(points) <= max(result.subset, default=0):
-        raise ArgumentError(f"coordinates has shape {points.shape}; pass a row of x, y per item")
-    chosen = points[list(result.subset)]
+def picks(
+    coordinates: DenseLike,
+    result: Result | FewestResult,
+    ax: Axes | None = None,
+    *,
+    degrees: bool = False,
+) -> Axes:
+    """Every item at its (x, y), a row each, with the picks marked and named.
+
+    Args:
+        degrees: x is the longitude and y the latitude.
+    """
+    points = _points("coordinates", coordinates)
+    chosen = _chosen("coordinates", points, result)
     ax = _axes(ax)
-    size = min(16.0, max(1.0, 8000 / max(len(points), 1)))
-    ax.scatter(points[:, 0], points[:, 1], s=size, color="#B0B0B0", linewidths=0, label="items")
+    ax.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=_dot_size(len(points)),
+        color="#B0B0B0",
+        linewidths=0,
+        label="items",
+    )
     ax.scatter(chosen[:, 0], chosen[:, 1], s=70, color=_BEST, edgecolors="white", label="picks")
+    return _as_map(ax, points, chosen, result, degrees)
+
+
+def assignments(
+    clients: DenseLike,
+    result: Result | FewestResult,
+    assignment: Assignment,
+    ax: Axes | None = None,
+    *,
+    sites: DenseLike | None = None,
+    degrees: bool = False,
+) -> Axes:
+    """A map of who is served by which pick. A client's dot grows with its weight.
+
+    Args:
+        clients: A row of x, y for each client.
+        assignment: `objective.assign(result.subset)`.
+        sites: A row of x, y for each candidate, if those are not the clients.
+        degrees: x is the longitude and y the latitude.
+    """
+    homes = _points("clients", clients)
+    places = homes if sites is None else _points("sites", sites)
+    chosen = _chosen("clients" if sites is None else "sites", places, result)
+    if not isinstance(assignment, Assignment):
+        raise ArgumentTypeError("assignment must be what the objective's assign returned")
+    position = {pick: at for at, pick in enumerate(assignment.picks)}
+    if len(homes) != len(assignment.clients) or len(position) != len(chosen):
+        raise ArgumentError(
+            f"assignment has {len(assignment.clients)} clients and {len(position)} distinct picks; "
+            "pass a row of clients for each, and the result that it was made from"
+        )
+    owners = np.array([position.get(site, -1) for site in assignment.sites])
+    weights, served = np.array(assignment.weights), owners >= 0
+    sizes = _dot_size(len(homes)) * (0.3 + np.minimum(weights / (weights.mean() or 1), 6))
+    colors = np.resize(np.array(_AREAS), len(chosen))
+    ax = _axes(ax)
+    trips = np.stack([homes[served], chosen[owners[served]]], axis=1)
+    own = colors[owners[served]].tolist()
+    ax.add_collection(LineCollection(list(trips), colors=own, linewidths=0.5, alpha=0.35))
+    ax.scatter(homes[served, 0], homes[served, 1], s=sizes[served], c=own, linewidths=0)
+    if not served.all():
+        ax.scatter(
+            homes[~served, 0],
+            homes[~served, 1],
+            s=16,
+            c="#444444",
+            marker="x",
+            lw=0.8,
+            label="not served",
+        )
+    if not np.array_equal(places, homes):
+        closed = np.delete(places, result.subset, axis=0)
+        ax.scatter(
+            closed[:, 0], closed[:, 1], s=22, c="white", marker="s", ec=_GREEDY, label="not picked"
+        )
+    ax.scatter(
+        chosen[:, 0], chosen[:, 1], s=80, c=colors.tolist(), marker="s", ec="black", zorder=3
+    )
+    ax.scatter([], [], s=60, c=_GREEDY, marker="s", ec="black", label="picked")
+    ax.legend(loc="best" if len(homes) < 2000 else "upper right", fontsize="small")
+    return _as_map(ax, np.vstack([homes, places]), chosen, result, degrees)
+
+
+def _points(name: str, coordinates: DenseLike) -> Floats:
+    points = _checks.numeric_array(name, coordinates, dimensions=2)
+    _checks.check_entries(name, points)
+    if points.shape[1] != 2:
+        raise ArgumentError(f"{name} has shape {points.shape}; pass a row of x, y per item")
+    return points.astype(np.float64)
+
+
+def _chosen(name: str, points: Floats, result: Result | FewestResult) -> Floats:
+    if not isinstance(result, Result | FewestResult):
+        raise ArgumentTypeError("result must be what maximize, greedy or fewest returned")
+    if len(points) <= max(result.subset, default=0):
+        raise ArgumentError(f"{name} has shape {points.shape}; pass a row of x, y per item")
+    return points[list(result.subset)]
+
+
+def _dot_size(count: int) -> float:
+    return min(16.0, max(1.0, 8000 / max(count, 1)))
+
+
+def _as_map(
+    ax: Axes, points: Floats, chosen: Floats, result: Result | FewestResult, degrees: bool
+) -> Axes:
     if len(chosen) <= _MOST_NAMES:
         for name, (x, y) in zip(result.labels or result.subset, chosen, strict=True):
             ax.annotate(
                 _short(name),
                 (x, y),
-                xytext=(5, 5),
+                xytext=(7, 7),
                 textcoords="offset points",
                 parse_math=False,
                 usetex=False,
+                bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1},
             )
-    spans = np.ptp(points.astype(float), axis=0)
-    # A map keeps its shape; axes in different units, or a thin strip, would be unreadable so.
-    if 0 < spans.max() <= _MOST_STRETCH * spans.min():
+    spans = np.ptp(points, axis=0)
+    if _checks.flag("degrees", degrees):
+        ax.set(xlabel="longitude", ylabel="latitude")
+        # Away from the equator, a degree of longitude is shorter than one of latitude.
+        middle = math.radians(points[:, 1].min() + spans[1] / 2)
+        ax.set_aspect(1 / max(math.cos(middle), 0.1), adjustable="datalim")
+    elif 0 < spans.max() <= _MOST_STRETCH * spans.min():
+        # A map keeps its shape; axes in different units, or a thin strip, would be unreadable so.
         ax.set_aspect("equal", adjustable="datalim")
     return ax
 

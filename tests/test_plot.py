@@ -55,6 +55,16 @@ def test_picks_are_marked_and_their_names_stay_text(axes):
     ]
 
 
+def test_each_client_is_joined_to_its_pick(axes):
+    travel = FacilityLocation.from_points(POINTS, sites=POINTS[:9], unserved=0.3)
+    result = subcut.maximize(travel, 2)
+    assignment = travel.assign(result.subset)
+    plot.assignments(POINTS, result, assignment, axes, sites=POINTS[:9])
+    trips = [POINTS[[i, site]] for i, site in enumerate(assignment.sites) if site is not None]
+    assert np.array_equal(axes.collections[0].get_segments(), trips)
+    assert np.array_equal(axes.collections[2].get_offsets(), POINTS[list(assignment.unreached)])
+
+
 def test_bad_arguments(axes):
     result = subcut.maximize(MEDOIDS, 3)
     for draw in (
@@ -64,6 +74,7 @@ def test_bad_arguments(axes):
         lambda: plot.value_against_k([result], axes),
         lambda: plot.picks(POINTS.T, result, axes),
         lambda: plot.picks(POINTS[:2], result, axes),
+        lambda: plot.assignments(POINTS, result, MEDOIDS.assign([0]), axes),
     ):
         with pytest.raises(subcut.SubcutError):
             draw()
