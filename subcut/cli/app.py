@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from subcut.cli import exits, terminal, wording
 from subcut.cli.arguments import parse_arguments
-from subcut.errors import ObjectiveError, ReplayError, SolverError, SubcutError
+from subcut.errors import InfeasibleError, ObjectiveError, ReplayError, SolverError, SubcutError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return exits.PIPE_CLOSED
     except SubcutError as error:
         terminal.complain(f"error: {wording.message(error)}")
+        if isinstance(error, InfeasibleError) and error.interrupted:
+            return exits.INTERRUPTED
         failed = isinstance(error, SolverError | ReplayError | ObjectiveError)
         return exits.FAILED if failed else exits.MISTAKE
     except MemoryError:

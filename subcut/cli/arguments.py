@@ -101,7 +101,8 @@ def _add_kind(parser: argparse.ArgumentParser, kind: Kind) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="CSV or other text, xlsx, npy, npz or Matrix Market; - for standard input",
+        help="CSV or other text, xlsx, Parquet, JSON, GeoJSON, TSPLIB, npy, npz or Matrix Market; "
+        "- for standard input",
     )
     _add_flags(parser.add_argument_group(kind.name), *kind.flags)
     for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
@@ -123,7 +124,7 @@ def _add_replay(parser: argparse.ArgumentParser) -> None:
     add("input", nargs="*", default=[], metavar="FILE", help="the input of the run")
     _add_flags(parser, options.REPLAY)
     # Accepted as in `solve`, and described there.
-    own = (group for kind in KINDS for group in kind.flags)
+    own = {group for kind in KINDS for group in kind.flags} - {options.SERVICE}
     _add_flags(parser, *own, options.RULES, options.READING, help=argparse.SUPPRESS)
 
 

@@ -6,9 +6,10 @@ import random
 import numpy as np
 
 from subcut._checks import Floats
-from subcut.cli import exits, report, terminal
+from subcut.cli import exits, terminal
 from subcut.cli.kinds.base import Instance
 from subcut.cli.options import Options
+from subcut.cli.output import report
 from subcut.core.problem import Problem
 from subcut.core.state import State
 from subcut.objectives import FacilityLocation
@@ -31,8 +32,10 @@ def delivery_costs() -> Floats:
 
 def run(_: Options) -> int:
     names = [f"S{site + 1}" for site in range(_SITES)]
-    objective = FacilityLocation.from_distances(delivery_costs(), labels=names)
-    instance = Instance(objective=objective, description="", measure="Total cost", is_cost=True)
+    objective = FacilityLocation.from_distances(delivery_costs())
+    instance = Instance(
+        objective=objective, names=tuple(names), description="", measure="Total cost", is_cost=True
+    )
     problem = Problem(objective, _DEPOTS)
     terminal.say(
         f"Open {_DEPOTS} depots among {_SITES} sites, to serve {_CUSTOMERS} customers at the least"

@@ -7,9 +7,9 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import attrs
 
-from subcut.cli.values import amount, delimiter, fraction, group_limit, whole
+from subcut.cli.values import Target, amount, delimiter, fraction, group_limit, whole
+from subcut.cli.values import target as read_target
 from subcut.io.options import Format
-from subcut.objectives._input.points import Metric
 from subcut.run.methods import MethodName
 from subcut.solvers import SolverName
 
@@ -63,7 +63,8 @@ class Group:
 
 RULES, SEARCH, OUTPUT = Group("constraints"), Group("search"), Group("output")
 READING = Group("reading (by default worked out from the file)")
-WEIGHTS, POINTS, COVERS, SENSING, CLASSES, REPLAY = (Group() for _ in range(6))
+WEIGHTS, PAIRS, POINTS, MEDOIDS_ONLY, MEDIANS, COVERS, SERVICE = (Group() for _ in range(7))
+SENSING, CLASSES, REPLAY = (Group() for _ in range(3))
 
 
 @attrs.frozen(kw_only=True)
@@ -71,9 +72,26 @@ class Options:
     """A command line. A flag that its command lacks has its default."""
 
     weights: str | None = WEIGHTS.listing("a weight for each client: a file, or a column's name")
-    metric: Metric = POINTS.choice(*get_args(Metric))
-    neighbors: int | None = POINTS.one(
-        "N", "keep only each point's N nearest distances, to save memory", whole(1)
+    client: str | None = PAIRS.one("COL", "the clients of a long table", role="column")
+    site: str | None = PAIRS.one("COL", "the sites of a long table", role="column")
+    value: str | None = PAIRS.one("COL", "the value of each pair in it", role="column")
+    sites: str | None = POINTS.one(
+        "FILE", "the candidates, as points; the main file then has the clients", role="input"
+    )
+    metric: str | None = POINTS.one(
+        "NAME", "haversine (the default for lat and lon), euclidean, manhattan, or any of SciPy's"
+    )
+    neighbors: int | None = MEDOIDS_ONLY.one(
+        "N",
+        "cap each distance at that of the point's Nth nearest",
+        whole(1),
+    )
+    unserved: float | None = MEDIANS.one(
+        "COST", "charge this for a client that no pick reaches (default: reach them all)", amount
+    )
+    radius: float | None = COVERS.one("R", "a site covers the clients within this distance", amount)
+    assignments: str | None = SERVICE.one(
+        "FILE", "write each client's site and distance to a CSV file", role="output"
     )
     weights_line: bool | None = COVERS.either("whether the first line holds the clients' weights")
 
@@ -107,7 +125,11 @@ class Options:
     min_size: int | None = RULES.one("N", "the fewest items to pick", whole(0))
     include: Words = RULES.many("NAME", "items that must be picked: names, or indices from 0")
     exclude: Words = RULES.many("NAME", "items that must not be picked")
-    costs: str | None = RULES.listing("a cost per item: a file, or a row's name", needs="budget")
+    reach: Target | None = RULES.one(
+        "TARGET", "in place of -k: the fewest picks that reach a value, or 90%%", read_target
+    )
+    spacing: float | None = RULES.one("D", "the least distance between two picks", amount)
+    costs: str | None = RULES.listing("a cost per item: a file, or a row's name")
     budget: float | None = RULES.one("B", "the most that the picks may cost", amount, needs="costs")
     groups: str | None = RULES.listing(
         "a group per item: a file, or a row's name", needs="group_limits"
@@ -134,14 +156,21 @@ class Options:
 
     json: bool = OUTPUT.switch("print the result as JSON, and nothing else")
     output: str | None = OUTPUT.one("FILE", "write the picks to a CSV file", role="output")
-    plot: str | None = OUTPUT.one("FILE", "draw bounds and picks: png, svg or pdf", role="output")
-    coordinates: str | None = OUTPUT.one("FILE", "x and y of each item, for --plot", role="input")
+    plot: str | None = OUTPUT.one(
+        "FILE", "draw the bounds and the map: png, svg or pdf", role="output"
+    )
+    coordinates: str | None = READING.one(
+        "FILE", "where each item lies, for --plot and --spacing", role="input"
+    )
     progress: bool | None = OUTPUT.either("show live bounds on stderr (default: on a terminal)")
 
     transpose: bool | None = READING.either("swap rows and columns")
     header: bool | None = READING.either("whether the first row holds names")
     row_names: bool | None = READING.either("whether the first column holds names")
+    names: str | None = READING.one("COL", "the column that names the rows")
+    columns: Words = READING.many("COL", "the only columns that hold data")
     ignore: Words = READING.many("NAME", "columns or rows to leave out")
+    missing: Words = READING.many("TEXT", "what marks a gap (default: NA, N/A, NaN, null, ?)")
     format: Format = READING.choice(*get_args(Format))
     delimiter: str | None = READING.one("CHAR", "a character, tab or blank", delimiter)
     decimal: str | None = READING.field("the decimal mark", None, choices=("point", "comma"))

@@ -1,12 +1,14 @@
 """`subcut replay`."""
 
 import itertools
+import math
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 
 from subcut._version import SEARCH_REVISION
-from subcut.cli import constraints, exits, report, terminal
+from subcut.cli import constraints, exits, terminal
 from subcut.cli.inputs import Input
 from subcut.cli.kinds import KINDS
 from subcut.cli.kinds.base import Instance
@@ -29,17 +31,19 @@ _ROW = "{:>6} {:>17} {:>17} {:>9} {:>8}  {}"
 
 def run(options: Options) -> int:
     assert options.trace is not None
+    if options.reach:
+        raise ArgumentError("a run with --reach leaves no trace; drop that flag")
     trace = TraceReader(options.trace)
-    header, names = trace.header, None
+    header, instance = trace.header, None
     states: Iterable[State] = (step.state for step in trace.steps())
     if options.input:
         instance, problem = _find_problem(options, header)
-        states, names = replay(problem, options.trace), instance.names
+        states = replay(problem, options.trace)
     _say_header(options.trace, header)
     if options.step is None:
-        last = _say_table(states, names)
+        last = _say_table(states, instance)
     else:
-        last = _say_step(states, options.step, names)
+        last = _say_step(states, options.step, instance.names if instance else None)
     terminal.say()
     if not options.input:
         if options.step is None:
@@ -68,23 +72,27 @@ def _find_problem(options: Options, header: Header) -> tuple[Instance, Problem]:
         )
     notes, errors, sizes = Notes(), [], set()
     with terminal.showing_life("reading", notes):
-        given = Input(attrs.evolve(options, file=file, recorded_class=header.objective), notes)
+        opened = Input(attrs.evolve(options, file=file, recorded_class=header.objective), notes)
         ways_round = [None, True] if options.transpose is None else [options.transpose]
-        for transpose, kind in itertools.product(ways_round, kinds):
-            given.options = attrs.evolve(given.options, transpose=transpose)
+        # The first release took latitude and longitude for a plane.
+        ways: list[dict[str, Any]] = [{"transpose": way} for way in ways_round]
+        ways += [{"metric": "euclidean"}] * (options.metric is None)
+        for way, kind in itertools.product(ways, kinds):
+            given = opened.under(attrs.evolve(opened.options, **way), Notes())
             try:
                 instance = kind.build(given)
                 sizes.add(instance.objective.n)
                 if instance.objective.n == header.n:
                     problem = _problem_of(given, instance, header)
                     if is_known_as(problem, header.fingerprint):
+                        notes.warnings.extend(given.notes.warnings)
                         return instance, problem
             except SubcutError as error:
                 errors.append(error)
     if errors and not sizes:
         raise errors[0]
     raise ReplayError(
-        f"{given.name} does not give the problem of this trace (the fingerprints differ); use the "
+        f"{opened.name} does not give the problem of this trace (the fingerprints differ); use the "
         "data that it was made with, and repeat any flags that shaped the objective or the reading"
     )
 
@@ -93,7 +101,7 @@ def _problem_of(given: Input, instance: Instance, header: Header) -> Problem:
     # A listing alone only takes its row out of the table.
     stated = {name for name, facts in FACTS.items() if facts["group"] is RULES}
     if any(map(given.options.has, stated.difference(given.options.named("listing")))):
-        constraints.check_pairs(given.options)
+        constraints.check_flags(given.options)
         return constraints.problem_of(given, instance)
     recorded = attrs.asdict(header.constraints, recurse=False)
     recorded["group_limits"] = dict(enumerate(recorded["group_limits"])) or None
@@ -108,6 +116,7 @@ def _say_header(path: str, header: Header) -> None:
     limits += [f"{len(recorded.include)} included"] * bool(recorded.include)
     limits += [f"{len(recorded.exclude)} excluded"] * bool(recorded.exclude)
     limits += [counted(len(recorded.group_limits), "group")] * bool(recorded.groups)
+    limits += [counted(len(recorded.conflicts), "conflict")] * bool(recorded.conflicts)
     terminal.say_fields(
         [
             ("Trace", f"{path} (subcut {header.versions.get('subcut', 'of unknown version')})"),
@@ -121,21 +130,24 @@ def _say_header(path: str, header: Header) -> None:
     terminal.say()
 
 
-def _say_table(states: Iterable[State], names: Names | None) -> State | None:
-    last = None
+def _say_table(states: Iterable[State], instance: Instance | None) -> State | None:
+    last, names = None, instance.names if instance else None
+    true_value = instance.true_value if instance else float
     for state in states:
         is_branch = isinstance(state, BranchState)
         if last is None:
             held = "open" if is_branch else "cuts"
             terminal.say(_ROW.format("step", "value", "upper bound", "gap", held, "new best set"))
         is_new = last is None or state.best != last.best
+        value, bound = true_value(state.gamma), true_value(state.upper_bound)
+        gap = relative_gap(value, bound) if math.isfinite(value) else math.inf
         row = _ROW.format(
             state.iteration,
-            number(state.gamma),
-            number(state.upper_bound),
-            "proved" if state.done else percent(relative_gap(state.gamma, state.upper_bound)),
+            number(value),
+            number(bound),
+            "proved" if state.done else percent(gap),
             len(state.frontier) if isinstance(state, BranchState) else len(state.cuts),
-            report.picks(state.best, names) if is_new else "",
+            terminal.picks(state.best, names) if is_new else "",
         )
         terminal.say(row.rstrip())
         last = state
@@ -154,7 +166,7 @@ def _say_step(states: Iterable[State], step: int, names: Names | None) -> State:
 
 
 def _say_state(state: State, names: Names | None) -> None:
-    fields = [("iteration", str(state.iteration)), ("best", report.picks(state.best, names))]
+    fields = [("iteration", str(state.iteration)), ("best", terminal.picks(state.best, names))]
     for field in attrs.fields(type(state)):
         if field.name not in ("iteration", "best", "method", "cuts", "frontier"):
             fields.append((field.name, repr(getattr(state, field.name))))

@@ -1,28 +1,35 @@
 """`subcut solve`."""
 
+import math
 import os
 import time
 from pathlib import Path
 
-from subcut.cli import constraints, exits, picture, report, terminal, wording
+import attrs
+
+from subcut.cli import constraints, exits, geography, terminal, wording
 from subcut.cli.inputs import Input
-from subcut.cli.kinds.base import Kind
+from subcut.cli.kinds.base import Instance, Kind
 from subcut.cli.options import FLAGS, Options
+from subcut.cli.output import picture, report, sheets
+from subcut.cli.output.service import service_of
 from subcut.core.cuts.cutting_plane import Cuts
+from subcut.core.problem import Problem
 from subcut.core.state import State
-from subcut.errors import ArgumentError
+from subcut.errors import ArgumentError, Keyword, Part
 from subcut.io.options import Notes
+from subcut.run.fewest import FewestResult, fewest
 from subcut.run.maximize import maximize
+from subcut.run.methods import MethodName
+from subcut.run.progress import Progress
 from subcut.run.records.checkpoint import load
-from subcut.run.result import Status
+from subcut.run.result import Result, Status
 
 
 def run(kind: Kind, options: Options) -> int:
     began, notes = time.monotonic(), Notes()
-    constraints.check_pairs(options)
+    constraints.check_flags(options)
     _check_outputs(options)
-    if options.coordinates and not options.plot:
-        raise ArgumentError("--coordinates is only for the picture; pass --plot FILE too")
     with terminal.showing_life("reading", notes, wanted=options.progress) as progress:
         if options.plot:
             picture.check_path(options.plot)
@@ -30,55 +37,98 @@ def run(kind: Kind, options: Options) -> int:
         given = Input(options, notes)
         progress.phase = "building the objective"
         instance = kind.build(given)
-        problem = constraints.problem_of(given, instance)
-        coordinates = instance.coordinates
-        if options.coordinates:
-            coordinates = picture.read_coordinates(options.coordinates, instance, notes)
-    name = given.name
-    # The file's text is no longer needed, and may be large.
+        goal: Problem | constraints.Reach
+        goal = (constraints.reach_of if options.reach else constraints.problem_of)(given, instance)
+        clients, sites = geography.places_of(given, instance) if options.plot else (None, None)
+        if options.plot and options.reach and (sites is None or sites.plane is None):
+            raise ArgumentError("with --reach, --plot draws only the map; pass --coordinates FILE")
+    read = f"{given.name}: {instance.description}"
+    # The file's text and its distances are no longer needed, and may be large.
     del given
+    instance = attrs.evolve(instance, distances=None)
     steps: list[picture.Step] = []
-    with terminal.showing_life("greedy start", notes, wanted=options.progress) as progress:
-        progress.as_cost = instance.is_cost
-
-        def observe(state: State) -> None:
-            progress.observe(state)
-            if options.plot:
-                steps.append(picture.step_of(state))
-
-        with wording.naming(instance.noun, instance.names):
-            result = maximize(
-                problem,
-                method=Cuts(plain=True) if options.method == "plain-cuts" else options.method,
-                solver=options.solver,
-                rel_gap=options.rel_gap,
-                abs_gap=options.abs_gap,
+    target = "minus the total of --reach" if instance.is_cost else "the value of --reach"
+    phrases: dict[Part, str] = {Keyword("target"): target}
+    result: Result | FewestResult
+    with (
+        terminal.showing_life("greedy start", notes, wanted=options.progress) as progress,
+        wording.naming(instance.noun, instance.names, phrases, clients=instance.clients),
+    ):
+        if isinstance(goal, Problem):
+            result = _maximize(goal, instance, options, resume, progress, steps)
+        else:
+            progress.phase = "searching for the fewest"
+            result = fewest(
+                instance.objective,
+                goal.target,
+                **goal.rules,
+                method=_method(options),
                 time_limit=options.time_limit,
-                max_steps=options.max_steps,
-                initial=constraints.items_of("--initial", options.initial, instance) or None,
                 threads=options.threads,
-                callback=observe,
-                trace=options.trace,
-                checkpoint=options.checkpoint,
-                resume=resume,
             )
+    names = instance.names
+    result = attrs.evolve(result, labels=names and tuple(names[item] for item in result.subset))
+    service = service_of(instance, result.subset)
 
     if options.json:
-        terminal.say(report.result_json(result))
+        terminal.say(report.result_json(result, service, read, notes))
     else:
         terminal.say_fields(
             [
-                ("Read", f"{name}: {instance.description}"),
+                ("Read", read),
                 *(("", remark) for remark in dict.fromkeys(notes.remarks)),
-                *report.result_fields(instance, problem, result),
+                *report.result_fields(instance, goal, result),
+                *report.service_fields(instance, service),
                 ("Time", f"{time.monotonic() - began:.2f} s"),
             ]
         )
+        report.say_picks(instance, result.subset, service)
     if options.output:
-        report.write_picks(options.output, result)
+        sheets.write_picks(options.output, instance, result.subset)
+    if options.assignments and service.assignment:
+        sheets.write_assignments(options.assignments, instance, service.assignment)
     if options.plot:
-        picture.write(options.plot, instance, steps, result, coordinates)
+        picture.write(options.plot, instance, steps, result, service, clients, sites)
     return exits.INTERRUPTED if result.status is Status.INTERRUPTED else exits.ANSWERED
+
+
+def _method(options: Options) -> MethodName | Cuts:
+    return Cuts(plain=True) if options.method == "plain-cuts" else options.method
+
+
+def _maximize(
+    problem: Problem,
+    instance: Instance,
+    options: Options,
+    resume: State | None,
+    progress: Progress,
+    steps: list[picture.Step],
+) -> Result:
+    progress.as_cost = instance.is_cost
+
+    def observe(state: State) -> None:
+        if math.isfinite(instance.true_value(state.gamma)):
+            progress.observe(state)
+        else:
+            progress.phase = "searching for a pick that reaches every client"
+        if options.plot:
+            steps.append(picture.step_of(state, instance))
+
+    return maximize(
+        problem,
+        method=_method(options),
+        solver=options.solver,
+        rel_gap=options.rel_gap,
+        abs_gap=options.abs_gap,
+        time_limit=options.time_limit,
+        max_steps=options.max_steps,
+        initial=constraints.items_of("--initial", options.initial, instance) or None,
+        threads=options.threads,
+        callback=observe,
+        trace=options.trace,
+        checkpoint=options.checkpoint,
+        resume=resume,
+    )
 
 
 def _check_outputs(options: Options) -> None:

@@ -52,6 +52,14 @@ def shown_name(name: object) -> str:
     return text if _PLAIN_NAME.fullmatch(text) else repr(text)
 
 
+def picks(subset: Sequence[int], names: Sequence[str] | None) -> str:
+    if not subset:
+        return "none"
+    if names is None:
+        return ", ".join(map(str, subset)) + " (counted from 0)"
+    return ", ".join(shown_name(names[item]) for item in subset)
+
+
 def number(value: float) -> str:
     if float(value).is_integer() and abs(value) < 1e15:
         return str(int(value))
@@ -74,4 +82,5 @@ def showing_life(phase: str, notes: Notes, *, wanted: bool | None = None) -> Ite
     finally:
         for warning in dict.fromkeys(notes.warnings):
             warn(warning)
+        notes.shown.extend(notes.warnings)
         notes.warnings.clear()

@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " ", "comma": ","}
 
@@ -30,6 +31,19 @@ def amount(text: str) -> float:
 
 def fraction(text: str) -> float:
     return amount(text[:-1]) / 100 if text.endswith("%") else amount(text)
+
+
+class Target(NamedTuple):
+    amount: float
+    # Whether `amount` is a share of the whole, from 0 to 1.
+    is_share: bool
+
+
+def target(text: str) -> Target:
+    found = Target(fraction(text), text.endswith("%"))
+    if found.is_share and found.amount > 1:
+        raise argparse.ArgumentTypeError(f"give a share of at most 100%, not {text!r}")
+    return found
 
 
 def delimiter(text: str) -> str:

@@ -2,11 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator, Mapping
+from typing import cast
 
 from subcut.cli.options import FLAGS
-from subcut.errors import Item, Keyword, Part, SubcutError
+from subcut.errors import InfeasibleError, Item, Keyword, Part, SubcutError
 from subcut.io.matrix import Names
 from subcut.io.options import quoted
+from subcut.objectives._input.labels import some_of
 
 
 def message(error: SubcutError) -> str:
@@ -14,6 +16,8 @@ def message(error: SubcutError) -> str:
 
 
 def _as_flag(part: Part) -> str:
+    if part == Keyword("conflicts"):
+        return "--spacing"
     if not isinstance(part, Keyword) or part.name not in FLAGS:
         return str(part)
     flag = FLAGS[part.name] + str(list(part.place) or "")
@@ -21,8 +25,14 @@ def _as_flag(part: Part) -> str:
 
 
 @contextlib.contextmanager
-def naming(noun: str, names: Names | None, phrases: Mapping[Part, str] = {}) -> Iterator[None]:
-    """Errors from within call items by these names, and say `phrases` in place of their keys."""
+def naming(
+    noun: str,
+    names: Names | None,
+    phrases: Mapping[Part, str] = {},
+    *,
+    clients: Names | None = None,
+) -> Iterator[None]:
+    """Errors from within use these names, and say `phrases` in place of their keys."""
 
     def listed(items: list[int]) -> str:
         shown = (quoted(names[item]) if names else str(item) for item in items)
@@ -39,4 +49,11 @@ def naming(noun: str, names: Names | None, phrases: Mapping[Part, str] = {}) -> 
         yield
     except SubcutError as error:
         error.parts = tuple(map(reworded, error.parts))
+        if isinstance(error, InfeasibleError) and error.clients and clients:
+            rows = cast("tuple[int, ...]", error.clients)
+            old, new = some_of(rows), some_of(tuple(clients[row] for row in rows))
+            error.parts = tuple(
+                part.replace(f" {old} ", f" {new} ") if isinstance(part, str) else part
+                for part in error.parts
+            )
         raise

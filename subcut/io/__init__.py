@@ -1,8 +1,7 @@
 """Reads the command line's input files. None of this is public API.
 
-    source  →  binary                       →  Matrix
-            →  decode → delimited  →  Grid  →  table  →  Matrix
-            →  workbook            →        →  graph  →  Graph
+    formats  →  Matrix
+             →  Grid  →  roles  →  Table  →  Matrix, Graph, Pairs, Points or Listing
 
-`reader` chooses the route. A `Grid` is cells of text, whatever file they came from.
+`reader` chooses the format. A `Grid` is cells of text, whatever file they came from.
 """

@@ -10,18 +10,13 @@ from numpy.typing import NDArray
 from subcut._checks import Floats
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import BLANKS, Grid, usual_width
-from subcut.io.layout import Layout
+from subcut.io.grid import BLANKS, Grid, coded, usual_width
 from subcut.io.matrix import Matrix, Names, Sparse
-from subcut.io.numerals import any_number, is_number, is_text, is_whole
-from subcut.io.options import Notes, ReadOptions, quoted
-from subcut.io.table import Table, table_with, warn_of_lookalikes
+from subcut.io.numerals import any_number, is_text, is_whole
+from subcut.io.options import Notes, ReadOptions
+from subcut.io.roles.pairs import list_table, names_its_ends
+from subcut.io.table import Table, warn_of_lookalikes
 
-_END_HEADING = re.compile(
-    r"(source|src|target|dst|from|to|origin|dest|destination|start|end|head|tail|node|vertex|u|v|i|j)"
-    r"[ _]?(id|node|[12ab])?",
-    re.IGNORECASE,
-)
 _EDGE_SUFFIX = re.compile(r"\.(edges|edgelist|el)(\.(gz|xz|bz2))?$", re.IGNORECASE)
 _FEWEST_TELLING_EDGES = 8
 
@@ -45,28 +40,30 @@ class Graph:
         both = np.concatenate([self.ends, self.ends[:, ::-1]]).astype(np.int32)
         return coo_array((np.tile(self.weights, 2), (both[:, 0], both[:, 1])), (self.n, self.n))
 
-    def node(self, index: int) -> str:
-        return quoted(self.nodes[index]) if self.nodes else str(index)
-
-    def distances(self) -> Floats:
-        """The lengths of the shortest paths."""
+    def distances(self) -> "Floats | Sparse":
+        """The lengths of the shortest paths. Between parts they are infinite, or left out."""
+        from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components, dijkstra
 
         limits.check_dense(self.name, self.n, self.n)
         lengths = self.adjacency().tocsr()
-        count, component = connected_components(lengths, directed=False)
-        if count > 1:
-            apart = int(np.argmax(component != component[0]))
-            raise FormatError(
-                f"{self.name}: no path joins the nodes {self.node(0)} and {self.node(apart)}, so "
-                f"they have no distance; join the graph's {count} parts, or solve each alone"
-            )
-        distances = np.empty((self.n, self.n))
         # In blocks, so that Ctrl-C and the progress line get their turn.
-        for top in range(0, self.n, 128):
-            starts = np.arange(top, min(top + 128, self.n))
-            distances[starts] = dijkstra(lengths, indices=starts)
-        return distances
+        blocks = (
+            (top, dijkstra(lengths, indices=np.arange(top, min(top + 128, self.n))))
+            for top in range(0, self.n, 128)
+        )
+        sizes = np.bincount(connected_components(lengths, directed=False)[1])
+        if 8 * (sizes @ sizes) > self.n**2:
+            distances = np.empty((self.n, self.n))
+            for top, block in blocks:
+                distances[top : top + len(block)] = block
+            return distances
+        found = []
+        for top, block in blocks:
+            rows, columns = np.nonzero(np.isfinite(block))
+            found.append((block[rows, columns], rows + top, columns))
+        values, rows, columns = map(np.concatenate, zip(*found, strict=True))
+        return coo_array((values, (rows, columns)), (self.n, self.n))
 
 
 def counted_format(grid: Grid) -> Literal["orlib", "biqmac"] | None:
@@ -92,8 +89,8 @@ def counted_format(grid: Grid) -> Literal["orlib", "biqmac"] | None:
 def looks_like_edges(grid: Grid) -> bool:
     """Whether two or three columns are plainly edges, and not a narrow table."""
     if usual_width(grid.rows) not in (2, 3):
-        return _names_its_ends(grid) and is_text(grid.rows[-1].padded(2)[1])
-    if has_edge_suffix(grid) or _names_its_ends(grid):
+        return names_its_ends(grid) and is_text(grid.rows[-1].padded(2)[1])
+    if has_edge_suffix(grid) or names_its_ends(grid):
         return True
     pairs = [row.padded(2)[:2] for row in grid.rows]
     if all(is_text(end) for pair in pairs[:50] for end in pair):
@@ -131,33 +128,14 @@ def has_edge_suffix(grid: Grid) -> bool:
     return _EDGE_SUFFIX.search(grid.name) is not None
 
 
-def _names_its_ends(grid: Grid) -> bool:
-    return all(_END_HEADING.fullmatch(cell) for cell in grid.rows[0].padded(2)[:2])
-
-
 def edge_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
     """Two columns of names, and perhaps a third of numbers."""
-    header = options.header
-    if header is None:
-        top, last = grid.rows[0].cells, grid.rows[-1].cells
-        above_numbers = (is_text(a) and is_number(b) for a, b in zip(top, last, strict=False))
-        header = _names_its_ends(grid) or any(above_numbers)
-        if not header and all(map(is_text, top)):
-            later = {cell for row in grid.rows[1:] for cell in row.cells}
-            if later.isdisjoint(top):
-                raise FormatError(
-                    f"{grid.name}: row {grid.rows[0].line} ({', '.join(map(quoted, top[:3]))}) "
-                    "could be data or a header; pass --header or --no-header"
-                )
-    if len(grid.rows) <= header:
-        raise FormatError(f"{grid.name} has a header and no rows below it; add them")
-    table = table_with(grid, Layout(header, row_names=False), options, notes)
-    for name in options.ignore:
-        table = table.without(table.part(name, "--ignore"))
+    table = list_table(grid, options, notes)
     if len(table.columns) not in (2, 3):
         raise FormatError(
             f"{grid.name} has {len(table.columns)} columns; each row needs two names and at "
-            "most one number. Drop columns with --ignore, or pass --format table for a matrix"
+            "most one number. Drop columns with --ignore, or pass --format table for a matrix, "
+            "or --client, --site and --value for a long table"
         )
     return table
 
@@ -170,27 +148,27 @@ def edge_values(table: Table, low: float) -> Floats:
     return matrix.dense()[:, 0]
 
 
-def numbered(table: Table, names: list[str]) -> tuple[Names, NDArray[np.int64]]:
-    """The distinct names (numbers in ascending order), and where each entry is among them."""
-    distinct = list(dict.fromkeys(names))
+def numbered(table: Table) -> tuple[Names, NDArray[np.int64]]:
+    """The distinct names (numbers in ascending order), and where each cell is among them."""
+    distinct, codes = coded(table.blocks())
+    if "" in distinct:
+        raise table.bad_cell(int(np.argmax(codes == distinct.index(""))), "")
     if all(map(is_whole, distinct)):
-        distinct.sort(key=int)
-    else:
-        warn_of_lookalikes(table.grid.name, distinct, table.notes)
-    position = {name: i for i, name in enumerate(distinct)}
-    return tuple(distinct), np.array([position[name] for name in names], dtype=np.int64)
+        order = sorted(range(len(distinct)), key=lambda i: int(distinct[i]))
+        return tuple(distinct[i] for i in order), np.argsort(order)[codes]
+    warn_of_lookalikes(table.grid.name, distinct, table.notes)
+    return tuple(distinct), codes
 
 
 def read_edges(grid: Grid, options: ReadOptions, notes: Notes) -> Graph:
     table = edge_table(grid, options, notes)
-    names = attrs.evolve(table, columns=table.columns[:2]).texts()
-    two_sided = set(names[0::2]).isdisjoint(names[1::2]) and not all(map(is_whole, names))
+    nodes, ends = numbered(attrs.evolve(table, columns=table.columns[:2]))
+    two_sided = not np.isin(ends[0::2], ends[1::2]).any() and not all(map(is_whole, nodes))
     if two_sided and options.format == "auto" and not has_edge_suffix(grid):
         raise FormatError(
             f"{grid.name}: no name is in both columns, so each row could be an edge of a graph "
             "or a candidate with a client; pass --format edges or --format pairs"
         )
-    nodes, ends = numbered(table, names)
     graph = Graph(grid.name, nodes, len(nodes), ends.reshape(-1, 2), edge_values(table, 0.0))
     return _simplified(graph, table, last_counts=False)
 
@@ -207,6 +185,7 @@ def read_counted(grid: Grid, kind: Literal["orlib", "biqmac"], notes: Notes) -> 
             f"{grid.name} begins like {title} file of {m:,} edges, but {len(grid.rows) - 1:,} "
             "follow; get a whole copy, or pass --format table or --format edges"
         )
+    limits.check_use(grid.name, n, "nodes", 2 * m)
     options = ReadOptions(header=False)
     table = edge_table(attrs.evolve(grid, rows=grid.rows[1:]), options, notes)
     ends = attrs.evolve(table, columns=table.columns[:2]).matrix()
@@ -228,7 +207,7 @@ def _simplified(graph: Graph, table: Table, *, last_counts: bool) -> Graph:
     repeated = keys[order][:-1] == keys[order][1:]
     clashes = np.flatnonzero(repeated & (np.diff(graph.weights[order]) != 0))
     if len(clashes) and not last_counts:
-        first, second = (table.rows[i].line for i in order[clashes[0] : clashes[0] + 2])
+        first, second = (table.rows[int(i)].line for i in order[clashes[0] : clashes[0] + 2])
         raise FormatError(
             f"{graph.name}: rows {first} and {second} give one edge two weights, and edges have "
             "no direction; keep one of them"
@@ -236,6 +215,8 @@ def _simplified(graph: Graph, table: Table, *, last_counts: bool) -> Graph:
     if repeated.any():
         rule = "the last cost counts, as in OR-Library" if last_counts else "each counts once"
         table.notes.remarks.append(f"Repeated edges: {repeated.sum():,}; {rule}.")
+    if loops := len(ends) - len(order):
+        table.notes.remarks.append(f"Loops, which are ignored: {loops:,}.")
     kept = np.delete(order, np.flatnonzero(repeated))
     return attrs.evolve(graph, ends=ends[kept], weights=graph.weights[kept])
 
@@ -249,6 +230,7 @@ def graph_of(matrix: Matrix) -> Graph:
         raise FormatError(
             f"{matrix.name} is {n} × {columns}; a graph needs a square matrix or a list of edges"
         )
+    limits.check_use(matrix.name, n, "nodes", 2 * len(matrix.entries.ravel()))
     matrix.check_range("an edge's weight cannot be negative", 0.0)
     matrix = matrix.with_rows_as_columns()
     values = coo_array(matrix.values)
@@ -259,30 +241,7 @@ def graph_of(matrix: Matrix) -> Graph:
             "from its mirror image, and edges have no direction; make the matrix symmetric"
         )
     edges = (upper if upper.count_nonzero() else lower).tocoo()
+    # A sparse file may store a 0, which is no edge.
+    edges.eliminate_zeros()
     ends = np.stack([edges.row, edges.col], axis=1).astype(np.int64)
     return Graph(matrix.name, matrix.column_names or matrix.row_names, n, ends, edges.data)
-
-
-def read_pairs(grid: Grid, options: ReadOptions, notes: Notes) -> Matrix:
-    """Rows of candidate, client and perhaps a value, as a sparse matrix of clients × candidates."""
-    from scipy.sparse import coo_array
-
-    table = edge_table(grid, options, notes)
-    candidates, columns = numbered(table, table.column(0).texts())
-    clients, rows = numbered(table, table.column(1).texts())
-    values = edge_values(table, -np.inf)
-    _, kept, group = np.unique(
-        rows * len(candidates) + columns, return_index=True, return_inverse=True
-    )
-    if len(clashes := np.flatnonzero(values != values[kept][group])):
-        first, second = table.rows[kept[group[clashes[0]]]], table.rows[clashes[0]]
-        raise FormatError(
-            f"{grid.name}: rows {first.line} and {second.line} give one pair two values; keep one"
-        )
-
-    def place(row: int, column: int) -> str:
-        return f"the pair {quoted(candidates[column])}, {quoted(clients[row])}"
-
-    shape = (len(clients), len(candidates))
-    entries = coo_array((values[kept], (rows[kept], columns[kept])), shape)
-    return Matrix(grid.name, entries, place, clients, candidates)

@@ -4,11 +4,14 @@ from subcut.errors import FormatError
 from subcut.objectives._input.memory import require_memory
 
 MOST_BYTES = 1 << 30
-MOST_TEXT_BYTES = 1 << 28
-# Rows, columns or nodes.
+MOST_TEXT_BYTES = 1 << 29
+MOST_LINES = 20_000_000
+# Rows or columns of a matrix, or nodes.
 MOST_ITEMS = 5_000_000
 # Cells of a dense table, or entries of a sparse one.
 MOST_CELLS = 1 << 27
+# Nodes without an edge, or rows or columns without an entry.
+MOST_UNUSED = 1 << 16
 
 
 def check_bytes(name: str, size: int, most: int | None = None) -> None:
@@ -25,6 +28,15 @@ def check_count(name: str, count: int, what: str, most: int = MOST_ITEMS) -> Non
         raise FormatError(
             f"{name} claims {count:,} {what}, and at most {most:,} are read; check the file, or "
             "build the objective in Python"
+        )
+
+
+def check_use(name: str, count: int, what: str, used: int) -> None:
+    """A few bytes can claim millions of items, and each would take time and memory."""
+    if count - used > MOST_UNUSED:
+        raise FormatError(
+            f"{name} claims {count:,} {what}, but has data for at most {used:,}; correct that "
+            "count, or number them without gaps"
         )
 
 

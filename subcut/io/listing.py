@@ -7,11 +7,10 @@ import attrs
 from subcut._checks import Floats
 from subcut.errors import FormatError
 from subcut.io.grid import Grid, usual_width
-from subcut.io.layout import Layout
 from subcut.io.matrix import Matrix, Names
 from subcut.io.numerals import is_text
 from subcut.io.options import Notes, ReadOptions, quoted
-from subcut.io.table import Table, table_with
+from subcut.io.table import Layout, Table, table_with
 
 
 @attrs.frozen(eq=False)
@@ -82,6 +81,12 @@ def read_listing(content: Grid | Matrix, options: ReadOptions, notes: Notes) -> 
         if 1 not in content.shape:
             raise FormatError(f"{content.name} has shape {content.shape}; save a flat array")
         return Listing(content.name, content)
+    if content.has_header and len(content.rows) == 2:
+        # One record, whose keys are the owners.
+        table = table_with(content, Layout(header=True, row_names=False), options, notes)
+        return Listing(content.name, table, table.column_names)
+    if content.has_header:
+        content = attrs.evolve(content, rows=content.rows[1:], has_header=False)
     height, width = len(content.rows), usual_width(content.rows)
     by_name = 1 not in (height, width)
     if by_name and 2 not in (height, width):

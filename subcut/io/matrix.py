@@ -66,8 +66,16 @@ class Matrix:
         limits.check_dense(self.name, *self.shape)
         return self.values.toarray()
 
-    def check_range(self, remedy: str, low: float = -math.inf, high: float = math.inf) -> None:
-        if (bad := _checks.first_bad_entry(self.entries, low, high)) is not None:
+    def check_range(
+        self, remedy: str, low: float = -math.inf, high: float = math.inf, *, but: float = 0.0
+    ) -> None:
+        """Entries are finite, unless they are the infinity or NaN of `but`."""
+        entries = self.entries
+        if not math.isfinite(but):
+            entries = np.where(np.isnan(entries) if math.isnan(but) else entries == but, 0, entries)
+        if (bad := _checks.first_bad_entry(entries, low, high)) is not None:
+            if not abs(entries[bad]) <= _checks.LARGEST_NUMBER:
+                remedy = f"put a finite number below {_checks.LARGEST_NUMBER:g} there"
             raise self.bad_entry(bad, remedy)
 
     def bad_entry(self, position: tuple[int, ...], remedy: str) -> FormatError:
@@ -80,8 +88,8 @@ class Matrix:
         return FormatError(f"{self.name}, {self.place(row, column)}: found {value:g}; {remedy}")
 
 
-def checked_matrix(matrix: Matrix) -> Matrix:
+def checked_matrix(matrix: Matrix, *, but: float = 0.0) -> Matrix:
     if 0 in matrix.shape:
         raise FormatError(f"{matrix.name} holds no numbers; check that it is the right file")
-    matrix.check_range(f"put a finite number below {_checks.LARGEST_NUMBER:g} there")
+    matrix.check_range("", but=but)
     return matrix

@@ -40,6 +40,10 @@ def parse_number(cell: str, decimal: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def is_infinite(cell: str) -> bool:
+    return cell.lower().removeprefix("+") in ("inf", "infinity", "∞")
+
+
 def any_number(cell: str) -> float | None:
     """The number under either decimal mark: good enough to tell numbers from names."""
     if cell.lower() in _TRUTH:
@@ -49,7 +53,7 @@ def any_number(cell: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return cell.lower() in ("true", "false") or any_number(cell) is not None
+    return cell.lower() in ("true", "false") or is_infinite(cell) or any_number(cell) is not None
 
 
 def is_text(cell: str) -> bool:

@@ -4,7 +4,10 @@ from typing import Literal, TypeAlias
 
 import attrs
 
-Format: TypeAlias = Literal["auto", "table", "edges", "pairs", "orlib", "biqmac", "submodst"]
+Format: TypeAlias = Literal[
+    "auto", "table", "edges", "pairs", "points", "orlib", "biqmac", "submodst"
+]
+_GAPS = frozenset(("", "na", "n/a", "#n/a", "<na>", "nan", "null", "?"))
 
 
 @attrs.frozen(kw_only=True)
@@ -20,10 +23,26 @@ class ReadOptions:
     sheet: str | None = None
     skip: int = 0
     ignore: tuple[str, ...] = ()
+    transpose: bool | None = None
+    names: str | None = None
+    columns: tuple[str, ...] = ()
+    client: str | None = None
+    site: str | None = None
+    value: str | None = None
+    missing: tuple[str, ...] = ()
     # Whether a column of text may be data.
     categorical: bool = False
     # The rows or columns that flags refer to by name.
     mentioned: tuple[str, ...] = ()
+
+    def gaps_in(self, cells: list[str]) -> set[str]:
+        """The texts among `cells` that stand for no value."""
+        if self.missing:
+            return {"", *self.missing}.intersection(cells)
+        # Every mark but the empty one has an n or a question mark, and plain numbers have neither.
+        if not any(map("".join(cells).__contains__, "nN?")):
+            return set() if all(cells) else {""}
+        return {cell for cell in set(cells) if cell.lower() in _GAPS}
 
 
 @attrs.frozen
@@ -32,6 +51,8 @@ class Notes:
     remarks: list[str] = attrs.field(factory=list)
     # Guesses that may well be wrong; these go to stderr, even beside --json.
     warnings: list[str] = attrs.field(factory=list)
+    # The warnings that have gone there.
+    shown: list[str] = attrs.field(factory=list)
 
 
 def quoted(text: str) -> str:

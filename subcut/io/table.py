@@ -5,7 +5,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -13,26 +13,37 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import Grid, Row, usual_width
-from subcut.io.layout import Layout, find_layout
+from subcut.io.grid import Grid, Rows, usual_width
 from subcut.io.matrix import Matrix, Names, checked_matrix
-from subcut.io.numerals import any_number, is_number, is_text, is_whole, mark_evidence, parse_number
+from subcut.io.numerals import (
+    is_infinite,
+    is_number,
+    is_text,
+    is_whole,
+    mark_evidence,
+    parse_number,
+)
 from subcut.io.options import Notes, ReadOptions, quoted
 
 _PLAIN = {".": re.compile(r"[-+0-9.eE;]*"), ",": re.compile(r"[-+0-9,eE;]*")}
-_TOTAL = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
-_BLOCK_CELLS = 1 << 14
+
+
+@attrs.frozen
+class Layout:
+    header: bool
+    row_names: bool
 
 
 @attrs.frozen(eq=False)
 class Table:
     grid: Grid
-    rows: Sequence[Row]
+    rows: Rows
     # Positions in a row's cells.
     columns: Sequence[int]
     # One name for each position, the corner too.
     header: Names | None
-    named_rows: bool
+    # The position of the names of the rows.
+    names_at: int | None
     decimal: str | None
     notes: Notes
 
@@ -42,7 +53,7 @@ class Table:
 
     @property
     def row_names(self) -> Names | None:
-        return tuple(row.first for row in self.rows) if self.named_rows else None
+        return None if self.names_at is None else tuple(self.rows.column(self.names_at))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -51,19 +62,24 @@ class Table:
     def column(self, position: int) -> "Table":
         return attrs.evolve(self, columns=[self.columns[position]])
 
+    def named_by(self, position: int) -> "Table":
+        columns = [j for j in self.columns if j != position]
+        return attrs.evolve(self, columns=columns, names_at=position)
+
     def has(self, name: str) -> bool:
         return name in (self.column_names or ()) or name in (self.row_names or ())
 
     def part(self, name: str, flag: str) -> "Table":
         """The column, or else the row, called `name`. Without a header, a position will do."""
         columns = [j for j in self.columns if self.header and self.header[j] == name]
-        rows = [row for row in self.rows if self.named_rows and row.first == name]
+        rows = [self.rows[i] for i, other in enumerate(self.row_names or ()) if other == name]
         if not rows and self.header is None and re.fullmatch(r"-?[0-9]{1,9}", name):
             columns = list(self.columns[int(name) :][:1])
         if len(columns or rows) > 1:
             raise FormatError(f"{flag}: {self.grid.name} has {quoted(name)} twice; rename one")
         if columns or rows:
-            return attrs.evolve(self, columns=columns) if columns else attrs.evolve(self, rows=rows)
+            kept = self.rows if columns else Rows.of(rows)
+            return attrs.evolve(self, columns=columns or self.columns, rows=kept)
         advice = "it has no header, so give a column's position, from 0"
         if self.header is not None:
             advice = suggestion(name, self.column_names or ())
@@ -73,7 +89,7 @@ class Table:
     def without(self, part: "Table") -> "Table":
         if len(part.columns) == 1:
             return attrs.evolve(self, columns=[j for j in self.columns if j != part.columns[0]])
-        return attrs.evolve(self, rows=[row for row in self.rows if row is not part.rows[0]])
+        return attrs.evolve(self, rows=Rows.of(row for row in self.rows if row != part.rows[0]))
 
     def beside(self, rest: "Table") -> "Table":
         """This one column or row, cut to the rows or columns that `rest` still has."""
@@ -83,7 +99,8 @@ class Table:
 
     def place(self, row: int, column: int) -> str:
         position = self.columns[column]
-        names = self.named_rows and self.rows[row].first, self.header and self.header[position]
+        own = self.names_at is not None and self.rows[row].cell(self.names_at)
+        names = own, self.header and self.header[position]
         row_name, column_name = (f" ({quoted(name)})" if name else "" for name in names)
         number = self.grid.margin + position + 1
         return f"row {self.rows[row].line}{row_name}, column {number}{column_name}"
@@ -96,45 +113,55 @@ class Table:
 
     def texts(self) -> list[str]:
         """Every cell, row by row. None is empty."""
-        texts = [cell for cells in self.cells() for cell in cells]
+        texts = [cell for block in self.blocks() for cell in block]
         if "" in texts:
-            raise self._bad_cell(texts.index(""), "", ".")
+            raise self.bad_cell(texts.index(""), "")
         return texts
 
-    def matrix(self) -> Matrix:
+    def matrix(
+        self, *, but: float = 0.0, find_gaps: Callable[[list[str]], set[str]] | None = None
+    ) -> Matrix:
+        """The numbers, which are finite `but` for infinity or NaN. A gap is read as that one."""
         name, shape = self.grid.name, self.shape
         limits.check_dense(name, *shape)
         decimal = self.decimal or self._decimal_mark()
         values = np.empty(shape[0] * shape[1])
         done = 0
-        for block in self._blocks():
-            values[done : done + len(block)] = self._numbers(block, done, decimal)
+        for block in self.blocks():
+            values[done : done + len(block)] = self._numbers(block, done, decimal, but, find_gaps)
             done += len(block)
         matrix = Matrix(name, values.reshape(shape), self.place, self.row_names, self.column_names)
-        return checked_matrix(matrix)
+        return checked_matrix(matrix, but=but)
 
-    def _blocks(self) -> Iterator[list[str]]:
-        block: list[str] = []
-        for cells in self.cells():
-            block += cells
-            if len(block) >= _BLOCK_CELLS:
-                yield block
-                block = []
-        yield block
+    def blocks(self) -> Iterator[list[str]]:
+        return self.rows.blocks(*self.columns)
 
-    def _numbers(self, block: list[str], offset: int, decimal: str) -> Floats:
+    def _numbers(
+        self,
+        block: list[str],
+        offset: int,
+        decimal: str,
+        gap: float,
+        find_gaps: Callable[[list[str]], set[str]] | None,
+    ) -> Floats:
+        if find_gaps and (gaps := find_gaps(block)):
+            filled = ["0" if cell in gaps else cell for cell in block]
+            found = self._numbers(filled, offset, decimal, gap, None)
+            return np.where([cell in gaps for cell in block], gap, found)
         if _PLAIN[decimal].fullmatch(";".join(block)):
             plain = block if decimal == "." else [cell.replace(",", ".") for cell in block]
             with contextlib.suppress(ValueError):
-                return np.array(plain, dtype=np.float64)
-        numbers = [parse_number(cell, decimal) for cell in block]
+                # Only an overflow gives infinity here.
+                if np.isfinite(read := np.array(plain, dtype=np.float64)).all():
+                    return read
+        numbers = [math.inf if is_infinite(cell) else parse_number(cell, decimal) for cell in block]
         if None in numbers:
             position = numbers.index(None)
-            raise self._bad_cell(offset + position, block[position], decimal)
+            raise self.bad_cell(offset + position, block[position], decimal)
         return np.array(numbers, dtype=np.float64)
 
     def _decimal_mark(self) -> str:
-        marked = (block for block in self._blocks() if re.search("[.,]", "".join(block)))
+        marked = (block for block in self.blocks() if re.search("[.,]", "".join(block)))
         evidence = mark_evidence(cell for block in marked for cell in block)
         cell, delimiter = evidence.doubtful, self.grid.delimiter
         if cell is None:
@@ -148,13 +175,13 @@ class Table:
         if "." in cell and delimiter in (",", None):
             return "."
         # Where every number has three decimals, none is written as 512.
-        if "," in cell or any(is_whole(c) and len(c) > 1 for b in self._blocks() for c in b):
+        if "," in cell or any(is_whole(c) and len(c) > 1 for b in self.blocks() for c in b):
             raise FormatError(doubt)
         if delimiter == ";":
             self.notes.warnings.append(f"{doubt}. It was read as a decimal point")
         return "."
 
-    def _bad_cell(self, position: int, cell: str, decimal: str) -> FormatError:
+    def bad_cell(self, position: int, cell: str, decimal: str = ".") -> FormatError:
         row, column = divmod(position, len(self.columns))
         trouble = f"{quoted(cell)} is not a number; put one there"
         if not cell:
@@ -163,33 +190,11 @@ class Table:
             trouble = f"{quoted(cell)} does not have the decimal mark {decimal!r}; use one mark"
         elif self.columns[column] == 0:
             trouble += ", or pass --row-names if that column holds names"
-        elif all(map(is_text, next(self.column(column)._blocks()))):
+        elif all(map(is_text, next(self.column(column).blocks()))):
             name = quoted(self.header[self.columns[column]]) if self.header else column
             trouble += f", or leave the column out with --ignore {name}"
+            trouble += " (for a long table of pairs, pass --client, --site and --value)"
         return FormatError(f"{self.grid.name}, {self.place(row, column)}: {trouble}")
-
-
-def table_of(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
-    table = table_with(grid, find_layout(grid, options, notes), options, notes)
-    for names, by_row in ((table.row_names, True), (table.column_names, False)):
-        if not names or not _TOTAL.fullmatch(names[-1]) or names[-1] in options.mentioned:
-            continue
-        last = quoted(names[-1])
-        if not options.categorical and _ends_in_sums(table, by_row):
-            notes.warnings.append(f"{grid.name}: {last} holds the sums, and was left out")
-            table = table.without(table.part(names[-1], "totals"))
-        else:
-            notes.warnings.append(f"{grid.name}: {last} was read as data; --ignore {last} drops it")
-    return table
-
-
-def _ends_in_sums(table: Table, by_row: bool) -> bool:
-    sample = attrs.evolve(table, rows=table.rows[:3])
-    lines: Iterable[Sequence[str]] = sample.cells()
-    if by_row:
-        lines = zip(*attrs.evolve(table, columns=table.columns[:3]).cells(), strict=True)
-    numbers = [[any_number(cell) or 0.0 for cell in line] for line in lines]
-    return all(len(n) > 2 and math.isclose(sum(n[:-1]), n[-1], rel_tol=1e-3) for n in numbers)
 
 
 def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -> Table:
@@ -201,7 +206,8 @@ def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -
         if layout.row_names and len(header) == width - 1 and header[0]:
             header = ("", *header)
         width = len(header)
-    if long := next((row for row in rows if row.width > width), None):
+    if (rows.widths > width).any():
+        long = rows[int(np.argmax(rows.widths > width))]
         standard = "the header has" if header else "other rows have"
         raise FormatError(
             f"{grid.name}, row {long.line}: there are {long.width} cells, but {standard} {width}; "
@@ -210,12 +216,11 @@ def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -
     limits.check_dense(grid.name, len(rows), width)
     # A column with no name and no cells is only a spacer.
     spacers = {j for j, name in enumerate(header or ()) if not name and j >= layout.row_names}
-    for row in rows:
-        if spacers:
-            cells = row.padded(width)
-            spacers = {j for j in spacers if not cells[j]}
+    spacers = {j for j in spacers if not any(map(any, rows.blocks(j)))}
     columns = [j for j in range(layout.row_names, width) if j not in spacers]
-    return Table(grid, rows, columns, header, layout.row_names, options.decimal, notes)
+    return Table(
+        grid, rows, columns, header, 0 if layout.row_names else None, options.decimal, notes
+    )
 
 
 def warn_of_lookalikes(file: str, names: Iterable[str], notes: Notes) -> None:

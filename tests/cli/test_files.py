@@ -118,7 +118,8 @@ def test_standard_input_and_transpose(shell, monkeypatch):
     turned = text(zip(*rows(), strict=True))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(turned.encode("utf-16"))))
     answer = shell.json("p-median", "-", "-k", 2, "--transpose")
-    assert answer == shell.json("p-median", shell.write("data", CLEAN), "-k", 2)
+    clean = shell.json("p-median", shell.write("data", CLEAN), "-k", 2)
+    assert answer | {"read": ""} == clean | {"read": ""}
 
 
 @pytest.mark.parametrize(
@@ -169,7 +170,7 @@ def test_a_mark_before_three_digits_is_not_guessed(shell, mark, other):
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "n/a", "NA", "nan", "inf", "1e999", "1_0", "#DIV/0!", "-3", "1.2.3"]
+    "cell", ["", "n/a", "NA", "nan", "-inf", "1e999", "1_0", "#DIV/0!", "-3", "1.2.3"]
 )
 @pytest.mark.parametrize(("row", "column"), [(0, 0), (0, 4), (3, 0), (6, 4)])
 def test_a_bad_cell_is_named(shell, cell, row, column):
@@ -223,7 +224,7 @@ REFUSED = {
     "large n": ("900000 2 1\n1 2 3\n2 3 4\n", "at most"),
     "cut OR-Library": ("3 3 1\n1 2 3\n2 3 4\n", "3 edges, but 2"),
     "node out of range": ("3 2 1\n1 2 3\n2 7 4\n", "row 3, column 2"),
-    "two parts": ("from,to\na,b\nb,c\nx,y\n", "no path"),
+    "two parts": ("from,to\na,b\nb,c\nx,y\n", "clients 'x', 'y' out of reach"),
     "two weights": ("from,to,km\na,b,1\nb,a,2\n", "rows 2 and 3"),
 }
 

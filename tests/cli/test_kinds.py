@@ -74,7 +74,7 @@ def test_pairs(shell):
     found = value(shell, "p-median", text(long), "-k", 2, "--format", "pairs")
     assert found == best(minus_cost(NUMBERS), 5, 2)
     gap = shell.write("gap", text(long[:-1]))
-    assert "'c4', 'r6'" in shell.error("p-median", gap, "-k", 2, "--format", "pairs")
+    assert "out of reach: 1." in shell.text("p-median", gap, "-k", 2, "--format", "pairs")
 
 
 GRAPHS = {

@@ -5,36 +5,75 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut.cli.inputs import Input
-from subcut.cli.kinds.base import Instance, Kind, client_weights
-from subcut.cli.options import COVERS, WEIGHTS
+from subcut.cli.kinds.base import Instance, Kind, client_weights, total_weight
+from subcut.cli.kinds.distances import Places, as_pairs, read_distances
+from subcut.cli.options import COVERS, PAIRS, POINTS, SERVICE, WEIGHTS
 from subcut.errors import ArgumentError, FormatError
 from subcut.io.graph import Graph
 from subcut.io.grid import Grid, usual_width
-from subcut.io.layout import Layout
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import any_number
-from subcut.io.table import table_with
+from subcut.io.table import Layout, table_with
 from subcut.objectives import Coverage, Influence
 
 
 def _coverage(given: Input) -> Instance:
+    if given.options.radius is not None:
+        return _within_radius(given, given.options.radius)
+    if given.options.sites or given.options.metric or given.options.format == "points":
+        raise ArgumentError("--radius is missing; say how far from a site a point is covered")
     weights: Floats | None
-    if isinstance(given.content, Grid) and _has_weights_line(given, given.content):
+    pairs = given.pairs(may_be_graph=True)
+    if not pairs and isinstance(given.content, Grid) and _has_weights_line(given, given.content):
         matrix, weights = _read_with_weights_line(given, given.content)
-    elif graph := given.graph():
+    elif not pairs and (graph := given.graph()):
         return _domination(given, graph)
     else:
-        matrix = given.matrix()
+        matrix = pairs or given.matrix()
         weights = client_weights(given, matrix.row_names, matrix.shape[0], "client")
     if len(odd := np.argwhere((matrix.entries != 0) & (matrix.entries != 1))):
-        remedy = "coverage is 0 or 1. For degrees of cover, solve facility-location or influence"
+        remedy = (
+            "coverage is 0 or 1. For distances or points, pass --radius; for degrees of cover, "
+            "solve facility-location or influence"
+        )
         if odd[0][0] == 0 and matrix.column_names is None:
             remedy = "coverage is 0 or 1. For such a first row, pass --header or --weights-line"
+            remedy += "; for distances or points, --radius"
         raise matrix.bad_entry(tuple(odd[0]), remedy)
     return Instance(
-        objective=Coverage(matrix.values, weights, labels=matrix.column_names),
+        objective=Coverage(matrix.values, weights),
+        names=matrix.column_names,
         description=given.describe(matrix, "candidate", "client"),
         measure="Clients covered" if weights is None else "Weight covered",
+        clients=matrix.row_names,
+        whole=total_weight(weights, matrix.shape[0]),
+    )
+
+
+def _within_radius(given: Input, radius: float) -> Instance:
+    distances = read_distances(given)
+    source, count = distances.source, distances.client_count
+    weights = client_weights(given, distances.client_names, count, "client")
+    if isinstance(source, Places):
+        points, others = source.clients.matrix.dense(), source.other_sites
+        objective = Coverage.from_points(
+            points, radius, source.metric, sites=others, weights=weights
+        )
+    elif isinstance(source.values, np.ndarray):
+        objective = Coverage.from_distances(source.values, radius, weights)
+    else:
+        clients, sites, values = as_pairs(source.values)
+        column = None if weights is None else weights[clients]
+        objective = Coverage.from_pairs(clients, sites, values, column, radius=radius)
+    return Instance(
+        objective=objective,
+        names=distances.site_names,
+        description=distances.description,
+        measure="Clients covered" if weights is None else "Weight covered",
+        clients=distances.client_names,
+        distances=source,
+        in_kilometres=distances.in_kilometres,
+        whole=total_weight(weights, count),
     )
 
 
@@ -90,21 +129,26 @@ def _domination(given: Input, graph: Graph) -> Instance:
     weights = client_weights(given, graph.nodes, graph.n, "node")
     given.notes.remarks.append("A node covers itself and its neighbours.")
     return Instance(
-        objective=Coverage(neighbours + eye_array(graph.n), weights, labels=graph.nodes),
+        objective=Coverage(neighbours + eye_array(graph.n), weights),
+        names=graph.nodes,
         description=given.describe_graph(graph),
         measure="Nodes covered" if weights is None else "Weight covered",
         noun="node",
+        clients=graph.nodes,
+        whole=total_weight(weights, graph.n),
     )
 
 
 def _influence(given: Input) -> Instance:
-    matrix = given.matrix()
+    matrix = given.pairs() or given.matrix()
     matrix.check_range("a probability lies between 0 and 1", 0, 1)
     weights = client_weights(given, matrix.row_names, matrix.shape[0], "client")
     return Instance(
-        objective=Influence(matrix.values, weights, labels=matrix.column_names),
+        objective=Influence(matrix.values, weights),
+        names=matrix.column_names,
         description=given.describe(matrix, "candidate", "client"),
         measure="Expected reach",
+        whole=total_weight(weights, matrix.shape[0]),
     )
 
 
@@ -112,22 +156,29 @@ COVERAGE = Kind(
     name="coverage",
     summary="pick the sets that cover the most clients",
     layout=(
-        "FILE is a table of 0 and 1 (a row for each client, a column for each candidate), or an "
-        "edge list, where a node covers itself and its neighbours."
+        "FILE is a table of 0 and 1 (a row for each client, a column for each candidate), a long "
+        "table of pairs, or an edge list, where a node covers itself and its neighbours. With "
+        "--radius it is anything that p-median reads."
     ),
-    examples=("covers.csv -k 5", "friends.edges -k 10", "skills.csv --format pairs -k 4"),
+    examples=(
+        "covers.csv -k 5",
+        "demand.csv --sites sites.csv --radius 5 --reach 100%",
+        "skills.csv --client skill --site person -k 4",
+        "friends.edges -k 10",
+    ),
     build=_coverage,
     classes=("Coverage",),
-    flags=(WEIGHTS, COVERS),
+    flags=(WEIGHTS, PAIRS, POINTS, COVERS, SERVICE),
 )
 INFLUENCE = Kind(
     name="influence",
     summary="pick the sources that reach the most clients on average",
     layout=(
-        "FILE is a table of the probability that a candidate (a column) reaches a client (a row)."
+        "FILE is a table of the probability that a candidate (a column) reaches a client (a row), "
+        "or a long table with a row for each pair."
     ),
     examples=("reach.csv -k 5", "reach.npz --costs prices.csv --budget 1000"),
     build=_influence,
     classes=("Influence",),
-    flags=(WEIGHTS,),
+    flags=(WEIGHTS, PAIRS),
 )

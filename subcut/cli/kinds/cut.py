@@ -6,7 +6,7 @@ from subcut.cli.terminal import counted
 from subcut.io.graph import graph_of
 from subcut.objectives import GraphCut
 
-_ONE_SIDED_FLAGS = ("include", "exclude", "min_size", "costs", "groups", "initial")
+_ONE_SIDED_FLAGS = ("include", "exclude", "min_size", "costs", "groups", "initial", "spacing")
 
 
 def _max_cut(given: Input) -> Instance:
@@ -14,7 +14,8 @@ def _max_cut(given: Input) -> Instance:
     # Either side of a cut has its weight, so the smaller will do, unless a flag tells them apart.
     one_sided = any(getattr(given.options, flag) for flag in _ONE_SIDED_FLAGS)
     return Instance(
-        objective=GraphCut(graph.adjacency(), labels=graph.nodes),
+        objective=GraphCut(graph.adjacency()),
+        names=graph.nodes,
         description=f"{counted(graph.n, 'candidate')} (nodes), {counted(len(graph.ends), 'edge')}",
         measure="Weight of the cut",
         noun="node",

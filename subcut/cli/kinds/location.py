@@ -1,121 +1,111 @@
 """Facility location, p-median and k-medoids."""
 
+import attrs
 import numpy as np
 
-from subcut._checks import Floats
+from subcut.cli import wording
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance, Kind, client_weights
-from subcut.cli.options import POINTS, WEIGHTS
-from subcut.cli.terminal import counted
-from subcut.errors import FormatError
-from subcut.io.matrix import Matrix
+from subcut.cli.kinds.distances import Distances, Places, as_pairs, between_points, read_distances
+from subcut.cli.options import MEDIANS, MEDOIDS_ONLY, PAIRS, POINTS, SERVICE, WEIGHTS
+from subcut.errors import Keyword
 from subcut.objectives import FacilityLocation
 
 
 def _facility_location(given: Input) -> Instance:
-    matrix = given.matrix(transpose=given.reading.format == "submodst")
-    matrix.check_range("a benefit cannot be negative. For costs or distances, solve p-median", 0)
+    matrix = given.pairs() or given.matrix(transpose=given.reading.format == "submodst")
+    remedy = "For costs or distances, solve p-median; for cosine similarities s, do so on 1 − s"
+    matrix.check_range(f"a benefit cannot be negative. {remedy}", 0)
     weights = client_weights(given, matrix.row_names, matrix.shape[0], "client")
     return Instance(
-        objective=FacilityLocation(matrix.values, weights, labels=matrix.column_names),
+        objective=FacilityLocation(matrix.values, weights),
+        names=matrix.column_names,
         description=given.describe(matrix, "candidate", "client"),
         measure="Total benefit",
+        clients=matrix.row_names,
+        has_benefits=True,
     )
 
 
 def _p_median(given: Input) -> Instance:
-    if graph := given.graph():
-        distances, candidates, clients = graph.distances(), graph.nodes, graph.nodes
-        description = given.describe_graph(graph)
-    else:
-        matrix = given.matrix()
-        matrix.check_range("a distance cannot be negative", 0)
-        distances, candidates, clients = (
-            _complete(given, matrix),
-            matrix.column_names,
-            matrix.row_names,
-        )
-        description = given.describe(matrix, "candidate", "client")
-    weights = client_weights(given, clients, len(distances), "client")
-    return Instance(
-        objective=FacilityLocation.from_distances(distances, weights, labels=candidates),
-        description=description,
-        measure="Total distance",
-        is_cost=True,
-        default_k=graph.p if graph else None,
-    )
-
-
-def _complete(given: Input, matrix: Matrix) -> Floats:
-    """The distances, unless a sparse file leaves out some that may not be 0."""
-    distances = matrix.dense()
-    if isinstance(matrix.values, np.ndarray) or given.reading.format == "table":
-        return distances
-    listed = np.zeros(matrix.shape, bool)
-    listed[matrix.values.row, matrix.values.col] = True
-    if len(listed) == len(listed.T) and matrix.row_names == matrix.column_names:
-        np.fill_diagonal(listed, True)
-    if not listed.all():
-        row, column = np.unravel_index(listed.argmin(), listed.shape)
-        zeros = "" if matrix.row_names else ", or --format table if what is missing is 0"
-        raise FormatError(
-            f"{given.name}, {matrix.place(int(row), int(column))}: there is no distance; add it, "
-            f"or pass --format edges for shortest paths in a graph{zeros}"
-        )
-    return distances
+    return _medians(given, read_distances(given), "client")
 
 
 def _medoids(given: Input) -> Instance:
-    matrix = given.matrix()
-    points, (count, dimensions) = matrix.dense(), matrix.shape
-    neighbors = given.options.neighbors
-    truncated = neighbors is not None and neighbors < count
-    if truncated:
-        given.notes.remarks.append(
-            f"No point is charged more than the distance to the last of its {neighbors} nearest, "
-            "and the proof is about that truncated sum."
-        )
-    objective = FacilityLocation.from_points(
-        points,
-        given.options.metric,
-        weights=client_weights(given, matrix.row_names, count, "point"),
-        neighbors=neighbors,
-        labels=matrix.row_names,
+    distances = between_points(given, places=False)
+    instance = attrs.evolve(_medians(given, distances, "point"), noun="point")
+    if (neighbors := given.options.neighbors) is None or neighbors >= distances.client_count:
+        return instance
+    given.notes.remarks.append(
+        f"No point is charged more than the distance to the last of its {neighbors} nearest, and "
+        "the proof is about that truncated sum."
     )
+    return attrs.evolve(instance, measure="Truncated distance")
+
+
+def _medians(given: Input, distances: Distances, noun: str) -> Instance:
+    source, unserved = distances.source, given.options.unserved
+    weights = client_weights(given, distances.client_names, distances.client_count, noun)
+    if isinstance(source, Places):
+        with wording.naming(noun, distances.client_names, {Keyword("x"): given.name}):
+            objective = FacilityLocation.from_points(
+                source.clients.matrix.dense(),
+                source.metric,
+                sites=source.other_sites,
+                weights=weights,
+                unserved=unserved,
+                neighbors=given.options.neighbors,
+            )
+    elif isinstance(source.values, np.ndarray):
+        objective = FacilityLocation.from_distances(source.values, weights, unserved=unserved)
+    else:
+        clients, sites, values = as_pairs(source.values)
+        column = None if weights is None else weights[clients]
+        objective = FacilityLocation.from_pairs(clients, sites, values, column, unserved=unserved)
+    if unserved is not None:
+        given.notes.remarks.append(f"A client with no pick nearer than {unserved:g} costs that.")
     return Instance(
         objective=objective,
-        description=(
-            f"{counted(count, 'point')} with {counted(dimensions, 'coordinate')}; each is a "
-            "candidate and a client"
-        ),
-        measure="Truncated distance" if truncated else "Total distance",
-        noun="point",
+        names=distances.site_names,
+        description=distances.description,
+        measure="Total distance" if unserved is None else "Total cost",
         is_cost=True,
-        coordinates=points if dimensions == 2 else None,
+        default_k=distances.graph.p if distances.graph else None,
+        clients=distances.client_names,
+        distances=source,
+        in_kilometres=distances.in_kilometres,
     )
 
 
 FACILITY_LOCATION = Kind(
     name="facility-location",
     summary="open the sites that give clients the most benefit",
-    layout="FILE is a table of benefits: a row for each client, a column for each candidate.",
+    layout=(
+        "FILE is a table of benefits (a row for each client, a column for each candidate), or a "
+        "long table with a row for each pair."
+    ),
     examples=("benefits.csv -k 5", "benefits.xlsx --costs rent --budget 900 --include Leeds"),
     build=_facility_location,
     classes=("FacilityLocation",),
-    flags=(WEIGHTS,),
+    flags=(WEIGHTS, PAIRS, SERVICE),
 )
 P_MEDIAN = Kind(
     name="p-median",
     summary="open the sites with the least total distance to clients",
     layout=(
-        "FILE is a table of distances (a row for each client, a column for each candidate), an "
-        "edge list, or an OR-Library file, whose p is the default for -k. In a graph, distances "
-        "are shortest paths."
+        "FILE is a table of distances (a row for each client, a column for each candidate), a "
+        "long table with a row for each pair, points, an edge list, or an OR-Library file, whose "
+        "p is the default for -k. In a graph, distances are shortest paths."
     ),
-    examples=("distances.csv -k 3 --weights population", "pmed1.txt", "roads.edges -k 8"),
+    examples=(
+        "demand.csv --sites sites.csv -k 3 --weights people --plot map.png",
+        "trips.csv --client zone --site store --value minutes -k 4 --assignments who.csv",
+        "distances.csv -k 3 --weights population",
+        "roads.edges -k 8",
+    ),
     build=_p_median,
     classes=("FacilityLocation",),
-    flags=(WEIGHTS,),
+    flags=(WEIGHTS, PAIRS, POINTS, MEDIANS, SERVICE),
 )
 MEDOIDS = Kind(
     name="medoids",
@@ -124,5 +114,5 @@ MEDOIDS = Kind(
     examples=("points.csv -k 4 --plot medoids.png", "iris.csv -k 3 --ignore species"),
     build=_medoids,
     classes=("FacilityLocation",),
-    flags=(WEIGHTS, POINTS),
+    flags=(WEIGHTS, POINTS, MEDOIDS_ONLY, MEDIANS, SERVICE),
 )

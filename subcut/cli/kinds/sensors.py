@@ -1,7 +1,7 @@
 """Sensor placement, from a covariance matrix or from raw readings."""
 
 import functools
-import re
+import math
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from subcut.errors import FormatError, Keyword
 from subcut.io import limits
 from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names
+from subcut.io.roles import headings
 from subcut.objectives import LogDet, MutualInformation, VarianceReduction
 from subcut.objectives._input.covariance import ADD_IDENTITY, sample_covariance
 from subcut.objectives.base import SetFunction
@@ -29,14 +30,13 @@ _MEASURES = {
     "entropy": "Entropy (ln det)",
     "mutual-information": "Information (nats)",
 }
-_SENSORS_HEADING = re.compile(r"(sensor|station|site|mote|node)s?([ _]?(id|name))?", re.IGNORECASE)
 # Relative to the standard deviations. Files are often saved with seven digits.
 _ROUNDING = 1e-6
 
 
 def _sensors(given: Input) -> Instance:
     options = given.options
-    matrix, readings = given.matrix(), None
+    matrix, readings = given.matrix(but=math.nan), None
     if _is_covariance(given, matrix):
         matrix = matrix.with_rows_as_columns()
         covariance, names = _covariance(matrix), matrix.column_names or matrix.row_names
@@ -44,13 +44,21 @@ def _sensors(given: Input) -> Instance:
     else:
         if options.transpose is None and _has_a_sensor_a_row(given, matrix):
             matrix = matrix.transposed()
+            given.notes.remarks.append("Each row was read as a sensor; --no-transpose undoes that.")
         elif options.transpose is None and matrix.shape[0] < matrix.shape[1]:
             given.notes.warnings.append(
                 f"{given.name} has more sensors (columns) than readings (rows); if each row is a "
                 "sensor, pass --transpose"
             )
         readings = _readings(matrix)
-        covariance, names = sample_covariance(readings), matrix.column_names
+        names = matrix.column_names
+        with wording.naming("sensor", names, {Keyword("readings"): given.name}):
+            covariance = sample_covariance(readings)
+        if gaps := int(np.isnan(readings).sum()):
+            given.notes.warnings.append(
+                f"{given.name} has {counted(gaps, 'gap')}; each counts as its sensor's mean, and "
+                "the sensor keeps the variance of the readings that it has"
+            )
         description = given.describe(matrix, "sensor", "reading")
     # A replay takes the criterion from its trace.
     criterion = options.criterion or _CRITERIA.get(options.recorded_class, "variance")
@@ -60,6 +68,7 @@ def _sensors(given: Input) -> Instance:
         objective._was_built_by(functools.partial(_by_numpy, readings, *settings))
     return Instance(
         objective=objective,
+        names=names,
         description=description,
         measure=_MEASURES[criterion],
         noun="sensor",
@@ -86,12 +95,13 @@ def _is_covariance(given: Input, matrix: Matrix) -> bool:
 def _has_a_sensor_a_row(given: Input, matrix: Matrix) -> bool:
     if not isinstance(given.content, Grid) or not (matrix.row_names and matrix.column_names):
         return False
-    return _SENSORS_HEADING.fullmatch(given.content.rows[0].first) is not None
+    return headings.is_sensor(given.content.rows[0].first)
 
 
 def _covariance(matrix: Matrix) -> Floats:
     if matrix.shape[0] != matrix.shape[1]:
         raise FormatError(f"{matrix.name} is not square, so it is no covariance; pass --readings")
+    matrix.check_range("")
     entries = matrix.dense()
     deviations = np.sqrt(np.abs(entries.diagonal()))
     differs = np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)

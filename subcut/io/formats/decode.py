@@ -5,8 +5,8 @@ import re
 
 from subcut.errors import FormatError
 from subcut.io import limits
+from subcut.io.formats.source import Source
 from subcut.io.options import Notes
-from subcut.io.source import Source
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -89,5 +89,5 @@ def _code_page(data: bytes) -> str:
 
 def _not_text(source: Source) -> FormatError:
     return FormatError(
-        f"{source.name} is neither text nor xlsx, npy or npz; save it as CSV or as one of those"
+        f"{source.name} is neither text nor xlsx, Parquet, npy or npz; save it as one of those"
     )

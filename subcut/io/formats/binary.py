@@ -1,4 +1,4 @@
-"""NumPy's and SciPy's files, and Matrix Market. Nothing is ever unpickled."""
+"""NumPy's and SciPy's files. Nothing is ever unpickled."""
 
 import contextlib
 import io
@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from subcut.errors import FormatError, SubcutError
 from subcut.io import limits
-from subcut.io.matrix import Matrix, checked_matrix
-from subcut.io.options import quoted
-from subcut.io.source import Source
+from subcut.io.formats.source import Source
+from subcut.io.matrix import Matrix
+from subcut.io.options import Notes, quoted
 
 
 @contextlib.contextmanager
-def _reporting_damage(name: str, kind: str) -> Iterator[None]:
+def reporting_damage(name: str, kind: str) -> Iterator[None]:
     try:
         yield
     except (SubcutError, MemoryError):
@@ -28,19 +28,19 @@ def _reporting_damage(name: str, kind: str) -> Iterator[None]:
 
 
 def archive_members(source: Source) -> list[str]:
-    with _reporting_damage(source.name, "xlsx or npz"):
+    with reporting_damage(source.name, "xlsx or npz"):
         members = zipfile.ZipFile(io.BytesIO(source.data)).infolist()
     limits.check_bytes(f"{source.name}, unpacked,", sum(member.file_size for member in members))
     return [member.filename for member in members]
 
 
 def read_npy(source: Source) -> Matrix:
-    with _reporting_damage(source.name, "npy"):
+    with reporting_damage(source.name, "npy"):
         return _dense(source.name, _array(source.name, source.data))
 
 
-def read_npz(source: Source, key: str | None) -> Matrix:
-    with _reporting_damage(source.name, "npz"):
+def read_npz(source: Source, key: str | None, notes: Notes) -> Matrix:
+    with reporting_damage(source.name, "npz"):
         archive = zipfile.ZipFile(io.BytesIO(source.data))
         arrays = {
             member.removesuffix(".npy"): _array(source.name, archive.read(member))
@@ -48,32 +48,12 @@ def read_npz(source: Source, key: str | None) -> Matrix:
             if key is None or member == f"{key}.npy"
         }
         if {"format", "shape", "data"} <= arrays.keys():
-            return _sparse_npz(source, arrays["shape"].tolist())
+            return _sparse_npz(source, arrays["shape"].tolist(), notes)
         tables = [name for name, array in arrays.items() if array.ndim == 2] or list(arrays)
         if len(tables) != 1:
             names = ", ".join(quoted(name.removesuffix(".npy")) for name in archive.namelist())
             raise FormatError(f"{source.name} holds the arrays {names}; choose one with --sheet")
         return _dense(source.name, arrays[tables[0]])
-
-
-def read_matrix_market(name: str, text: str) -> Matrix:
-    from scipy.io import mminfo, mmread
-    from scipy.sparse import coo_array
-
-    data = text.strip().encode() + b"\n"
-    with _reporting_damage(name, "Matrix Market"):
-        rows, columns, entries, layout, field, _ = mminfo(io.BytesIO(data))
-        limits.check_count(name, max(rows, columns), "rows or columns")
-        # A symmetric array lists half of its entries, and each takes two bytes or more.
-        if not 0 < entries <= len(data) + rows or min(rows, columns) == 0:
-            raise FormatError(f"{name} claims {entries:,} entries; correct its size line")
-        if field == "complex":
-            raise FormatError(f"{name} holds complex numbers; save real ones")
-        if layout == "array":
-            limits.check_dense(name, rows, columns)
-        read = mmread(io.BytesIO(data)).astype(np.float64)
-        values = read if isinstance(read, np.ndarray) else coo_array(read)
-    return checked_matrix(Matrix(name, values, _place_from_one))
 
 
 def _array(name: str, data: bytes) -> NDArray[np.generic]:
@@ -97,10 +77,10 @@ def _dense(name: str, array: NDArray[np.generic]) -> Matrix:
             "numbers"
         )
     values = np.asarray(array[:, None] if array.ndim == 1 else array, dtype=np.float64)
-    return checked_matrix(Matrix(name, values, _place_from_zero))
+    return Matrix(name, values, _place_from_zero)
 
 
-def _sparse_npz(source: Source, shape: list[int]) -> Matrix:
+def _sparse_npz(source: Source, shape: list[int], notes: Notes) -> Matrix:
     from scipy.sparse import coo_array, load_npz
 
     limits.check_count(source.name, max(shape), "rows or columns")
@@ -110,12 +90,12 @@ def _sparse_npz(source: Source, shape: list[int]) -> Matrix:
     if hasattr(read, "check_format"):
         # SciPy's conversions trust the indices.
         read.check_format(full_check=True)
-    return checked_matrix(Matrix(source.name, coo_array(read, dtype=np.float64), _place_from_zero))
+    values = coo_array(read, dtype=np.float64)
+    values.sum_duplicates()
+    if repeated := read.nnz - values.nnz:
+        notes.warnings.append(f"{source.name} repeats {repeated:,} entries, which SciPy adds up")
+    return Matrix(source.name, values, _place_from_zero)
 
 
 def _place_from_zero(row: int, column: int) -> str:
     return f"entry [{row}, {column}]"
-
-
-def _place_from_one(row: int, column: int) -> str:
-    return f"row {row + 1}, column {column + 1}"

@@ -1,12 +1,14 @@
 """Splits text into cells, and finds the delimiter that does it."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import BLANKS, Grid, Row, grid_of, row_of, usual_width
+from subcut.io.grid import BLANKS, JOINER, Grid, Row, Rows, grid_of, row_of, usual_width
 from subcut.io.numerals import is_number, is_text
 from subcut.io.options import Notes, ReadOptions
 
@@ -15,13 +17,18 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment. ``` is a code fence.
 _COMMENT = re.compile(r"\s*(%|```|#(?!N/A|NV\b|#+[,;\t][-0-9]|[A-Z/0]+[!?]))")
+_SIMPLY_QUOTED = re.compile(r'"(?<![^\0\n]")[^"\0\n]*"(?![^\0\n])')
+_BLOCK_LINES = 1 << 12
 _SAMPLE_LINES = 40
 _SAMPLE_CHARACTERS = 1 << 17
 _SAMPLE_CELLS = 20
 
+_Numbered: TypeAlias = Iterator[tuple[int, str]]
+
 
 def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> Grid:
-    limits.check_count(name, text.count("\n"), "rows")
+    limits.check_count(name, text.count("\n"), "rows", limits.MOST_LINES)
+    csv.field_size_limit(limits.MOST_TEXT_BYTES)
     lines = text.split("\n")
     lines[: options.skip] = [""] * min(options.skip, len(lines))
     delimiter = options.delimiter
@@ -31,24 +38,66 @@ def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> 
     delimiter = delimiter or _likeliest_delimiter(lines)
     limits.check_count(name, text.count(delimiter), "cells", limits.MOST_CELLS)
     comments: list[Row] = []
-    rows = list(_split(name, lines, delimiter, comments))
+    rows = _rows(name, lines, delimiter, comments)
     if rows and comments:
         kept = _not_comments(comments, rows, delimiter)
-        rows = sorted([*rows, *kept], key=lambda row: row.line)
+        if kept:
+            rows = Rows.of(sorted([*rows, *kept]))
         if skipped := len(comments) - len(kept):
             notes.remarks.append(f"Comment lines skipped: {skipped:,}.")
     return grid_of(name, rows, delimiter, notes)
 
 
-def _split(name: str, lines: Sequence[str], delimiter: str, comments: list[Row]) -> Iterator[Row]:
-    numbered = enumerate(lines, 1)
+def _rows(name: str, lines: list[str], delimiter: str, comments: list[Row]) -> Rows:
+    numbers: list[Sequence[int]] = []
+    joined: list[str] = []
+    top = 0
+    while block := lines[top : top + _BLOCK_LINES]:
+        end = top + len(block)
+        if plain := _plain_rows(block, delimiter):
+            numbers.append(range(top + 1, end + 1))
+            joined += plain
+        else:
+            # A quotation may run on into the next block.
+            later = iter(range(end, len(lines)))
+            more = ((i + 1, lines[i]) for i in later)
+            rows = list(_split(name, enumerate(block, top + 1), delimiter, comments, more))
+            numbers.append([row.line for row in rows])
+            joined += [row.joined for row in rows]
+            end = next(later, len(lines))
+        top = end
+    return Rows.from_joined(itertools.chain.from_iterable(numbers), joined)
+
+
+def _plain_rows(block: list[str], delimiter: str) -> list[str] | None:
+    """All the lines at once, if none is empty, padded, a comment or quoted in a way that counts."""
+    text = "\n".join(["", *block, ""]).replace(delimiter, JOINER)
+    if any(mark in text for mark in ("\n#", "\n%", "\n`")):
+        return None
+    if '"' in text:
+        if 2 * len(_SIMPLY_QUOTED.findall(text)) != text.count('"'):
+            return None
+        text = text.replace('"', "")
+    edges = text.replace("\n", JOINER)
+    gaps = ("\0\0",) if delimiter == BLANKS else (" \0", "\0 ")
+    if any(gap in edges for gap in gaps) or not edges.replace(JOINER, "").isprintable():
+        return None
+    rows = text[1:-1].split("\n")
+    if "\0\n" in text:
+        rows = [row.rstrip(JOINER) for row in rows]
+    return rows if all(rows) else None
+
+
+def _split(
+    name: str, numbered: _Numbered, delimiter: str, comments: list[Row], more: _Numbered
+) -> Iterator[Row]:
     for number, line in numbered:
         is_comment = _COMMENT.match(line) is not None
         if is_comment or '"' not in line:
             cells = line.split(None if delimiter == BLANKS else delimiter)
         else:
             try:
-                cells = _quoted_cells(line, numbered, delimiter)
+                cells = _quoted_cells(line, itertools.chain(numbered, more), delimiter)
             except csv.Error as error:
                 raise FormatError(
                     f"{name}, row {number}: a quotation mark is never closed; close it"
@@ -60,7 +109,7 @@ def _split(name: str, lines: Sequence[str], delimiter: str, comments: list[Row])
                 yield row
 
 
-def _quoted_cells(line: str, later: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+def _quoted_cells(line: str, later: _Numbered, delimiter: str) -> list[str]:
     """One record, which takes further lines from `later` while a quotation is open."""
 
     def record() -> Iterator[str]:
@@ -72,7 +121,7 @@ def _quoted_cells(line: str, later: Iterator[tuple[int, str]], delimiter: str) -
     return next(csv.reader(record(), delimiter=delimiter, skipinitialspace=True))
 
 
-def _not_comments(comments: list[Row], rows: list[Row], delimiter: str) -> list[Row]:
+def _not_comments(comments: list[Row], rows: Rows, delimiter: str) -> list[Row]:
     """The rows that only look like comments: a site called #1, or a header such as # a,b,c."""
     width, last = usual_width(rows), rows[-1].cells
     fitting = [row for row in comments if row.width == width > 1]
@@ -111,14 +160,14 @@ def _score(sample: list[str], delimiter: str) -> float:
     """High when rows come out equally long, and as numbers."""
     rows: list[Row] = []
     try:
-        for row in _split("", sample, delimiter, []):
+        for row in _split("", enumerate(sample, 1), delimiter, [], iter(())):
             rows.append(row)
     except FormatError:
         pass  # The sample may end inside a quotation.
     split = [row for row in rows if row.width > 1]
     if not split:
         return 0.0
-    width = usual_width(split)
+    width = usual_width(Rows.of(split))
     alike = [row for row in split if row.width == width]
     if len(alike) == 1 and len(rows) > 2:
         return 0.0

@@ -1,7 +1,8 @@
-"""Decides whether a grid's first row is a header, and whether its first column holds names."""
+"""Whether a grid's first row is a header, and whether its first column holds names."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 
@@ -9,27 +10,50 @@ from subcut.errors import FormatError
 from subcut.io.grid import Grid, usual_width
 from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
+from subcut.io.roles import headings
+from subcut.io.table import Layout, Table, table_with
 
-# What people write above a column of names.
-_NAMES_HEADING = re.compile(
-    r"(.*[ _.-])?(id|name|label)s?|#|no\.?|nr\.?|unnamed: 0|(index|row|site|client|customer|sensor"
-    r"|node|point|item|element|candidate|station|location|city|zip|date|time|timestamp)s?",
-    re.IGNORECASE,
-)
-_COORDINATE_HEADING = re.compile(r"x[ _]?[01]?|lat(itude)?|lon(g|gitude)?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
 _SAMPLE = 30
 # Chance does not count 1, 2, 3, ... this far.
 _LONG_RUN = 5
 
 
-@attrs.frozen
-class Layout:
-    header: bool
-    row_names: bool
+def table_of(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
+    table = table_with(grid, _find_layout(grid, options, notes), options, notes)
+    if options.names is not None:
+        if table.names_at is not None:
+            table = attrs.evolve(table, columns=[0, *table.columns], names_at=None)
+            position = table.part(options.names, "--names").columns[0]
+            # The first column held names too, so it is no data.
+            table = table.named_by(0).named_by(position)
+        else:
+            table = table.named_by(table.part(options.names, "--names").columns[0])
+    for names, by_row in ((table.row_names, True), (table.column_names, False)):
+        if not names or not _TOTAL.fullmatch(names[-1]) or names[-1] in options.mentioned:
+            continue
+        last = quoted(names[-1])
+        if not options.categorical and _ends_in_sums(table, by_row):
+            notes.warnings.append(f"{grid.name}: {last} holds the sums, and was left out")
+            table = table.without(table.part(names[-1], "totals"))
+        else:
+            notes.warnings.append(f"{grid.name}: {last} was read as data; --ignore {last} drops it")
+    return table
 
 
-def find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
-    header = _has_header(grid, options, notes) if options.header is None else options.header
+def _ends_in_sums(table: Table, by_row: bool) -> bool:
+    sample = attrs.evolve(table, rows=table.rows[:3])
+    lines: Iterable[Sequence[str]] = sample.cells()
+    if by_row:
+        lines = zip(*attrs.evolve(table, columns=table.columns[:3]).cells(), strict=True)
+    numbers = [[any_number(cell) or 0.0 for cell in line] for line in lines]
+    return all(len(n) > 2 and math.isclose(sum(n[:-1]), n[-1], rel_tol=1e-3) for n in numbers)
+
+
+def _find_layout(grid: Grid, options: ReadOptions, notes: Notes) -> Layout:
+    header = grid.has_header or options.header
+    if header is None:
+        header = _has_header(grid, options, notes)
     if header and len(grid.rows) == 1:
         raise FormatError(f"{grid.name} has a header and no rows of numbers below it; add them")
     if options.row_names is not None:
@@ -42,8 +66,10 @@ def _has_header(grid: Grid, options: ReadOptions, notes: Notes) -> bool:
     corner, *others = top.cells
     if any(is_text(name) and name in top.cells[1:] for name in options.mentioned):
         return True
+    if is_text(corner) and corner in (options.names, *options.columns):
+        return True
     body = [row.cells[1 : _SAMPLE + 1] for row in below[:_SAMPLE]]
-    first_column = [row.first for row in below]
+    first_column = below.column(0)
     # Text above a column of text says nothing, unless every column is like that.
     last = below[-1].padded(top.width)[1:] if below else [""] * len(others)
     telling = [cell for cell, under in zip(others, last, strict=False) if not is_text(under)]
@@ -56,8 +82,8 @@ def _has_header(grid: Grid, options: ReadOptions, notes: Notes) -> bool:
         return True
     if not below:
         return False
-    if not is_number(corner) and (named_rows or _are_ids(first_column) or options.row_names):
-        if not corner or others == first_column or _NAMES_HEADING.fullmatch(corner):
+    if not is_number(corner) and (named_rows or are_ids(first_column) or options.row_names):
+        if not corner or others == first_column or headings.is_row_names(corner):
             return True
         if not named_rows:
             return True
@@ -79,9 +105,12 @@ def _has_header(grid: Grid, options: ReadOptions, notes: Notes) -> bool:
 def _has_row_names(grid: Grid, header: bool, options: ReadOptions, notes: Notes) -> bool:
     rows = grid.rows[header:]
     width = usual_width(rows)
-    column = [row.first for row in rows]
+    column = rows.column(0)
     heading = grid.rows[0].cells if header else None
-    if width == 1 or (heading and heading[0] in options.mentioned and len(heading) >= width):
+    stated = (*options.mentioned, *options.columns, *grid.axes)
+    if width == 1 or (heading and heading[0] in stated and len(heading) >= width):
+        return False
+    if not heading and "0" in stated:
         return False
     distinct = len(set(column)) == len(column)
     # R writes no cell above the row names, and pandas an empty one.
@@ -91,22 +120,28 @@ def _has_row_names(grid: Grid, header: bool, options: ReadOptions, notes: Notes)
         return False
     if _mostly_text(column):
         return True
+    # The flags leave no doubt about the data.
+    is_settled = bool(options.columns or options.names or grid.axes)
     if heading:
         if heading[1:] == column or (is_text(heading[0]) and all(map(is_number, heading[1:]))):
             return True
-        if _NAMES_HEADING.fullmatch(heading[0]):
+        is_key = distinct and headings.is_id(heading[0]) and not has_fractions(column)
+        if is_settled and not distinct:
+            return False
+        if is_key or headings.is_row_names(heading[0]):
             subject = f"column {quoted(heading[0])}"
             if not distinct:
                 raise FormatError(
                     f"{grid.name}: the {subject} could be numbers or the names of the rows; pass "
                     "--row-names or --no-row-names"
                 )
-            told = notes.remarks if _are_ids(column) else notes.warnings
-            told.append(f"The {subject} was read as names; if it is data, pass --no-row-names.")
+            told = notes.remarks if are_ids(column) else notes.warnings
+            if not is_settled:
+                told.append(f"The {subject} was read as names; if it is data, pass --no-row-names.")
             return True
-        if _COORDINATE_HEADING.fullmatch(heading[0]):
+        if headings.is_first_coordinate(heading[0]):
             return False
-    if not _is_distance_table(grid, header):
+    if not is_settled and not _is_distance_table(grid, header):
         body = [row.cells[1 : _SAMPLE + 1] for row in rows[:_SAMPLE]]
         others = [list(cells) for cells in zip(*body, strict=False)]
         doubt = "the first column could be numbers or the names of the rows"
@@ -119,12 +154,16 @@ def _mostly_text(cells: Sequence[str]) -> bool:
     return sum(map(is_text, sample)) > sum(map(is_number, sample))
 
 
-def _are_ids(cells: Sequence[str]) -> bool:
+def are_ids(cells: Sequence[str]) -> bool:
     return len(cells) > 1 and all(map(is_whole, cells)) and len(set(cells)) == len(cells)
 
 
-def _counts_up(cells: Sequence[str]) -> bool:
-    return _are_ids(cells) and all(int(cell) == int(cells[0]) + i for i, cell in enumerate(cells))
+def has_fractions(cells: Sequence[str]) -> bool:
+    return any((any_number(cell) or 0) % 1 for cell in cells[:1000])
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    return are_ids(cells) and all(int(cell) == int(cells[0]) + i for i, cell in enumerate(cells))
 
 
 def _is_distance_table(grid: Grid, header: bool = False) -> bool:
@@ -144,8 +183,8 @@ def _raise_doubt(
     if (
         len(line) < (2 if flag == "header" else 3)
         or not others
-        or not _are_ids(line)
-        or any(map(_counts_up, others[:1]))
+        or not are_ids(line)
+        or any(map(counts_up, others[:1]))
     ):
         return
     values = [number for cells in others for cell in cells if (number := any_number(cell))]
@@ -157,9 +196,9 @@ def _raise_doubt(
         # Two numbers tell little, except the names that pandas gives to two columns.
         return
     message = f"{grid.name}: {doubt} ({', '.join(line[:3])}, ...); pass --{flag} or --no-{flag}"
-    if _counts_up(line) and (len(line) >= _LONG_RUN or among_fractions):
+    if counts_up(line) and (len(line) >= _LONG_RUN or among_fractions):
         raise FormatError(message)
     if flag == "header" and (towering or padded):
         raise FormatError(message)
-    if _counts_up(line) or towering or padded or (among_fractions and ids == sorted(ids)):
+    if counts_up(line) or towering or padded or (among_fractions and ids == sorted(ids)):
         notes.warnings.append(f"{message}. It was read as numbers")

@@ -1,0 +1,55 @@
+"""A Parquet file as a grid, through pyarrow."""
+
+import itertools
+from typing import Any
+
+from subcut._extras import require
+from subcut.errors import FormatError
+from subcut.io import limits
+from subcut.io.formats.binary import reporting_damage
+from subcut.io.formats.documents import cell_text
+from subcut.io.formats.source import Source
+from subcut.io.grid import JOINER, Grid, Rows
+
+
+def read_parquet(source: Source) -> Grid:
+    require("pyarrow.parquet", extra="parquet", package="pyarrow")
+    import pyarrow
+    from pyarrow import compute, parquet
+
+    name = source.name
+    with reporting_damage(name, "Parquet"):
+        file = parquet.ParquetFile(pyarrow.BufferReader(source.data))
+        about = file.metadata
+        limits.check_count(name, about.num_rows, "rows", limits.MOST_LINES)
+        limits.check_count(name, about.num_rows * about.num_columns, "cells", limits.MOST_CELLS)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check_bytes(f"{name}, unpacked,", sum(group.total_byte_size for group in groups))
+        # pandas saves its index, which names the rows, after the other columns.
+        index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+        keys = file.schema_arrow.names
+        order = sorted(range(len(keys)), key=lambda j: keys[j] not in index)
+        header = ["" if keys[j].startswith("__index_level_") else cell_text(keys[j]) for j in order]
+        joined = [JOINER.join(header).rstrip(JOINER)]
+        for batch in file.iter_batches():
+            texts = [_texts(batch.column(j)) for j in order]
+            rows = compute.binary_join_element_wise(*texts, JOINER)
+            joined += compute.utf8_rtrim(rows, JOINER).to_pylist()
+    if not joined[0] or not any(joined[1:]):
+        raise FormatError(f"{name} holds no data; check that it is the right file")
+    lines = itertools.compress(itertools.count(), joined)
+    return Grid(name, Rows.from_joined(lines, list(filter(None, joined))), has_header=True)
+
+
+def _texts(column: Any) -> Any:
+    import pyarrow
+    from pyarrow import compute
+
+    try:
+        # Widened first, so that a float32 keeps its exact value.
+        wide = column.cast(pyarrow.float64()) if pyarrow.types.is_floating(column.type) else column
+        texts = wide.cast(pyarrow.string())
+    except pyarrow.ArrowException:  # Lists, records and bytes.
+        return pyarrow.array(map(cell_text, column.to_pylist()), pyarrow.string())
+    texts = compute.replace_substring(texts.fill_null(""), JOINER, " ")
+    return compute.utf8_trim_whitespace(texts)
