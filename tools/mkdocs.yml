@@ -47,6 +47,7 @@ nav:
   - index.md
   - Guide:
       - guide/install.md
+      - guide/planning.md
       - guide/tutorial.md
       - guide/choosing.md
       - guide/objectives.md
