@@ -115,6 +115,29 @@ def gains(recipe, subset, candidates, watch=None):
     return result
 
 
+def ceiling(model):
+    """For a large model, a bound on every score that needs no gains."""
+    cdef Call call = Call(model.recipe, None)
+    cdef double result = 0
+    call.read_model(model)
+    with nogil:
+        sc_run_ceiling(&call.context, &call.recipe, &call.rules, &result)
+    call.finish()
+    return result
+
+
+def extreme_distances(recipe, bint is_greatest):
+    """For a recipe of points, each client's least or greatest distance to a site."""
+    cdef Call call = Call(recipe, None)
+    cdef int64_t length
+    result = np.empty(len(recipe.points.weights))
+    cdef double *out = <double *>address(result, &length)
+    with nogil:
+        sc_run_extreme_distances(&call.context, &call.recipe, is_greatest, out)
+    call.finish()
+    return result
+
+
 cdef sc_picks no_picks(Call call) except *:
     return sc_picks(<int *>call.reserve(call.recipe.n * sizeof(int)), 0, INFINITY)
 
@@ -131,8 +154,11 @@ def greedy(model, bint per_cost, picks, watch=None):
     call.finish()
 
 
-def swap_search(model, picks, watch=None):
-    """Improve the feasible set in `picks.order`."""
+def swap_search(model, picks, watch=None, pool=None, int64_t work=0, uint64_t seed=0):
+    """Improve the feasible set in `picks.order`, with the free items or those of `pool`.
+
+    With no `work` it stops at a local optimum. Otherwise it goes on at random for so long.
+    """
     cdef Call call = Call(model.recipe, watch)
     call.read_model(model)
     included = set(model.rules.included)
@@ -140,8 +166,10 @@ def swap_search(model, picks, watch=None):
     cdef sc_picks found = no_picks(call)
     memcpy(found.order, start.items, start.count * sizeof(int))
     found.size = start.count
+    cdef sc_items items = call.items(model.rules.free if pool is None else pool)
+    cdef sc_improvement job = sc_improvement(items, <sc_scale>model.scale, work, seed)
     with nogil:
-        sc_run_swap_search(&call.context, &call.recipe, &call.rules, &found)
+        sc_run_improvement(&call.context, &call.recipe, &call.rules, job, &found)
     picks.order = (*model.rules.included, *as_list(found.order, found.size))
     picks.violations = call.context.violations
     call.finish()
@@ -162,6 +190,7 @@ cdef sc_subproblem *read_subproblem(Call call, given) except NULL:
             raise damaged(f"item {item} is both chosen and a candidate")
     out.multipliers = call.doubles(given.multipliers, &out.multiplier_count)
     out.gains = call.doubles(given.gains, &out.gain_count)
+    out.relaxation = call.doubles(given.relaxation, &out.relaxation_count)
     return out
 
 
@@ -173,10 +202,11 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
         as_bytes(left.multipliers, left.multiplier_count),
         as_bytes(left.gains, left.gain_count),
         left.pace,
+        as_bytes(left.relaxation, left.relaxation_count),
     )
 
 
-def explore(model, subproblems, best, double gamma, int64_t work, watch=None):
+def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=0, watch=None):
     """Search `subproblems` in order, for about `work` units."""
     cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
@@ -184,7 +214,7 @@ def explore(model, subproblems, best, double gamma, int64_t work, watch=None):
     memset(&job, 0, sizeof(job))
     call.read_model(model)
     job.precision, job.best = precision_of(model), call.items(best)
-    job.gamma, job.work = gamma, work
+    job.gamma, job.work, job.scale, job.seed = gamma, work, <sc_scale>model.scale, seed
     for given in reversed(subproblems):
         entry = read_subproblem(call, given)
         entry.next = <sc_subproblem *>job.subproblems

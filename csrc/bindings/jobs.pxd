@@ -1,12 +1,14 @@
 # The parts of context.h, oracle.h, room.h and jobs.h that engine.pyx uses.
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-cdef extern from "search/jobs.h" nogil:
+cdef extern from "jobs/jobs.h" nogil:
     ctypedef enum sc_status:
         SC_OK, SC_HOST_ERROR, SC_NO_MEMORY, SC_BAD_RECIPE, SC_BROKEN
     ctypedef enum sc_path:
         SC_PORTABLE
+    ctypedef enum sc_scale:
+        SC_SMALL
     ctypedef enum sc_audit:
         SC_AUDIT_OFF
     enum:
@@ -83,19 +85,28 @@ cdef extern from "search/jobs.h" nogil:
         int size
         double bound
 
+    ctypedef struct sc_improvement:
+        sc_items pool
+        sc_scale scale
+        int64_t work
+        uint64_t seed
+
     ctypedef struct sc_subproblem:
         double bound, pace
         sc_items chosen
         const uint8_t *candidates
         const double *multipliers
         const double *gains
-        int multiplier_count, gain_count
+        const double *relaxation
+        int multiplier_count, gain_count, relaxation_count
         sc_subproblem *next
 
     ctypedef struct sc_exploration:
         sc_precision precision
         const sc_subproblem *subproblems
         int64_t work
+        sc_scale scale
+        uint64_t seed
         sc_items best
         double gamma
         int started
@@ -121,6 +132,9 @@ cdef extern from "search/jobs.h" nogil:
     void sc_run_value(sc_context *, const sc_recipe *, sc_items, double *)
     void sc_run_gains(sc_context *, const sc_recipe *, sc_items, sc_items, double *)
     void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bint, sc_picks *)
-    void sc_run_swap_search(sc_context *, const sc_recipe *, const sc_rules *, sc_picks *)
+    void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *)
+    void sc_run_extreme_distances(sc_context *, const sc_recipe *, bint, double *)
+    void sc_run_improvement(sc_context *, const sc_recipe *, const sc_rules *, sc_improvement,
+                            sc_picks *)
     void sc_run_exploration(sc_context *, const sc_recipe *, const sc_rules *, sc_exploration *)
     void sc_run_row(sc_context *, const sc_recipe *, const sc_rules *, sc_row *)

@@ -135,8 +135,31 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
                    self->stride);
 }
 
+static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
+    coverage *self = (coverage *)oracle;
+    SC_PICK(oracle->context, weights_where)(self, self->open, false, served);
+    memcpy(tops, self->weights, (size_t)self->stride * sizeof *tops);
+    for (int row = 0; row < self->stride; row++) units[row] = 1;
+}
+
+static void entries(sc_oracle *oracle, const double *floors, const int *items, int count,
+                    sc_entries *out) {
+    coverage *self = (coverage *)oracle;
+    for (int i = 0; i < count; i++) {
+        sc_reserve_entries(oracle->context, out, self->stride);
+        int64_t first = out->count;
+        for (int byte = 0; byte < self->bytes; byte += 8)
+            for (uint64_t word = word_at(bits_of(self, items[i]) + byte); word; word &= word - 1) {
+                int row = 8 * byte + sc_lowest_bit(word);
+                if (self->weights[row] > floors[row]) sc_add_entry(out, row, i, self->weights[row]);
+            }
+        sc_spend(oracle->context, self->bytes / 8 + 4 * (out->count - first));
+    }
+}
+
+static const sc_row_ops row_ops = {describe, entries};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
-static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops};
+static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops, .rows = &row_ops};
 
 sc_oracle *sc_open_coverage(sc_context *context, const sc_recipe *recipe) {
     coverage *self = SC_NEW(context, coverage, 1);

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "oracle/matrix.h"
+#include "oracle/points.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
 
@@ -13,6 +14,8 @@
  * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
  * rest. Each `prepare` builds it anew. */
 enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
+/* With more rows, most of a layer would be a copy of the one before. */
+enum { MOST_ROWS_FOR_LAYERS = 1024 };
 /* A core pays only if it is this many times smaller. */
 enum { CORE_SHRINK = 6 };
 /* A first level lies at most this many mean shortfalls further below its row's best benefit. */
@@ -30,14 +33,19 @@ typedef struct {
 
 typedef struct {
     sc_oracle base;
+    /* The benefits are those of `points` if that has a context. `matrix` then has only its sizes.
+     */
     sc_matrix matrix;
+    sc_points points;
     const double *unserved, *tops;
-    /* What S gives each row: a layer per depth if dense, else one array and a trail. */
+    /* What S gives each row: a layer per depth if small and dense, else one array and a trail. */
+    bool has_layers;
     double *served;
     sc_layers layers;
     sc_trail trail;
     double *scratch;
-    int *rows;
+    /* The last answer of `column_above`. */
+    sc_entries found;
 
     /* What the current descent works on, and the lowest level that each row may take in it. */
     const sc_matrix *active;
@@ -55,34 +63,73 @@ static size_t row_bytes(const facility *self) {
     return (size_t)self->matrix.stride * sizeof(double);
 }
 
+static bool is_dense(const facility *self) { return !self->matrix.starts && !self->points.context; }
+
+static void entries(sc_oracle *oracle, const double *floors, const int *items, int count,
+                    sc_entries *out) {
+    facility *self = (facility *)oracle;
+    sc_context *context = oracle->context;
+    if (self->points.context) {
+        sc_scan_points(&self->points, floors, items, count, NULL, out);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        sc_column column = sc_column_of(&self->matrix, items[i]);
+        sc_reserve_entries(context, out, column.count);
+        int64_t first = out->count;
+        if (column.rows) {
+            for (int e = 0; e < column.count; e++) {
+                sc_add_entry(out, column.rows[e], i, column.values[e]);
+                out->count -= !(column.values[e] > floors[column.rows[e]]);
+            }
+        } else {
+            int *rows = out->rows + first;
+            int found =
+                SC_PICK(context, rows_above)(floors, column.values, self->matrix.stride, rows);
+            for (int e = 0; e < found; e++) sc_add_entry(out, rows[e], i, column.values[rows[e]]);
+        }
+        sc_spend(context,
+                 10 + (column.rows ? column.count : column.count / 4) + 4 * (out->count - first));
+    }
+}
+
+/* The entries of a column that lie above `levels`, until the next call. */
+static sc_column column_above(facility *self, int item, const double *levels) {
+    self->found.count = 0;
+    entries(&self->base, levels, &item, 1, &self->found);
+    return (sc_column){self->found.benefits, self->found.rows, (int)self->found.count};
+}
+
+static void forget(facility *self) {
+    self->knows_owners = false;
+    self->points.steady_levels = NULL;
+}
+
 static void push(sc_oracle *oracle, int item) {
     facility *self = (facility *)oracle;
     sc_context *context = oracle->context;
-    sc_column column = sc_column_of(&self->matrix, item);
-    self->knows_owners = false;
-    if (!self->matrix.starts) {
+    if (self->has_layers) {
         double *next = sc_layer(context, &self->layers, oracle->size + 1);
-        SC_PICK(context, raise_to)(self->served, column.values, self->matrix.stride, next);
+        SC_PICK(context, raise_to)
+        (self->served, sc_dense_column(&self->matrix, item), self->matrix.stride, next);
         self->served = next;
         sc_spend(context, 2 * sc_pass_work(self->matrix.stride));
-        return;
+    } else {
+        sc_trail_mark(&self->trail, oracle->size);
+        sc_column column = column_above(self, item, self->served);
+        for (int e = 0; e < column.count; e++)
+            sc_trail_set(context, &self->trail, &self->served[column.rows[e]], column.values[e]);
     }
-    sc_trail_mark(&self->trail, oracle->size);
-    for (int e = 0; e < column.count; e++) {
-        double *served = &self->served[column.rows[e]];
-        if (column.values[e] > *served)
-            sc_trail_set(context, &self->trail, served, column.values[e]);
-    }
-    sc_spend(context, 10 + 4 * (int64_t)column.count);
+    forget(self);
 }
 
 static void pop(sc_oracle *oracle) {
     facility *self = (facility *)oracle;
-    self->knows_owners = false;
-    if (self->matrix.starts)
-        sc_trail_rewind(&self->trail, oracle->size);
-    else
+    forget(self);
+    if (self->has_layers)
         self->served = self->layers.at[oracle->size];
+    else
+        sc_trail_rewind(&self->trail, oracle->size);
 }
 
 static double value(sc_oracle *oracle) {
@@ -90,8 +137,13 @@ static double value(sc_oracle *oracle) {
     return sc_sum(oracle->context, self->served, self->matrix.stride);
 }
 
-static void excesses(sc_context *context, const sc_matrix *matrix, const double *levels,
+static void excesses(facility *self, const sc_matrix *matrix, const double *levels,
                      const int *items, int count, double *out) {
+    sc_context *context = self->base.context;
+    if (self->points.context) {
+        sc_scan_points(&self->points, levels, items, count, out, NULL);
+        return;
+    }
     if (!matrix->starts) {
         SC_PICK(context, excesses)(context, matrix, levels, items, count, out);
         return;
@@ -110,52 +162,39 @@ static void excesses(sc_context *context, const sc_matrix *matrix, const double 
 
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     facility *self = (facility *)oracle;
-    excesses(oracle->context, &self->matrix, self->served, items, count, out);
+    excesses(self, &self->matrix, self->served, items, count, out);
+    self->points.steady_levels = self->served;
 }
 
 static void raise_to_column(facility *self, double *levels, int item) {
     sc_context *context = self->base.context;
-    sc_column column = sc_column_of(&self->matrix, item);
-    if (self->matrix.starts) {
-        for (int e = 0; e < column.count; e++)
-            levels[column.rows[e]] = sc_greater(levels[column.rows[e]], column.values[e]);
-    } else {
-        SC_PICK(context, raise_to)(levels, column.values, self->matrix.stride, levels);
+    if (is_dense(self)) {
+        SC_PICK(context, raise_to)
+        (levels, sc_dense_column(&self->matrix, item), self->matrix.stride, levels);
+        sc_spend(context, 5 + self->matrix.m / 4);
+        return;
     }
-    sc_spend(context, 5 + (self->matrix.starts ? column.count : column.count / 4));
+    sc_column column = column_above(self, item, levels);
+    for (int e = 0; e < column.count; e++) levels[column.rows[e]] = column.values[e];
 }
 
 static double ceiling(sc_oracle *oracle, const int *items, int count) {
     facility *self = (facility *)oracle;
+    /* With most items, the tops say nearly as much, and take no pass over the points. */
+    if (self->points.context && count > oracle->n / 8)
+        return sc_sum(oracle->context, self->tops, self->matrix.stride);
     memcpy(self->scratch, self->served, row_bytes(self));
     for (int i = 0; i < count; i++) raise_to_column(self, self->scratch, items[i]);
     return sc_sum(oracle->context, self->scratch, self->matrix.stride);
 }
 
-/* The entries of a column that lie above `levels`; their positions go to self->rows. */
-static int entries_above(facility *self, sc_column column, const double *levels) {
-    sc_context *context = self->base.context;
-    int count = 0;
-    if (self->matrix.starts) {
-        for (int e = 0; e < column.count; e++) {
-            self->rows[count] = e;
-            count += column.values[e] > levels[column.rows[e]];
-        }
-    } else {
-        count =
-            SC_PICK(context, rows_above)(levels, column.values, self->matrix.stride, self->rows);
-    }
-    sc_spend(context, 10 + (self->matrix.starts ? column.count : column.count / 4) + 4 * count);
-    return count;
-}
-
 /* Merge `items` into each row's best and next best benefit, noting the position of the best. */
 static void rank_two(facility *self, const int *items, int count, double *best, double *second) {
     for (int position = 0; position < count; position++) {
-        sc_column column = sc_column_of(&self->matrix, items[position]);
-        for (int i = entries_above(self, column, second); i-- > 0;) {
-            int row = sc_row_at(column, self->rows[i]);
-            double benefit = column.values[self->rows[i]];
+        sc_column column = column_above(self, items[position], second);
+        for (int e = 0; e < column.count; e++) {
+            int row = column.rows[e];
+            double benefit = column.values[e];
             second[row] = sc_lesser(benefit, best[row]);
             self->owners[row] = benefit > best[row] ? position : self->owners[row];
             best[row] = sc_greater(benefit, best[row]);
@@ -180,11 +219,12 @@ static void exchanges(sc_oracle *oracle, int item, double *changes) {
     if (!self->knows_owners) find_owners(self);
     for (int position = 0; position < oracle->size; position++)
         changes[position] = -self->losses[position];
-    sc_column column = sc_column_of(&self->matrix, item);
+    sc_column column = column_above(self, item, self->runners_up);
+    self->points.steady_levels = self->runners_up;
     double gain = 0;
-    for (int i = entries_above(self, column, self->runners_up); i-- > 0;) {
-        int row = sc_row_at(column, self->rows[i]);
-        double benefit = column.values[self->rows[i]], kept = sc_lesser(benefit, self->served[row]);
+    for (int e = column.count; e-- > 0;) {
+        int row = column.rows[e];
+        double benefit = column.values[e], kept = sc_lesser(benefit, self->served[row]);
         gain += benefit - kept;
         if (self->owners[row] >= 0) changes[self->owners[row]] += kept - self->runners_up[row];
     }
@@ -194,7 +234,7 @@ static void exchanges(sc_oracle *oracle, int item, double *changes) {
 static void anchor(sc_oracle *oracle, const int *items, int count, double *levels) {
     facility *self = (facility *)oracle;
     double *second = self->runners_up;
-    self->knows_owners = false;
+    forget(self);
     memcpy(levels, self->served, row_bytes(self));
     memcpy(second, self->served, row_bytes(self));
     rank_two(self, items, count, levels, second);
@@ -238,13 +278,12 @@ static void build_core(facility *self, const int *items, int count, const double
     }
     int64_t used = 0, most = (int64_t)count * stride / CORE_SHRINK;
     for (int i = 0; i < count; i++) {
-        sc_column column = sc_column_of(&self->matrix, items[i]);
-        int found = entries_above(self, column, core->floors);
-        if (used + found > most) return;
+        sc_column column = column_above(self, items[i], core->floors);
+        if (used + column.count > most) return;
         core->starts[items[i]] = used;
-        for (int e = 0; e < found; e++) {
-            core->rows[used] = self->rows[e];
-            core->values[used++] = column.values[self->rows[e]];
+        for (int e = 0; e < column.count; e++) {
+            core->rows[used] = column.rows[e];
+            core->values[used++] = column.values[e];
         }
         core->starts[items[i] + 1] = used;
     }
@@ -259,7 +298,7 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
     for (int row = self->matrix.m; row < stride; row++) levels[row] = 0;
     self->active = &self->matrix;
     self->floors = self->served;
-    if (!self->matrix.starts && oracle->size + picks >= CORE_LEAST_PICKS &&
+    if (is_dense(self) && oracle->size + picks >= CORE_LEAST_PICKS &&
         (int64_t)count * stride >= CORE_LEAST_ENTRIES)
         build_core(self, items, count, levels);
 }
@@ -268,7 +307,7 @@ static double bound(sc_oracle *oracle, const double *levels, const int *items, i
                     double *weights) {
     (void)picks;
     facility *self = (facility *)oracle;
-    excesses(oracle->context, self->active, levels, items, count, weights);
+    excesses(self, self->active, levels, items, count, weights);
     return sc_sum(oracle->context, levels, self->matrix.stride);
 }
 
@@ -279,8 +318,9 @@ static void slope(sc_oracle *oracle, const double *levels, const int *items, con
     int stride = self->matrix.stride;
     for (int row = 0; row < stride; row++) gradient[row] = 1;
     for (int i = 0; i < count; i++) {
-        sc_column column = sc_column_of(self->active, items[i]);
-        if (self->active->starts) {
+        sc_column column = self->points.context ? column_above(self, items[i], levels)
+                                                : sc_column_of(self->active, items[i]);
+        if (column.rows) {
             for (int e = 0; e < column.count; e++)
                 gradient[column.rows[e]] -= shares[i] * (column.values[e] > levels[column.rows[e]]);
             sc_spend(context, 6 + 2 * (int64_t)column.count);
@@ -302,12 +342,28 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
                    self->matrix.stride);
 }
 
+static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
+    facility *self = (facility *)oracle;
+    memcpy(served, self->served, row_bytes(self));
+    memcpy(tops, self->tops, row_bytes(self));
+    for (int row = 0; row < self->matrix.stride; row++) units[row] = 1;
+}
+
+static const sc_row_ops row_ops = {describe, entries};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
-static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops, exchanges};
+static const sc_ops ops = {push,  pop,       value,     gains,           ceiling,
+                           bound, &dual_ops, exchanges, .rows = &row_ops};
 
 sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     facility *self = SC_NEW(context, facility, 1);
-    self->matrix = sc_matrix_of(context, recipe, "benefits");
+    if (sc_has_field(recipe->fields, "points")) {
+        self->points =
+            sc_open_points(context, sc_record(context, recipe->fields, "points"), recipe->n);
+        self->matrix = (sc_matrix){self->points.m, self->points.m};
+    } else {
+        self->matrix = sc_matrix_of(context, recipe, "benefits");
+    }
+    self->has_layers = is_dense(self) && self->matrix.m <= MOST_ROWS_FOR_LAYERS;
     int stride = self->matrix.stride;
     self->base = sc_oracle_base(context, recipe, &ops, stride);
     self->base.multiplier_count = stride;
@@ -317,7 +373,10 @@ sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     self->trail = sc_new_trail(context, recipe->n);
     self->served = memcpy(sc_layer(context, &self->layers, 0), self->unserved, row_bytes(self));
     self->scratch = SC_NEW(context, double, stride);
-    self->rows = SC_NEW(context, int, stride);
+    /* So roomy that it never moves into scratch memory. */
+    int64_t room = stride + SC_LANES * SC_BLOCK;
+    self->found = (sc_entries){SC_NEW(context, int, room), SC_NEW(context, int, room),
+                               SC_NEW(context, double, room), 0, room};
     self->owners = SC_NEW(context, int, stride);
     self->runners_up = SC_NEW(context, double, stride);
     self->losses = SC_NEW(context, double, recipe->n);

@@ -72,6 +72,17 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     sc_spend(oracle->context, 5 + count);
 }
 
+static void flip(sc_oracle *oracle, int item, double *changes) {
+    graph_cut *self = (graph_cut *)oracle;
+    sc_column edges = sc_column_of(&self->matrix, item);
+    bool side = self->is_member[item] = !self->is_member[item];
+    changes[item] = -changes[item];
+    for (int e = 0; e < edges.count; e++)
+        changes[edges.rows[e]] +=
+            (self->is_member[edges.rows[e]] == side ? 2 : -2) * edges.values[e];
+    sc_spend(oracle->context, 10 + 2 * (int64_t)edges.count);
+}
+
 static double ceiling(sc_oracle *oracle, const int *items, int count) {
     (void)items, (void)count;
     return ((graph_cut *)oracle)->total_weight;
@@ -142,8 +153,13 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     return value(oracle) + gain;
 }
 
-static const sc_ops ops = {
-    .push = push, .pop = pop, .value = value, .gains = gains, .ceiling = ceiling, .bound = bound};
+static const sc_ops ops = {.push = push,
+                           .pop = pop,
+                           .value = value,
+                           .gains = gains,
+                           .ceiling = ceiling,
+                           .bound = bound,
+                           .flip = flip};
 
 sc_oracle *sc_open_graph_cut(sc_context *context, const sc_recipe *recipe) {
     graph_cut *self = SC_NEW(context, graph_cut, 1);

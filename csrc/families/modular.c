@@ -28,7 +28,15 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     sc_spend(oracle->context, count);
 }
 
-static const sc_ops ops = {.push = push, .value = value, .gains = gains};
+static double ceiling(sc_oracle *oracle, const int *items, int count) {
+    double rise = 0;
+    for (int i = 0; i < count; i++) rise += sc_greater(((modular *)oracle)->weights[items[i]], 0);
+    sc_spend(oracle->context, count);
+    return value(oracle) + rise +
+           sc_pad(oracle->context, (count + 2) * DBL_EPSILON, rise + fabs(value(oracle)));
+}
+
+static const sc_ops ops = {.push = push, .value = value, .gains = gains, .ceiling = ceiling};
 
 sc_oracle *sc_open_modular(sc_context *context, const sc_recipe *recipe) {
     modular *self = SC_NEW(context, modular, 1);

@@ -14,6 +14,7 @@
 
 #include <float.h>
 
+#include "oracle/entries.h"
 #include "runtime/record.h"
 
 typedef enum { SC_AUDIT_OFF, SC_AUDIT_RAISE, SC_AUDIT_COUNT } sc_audit;
@@ -30,6 +31,11 @@ typedef struct sc_recipe {
     sc_audit audit;
 } sc_recipe;
 
+typedef struct {
+    const int *items;
+    int count;
+} sc_items;
+
 typedef struct sc_oracle sc_oracle;
 
 /* A bound with multipliers: any values are sound, and the engine searches for good ones. */
@@ -37,7 +43,7 @@ typedef struct {
     /* Set them so that the bound is exact at S and `items` together. */
     void (*anchor)(sc_oracle *, const int *items, int count, double *multipliers);
     /* Adapt them to S before a descent. `items` ascend; until the next call, all others are among
-     * them. */
+     * them. With no items, only bring them into range. */
     void (*prepare)(sc_oracle *, const int *items, int count, int picks, double *multipliers);
     /* The gradient of the bound at the point that takes shares[i] of items[i]. */
     void (*slope)(sc_oracle *, const double *multipliers, const int *items, const double *shares,
@@ -47,6 +53,16 @@ typedef struct {
     /* Go `step` times `gradient` downhill, staying in range. */
     void (*move)(sc_oracle *, const double *gradient, double step, double *multipliers);
 } sc_dual_ops;
+
+/* For an objective in which each row takes its best benefit, and has its level as a multiplier. */
+typedef struct {
+    /* By row: what S gives it, what all items give it, and what one unit of that is worth. */
+    void (*describe)(sc_oracle *, double *served, double *tops, double *units);
+    /* Append the benefits of `items` that lie above `floors`. */
+    void (*entries)(sc_oracle *, const double *floors, const int *items, int count, sc_entries *);
+    /* At least what each item adds apart from the rows. May be NULL. */
+    void (*bonuses)(sc_oracle *, const int *items, int count, double *bonuses);
+} sc_row_ops;
 
 /* In all of these, `items` are distinct, outside S, and at least one. */
 typedef struct {
@@ -72,6 +88,10 @@ typedef struct {
     void (*exchanges)(sc_oracle *, int item, double *changes);
     /* f of `items`, faster than by pushing them. S is empty, and the oracle is not used again. */
     double (*value_at_once)(sc_oracle *, const int *items, int count);
+    const sc_row_ops *rows;
+    /* For tabu search, after which the oracle is not used again: put `item` in or out, and update
+     * what doing so would change for each item. */
+    void (*flip)(sc_oracle *, int item, double *changes);
 } sc_ops;
 
 struct sc_oracle {

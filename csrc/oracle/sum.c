@@ -134,6 +134,39 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
     }
 }
 
+static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
+    sum *self = (sum *)oracle;
+    FOR_EACH_DUAL(self, p) {
+        sc_oracle *part = self->parts[p];
+        int offset = self->offsets[p];
+        part->ops->rows->describe(part, served + offset, tops + offset, units + offset);
+        for (int row = 0; row < part->multiplier_count; row++)
+            units[offset + row] *= self->factors[p];
+    }
+}
+
+static void entries(sc_oracle *oracle, const double *floors, const int *items, int count,
+                    sc_entries *out) {
+    sum *self = (sum *)oracle;
+    FOR_EACH_DUAL(self, p) {
+        int64_t first = out->count;
+        sc_oracle *part = self->parts[p];
+        part->ops->rows->entries(part, floors + self->offsets[p], items, count, out);
+        for (int64_t e = first; e < out->count; e++) out->rows[e] += self->offsets[p];
+    }
+}
+
+static void bonuses(sc_oracle *oracle, const int *items, int count, double *out) {
+    sum *self = (sum *)oracle;
+    memset(out, 0, (size_t)count * sizeof *out);
+    for (int p = 0; p < self->count; p++) {
+        if (self->parts[p]->ops->dual) continue;
+        sc_gains(self->parts[p], items, count, self->part_weights);
+        add_weights(self, p, count, out);
+    }
+}
+
+static const sc_row_ops row_ops = {describe, entries, bonuses};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 
 sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
@@ -156,6 +189,9 @@ sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
         if (!part->ops->ceiling) self->ops.ceiling = NULL;
         if (part->ops->dual) self->ops.dual = &dual_ops;
     }
+    if (self->ops.dual && recipe->submodular) self->ops.rows = &row_ops;
+    FOR_EACH_DUAL(self, p)
+        if (!parts[p]->ops->rows) self->ops.rows = NULL;
     if (self->ops.dual || !recipe->submodular) self->ops.bound = bound;
     return &self->base;
 }

@@ -217,7 +217,7 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
     double share = sc_lesser((budget - under.cost) / sc_greater(over.cost - under.cost, 1), 1);
     support(self, under, 1 - share);
     support(self, over, share);
-    return price * budget;
+    return (self->price = price) * budget;
 }
 
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
@@ -225,6 +225,7 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     for (int i = 0; SC_DEBUG && i < count; i++) SC_ASSERT(self->context, sc_fits(room, items[i]));
     self->support_size = 0;
     self->bound = -INFINITY;
+    self->price = 0;
     choose(self, room, items, weights, count, room->picks);
     if (self->size < room->needed) return;
     double budget_worth =
@@ -247,5 +248,17 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     double pad =
         is_unpriced ? sc_pad(self->context, self->rounding, magnitude) : self->rounding * magnitude;
     double bound = base + total + pad;
+    self->pad = self->rounding * magnitude;
     self->bound = isnan(bound) ? INFINITY : bound;
+}
+
+void sc_select_margins(sc_selection *self, const sc_rules *rules, const double *margins, int count,
+                       double bound) {
+    self->bound = bound;
+    self->weights = margins;
+    self->displaced = self->replacement = self->size = 0;
+    for (int group = 0; group < rules->group_count; group++) self->displaced_in_group[group] = 0;
+    for (int i = 0; rules->rivals && i < count; i++) self->displaced_by[i] = 0;
+    for (int i = 0; i < count; i++)
+        if (margins[i] > 0) self->chosen[self->size++] = i;
 }

@@ -12,13 +12,16 @@ typedef struct {
     sc_context *context;
     double rounding;
 
-    /* No allowed set has a higher bound, rounding included; -inf when none is allowed. */
-    double bound;
+    /* No allowed set has a higher bound, rounding included; -inf when none is allowed. `pad` is
+     * the most that rounding can be in sums of these terms. */
+    double bound, pad;
     /* The positions of a set that attains it, at the priced `weights`. */
     int *chosen, size;
     const double *weights;
     /* What an item that joins must push out, and the most that can replace one that leaves. */
     double displaced, replacement;
+    /* What a unit of cost took from the weights. */
+    double price;
     /* The same for an item of a full group, by group. */
     double *displaced_in_group;
     /* The same under conflicts, by position. */
@@ -44,14 +47,23 @@ void sc_select(sc_selection *selection, const sc_room *room, const int *items,
  * false is certain. */
 bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *items, int count);
 
+/* Stand for a bound from which each item loses by itself, when in if its margin is negative, and
+ * when out if it is positive. */
+void sc_select_margins(sc_selection *selection, const sc_rules *rules, const double *margins,
+                       int count, double bound);
+
+/* What the item at `position` must push out. */
+static inline double sc_displaced_by(const sc_selection *selection, const sc_rules *rules,
+                                     const int *items, int position) {
+    if (rules->rivals) return selection->displaced_by[position];
+    return rules->groups ? selection->displaced_in_group[rules->groups[items[position]]]
+                         : selection->displaced;
+}
+
 /* The bound on the sets that hold the item at `position`. */
 static inline double sc_bound_with(const sc_selection *selection, const sc_rules *rules,
                                    const int *items, int position) {
-    double displaced = selection->displaced;
-    if (rules->rivals)
-        displaced = selection->displaced_by[position];
-    else if (rules->groups)
-        displaced = selection->displaced_in_group[rules->groups[items[position]]];
+    double displaced = sc_displaced_by(selection, rules, items, position);
     double loss = sc_greater(displaced - selection->weights[position], 0);
     return selection->bound - loss * (1 - selection->rounding);
 }

@@ -40,12 +40,19 @@ void sc_open_context(sc_context *context, sc_host host, sc_path path) {
     *context = (sc_context){.host = host, .path = path, .next_poll = POLL_INTERVAL};
 }
 
-void sc_close_context(sc_context *context) {
-    while (context->blocks) {
-        struct sc_block *block = context->blocks;
-        context->blocks = block->next;
+void sc_free_back_to(sc_memory *memory, sc_memory mark) {
+    while (memory->blocks != mark.blocks) {
+        struct sc_block *block = memory->blocks;
+        memory->blocks = block->next;
         free(block);
     }
+    /* What was spare at the mark may have been used since, and is no longer zero. */
+    memory->spare_bytes = 0;
+}
+
+void sc_close_context(sc_context *context) {
+    sc_free_back_to(&context->memory, (sc_memory){0});
+    sc_free_back_to(&context->scratch, (sc_memory){0});
 }
 
 _Noreturn void sc_fail(sc_context *context, sc_status status) {
@@ -58,24 +65,24 @@ void sc_poll(sc_context *context) {
     if (context->host.poll(context->host.self)) sc_fail(context, SC_HOST_ERROR);
 }
 
-static char *new_block(sc_context *context, size_t bytes) {
+static char *new_block(sc_context *context, sc_memory *memory, size_t bytes) {
     struct sc_block *block = calloc(1, bytes + sizeof *block + ALIGNMENT);
     if (!block) sc_fail(context, SC_NO_MEMORY);
-    block->next = context->blocks;
-    context->blocks = block;
+    block->next = memory->blocks;
+    memory->blocks = block;
     char *start = (char *)(block + 1);
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
 }
 
-void *sc_allocate(sc_context *context, size_t count, size_t size) {
+void *sc_allocate(sc_context *context, sc_memory *memory, size_t count, size_t size) {
     if (count > SIZE_MAX / 2 / size) sc_fail(context, SC_NO_MEMORY);
     size_t bytes = count * size;
-    if (bytes >= SHARED_BLOCK / 2) return new_block(context, bytes);
+    if (bytes >= SHARED_BLOCK / 2) return new_block(context, memory, bytes);
     bytes = (bytes / ALIGNMENT + 1) * ALIGNMENT;
-    if (bytes > context->spare_bytes) {
-        context->spare = new_block(context, SHARED_BLOCK);
-        context->spare_bytes = SHARED_BLOCK;
+    if (bytes > memory->spare_bytes) {
+        memory->spare = new_block(context, memory, SHARED_BLOCK);
+        memory->spare_bytes = SHARED_BLOCK;
     }
-    context->spare_bytes -= bytes;
-    return context->spare + context->spare_bytes;
+    memory->spare_bytes -= bytes;
+    return memory->spare + memory->spare_bytes;
 }

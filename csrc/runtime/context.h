@@ -41,6 +41,13 @@ typedef struct {
     int (*refuse)(void *self, const sc_violation *violation);
 } sc_host;
 
+/* A stack of allocations. A copy of it marks a place to go back to. */
+typedef struct {
+    struct sc_block *blocks;
+    char *spare;
+    size_t spare_bytes;
+} sc_memory;
+
 /* For known_optimum.h. `holds` is by item, and NULL when no optimum is known. */
 typedef struct {
     const bool *holds;
@@ -62,9 +69,7 @@ typedef struct {
     sc_optimum optimum;
     /* The assertion that failed, or the field that a recipe lacks. */
     const char *complaint;
-    struct sc_block *blocks;
-    char *spare;
-    size_t spare_bytes;
+    sc_memory memory, scratch;
     jmp_buf escape;
 } sc_context;
 
@@ -86,14 +91,19 @@ typedef struct {
 #define SC_PICK(context, name) SC_FOR((context)->path, name)
 
 /* `count` zeroed values, aligned for vector loads. */
-#define SC_NEW(context, type, count) ((type *)sc_allocate(context, (size_t)(count), sizeof(type)))
+#define SC_NEW(context, type, count)                                                               \
+    ((type *)sc_allocate(context, &(context)->memory, (size_t)(count), sizeof(type)))
+/* The same, for what is soon freed again. An oracle keeps nothing there. */
+#define SC_SCRATCH(context, type, count)                                                           \
+    ((type *)sc_allocate(context, &(context)->scratch, (size_t)(count), sizeof(type)))
 
 sc_path sc_widest_path(void);
 /* A cheap clock, only for choosing when to poll. */
 double sc_seconds(void);
 void sc_open_context(sc_context *context, sc_host host, sc_path path);
 void sc_close_context(sc_context *context);
-void *sc_allocate(sc_context *context, size_t count, size_t size);
+void *sc_allocate(sc_context *context, sc_memory *memory, size_t count, size_t size);
+void sc_free_back_to(sc_memory *memory, sc_memory mark);
 _Noreturn void sc_fail(sc_context *context, sc_status status);
 void sc_poll(sc_context *context);
 

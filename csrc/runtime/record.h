@@ -19,6 +19,12 @@ typedef struct sc_field {
 
 enum { SC_ANY_LENGTH = -1 };
 
+static inline bool sc_has_field(sc_field record, const char *name) {
+    for (int i = 0; i < record.length; i++)
+        if (strcmp(((const sc_field *)record.data)[i].name, name) == 0) return true;
+    return false;
+}
+
 static inline sc_field sc_field_of(sc_context *context, sc_field record, const char *name,
                                    sc_type type, int64_t length) {
     const sc_field *fields = record.data;

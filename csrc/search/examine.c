@@ -1,9 +1,9 @@
-/* Chooses and applies the bounds of one node, and the item to branch on. */
+#include "search/examine.h"
 
 #include <float.h>
 #include <math.h>
 
-#include "search/node.h"
+#include "relax/relax.h"
 
 /* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
  * repay that. */
@@ -138,6 +138,7 @@ static int most_telling(sc_search *search, sc_node *node) {
 }
 
 static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) {
+    if (search->scale != SC_SMALL) return sc_relax(search, node, item);
     sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
     if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
     return verdict;

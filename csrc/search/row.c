@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "search/node.h"
+#include "node/node.h"
 
 /* Take the included items, and list the others that still fit. Returns whether they all fitted. */
 static bool enter(sc_search *search, const sc_rules *rules, sc_node *node) {

@@ -1,7 +1,8 @@
 /* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems.
  */
 
-#include "search/node.h"
+#include "relax/relaxation.h"
+#include "search/examine.h"
 
 /* Deeper nodes go back to the frontier, which keeps the C stack small. */
 enum { MOST_LEVELS = 200 };
@@ -19,7 +20,8 @@ static sc_node *node_at(explorer *self, int level) {
 }
 
 static void *copy_of(sc_context *context, const void *from, int count, size_t size) {
-    return memcpy(sc_allocate(context, (size_t)count, size), from, (size_t)count * size);
+    return memcpy(sc_allocate(context, &context->memory, (size_t)count, size), from,
+                  (size_t)count * size);
 }
 
 static void suspend(explorer *self, const sc_node *node) {
@@ -44,6 +46,7 @@ static void suspend(explorer *self, const sc_node *node) {
         left->gain_count = node->count;
         left->gains = copy_of(context, node->gains, node->count, sizeof(double));
     }
+    if (node->relaxation.is_known) sc_store_relaxation(self->search, node, left);
     *self->last_remaining = left;
     self->last_remaining = &left->next;
 }
@@ -52,12 +55,14 @@ static void suspend(explorer *self, const sc_node *node) {
 static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
     const sc_oracle *oracle = search->oracle;
     int count = node->count;
+    double *shares = child->relaxation.shares;
     child->count = 0;
     for (int i = 0; i < count; i++) {
         int item = node->items[i];
         SC_ASSERT(search->context, i == 0 || child == node || node->items[i - 1] < item);
         if (search->is_forced[item] || !sc_fits(&search->room, item)) continue;
         child->items[child->count] = item;
+        if (node->relaxation.is_known) shares[item] = node->relaxation.shares[item];
         child->gains[child->count] = node->gains[i];
         child->is_exact[child->count++] = false;
     }
@@ -69,7 +74,9 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
                (size_t)oracle->multiplier_count * sizeof(double));
     child->losses = node->losses;
     child->losses_among = node->losses_among;
-    child->pace = 0;
+    child->relaxation = node->relaxation;
+    child->relaxation.shares = shares;
+    child->pace = node->relaxation.is_known ? node->pace : 0;
     child->value = node->value;
     child->bound = node->bound;
     child->is_hard = node->is_hard;
@@ -129,7 +136,8 @@ static void explore(explorer *self, int level) {
             settle(search, node);
         } else if (verdict == SC_OPEN) {
             int size = search->oracle->size;
-            node->is_hard = false;
+            node->is_hard = node->relaxation.is_root = false;
+            node->relaxation.rounds = 0;
             drop(node, item);
             sc_take(search, item);
             inherit(search, node, node_at(self, level + 1));
@@ -160,6 +168,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     if (node->has_multipliers)
         memcpy(node->multipliers, subproblem->multipliers,
                (size_t)oracle->multiplier_count * sizeof(double));
+    sc_restore_relaxation(search, subproblem, node);
     node->losses = NULL;
     node->value = 0;
     node->bound = subproblem->bound;
@@ -170,13 +179,15 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     explore(self, 0);
 }
 
-void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
-                        sc_exploration *job) {
-    SC_ENTER(context);
+static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration *job) {
+    sc_context *context = oracle->context;
     explorer *self = SC_NEW(context, explorer, 1);
-    sc_oracle *oracle = sc_open_oracle(context, recipe);
     sc_search *search = sc_new_search(oracle, rules, job->precision, job->best, job->gamma);
     search->reduces = true;
+    search->scale = job->scale;
+    search->random = job->seed;
+    search->explore = explore_all;
+    search->depth = job->depth;
     search->work_limit = job->work;
     self->search = search;
     self->job = job;
@@ -192,4 +203,10 @@ void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_r
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
     job->discarded_bound = search->discarded_bound;
+}
+
+void sc_run_exploration(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
+                        sc_exploration *job) {
+    SC_ENTER(context);
+    explore_all(sc_open_oracle(context, recipe), rules, job);
 }

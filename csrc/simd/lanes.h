@@ -24,6 +24,8 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 #define lanes SC_ON_PATH(lanes)
 #define lanes_of SC_ON_PATH(lanes_of)
 #define lanes_load SC_ON_PATH(lanes_load)
+/* (from, indices): from[indices[lane]] in each lane. */
+#define lanes_gather SC_ON_PATH(lanes_gather)
 #define lanes_store SC_ON_PATH(lanes_store)
 #define lanes_add SC_ON_PATH(lanes_add)
 #define lanes_sub SC_ON_PATH(lanes_sub)

@@ -33,6 +33,11 @@ SC_AVX2_OP lanes_avx2 lanes_of_avx2(double value) {
 SC_AVX2_OP lanes_avx2 lanes_load_avx2(const double *from) {
     return (lanes_avx2){_mm256_loadu_pd(from), _mm256_loadu_pd(from + 4)};
 }
+/* The gather instructions are slower than single loads on many processors. */
+SC_AVX2_OP lanes_avx2 lanes_gather_avx2(const double *from, const int *at) {
+    return (lanes_avx2){_mm256_setr_pd(from[at[0]], from[at[1]], from[at[2]], from[at[3]]),
+                        _mm256_setr_pd(from[at[4]], from[at[5]], from[at[6]], from[at[7]])};
+}
 SC_AVX2_OP void lanes_store_avx2(double *to, lanes_avx2 a) {
     _mm256_storeu_pd(to, a.low);
     _mm256_storeu_pd(to + 4, a.high);
@@ -76,6 +81,10 @@ SC_AVX2_OP double lanes_total_avx2(lanes_avx2 a) {
 
 SC_AVX512_OP __m512d lanes_of_avx512(double value) { return _mm512_set1_pd(value); }
 SC_AVX512_OP __m512d lanes_load_avx512(const double *from) { return _mm512_loadu_pd(from); }
+SC_AVX512_OP __m512d lanes_gather_avx512(const double *from, const int *at) {
+    lanes_avx2 halves = lanes_gather_avx2(from, at);
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(halves.low), halves.high, 1);
+}
 SC_AVX512_OP void lanes_store_avx512(double *to, __m512d a) { _mm512_storeu_pd(to, a); }
 SC_AVX512_OP __m512d lanes_sqrt_avx512(__m512d a) { return _mm512_sqrt_pd(a); }
 SC_AVX512_OP unsigned lanes_above_avx512(__m512d a, __m512d b) {

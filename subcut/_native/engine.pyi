@@ -16,15 +16,25 @@ def gains(
     candidates: Sequence[int] | Indices,
     watch: Watch | None = None,
 ) -> Floats: ...
+def ceiling(model: Model) -> float: ...
+def extreme_distances(recipe: Recipe, is_greatest: bool) -> Floats: ...
 def cutoff(model: Model, gamma: float) -> float: ...
 def greedy(model: Model, per_cost: bool, picks: Picks, watch: Watch | None = None) -> None: ...
-def swap_search(model: Model, picks: Picks, watch: Watch | None = None) -> None: ...
+def swap_search(
+    model: Model,
+    picks: Picks,
+    watch: Watch | None = None,
+    pool: Indices | None = None,
+    work: int = 0,
+    seed: int = 0,
+) -> None: ...
 def explore(
     model: Model,
     subproblems: Sequence[Subproblem],
     best: Sequence[int],
     gamma: float,
     work: int,
+    seed: int = 0,
     watch: Watch | None = None,
 ) -> Outcome: ...
 def dual_row(

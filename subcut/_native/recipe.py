@@ -78,6 +78,8 @@ class Reduced(NamedTuple):
 class Recipe(abc.ABC):
     # The name of its file in csrc/families.
     family: ClassVar[str]
+    # Whether each row takes its best entry in the set, as the methods of csrc/lists need.
+    takes_best: ClassVar[bool] = False
 
     n: int
     monotone: bool = True
@@ -100,6 +102,10 @@ class Recipe(abc.ABC):
         """This recipe, unless what no set of `choice` can change dominates it."""
         return Reduced(self)
 
+    def with_rows_merged(self) -> "Recipe":
+        """The same objective with equal rows added up, or this recipe if that would save little."""
+        return self
+
     def in_whole_units(self, scale: int) -> "Recipe":
         """A recipe with a grid, times a `scale` that makes all of its decimals whole."""
         raise NotImplementedError
@@ -107,6 +113,11 @@ class Recipe(abc.ABC):
     @property
     def m(self) -> int:
         """How many rows a value sums over, for the families that have them."""
+        return 0
+
+    @property
+    def work_per_gain(self) -> int:
+        """Where gains are computed and not read: the arithmetic in a first one."""
         return 0
 
     @property

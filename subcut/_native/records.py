@@ -1,5 +1,6 @@
 """The frozen records that the native engine reads and returns."""
 
+import enum
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -65,6 +66,17 @@ class Precision:
     may_be_whole: bool
 
 
+class Scale(enum.IntEnum):
+    """Which methods suit a model. All but SMALL need rows that take their best benefit."""
+
+    # The subgradient descent, and local search through the objective's own gains.
+    SMALL = 0
+    # Those of csrc/relax and csrc/lists.
+    LARGE = 1
+    # For tests: the same, with every device in use however small the problem.
+    AS_IF_LARGE = 2
+
+
 @attrs.frozen(eq=False)
 class Model:
     """A problem as the engine solves it. Its value for a set is called that set's score."""
@@ -75,6 +87,7 @@ class Model:
     # If not, score and value are the same. If so, value = a constant + unit · score.
     is_reduced: bool = False
     unit: float = 1.0
+    scale: Scale = Scale.SMALL
     # A feasible set and a floor under its score. The debug build stops at a bound that denies it.
     known_optimum: tuple[Subset, float] | None = None
 
@@ -93,6 +106,8 @@ class Subproblem:
     gains: bytes = attrs.field(default=b"", repr=False)
     # The step scale of a descent on the multipliers that is still under way, else 0.
     pace: float = 0.0
+    # Where the linear relaxation stands, as raw doubles: see csrc/relax/relaxation.h.
+    relaxation: bytes = attrs.field(default=b"", repr=False)
     # The order of creation, which breaks ties.
     serial: int = 0
     # Made while the frontier was over its memory cap, so taken newest first.

@@ -11,23 +11,51 @@ import numpy as np
 from subcut._checks import Indices
 from subcut._native import engine
 from subcut._native.recipe import Choice, Recipe, Reduced
-from subcut._native.records import Model, Precision, Rules
+from subcut._native.records import Model, Precision, Rules, Scale
 
 # Half of the promised 1e-9, the other half being left to rounding.
 _TOLERANCE = 5e-10
 _EPSILON = 2.0**-52
+# Rows times items times picks.
+_LARGE = 10**8
 
 
 def model_of(recipe: Recipe, rules: Rules) -> Model:
-    whole, scale = recipe, 1
+    whole, units = recipe, 1
     if (grid := recipe.grid) and grid.decimals and grid.magnitude >= grid.sharp_below:
-        scale = 10**grid.decimals
-        whole = recipe.in_whole_units(scale)
-    reduced, least = _without_constants(whole, rules)
-    if reduced.recipe is not whole:
+        units = 10**grid.decimals
+        whole = recipe.in_whole_units(units)
+    merged = whole.with_rows_merged() if scale_of(recipe, rules) else whole
+    reduced, least = _without_constants(merged, rules)
+    if reduced.recipe is not merged:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
-    precision = _precision(reduced, rules.max_size)
-    return Model(reduced.recipe, rules, precision, reduced.recipe is not recipe, 1 / scale)
+    # Whole numbers add up to the same in any order.
+    is_same = merged is not whole and whole is recipe and _is_exact(recipe)
+    return Model(
+        reduced.recipe,
+        rules,
+        _precision(reduced, rules.max_size),
+        is_reduced=reduced.recipe is not (merged if is_same else recipe),
+        unit=1 / units,
+        scale=scale_of(reduced.recipe, rules),
+    )
+
+
+def takes_best(recipe: Recipe) -> bool:
+    """Whether it is made of rows that take their best benefit, and perhaps a weight per item."""
+    parts = [part for _, part in recipe.terms if part.family != "modular"]
+    return bool(parts) and all(part.takes_best for part in parts)
+
+
+def scale_of(recipe: Recipe, rules: Rules) -> Scale:
+    if (e := __import__("os").environ.get("UL")) and takes_best(recipe):
+        return Scale(int(e))
+    size = sum(part.m for _, part in recipe.terms) * recipe.n * rules.max_size
+    return Scale.LARGE if size >= _LARGE and takes_best(recipe) else Scale.SMALL
+
+
+def _is_exact(recipe: Recipe) -> bool:
+    return recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
 
 
 def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
@@ -38,8 +66,7 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
         return Reduced(recipe), 0
     free = _fitting(rules)
     least = most if recipe.monotone and rules.is_matroid else max(required, 1)
-    is_exact = recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
-    choice = Choice(included, free, least, most, is_exact)
+    choice = Choice(included, free, least, most, _is_exact(recipe))
     reduced = recipe.without_constants(choice)
     may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
         not recipe.submodular or engine.gains(recipe, rules.included, free).max() <= 0

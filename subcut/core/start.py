@@ -3,10 +3,11 @@
 import math
 
 import attrs
+import numpy as np
 
 from subcut._checks import Subset
 from subcut._native import engine
-from subcut._native.records import Picks, Watch
+from subcut._native.records import Model, Picks, Watch
 from subcut._version import SEARCH_REVISION
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Start
@@ -14,6 +15,10 @@ from subcut.errors import ArgumentError
 
 # Bounds on values below this cannot overflow.
 _LARGEST_VALUE = 1e280
+# In arithmetic for the gains of all items, which greedy needs several times: about a second's worth.
+_MOST_WORK_FOR_ALL = 2 * 10**9
+_SAMPLE_WORK = 3 * 10**8
+_SAMPLED_PER_PICK = 3
 
 
 @attrs.define
@@ -28,11 +33,37 @@ class StartLog:
     scores: dict[Subset, float] = attrs.field(factory=dict)
 
 
-def run_greedy(problem: Problem, log: StartLog, watch: Watch | None) -> None:
+def run_greedy(
+    problem: Problem, log: StartLog, watch: Watch | None, *, is_start: bool = False
+) -> None:
+    """As the start of a search on very many points, it picks from a sample of them."""
+    model = _sampled(problem) if is_start else problem._model
     # Under a budget, gain and gain per cost can each be arbitrarily bad; the better one is not.
     for per_cost in (False, True) if problem.constraints.costs else (False,):
         log.greedy_runs.append(Picks(problem.constraints.include))
-        engine.greedy(problem._model, per_cost, log.greedy_runs[-1], watch)
+        try:
+            engine.greedy(model, per_cost, log.greedy_runs[-1], watch)
+        finally:
+            if model is not problem._model:
+                log.greedy_runs[-1].bound = math.inf
+    if model is not problem._model:
+        log.greedy_runs[-1].bound = engine.ceiling(problem._model)
+
+
+def _sampled(problem: Problem) -> Model:
+    model, rules = problem._model, problem._model.rules
+    work = sum(part.work_per_gain for _, part in model.recipe.terms)
+    if not model.scale or work * len(rules.free) <= _MOST_WORK_FOR_ALL:
+        return model
+    count = max(_SAMPLED_PER_PICK * rules.max_size, _SAMPLE_WORK // work)
+    # A scramble of the indices, since the user's order may have a period.
+    is_drawn = (rules.free.astype(np.uint32) * np.uint32(2654435761)) < count * 2**32 / len(
+        rules.free
+    )
+    is_drawn |= np.isin(rules.free, _topped_up(problem, rules.included))
+    return attrs.evolve(
+        model, rules=attrs.evolve(rules, free=rules.free[is_drawn]), known_optimum=None
+    )
 
 
 def run_swap_search(problem: Problem, log: StartLog, watch: Watch | None) -> None:

@@ -23,6 +23,9 @@ class Task:
     # That of `best`.
     score: float
     work: int
+    seed: int
+    # A task without subproblems looks for a better set among these items, packed as `candidates`.
+    pool: bytes = b""
 
 
 @attrs.frozen

@@ -26,7 +26,7 @@ def first_state(
     problem: Problem, method: Method[StateT], log: StartLog, watch: Watch | None = None
 ) -> StateT:
     method._check(problem)
-    run_greedy(problem, log, watch)
+    run_greedy(problem, log, watch, is_start=True)
     if method._starts_with_swap_search:
         run_swap_search(problem, log, watch)
     log.probes = probe_values(problem, watch)

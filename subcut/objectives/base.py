@@ -1,5 +1,6 @@
 """The type of every objective: built in, written by a user, or a sum of such."""
 
+import contextlib
 import functools
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -87,8 +88,10 @@ class SetFunction:
 
     def _earlier_fingerprints(self) -> Iterator[str]:
         """What older files may hold in place of `_fingerprint`. Each costs a second build."""
-        if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
-            yield fingerprint
+        # What that release could not build here, it has saved no file of.
+        with contextlib.suppress(ArgumentError):
+            if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
+                yield fingerprint
 
     def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
         """While building: the first release made the data another way, which `build` repeats."""

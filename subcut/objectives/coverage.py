@@ -13,7 +13,7 @@ from subcut._native.recipe import Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
 from subcut.objectives._clients.roster import Roster
-from subcut.objectives._input import nearby
+from subcut.objectives._input import equal_rows, nearby
 from subcut.objectives._input.align import Weights, row_weights
 from subcut.objectives._input.distances import read_distances
 from subcut.objectives._input.grid import grid_of
@@ -179,9 +179,13 @@ def _read_matrix(covers: MatrixLike) -> Columns:
         array = _checks.numeric_array("covers", covers, dimensions=2)
         check_shape("covers", *array.shape)
         _checks.check_entries("covers", array, low=0.0, high=1.0, remedy=_REMEDY)
-        items, rows = np.divmod(np.flatnonzero((array != 0).T), len(array))
-        starts = np.searchsorted(items, np.arange(array.shape[1] + 1)).astype(np.int64)
-        values = array[rows, items].astype(np.float64)
+        rows, items = np.divmod(np.flatnonzero(array), array.shape[1])
+        # In a narrow type this is a radix sort, far quicker than transposing the matrix.
+        order = np.argsort(items.astype(np.min_scalar_type(array.shape[1])), kind="stable")
+        starts = np.append(0, np.bincount(items, minlength=array.shape[1]).cumsum()).astype(
+            np.int64
+        )
+        values, rows = array[rows, items][order].astype(np.float64), rows[order]
         columns = Columns(array.shape[0], array.shape[1], values, starts, rows.astype(np.int32))
     if columns.values.min(initial=1.0) < 1:
         entry = int(columns.values.argmin())
@@ -193,6 +197,7 @@ def _read_matrix(covers: MatrixLike) -> Columns:
 @attrs.frozen(eq=False, kw_only=True)
 class CoverageRecipe(Recipe):
     family = "coverage"
+    takes_best = True
 
     rows: int
     # A bitset of rows for each item, in whole 64-bit words.
@@ -211,11 +216,16 @@ class CoverageRecipe(Recipe):
     def in_whole_units(self, scale: int) -> Recipe:
         return _bitset_recipe(self.bits, np.rint(self.weights[: self.m] * scale))
 
+    def with_rows_merged(self) -> Recipe:
+        if (found := equal_rows.merged(self._pattern(), np.zeros(self.m))) is None:
+            return self
+        weights = np.bincount(found[1], self.weights[: self.m]).astype(np.float64)
+        return attrs.evolve(_bitset_recipe(_bitsets(found[0]), weights), grid=self.grid)
+
     def without_constants(self, choice: Choice) -> Reduced:
         if has_heavy_rows(self.weights, choice):
-            items, rows = np.nonzero(self._unpacked(self.bits))
-            starts = np.searchsorted(items, np.arange(self.n + 1)).astype(np.int64)
-            benefits = Columns(self.m, self.n, self.weights[rows], starts, rows.astype(np.int32))
+            benefits = self._pattern()
+            benefits.scale_rows(self.weights[: self.m])
             return facility_recipe(benefits, np.zeros(self.m)).without_constants(choice)
         always = np.bitwise_or.reduce(self.bits[choice.included], axis=0)
         if choice.least:
@@ -227,6 +237,13 @@ class CoverageRecipe(Recipe):
         worths = weights * self._unpacked(np.stack([always, ever]))
         return without_settled_rows(
             self, worths, worths, lambda kept: _bitset_recipe(self.bits, weights * kept)
+        )
+
+    def _pattern(self) -> Columns:
+        rows = [np.flatnonzero(self._unpacked(bits[None]).view(bool)) for bits in self.bits]
+        starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
+        return Columns(
+            self.m, self.n, np.ones(starts[-1]), starts, np.concatenate(rows, dtype=np.int32)
         )
 
     def _unpacked(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:

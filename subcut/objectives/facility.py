@@ -13,7 +13,7 @@ from subcut._checks import Floats
 from subcut._native.recipe import Recipe
 from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
-from subcut.objectives._clients.caveats import Caveats, Truncation
+from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, Truncation
 from subcut.objectives._clients.costs import cost_recipe
 from subcut.objectives._clients.roster import Measured, Roster, Unweighted
 from subcut.objectives._input import nearby
@@ -26,6 +26,7 @@ from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
+from subcut.objectives.points_recipe import needs_no_matrix, points_recipe
 
 _NEGATIVE = (
     "benefits cannot be negative. For cosine similarities or correlations s, pass 1 - s to "
@@ -174,8 +175,11 @@ class FacilityLocation(SetFunction):
         unserved: float,
         labels: Labels | None,
     ) -> Self:
-        """The one place where points become a matrix of all distances."""
-        return cls._from_costs(space.all_distances(), clients, weights, unserved, labels)
+        if not needs_no_matrix(space):
+            return cls._from_costs(space.all_distances(), clients, weights, unserved, labels)
+        earlier = functools.partial(_with_a_matrix, space, weights, unserved)
+        roster = Roster(clients, weights, Measured(space), "distance", unserved)
+        return cls._of(points_recipe(space, weights, unserved, earlier), labels, NO_CAVEATS, roster)
 
     @classmethod
     def _from_costs(
@@ -214,6 +218,10 @@ class FacilityLocation(SetFunction):
         objective = cls.__new__(cls)
         SetFunction.__init__(objective, recipe, labels, caveats=caveats, roster=roster)
         return objective
+
+
+def _with_a_matrix(space: Space, weights: Floats, unserved: float) -> Recipe:
+    return cost_recipe(space.all_distances(), weights, unserved, None)[0]
 
 
 def _nearest_only(

@@ -5,6 +5,7 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
+from subcut.objectives._input import equal_rows
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import Columns, padded
 
@@ -18,6 +19,7 @@ class FacilityRecipe(Recipe):
     """Benefits are all 0 or more, or all 0 or less. The arrays per row are padded."""
 
     family = "facility"
+    takes_best = True
 
     benefits: Columns
     # What each row gets from the empty set, and from all items.
@@ -34,6 +36,28 @@ class FacilityRecipe(Recipe):
     def in_whole_units(self, scale: int) -> Recipe:
         unserved = np.rint(self.unserved[: self.m] * scale)
         return facility_recipe(self.benefits.rounded_times(scale), unserved)
+
+    def with_rows_merged(self) -> Recipe:
+        benefits, unserved, tops = self.benefits, self.unserved[: self.m], self.tops[: self.m]
+        # Rows of coverage differ in weight alone, if they are covered by the same items.
+        if (
+            benefits.sparse
+            and not unserved.any()
+            and (benefits.values == tops[benefits.rows]).all()
+        ):
+            pattern = attrs.evolve(benefits, values=np.ones(len(benefits.rows)))
+            found, weights = equal_rows.merged(pattern, unserved), tops
+        else:
+            found, weights = equal_rows.merged(benefits, unserved), np.ones(self.m)
+        if found is None:
+            return self
+        fewer, groups = found
+        totals = np.bincount(groups, weights).astype(np.float64)
+        floors = np.zeros(fewer.m)
+        floors[groups] = unserved
+        fewer.values[...] *= totals[fewer.rows] if fewer.sparse else padded(totals)
+        # Sums of decimals are a little off, so they are not looked at again.
+        return attrs.evolve(facility_recipe(fewer, floors * totals), grid=self.grid)
 
     def without_constants(self, choice: Choice) -> Reduced:
         benefits, unserved = self.benefits, self.unserved[: self.m]

@@ -44,6 +44,10 @@ class SumRecipe(Recipe):
     def in_whole_units(self, scale: int) -> Recipe:
         return self.of([(factor, part.in_whole_units(scale)) for factor, part in self.terms])
 
+    def with_rows_merged(self) -> Recipe:
+        parts = tuple(part.with_rows_merged() for part in self.parts)
+        return self if parts == self.parts else attrs.evolve(self, parts=parts)
+
     def without_constants(self, choice: Choice) -> Reduced:
         terms = [(factor, part.without_constants(choice)) for factor, part in self.terms]
         parts = tuple(reduced.recipe for _, reduced in terms)

@@ -5,7 +5,8 @@ import re
 
 from tests.runs import ROOT
 
-LAYERS = ["simd", "runtime", "numerics", "linalg", "oracle", "rules", "families", "search"]
+LAYERS = ["simd", "runtime", "numerics", "linalg", "oracle", "families", "rules"]
+LAYERS += ["lists", "jobs", "local", "node", "relax", "search"]
 
 
 def test_includes_and_calls_point_down_the_layers_and_make_no_circle():

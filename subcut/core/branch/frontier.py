@@ -41,8 +41,8 @@ def _merge(first: _Cell | None, second: _Cell | None) -> _Cell | None:
 
 
 def _size(subproblem: Subproblem) -> int:
-    contents = len(subproblem.candidates) + len(subproblem.multipliers) + len(subproblem.gains)
-    return _OVERHEAD_BYTES + contents + 8 * len(subproblem.chosen)
+    packed = subproblem.candidates, subproblem.multipliers, subproblem.gains, subproblem.relaxation
+    return _OVERHEAD_BYTES + sum(map(len, packed)) + 8 * len(subproblem.chosen)
 
 
 @attrs.frozen(eq=False, repr=False)

@@ -6,10 +6,11 @@ from typing import Self
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._native import engine
-from subcut._native.records import Outcome, Subproblem, Watch
+from subcut._native.records import Outcome, Picks, Subproblem, Watch
 from subcut.core.branch.frontier import Frontier, frontier_of
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
@@ -17,7 +18,13 @@ from subcut.core.state import Method, Services, Start, State, Task
 # Work is counted, never timed. A unit is a nanosecond or two on one core.
 _FIRST_WORK = 500_000
 _FULL_WORK = 12_000_000
+# A node of a large problem is dear, and a task should hold several.
+_LARGE_EFFORT = 4
 _LARGEST_BATCH = 64
+# Quick proofs end before this round.
+_FIRST_LOCAL_SEARCH = 7
+# One fruitless local search is allowed for so many items times picks.
+_MOVES_PER_PATIENCE = 4000
 
 
 @attrs.frozen(kw_only=True)
@@ -65,11 +72,13 @@ class BranchState(State):
     next_serial: int = 1
     # How many subproblems each task of the next round gets.
     batch: int = 1
+    # How many rounds have had a local search since the best set last changed.
+    idle: int = 0
 
     def _advance(self, problem: Problem, services: Services) -> Self:
         taken, frontier = self.frontier.popped(self.method.width * self.batch)
         best, incumbent = self.best, incumbent_at(problem, self.best, gamma=self.gamma)
-        tasks = self._tasks(taken, incumbent.score)
+        tasks = self._tasks(problem, taken, incumbent.score)
         if services.run_tasks is None:
             outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
         else:
@@ -96,15 +105,34 @@ class BranchState(State):
             discarded_bound=discarded,
             nodes=self.nodes + sum(outcome.nodes for outcome in outcomes),
             next_serial=next_serial,
+            idle=self.idle + any(task.pool for task in tasks) if best == self.best else 0,
             batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
         )
 
-    def _tasks(self, taken: list[Subproblem], score: float) -> list[Task]:
+    def _tasks(self, problem: Problem, taken: list[Subproblem], score: float) -> list[Task]:
         # Early rounds are short and narrow, so that a better γ reaches every task soon.
         full_work = _FULL_WORK * min(self.method.effort, 1 << 30)
+        full_work *= _LARGE_EFFORT if problem._model.scale else 1
         work = min(full_work, _FIRST_WORK << min(self.iteration, 40))
         count = min(len(taken), self.method.width, 1 << min(self.iteration // 2, 30))
-        return [Task(tuple(taken[first::count]), self.best, score, work) for first in range(count)]
+        seed = self.iteration << 20
+        tasks = [
+            Task(tuple(taken[first::count]), self.best, score, work, seed + first)
+            for first in range(count)
+        ]
+        if self._local_search_is_due(problem):
+            pool = _pool(problem, taken[0])
+            for extra in range(count, count + max(1, count // 2)):
+                tasks.append(Task((), self.best, score, work, seed + extra, pool))
+        return tasks
+
+    def _local_search_is_due(self, problem: Problem) -> bool:
+        """It goes on while it helps, and for longer where there are many moves to try."""
+        moves = problem.n * problem._model.rules.max_size
+        patience = moves * math.sqrt(self.iteration) / _MOVES_PER_PATIENCE
+        return self.iteration >= _FIRST_LOCAL_SEARCH and self.idle + 1 <= min(
+            patience, 4 + self.iteration / 4
+        )
 
     def _refilled(
         self, frontier: Frontier, tasks: list[Task], outcomes: Sequence[Outcome]
@@ -121,5 +149,27 @@ class BranchState(State):
         return frontier.pushed(returned), serial
 
 
+def _pool(problem: Problem, first: Subproblem) -> bytes:
+    """The items of the relaxation at the most promising subproblem, or else all."""
+    is_in = np.ones(problem.n, bool)
+    numbers, candidates = np.frombuffer(first.relaxation), _unpacked(first.candidates, problem.n)
+    if len(numbers) > (count := int(candidates.sum())) > 0:
+        is_in = np.isin(np.arange(problem.n), first.chosen)
+        is_in[candidates] = numbers[-count:] >= 0
+    return np.packbits(is_in, bitorder="little").tobytes()
+
+
+def _unpacked(items: bytes, n: int) -> NDArray[np.bool_]:
+    return np.unpackbits(np.frombuffer(items, np.uint8), count=n, bitorder="little").astype(bool)
+
+
 def run_task(problem: Problem, task: Task, watch: Watch | None = None) -> Outcome:
-    return engine.explore(problem._model, task.subproblems, task.best, task.score, task.work, watch)
+    model = problem._model
+    if task.subproblems:
+        arguments = task.best, task.score, task.work, task.seed
+        return engine.explore(model, task.subproblems, *arguments, watch)
+    is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
+    is_in[list(task.best)] = True
+    free = model.rules.free
+    engine.swap_search(model, picks, watch, free[is_in[free]], task.work, task.seed)
+    return Outcome(tuple(sorted(picks.order)), 0, (), -math.inf, 0, picks.violations)

@@ -58,7 +58,7 @@ def check_parts(state: State, cuts: Iterable[Cut], subproblems: Iterable[Subprob
 def _check_subproblem(subproblem: Subproblem) -> None:
     _check_subset("chosen", sorted(subproblem.chosen), 8 * len(subproblem.candidates))
     _require(0 <= subproblem.pace < _LARGEST, "a subproblem's pace is out of range")
-    for packed in filter(None, (subproblem.multipliers, subproblem.gains)):
+    for packed in filter(None, (subproblem.multipliers, subproblem.gains, subproblem.relaxation)):
         _require(len(packed) % 8 == 0, "a warm start is not a whole number of doubles")
         _check_numbers("a warm start", memoryview(packed).cast("d"))
 

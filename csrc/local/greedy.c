@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "search/jobs.h"
-#include "search/known_optimum.h"
+#include "jobs/jobs.h"
+#include "jobs/known_optimum.h"
 #include "rules/selection.h"
 
 /* Rounds of refreshing the gains in the last bound. */

@@ -2,10 +2,26 @@
 #ifndef SC_NODE_H
 #define SC_NODE_H
 
-#include "search/jobs.h"
-#include "search/known_optimum.h"
+#include "jobs/jobs.h"
+#include "jobs/known_optimum.h"
 #include "rules/selection.h"
-#include "search/swap.h"
+#include "local/swap.h"
+
+/* The share of an item that the relaxation was not solved with. */
+#define SC_IDLE -1.0
+
+/* Where a node's linear relaxation stands, for csrc/relax. */
+typedef struct {
+    /* Whether there are shares yet, and whether the node is still its search's root. */
+    bool is_known, is_root;
+    /* By item: its share, or SC_IDLE. */
+    double *shares;
+    /* How low the relaxation is expected to go, and the rounds that it has had at this node. */
+    double estimate;
+    int rounds;
+    /* What one try at regions may take; 0 before the first, and negative once they are given up. */
+    double region_work;
+} sc_standing;
 
 /* The sets that hold the oracle's current set and any of `items`. */
 typedef struct {
@@ -21,8 +37,9 @@ typedef struct {
     int losses_among;
     double *multipliers;
     bool has_multipliers;
-    /* The step scale of a descent that was suspended, or 0. */
+    /* The step scale of a descent that was suspended or of the relaxation, or 0. */
     double pace;
+    sc_standing relaxation;
     /* f of the current set, and the most that any of the node's sets is worth. */
     double value, bound;
     /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
@@ -43,6 +60,14 @@ typedef struct {
     double discarded_bound;
     /* When false, bounds only measure a node: they neither shrink it nor try sets. */
     bool reduces;
+    sc_scale scale;
+    uint64_t random;
+    /* How many regions lie around this search, and the way to search one more. */
+    int depth;
+    void (*explore)(sc_oracle *, const sc_rules *, sc_exploration *);
+    /* By item: how much branching on it lowered bounds, and how often that was tried. */
+    double *merits;
+    int *trials;
 
     /* Items that every better set in the node must hold, found since this was last emptied. */
     int *forced, forced_count;
@@ -88,8 +113,9 @@ static inline bool sc_needs_exact_bounds(const sc_search *search) {
                sc_greater(search->precision.grid, 1);
 }
 
-/* Fill `weights` by the oracle's own bound, and select from them. `multipliers` may be NULL. */
-void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
+/* Fill `weights` by the oracle's own bound, and select from them. `multipliers` may be NULL.
+ * Returns the bound's base. */
+double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
 
 /* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
  * whether the node is closed. `weights` keeps in step with the items; the selection's positions
@@ -107,9 +133,5 @@ void sc_anchor_at_best(sc_search *search, sc_node *node);
 
 /* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);
-
-/* Apply every bound that pays at a node. If it stays open and no item is forced, `item` is the one
- * to branch on. */
-sc_verdict sc_examine(sc_search *search, sc_node *node, int *item);
 
 #endif

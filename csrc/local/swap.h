@@ -2,7 +2,7 @@
 #ifndef SC_SWAP_H
 #define SC_SWAP_H
 
-#include "search/jobs.h"
+#include "jobs/jobs.h"
 
 typedef struct {
     sc_oracle *oracle;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "search/node.h"
+#include "node/node.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
 

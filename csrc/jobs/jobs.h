@@ -4,18 +4,19 @@
 #define SC_JOBS_H
 
 #include "oracle/oracle.h"
-#include "search/precision.h"
+#include "jobs/precision.h"
 #include "rules/room.h"
-
-typedef struct {
-    const int *items;
-    int count;
-} sc_items;
 
 sc_oracle *sc_open_oracle(sc_context *context, const sc_recipe *recipe);
 
 void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
+
+void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *ceiling);
+void sc_run_extreme_distances(sc_context *, const sc_recipe *, bool is_greatest, double *distances);
+
+/* The Scale of subcut/_native/records.py. All but the first are for an oracle with rows. */
+typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE } sc_scale;
 
 /* Kept feasible and up to date throughout, so that an abandoned job still has a result. */
 typedef struct {
@@ -24,15 +25,25 @@ typedef struct {
 } sc_picks;
 
 void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bool per_cost, sc_picks *);
-void sc_run_swap_search(sc_context *, const sc_recipe *, const sc_rules *, sc_picks *);
+
+typedef struct {
+    sc_items pool;
+    sc_scale scale;
+    /* 0 stops at a local optimum. Otherwise the search goes on at random for so long. */
+    int64_t work;
+    uint64_t seed;
+} sc_improvement;
+
+void sc_run_improvement(sc_context *, const sc_recipe *, const sc_rules *, sc_improvement,
+                        sc_picks *);
 
 /* The Subproblem of subcut/_native/records.py. */
 typedef struct sc_subproblem {
     double bound, pace;
     sc_items chosen;
     const uint8_t *candidates;
-    const double *multipliers, *gains;
-    int multiplier_count, gain_count;
+    const double *multipliers, *gains, *relaxation;
+    int multiplier_count, gain_count, relaxation_count;
     struct sc_subproblem *next;
 } sc_subproblem;
 
@@ -40,6 +51,9 @@ typedef struct {
     sc_precision precision;
     const sc_subproblem *subproblems;
     int64_t work;
+    sc_scale scale;
+    int depth;
+    uint64_t seed;
     /* These two come in as the best known, and go out as the best found. */
     sc_items best;
     double gamma;

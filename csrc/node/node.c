@@ -1,4 +1,4 @@
-#include "search/node.h"
+#include "node/node.h"
 
 #include <math.h>
 
@@ -20,6 +20,8 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .gamma = gamma,
         .cutoff = sc_cutoff(precision, gamma),
         .discarded_bound = -INFINITY,
+        .merits = SC_NEW(context, double, n),
+        .trials = SC_NEW(context, int, n),
         .forced = SC_NEW(context, int, n),
         .is_forced = SC_NEW(context, bool, n),
         .weights = SC_NEW(context, double, n),
@@ -45,6 +47,7 @@ sc_node sc_new_node(sc_search *search) {
         .gains = SC_NEW(context, double, n),
         .is_exact = SC_NEW(context, bool, n),
         .multipliers = SC_NEW(context, double, search->oracle->multiplier_count),
+        .relaxation.shares = SC_NEW(context, double, search->scale == SC_SMALL ? 0 : n),
     };
 }
 
@@ -64,7 +67,7 @@ void sc_clear_forced(sc_search *search) {
     while (search->forced_count) search->is_forced[search->forced[--search->forced_count]] = false;
 }
 
-void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {
+double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {
     sc_oracle *oracle = search->oracle;
     sc_context *context = search->context;
     double exact_below = context->exact_below, quantum = 0;
@@ -81,6 +84,7 @@ void sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items 
                                      search->room.picks, search->weights);
     sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
     context->exact_below = exact_below;
+    return base;
 }
 
 static void check_against_optimum(const sc_search *search, const sc_node *node) {

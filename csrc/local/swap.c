@@ -1,11 +1,9 @@
-#include "search/swap.h"
+#include "local/swap.h"
 
 #include <math.h>
 
 /* From this many members on, trying all exchanges of an item at once beats a pass per member. */
 enum { MANY_MEMBERS = 8, NONE = -1 };
-/* About half a second, for the swap search of the start. */
-static const int64_t START_WORK = 500000000;
 
 sc_swapper sc_new_swapper(sc_oracle *oracle, sc_room *room) {
     sc_context *context = oracle->context;
@@ -159,18 +157,4 @@ double sc_improve(sc_swapper *self, int *members, int *size, sc_items pool, int6
     }
     sc_pop_to(oracle, self->fixed);
     return self->value;
-}
-
-void sc_run_swap_search(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
-                        sc_picks *picks) {
-    SC_ENTER(context);
-    sc_oracle *oracle = sc_open_oracle(context, recipe);
-    sc_room room = sc_new_room(context, rules);
-    for (int i = 0; i < rules->included_count; i++) {
-        sc_occupy(&room, rules->included[i]);
-        sc_push(oracle, rules->included[i]);
-    }
-    sc_swapper swapper = sc_new_swapper(oracle, &room);
-    sc_improve(&swapper, picks->order, &picks->size, (sc_items){rules->free, rules->free_count},
-               START_WORK);
 }

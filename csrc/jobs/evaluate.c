@@ -1,6 +1,7 @@
 /* Plain values and gains. */
 
-#include "search/jobs.h"
+#include "oracle/points.h"
+#include "jobs/jobs.h"
 
 /* Pushing fewer items than this takes milliseconds at most. */
 enum { FEWEST_AT_ONCE = 128 };
@@ -39,4 +40,21 @@ void sc_run_gains(sc_context *context, const sc_recipe *recipe, sc_items set, sc
     sc_oracle *oracle = sc_open_oracle(context, recipe);
     sc_push_all(oracle, set.items, set.count);
     sc_gains(oracle, items.items, items.count, gains);
+}
+
+void sc_run_ceiling(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
+                    double *ceiling) {
+    SC_ENTER(context);
+    sc_oracle *oracle = sc_open_oracle(context, recipe);
+    sc_push_all(oracle, rules->included, rules->included_count);
+    *ceiling =
+        sc_padded_ceiling(oracle, oracle->ops->ceiling(oracle, rules->free, rules->free_count));
+}
+
+void sc_run_extreme_distances(sc_context *context, const sc_recipe *recipe, bool is_greatest,
+                              double *distances) {
+    SC_ENTER(context);
+    sc_points points =
+        sc_open_points(context, sc_record(context, recipe->fields, "points"), recipe->n);
+    sc_extreme_distances(&points, recipe->n, is_greatest, distances);
 }

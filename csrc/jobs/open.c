@@ -1,7 +1,7 @@
 /* From a recipe to its oracle. */
 
 #include "oracle/wrappers.h"
-#include "search/jobs.h"
+#include "jobs/jobs.h"
 
 /* setup.py defines SC_FAMILIES as one SC_FAMILY(name) for each C file of csrc/families. */
 #define SC_FAMILY(name) sc_oracle *sc_open_##name(sc_context *, const sc_recipe *);

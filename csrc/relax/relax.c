@@ -1,0 +1,159 @@
+#include "relax/relax.h"
+
+#include "relax/dominance.h"
+#include "relax/regions.h"
+#include "relax/relaxation.h"
+#include "runtime/random.h"
+
+typedef struct {
+    /* The relaxation is solved once it may fall by less than this share of the gap, where the gap
+     * counts as at most `widest_gap` of the value; or after `most_rounds`. */
+    double accuracy, widest_gap;
+    int most_rounds;
+} care;
+
+static const care AT_MAIN_ROOT = {0.02, 1e-3, 60}, ELSEWHERE = {0.2, INFINITY, 5};
+
+/* The steps of a round take so many times the work of setting it up, or more near the end. */
+enum { STEPS_PER_SETUP = 2, STEPS_PER_SETUP_AT_LAST = 6, FEWEST_STEPS = 100, MOST_STEPS = 1000 };
+/* One node in so many dives, in so many stages. */
+enum { NODES_PER_DIVE = 7, DIVE_STAGES = 12 };
+/* Forced items are taken before the next round once they are one in so many of the picks. */
+enum { PICKS_PER_FORCED = 8 };
+/* Regions need so many picks, and a region's own regions so many rows. */
+enum { PICKS_FOR_REGIONS = 30, ROWS_FOR_INNER_REGIONS = 100 };
+/* The work of the first try at regions, its growth after each failure, and that of the last. */
+static const double FIRST_REGION_WORK = 5e8, REGION_WORK_GROWTH = 4, MOST_REGION_WORK = 4e9;
+/* After regions that leave at most this share of the items, the relaxation is solved again. */
+static const double WORTHWHILE_SHRINK = 0.9;
+
+static void begin(sc_search *search, sc_node *node) {
+    sc_drop_dominated(search, node);
+    for (int i = 0; i < node->count; i++) node->relaxation.shares[node->items[i]] = 0;
+    for (int i = 0; i < search->best_size; i++) node->relaxation.shares[search->best[i]] = 1;
+    node->relaxation.is_known = true;
+    node->pace = 0;
+}
+
+/* Select by the node's multipliers, and return the base. */
+static double price(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    oracle->ops->dual->prepare(oracle, node->items, 0, search->room.picks, node->multipliers);
+    return sc_select_by_oracle(search, node->multipliers, (sc_items){node->items, node->count});
+}
+
+static double widest_gap(const sc_search *search, care care, double bound) {
+    return care.widest_gap * sc_greater(sc_greater(fabs(search->gamma), fabs(bound)), DBL_MIN);
+}
+
+static bool is_solved(const sc_search *search, const sc_node *node, care care, double bound) {
+    double gap = sc_lesser(bound - search->cutoff, widest_gap(search, care, bound));
+    int rounds = node->relaxation.rounds;
+    return rounds >= care.most_rounds ||
+           (rounds && bound - node->relaxation.estimate <= care.accuracy * gap);
+}
+
+/* One round's steps, and a dive if one is due. `bound` is what the round's pricing gave. */
+static void improve(sc_relaxation *self, sc_search *search, sc_node *node, care care, double bound,
+                    int64_t setup_work) {
+    sc_standing *standing = &node->relaxation;
+    sc_primal_dual *solver = &self->solver;
+    /* While other items would still change much, there is no point in being exact with these. */
+    double widest = widest_gap(search, care, bound);
+    double unsettled = bound - (standing->rounds ? standing->estimate : search->gamma);
+    solver->widest_gap = sc_greater(widest, 2 * unsettled);
+    int64_t steps = (unsettled < widest ? STEPS_PER_SETUP_AT_LAST : STEPS_PER_SETUP) * setup_work /
+                    sc_step_work(solver);
+    bool has_stalled = sc_run_primal_dual(
+        solver, (int)sc_lesser(sc_greater((double)steps, FEWEST_STEPS), MOST_STEPS),
+        search->cutoff - self->offset, care.accuracy);
+    sc_keep_relaxation(self, search, node);
+    standing->estimate =
+        self->offset + (has_stalled ? solver->dual : solver->primal) - solver->shortfall;
+    standing->rounds++;
+
+    double gap = self->offset + solver->dual - search->cutoff;
+    if (!(gap > 0)) return;
+    bool is_final = has_stalled && unsettled <= 2 * widest &&
+                    solver->shortfall < care.accuracy * sc_lesser(gap, widest);
+    if (is_final && (standing->is_root || sc_random_below(&search->random, NODES_PER_DIVE) == 0))
+        sc_dive(self, search, DIVE_STAGES);
+    else if (gap > widest && standing->rounds > 1)
+        sc_dive(self, search, 0);
+}
+
+static bool are_regions_due(const sc_search *search, const sc_node *node) {
+    bool is_forced = search->scale == SC_AS_IF_LARGE && search->depth < 2;
+    if (sc_needs_exact_bounds(search) || (search->room.picks < PICKS_FOR_REGIONS && !is_forced))
+        return false;
+    if (search->depth == 0) return node->relaxation.region_work >= 0;
+    return !node->relaxation.is_root &&
+           (search->oracle->multiplier_count >= ROWS_FOR_INNER_REGIONS || is_forced);
+}
+
+/* SC_OPEN if the node must branch. The last selection is then of its multipliers again. */
+static sc_verdict try_regions(sc_search *search, sc_node *node) {
+    sc_context *context = search->context;
+    sc_standing *standing = &node->relaxation;
+    if (search->depth == 0 && standing->region_work == 0) {
+        /* They can take seconds, so the bound so far is handed in first. */
+        standing->region_work = FIRST_REGION_WORK;
+        search->work_limit = context->work;
+        return sc_reduce(search, node) ? SC_CLOSED : SC_SUSPENDED;
+    }
+    int count = node->count;
+    int64_t work =
+        search->depth ? search->work_limit - context->work : (int64_t)standing->region_work;
+    sc_regions_verdict verdict = sc_bound_by_regions(search, node, work);
+    if (verdict == SC_UNSPLIT) return SC_OPEN;
+    if (verdict == SC_ALL_CLOSED) return SC_CLOSED;
+    if (verdict == SC_UNFINISHED && sc_is_main_root(search, node)) {
+        standing->region_work *= standing->region_work < MOST_REGION_WORK ? REGION_WORK_GROWTH : -1;
+        return SC_SUSPENDED;
+    }
+    if (search->forced_count || node->count <= WORTHWHILE_SHRINK * count) {
+        standing->rounds = 0;
+        return SC_SUSPENDED;
+    }
+    price(search, node);
+    return SC_OPEN;
+}
+
+/* Returns SC_SUSPENDED for another round. */
+static sc_verdict take_a_round(sc_search *search, sc_node *node, int *item) {
+    int64_t before = search->context->work;
+    care care = sc_is_main_root(search, node) ? AT_MAIN_ROOT : ELSEWHERE;
+    double base = price(search, node), bound = search->selection.bound;
+    bool branches = is_solved(search, node, care, bound);
+    if (branches && bound > search->cutoff && are_regions_due(search, node)) {
+        sc_verdict verdict = try_regions(search, node);
+        if (verdict != SC_OPEN) return verdict;
+    }
+    if (sc_reduce(search, node)) return SC_CLOSED;
+    if (search->forced_count &&
+        (branches || (int64_t)search->forced_count * PICKS_PER_FORCED > search->room.picks))
+        return SC_OPEN;
+    sc_relaxation relaxation;
+    sc_open_relaxation(&relaxation, search, node, base);
+    if (branches)
+        *item = sc_best_branch(&relaxation, search, node);
+    else
+        improve(&relaxation, search, node, care, bound, search->context->work - before);
+    return branches ? SC_OPEN : SC_SUSPENDED;
+}
+
+sc_verdict sc_relax(sc_search *search, sc_node *node, int *item) {
+    sc_context *context = search->context;
+    if (!node->has_multipliers) sc_anchor_at_best(search, node);
+    if (!node->relaxation.is_known) begin(search, node);
+    sc_memory mark = context->scratch;
+    for (;;) {
+        int rounds = node->relaxation.rounds;
+        sc_verdict verdict = take_a_round(search, node, item);
+        sc_free_back_to(&context->scratch, mark);
+        /* After regions, the items that they forced are taken first. */
+        if (verdict != SC_SUSPENDED || context->work >= search->work_limit ||
+            node->relaxation.rounds <= rounds)
+            return verdict;
+    }
+}

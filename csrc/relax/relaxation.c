@@ -1,0 +1,162 @@
+#include "relax/relaxation.h"
+
+#include "numerics/ranking.h"
+#include "runtime/random.h"
+
+/* The working items are those with a share, so many of the heaviest per pick, and so many drawn
+ * from the others that outweigh an item with a share. More are drawn while the gap is wide. */
+enum { HEAVIEST_PER_PICK = 2, DRAWN_PER_PICK = 3, DRAWN_PER_PICK_AT_FIRST = 8 };
+static const double WIDE_GAP = 5e-3;
+/* So many are added to both counts. The heaviest double in so many rounds, which ends any cycle. */
+enum { SPARE_ITEMS = 20, SPARE_ITEMS_AT_ROOT = 80, ROUNDS_TO_DOUBLE = 8 };
+/* As sc_floors_below takes them. */
+static const double WIDEST_MARGIN = 0.5, LIST_GROWTH = 1.5;
+/* A client's steps scale with its depth below its top, plus this share of the mean depth. */
+static const double MEAN_DEPTH_SHARE = 0.3;
+/* The balance is kept in this range between rounds. Left alone it drifts once one side is solved.
+ */
+static const double FIRST_BALANCE = 0.05, LEAST_BALANCE = 0.015, MOST_BALANCE = 0.15;
+/* Smaller shares count as none: in choosing items, and in what the lists must reach. */
+static const double FAINT_SHARE = 0.01, SMALL_SHARE = 0.1;
+
+static sc_items working_items(sc_search *search, const sc_node *node) {
+    const sc_standing *standing = &node->relaxation;
+    int64_t picks = search->room.picks;
+    int spare = search->scale == SC_AS_IF_LARGE ? 0
+                : sc_is_main_root(search, node) ? SPARE_ITEMS_AT_ROOT
+                                                : SPARE_ITEMS;
+    bool is_wide =
+        standing->is_root && node->bound - search->gamma > WIDE_GAP * fabs(search->gamma);
+    int64_t heaviest = (HEAVIEST_PER_PICK * picks + spare) * (ROUNDS_TO_DOUBLE + standing->rounds) /
+                       ROUNDS_TO_DOUBLE;
+    int64_t drawn = (is_wide ? DRAWN_PER_PICK_AT_FIRST : DRAWN_PER_PICK) * picks + spare;
+    if (heaviest + drawn >= node->count) return (sc_items){node->items, node->count};
+
+    const sc_selection *selection = &search->selection;
+    const sc_rules *rules = search->room.rules;
+    int *order = SC_SCRATCH(search->context, int, node->count), count = 0, rivals = 0;
+    double *keys = SC_SCRATCH(search->context, double, node->count), threshold = INFINITY;
+    for (int i = 0; i < node->count; i++) {
+        int item = node->items[i];
+        keys[i] = search->weights[i];
+        if (rules->costs) keys[i] -= selection->price * (double)rules->costs[item];
+        if (rules->groups && !rules->rivals)
+            keys[i] -= selection->displaced_in_group[rules->groups[item]];
+        if (standing->shares[item] > FAINT_SHARE) threshold = sc_lesser(threshold, keys[i]);
+    }
+    sc_largest(search->context, keys, node->count, (int)heaviest, order, selection->scratch);
+    for (int i = 0; i < heaviest; i++) keys[order[i]] = INFINITY;
+    for (int i = 0; i < node->count; i++) rivals += keys[i] >= threshold && keys[i] < INFINITY;
+    /* The heaviest crowd together, so they alone would only move the trouble elsewhere. */
+    for (int i = 0; i < node->count; i++) {
+        bool is_drawn = keys[i] >= threshold && sc_random_below(&search->random, rivals) < drawn;
+        if (is_drawn || keys[i] == INFINITY || standing->shares[node->items[i]] > 0)
+            search->listed[count++] = node->items[i];
+    }
+    sc_spend(search->context, 10 * (int64_t)node->count);
+    return (sc_items){search->listed, count};
+}
+
+static sc_items items_with_shares(sc_search *search, const sc_node *node) {
+    int count = 0;
+    for (int i = 0; i < node->count; i++)
+        if (node->relaxation.shares[node->items[i]] > SMALL_SHARE)
+            search->members[count++] = node->items[i];
+    return (sc_items){search->members, count};
+}
+
+static void set_clients(sc_relaxation *self, const double *levels, int m) {
+    sc_rows rows = self->rows;
+    sc_primal_dual *solver = &self->solver;
+    int clients = self->lists.clients.count;
+    double mean_depth = 0;
+    for (int row = 0; row < m; row++) {
+        self->offset -= (levels[row] - self->floors[row]) * rows.units[row];
+        mean_depth +=
+            sc_greater(rows.tops[row] - levels[row], 0) * rows.units[row] / sc_max(clients, 1);
+    }
+    for (int client = 0; client < clients; client++) {
+        int row = self->lists.rows[client];
+        double unit = rows.units[row], range = (rows.tops[row] - self->floors[row]) * unit;
+        double span =
+            sc_greater(rows.tops[row] - levels[row], 0) * unit + MEAN_DEPTH_SHARE * mean_depth;
+        double level = solver->levels[client] = (levels[row] - self->floors[row]) * unit;
+        solver->spans[client] = span > 0 ? sc_lesser(range, span) : range;
+        /* Below its floor a client might fall as far again. */
+        solver->shortfalls[client] =
+            sc_lesser((self->floors[row] - rows.served[row]) * unit, sc_greater(level, range / 20));
+    }
+}
+
+void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *node, double base) {
+    sc_oracle *oracle = search->oracle;
+    sc_items items = working_items(search, node);
+    self->rows = sc_describe_rows(oracle);
+    self->floors =
+        sc_floors_below(oracle, self->rows, node->multipliers, items, WIDEST_MARGIN, LIST_GROWTH);
+    /* Rows that the shares have left would otherwise find out only by inches how far away those
+     * are. */
+    if (sc_is_main_root(search, node))
+        sc_deepen_floors(oracle, self->rows, items_with_shares(search, node), 1, self->floors);
+    self->lists = sc_new_lists(oracle, self->rows, self->floors, items);
+    self->solver = sc_new_primal_dual(&self->lists, &search->room, &search->selection);
+    self->solver.balance = node->pace > 0 ? node->pace : FIRST_BALANCE;
+    for (int site = 0; site < items.count; site++)
+        self->solver.shares[site] = sc_greater(node->relaxation.shares[self->lists.items[site]], 0);
+    self->offset = base;
+    set_clients(self, node->multipliers, oracle->multiplier_count);
+}
+
+void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_node *node) {
+    const sc_primal_dual *solver = &self->solver;
+    memcpy(node->multipliers, self->floors,
+           (size_t)search->oracle->multiplier_count * sizeof(double));
+    for (int client = 0; client < self->lists.clients.count; client++) {
+        int row = self->lists.rows[client];
+        double level = self->floors[row] + solver->best_levels[client] / self->rows.units[row];
+        if (!isnan(level)) node->multipliers[row] = sc_lesser(level, self->rows.tops[row]);
+    }
+    double *shares = node->relaxation.shares;
+    for (int i = 0; i < node->count; i++) shares[node->items[i]] = SC_IDLE;
+    for (int site = 0; site < self->lists.sites.count; site++)
+        shares[self->lists.items[site]] = solver->shares[site] > 1e-9 ? solver->shares[site] : 0;
+    node->pace = sc_lesser(sc_greater(solver->balance, LEAST_BALANCE), MOST_BALANCE);
+}
+
+/* Files hold no infinity and no NaN. */
+static double storable(double number) { return fabs(number) < 1e280 ? number : 0; }
+
+void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem) {
+    const sc_standing *standing = &node->relaxation;
+    subproblem->relaxation_count = SC_RELAXATION_HEADER + 2 * node->count;
+    double *stored = SC_NEW(search->context, double, subproblem->relaxation_count);
+    subproblem->relaxation = stored;
+    *stored++ = standing->is_root;
+    *stored++ = standing->rounds;
+    *stored++ = storable(standing->estimate);
+    *stored++ = standing->region_work;
+    for (int i = 0; i < node->count; i++) {
+        stored[i] = storable(search->merits[node->items[i]]);
+        stored[node->count + i] = standing->shares[node->items[i]];
+    }
+}
+
+void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node) {
+    sc_standing *standing = &node->relaxation;
+    *standing = (sc_standing){.is_root = true, .shares = standing->shares};
+    if (search->scale == SC_SMALL ||
+        subproblem->relaxation_count != SC_RELAXATION_HEADER + 2 * node->count)
+        return;
+    /* The limits are for numbers from a damaged file. */
+    const double *stored = subproblem->relaxation;
+    standing->is_known = true;
+    standing->is_root = *stored++ != 0;
+    standing->rounds = (int)sc_lesser(fabs(*stored++), 1e6);
+    standing->estimate = *stored++;
+    standing->region_work = sc_lesser(*stored++, 1e11);
+    for (int i = 0; i < node->count; i++) {
+        int item = node->items[i];
+        standing->shares[item] = sc_lesser(stored[node->count + i], 1);
+        if (!search->trials[item]) search->trials[item] = (search->merits[item] = stored[i]) > 0;
+    }
+}

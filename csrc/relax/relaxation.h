@@ -1,0 +1,40 @@
+/* A node's linear relaxation, on the neighbour lists of its working items. */
+#ifndef SC_RELAXATION_H
+#define SC_RELAXATION_H
+
+#include "lists/primal_dual.h"
+#include "node/node.h"
+
+typedef struct {
+    sc_rows rows;
+    double *floors;
+    sc_lists lists;
+    sc_primal_dual solver;
+    /* What turns the solver's values into the objective's. */
+    double offset;
+} sc_relaxation;
+
+/* Whether this is the root of the whole problem, which gets far more care than other nodes. */
+static inline bool sc_is_main_root(const sc_search *search, const sc_node *node) {
+    return node->relaxation.is_root && search->depth == 0;
+}
+
+/* The last selection must be of the node's multipliers, with this `base`. */
+void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *node, double base);
+
+/* Give the node the solver's levels and shares. */
+void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_node *node);
+
+/* Round the shares, in so many stages with more steps between them, and offer the set. */
+void sc_dive(sc_relaxation *self, sc_search *search, int stages);
+
+/* The item whose two branches lower the relaxation most. */
+int sc_best_branch(sc_relaxation *self, sc_search *search, const sc_node *node);
+
+/* A subproblem holds `is_root`, `rounds`, `estimate` and `region_work`, then each candidate's
+ * merit, then each one's share. */
+void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem);
+void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node);
+enum { SC_RELAXATION_HEADER = 4 };
+
+#endif

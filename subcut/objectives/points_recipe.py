@@ -1,0 +1,180 @@
+"""Facility location on points, with no matrix: the engine computes distances as it needs them."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut._native import engine
+from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
+from subcut.errors import ArgumentError
+from subcut.objectives._input.grid import grid_of
+from subcut.objectives._input.matrix import padded_length
+from subcut.objectives._input.points import Space
+from subcut.objectives._input.sphere import EARTH_RADIUS_KM
+
+# As in csrc/oracle/points.h: the clients in a block, and how differences of coordinates combine.
+_BLOCK = 32
+_METRICS = {
+    "euclidean": 0,
+    "minkowski": 0,
+    "sqeuclidean": 1,
+    "cosine": 1,
+    "correlation": 1,
+    "haversine": 2,
+    "manhattan": 3,
+    "cityblock": 3,
+    "chebyshev": 4,
+    "hamming": 5,
+}
+# A matrix of up to this many distances is quicker. In many dimensions, where few can be skipped,
+# that holds for as long as it is small beside a machine's memory.
+_SMALL_MATRIX = 1 << 24
+_SMALL_MATRIX_IN_MANY_DIMENSIONS = 1 << 27
+_FEW_DIMENSIONS = 8
+
+
+@attrs.frozen(eq=False)
+class Points:
+    """The sc_points of csrc/oracle/points.h. Equal clients are merged, and near ones adjacent."""
+
+    metric: int
+    dimensions: int
+    clients: Floats
+    lows: Floats
+    highs: Floats
+    sites: Floats
+    weights: Floats
+    shifts: Floats
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PointsRecipe(Recipe):
+    family = "facility"
+    takes_best = True
+
+    points: Points
+    unserved: Floats
+    tops: Floats
+
+    @property
+    def m(self) -> int:
+        return len(self.tops)
+
+    @property
+    def work_per_gain(self) -> int:
+        return self.m * (self.points.dimensions + 8)
+
+    def identity(self) -> Identity:
+        points = self.points
+        return (self.m, points.metric), (
+            points.clients,
+            points.sites,
+            points.weights,
+            self.unserved,
+        )
+
+    def in_whole_units(self, scale: int) -> Recipe:
+        weights = np.rint(self.points.weights * scale)
+        return _bounded(attrs.evolve(self.points, weights=weights), np.rint(self.unserved * scale))
+
+    def without_constants(self, choice: Choice) -> Reduced:
+        # Sites spread over a plane lie about so far apart. A quartile, since one may be far away.
+        spans = np.sort((self.tops - self.unserved)[self.points.weights > 0])
+        variable = float(spans[len(spans) // 4] * len(spans) / np.sqrt(self.n)) if len(spans) else 0
+        if (constant := -float(self.tops.sum())) <= DOMINANT * variable:
+            return Reduced(self, constant, variable)
+        points, unserved = attrs.evolve(self.points, shifts=self.tops), self.unserved - self.tops
+        shifted = attrs.evolve(self, points=points, unserved=unserved, tops=np.zeros(self.m))
+        return Reduced(shifted, 0.0, variable)
+
+
+def needs_no_matrix(space: Space) -> bool:
+    is_flat = space.clients.shape[1] <= _FEW_DIMENSIONS
+    return (
+        space.m * space.n > (_SMALL_MATRIX if is_flat else _SMALL_MATRIX_IN_MANY_DIMENSIONS)
+        and isinstance(space.ruler.metric, str)
+        and space.ruler.metric in _METRICS
+        and all(isinstance(side, np.ndarray) for side in (space.clients, space.sites))
+    )
+
+
+def points_recipe(
+    space: Space, weights: Floats, unserved: float, earlier: Callable[[], Recipe]
+) -> Recipe:
+    metric = str(space.ruler.metric)
+    clients, sites = (
+        _standardized(np.asarray(side), metric) for side in (space.clients, space.sites)
+    )
+    dimensions = clients.shape[1]
+    clients, merged = np.unique(clients + 0.0, axis=0, return_inverse=True)
+    weights = np.bincount(merged.reshape(-1), weights).astype(np.float64)
+    order, spare = _nearby_order(clients), -len(clients) % _BLOCK
+    blocks = clients[np.pad(order, (0, spare), "edge")].reshape(-1, _BLOCK, dimensions)
+    weights = np.pad(weights[order], (0, spare))
+    unit = {
+        "cosine": 0.5,
+        "correlation": 0.5,
+        "haversine": EARTH_RADIUS_KM,
+        "hamming": 1 / dimensions,
+    }
+    margin = ((0, 0), (0, padded_length(len(blocks)) - len(blocks)))
+    points = Points(
+        metric=_METRICS[metric],
+        dimensions=dimensions,
+        clients=np.ascontiguousarray(blocks.transpose(0, 2, 1)),
+        lows=np.ascontiguousarray(np.pad(blocks.min(axis=1).T, margin)),
+        highs=np.ascontiguousarray(np.pad(blocks.max(axis=1).T, margin)),
+        sites=sites,
+        weights=weights * unit.get(metric, 1.0),
+        shifts=np.zeros(len(weights)),
+    )
+    prices = None if unserved == np.inf else -weights * unserved
+    recipe = _bounded(points, prices, is_own_site=space.sites is space.clients)
+    return attrs.evolve(recipe, earlier=earlier)
+
+
+def _bounded(points: Points, prices: Floats | None, *, is_own_site: bool = False) -> PointsRecipe:
+    """The recipe, with what each client gets from no site and from all."""
+    zeros = np.zeros(len(points.weights))
+    recipe = PointsRecipe(n=len(points.sites), points=points, unserved=zeros, tops=zeros)
+    farthest = engine.extreme_distances(recipe, is_greatest=True)
+    if not float(farthest.max()) * max(float(points.weights.max()), 1) < _checks.LARGEST_NUMBER:
+        raise ArgumentError("x gives distances that overflow; rescale the points or the weights")
+    unserved = -points.weights * farthest if prices is None else prices
+    tops = zeros if is_own_site else -points.weights * engine.extreme_distances(recipe, False)
+    magnitude, grid = -float(unserved.sum()), None
+    has_whole_distances = points.metric == _METRICS["hamming"] or (
+        points.metric not in (_METRICS["euclidean"], _METRICS["haversine"])
+        and not any((side % 1).any() for side in (points.clients, points.sites))
+    )
+    if has_whole_distances:
+        grid = grid_of(points.weights, unserved, terms=len(zeros), magnitude=magnitude)
+    return attrs.evolve(recipe, unserved=unserved, tops=np.maximum(tops, unserved), grid=grid)
+
+
+def _standardized(points: Floats, metric: str) -> Floats:
+    """Between unit vectors, the cosine distance is half of the squared distance."""
+    if metric not in ("cosine", "correlation"):
+        return points
+    points = points - points.mean(axis=1, keepdims=True) if metric == "correlation" else points
+    points = points / np.abs(points).max(axis=1, keepdims=True)
+    units: Floats = points / np.sqrt((points * points).sum(axis=1, keepdims=True))
+    return units
+
+
+def _nearby_order(points: Floats) -> NDArray[np.intp]:
+    """The leaves of a k-d tree. Unlike those of SciPy's, each is exactly one block."""
+    order, pending = np.arange(len(points)), [(0, len(points))]
+    while pending:
+        first, last = pending.pop()
+        if last - first > _BLOCK:
+            own = points[order[first:last]]
+            widest = own[:, np.ptp(own, axis=0).argmax()]
+            order[first:last] = order[first:last][np.argsort(widest, kind="stable")]
+            middle = first + -(-(last - first) // (2 * _BLOCK)) * _BLOCK
+            pending += (first, middle), (middle, last)
+    return order
