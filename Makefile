@@ -15,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.py \
 	tests/core/test_brute_force.py::test_branch_search tests/core/branch/test_deep_search.py \
 	tests/objectives/test_custom_objectives.py tests/run/test_greedy.py tests/soak \
-	tests/core/test_known_optimum.py \
+	tests/core/test_known_optimum.py tests/core/large \
 	tests/run/records/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing

@@ -1,14 +1,20 @@
 """Brute force and random constraints, written without subcut."""
 
+import contextlib
 import copy
 import itertools
 from collections import Counter
+from unittest import mock
 
 import attrs
 import numpy as np
 
 import subcut
 from subcut._native import engine
+from subcut._native.records import Scale
+from subcut.core import model, start
+from subcut.objectives import points_recipe
+from subcut.run.methods import resolve_method
 
 
 def is_feasible(
@@ -127,23 +133,35 @@ def knowing(problem, optimal_set, slack=0.0):
 
     `slack` is the absolute rounding of the objective there.
     """
-    model = problem._model
-    subset = problem.constraints.completion(tuple(optimal_set), model.rules.min_size)
-    floor = engine.value(model.recipe, subset) - slack / model.unit
+    solved = problem._model
+    subset = problem.constraints.completion(tuple(optimal_set), solved.rules.min_size)
+    floor = engine.value(solved.recipe, subset) - slack / solved.unit
     problem = copy.copy(problem)
-    object.__setattr__(problem, "_model", attrs.evolve(model, known_optimum=(subset, floor)))
+    object.__setattr__(problem, "_model", attrs.evolve(solved, known_optimum=(subset, floor)))
     return problem
+
+
+@contextlib.contextmanager
+def as_if_large(scale=Scale.AS_IF_LARGE):
+    """Inside, problems of any size take the code for large ones, and points get no matrix."""
+
+    def scale_of(recipe, rules):
+        return scale if model.takes_best(recipe) else Scale.SMALL
+
+    with (
+        mock.patch.object(model, "scale_of", scale_of),
+        mock.patch.multiple(points_recipe, _SMALL_MATRIX=0, _SMALL_MATRIX_IN_MANY_DIMENSIONS=0),
+        mock.patch.multiple(start, _MOST_WORK_FOR_ALL=0, _SAMPLE_WORK=0, _SAMPLED_PER_PICK=1),
+    ):
+        yield
 
 
 def from_poor_start(problem, method):
     """The states of a run that knows only the cheapest feasible set, and no bound."""
-    from subcut.core.start import StartLog, summarize
-    from subcut.run.methods import resolve_method
-
-    start = summarize(problem, StartLog(), started=True)
+    first = start.summarize(problem, start.StartLog(), started=True)
     if method != "branch":
-        start["upper_bound"] = max(start["gamma"], subcut.init(problem).upper_bound)
-    state = resolve_method(method)._first_state(problem, start)
+        first["upper_bound"] = max(first["gamma"], subcut.init(problem).upper_bound)
+    state = resolve_method(method)._first_state(problem, first)
     yield state
     while not state.done:
         state = subcut.step(problem, state)

@@ -44,9 +44,8 @@ void sc_scan_points(sc_points *self, const double *levels, const int *items, int
         sc_spend(self->context, self->m);
         self->steady_levels = NULL;
     }
-    for (int first = 0; first < count; first += BATCH)
-        SC_PICK(self->context, scan)
-        (self, levels, items, first, sc_min(BATCH, count - first), totals, entries);
+    for (int first = 0; first < count; first += BATCH) SC_PICK(self->context, scan)
+    (self, levels, items, first, sc_min(BATCH, count - first), totals, entries);
 }
 
 void sc_extreme_distances(sc_points *self, int n, bool is_greatest, double *distances) {
@@ -63,9 +62,8 @@ void sc_extreme_distances(sc_points *self, int n, bool is_greatest, double *dist
         order[other] = i;
     }
     for (int first = 0; first < self->blocks; first += SC_LANES)
-        for (int i = 0; i < n; i++)
-            SC_PICK(self->context, push_extremes)
-            (self, self->sites + (size_t)order[i] * (size_t)self->dimensions, first, is_greatest,
-             distances);
+        for (int i = 0; i < n; i++) SC_PICK(self->context, push_extremes)
+    (self, self->sites + (size_t)order[i] * (size_t)self->dimensions, first, is_greatest,
+     distances);
     SC_PICK(self->context, finish_all)(self, distances);
 }

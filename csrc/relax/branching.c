@@ -44,10 +44,34 @@ static double *copy_of(sc_context *context, const double *from, int count) {
     return memcpy(SC_SCRATCH(context, double, count), from, (size_t)count * sizeof *from);
 }
 
+/* The steps know nothing of conflicts. This is the site whose share most exceeds what a rival
+ * leaves it, by weight; or -1. */
+static int most_in_conflict(const sc_relaxation *relaxation, const sc_search *search) {
+    const sc_primal_dual *solver = &relaxation->solver;
+    const sc_rules *rules = search->room.rules;
+    const int *items = relaxation->lists.items;
+    int count = relaxation->lists.sites.count, found = -1;
+    double *shares = SC_SCRATCH(search->context, double, search->oracle->n), highest = 0;
+    for (int site = 0; site < count; site++) shares[items[site]] = solver->shares[site];
+    for (int site = 0; site < count; site++) {
+        double excess = 0, share = solver->shares[site];
+        if (share < NEARLY_WHOLE) continue;
+        const int *end = rules->rivals + rules->rival_starts[items[site] + 1];
+        for (const int *rival = rules->rivals + rules->rival_starts[items[site]]; rival < end;
+             rival++)
+            excess += sc_greater(share + shares[*rival] - 1 - NEARLY_WHOLE, 0);
+        double score = excess * weight_of(solver, site);
+        if (score > highest) highest = score, found = site;
+    }
+    return found;
+}
+
 int sc_best_branch(sc_relaxation *relaxation, sc_search *search, const sc_node *node) {
     sc_context *context = search->context;
     sc_primal_dual *solver = &relaxation->solver;
     const int *items = relaxation->lists.items;
+    int in_conflict = search->room.rules->rivals ? most_in_conflict(relaxation, search) : -1;
+    if (in_conflict >= 0) return items[in_conflict];
     brancher self = {
         .solver = solver,
         .shares = copy_of(context, solver->shares, solver->site_count),

@@ -226,7 +226,8 @@ static bool is_split(const map *self) {
 static bool solve_all(map *self, double *bound, int64_t limit) {
     sc_search *search = self->search;
     bool has_solved = false;
-    for (int first = 0; first<self->lists.clients.count && * bound> search->cutoff; first++) {
+    for (int first = 0; first < self->lists.clients.count; first++) {
+        if (*bound <= search->cutoff) break;
         if (self->links[first] != first || self->regions[first].sites) continue;
         int64_t left = limit - search->context->work;
         *bound -= solve(self, first, *bound - search->cutoff, left > 0 ? left : 0);
@@ -235,17 +236,32 @@ static bool solve_all(map *self, double *bound, int64_t limit) {
     return has_solved;
 }
 
+/* By item: its weight less its price. NULL unless the bound is the sum of prices of 0 or more and
+ * of the positive margins, on which the slacks rest. min_size can break that, and so can groups
+ * beside conflicts. */
+static double *margins_of(sc_search *search, const sc_node *node) {
+    const sc_selection *selection = &search->selection;
+    double *margins = SC_SCRATCH(search->context, double, search->oracle->n);
+    int positive = 0;
+    for (int i = 0; i < node->count; i++) {
+        double price = sc_displaced_by(selection, search->room.rules, node->items, i);
+        if (price < selection->displaced) return NULL;
+        positive += (margins[node->items[i]] = selection->weights[i] - price) > 0;
+    }
+    for (int i = 0; i < selection->size; i++) {
+        double margin = margins[node->items[selection->chosen[i]]];
+        if (margin < 0) return NULL;
+        positive -= margin > 0;
+    }
+    return positive ? NULL : margins;
+}
+
 sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t work) {
     sc_context *context = search->context;
     sc_selection *selection = &search->selection;
     const sc_rules *rules = search->room.rules;
-    double *margins = SC_SCRATCH(context, double, search->oracle->n);
-    for (int i = 0; i < node->count; i++)
-        margins[node->items[i]] =
-            selection->weights[i] - sc_displaced_by(selection, rules, node->items, i);
-    /* Only min_size makes an item of negative margin chosen, and then the slacks do not add up. */
-    for (int i = 0; i < selection->size; i++)
-        if (margins[node->items[selection->chosen[i]]] < 0) return SC_UNSPLIT;
+    double *margins = margins_of(search, node);
+    if (!margins) return SC_UNSPLIT;
     /* Twice the pad: one more for the margins and the sum of slacks. */
     double whole = selection->bound + selection->pad, bound = whole;
     if (!isfinite(whole)) return SC_UNSPLIT;

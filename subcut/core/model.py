@@ -16,8 +16,10 @@ from subcut._native.records import Model, Precision, Rules, Scale
 # Half of the promised 1e-9, the other half being left to rounding.
 _TOLERANCE = 5e-10
 _EPSILON = 2.0**-52
-# Rows times items times picks.
-_LARGE = 10**8
+# Neighbour lists pay once a client's share of the sites is short, or the matrix is beyond a cache.
+_MANY_PICKS = 12
+_LARGE_ENTRIES_TIMES_PICKS = 10**7
+_LARGE_ENTRIES = 1 << 24
 
 
 def model_of(recipe: Recipe, rules: Rules) -> Model:
@@ -48,10 +50,11 @@ def takes_best(recipe: Recipe) -> bool:
 
 
 def scale_of(recipe: Recipe, rules: Rules) -> Scale:
-    if (e := __import__("os").environ.get("UL")) and takes_best(recipe):
-        return Scale(int(e))
-    size = sum(part.m for _, part in recipe.terms) * recipe.n * rules.max_size
-    return Scale.LARGE if size >= _LARGE and takes_best(recipe) else Scale.SMALL
+    entries, picks = sum(part.m for _, part in recipe.terms) * recipe.n, rules.max_size
+    is_large = entries > _LARGE_ENTRIES or (
+        picks >= _MANY_PICKS and entries * picks >= _LARGE_ENTRIES_TIMES_PICKS
+    )
+    return Scale.LARGE if is_large and takes_best(recipe) else Scale.SMALL
 
 
 def _is_exact(recipe: Recipe) -> bool:

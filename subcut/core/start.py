@@ -15,7 +15,7 @@ from subcut.errors import ArgumentError
 
 # Bounds on values below this cannot overflow.
 _LARGEST_VALUE = 1e280
-# In arithmetic for the gains of all items, which greedy needs several times: about a second's worth.
+# Greedy needs the gains of all items several times. This much arithmetic takes about a second.
 _MOST_WORK_FOR_ALL = 2 * 10**9
 _SAMPLE_WORK = 3 * 10**8
 _SAMPLED_PER_PICK = 3
@@ -57,9 +57,8 @@ def _sampled(problem: Problem) -> Model:
         return model
     count = max(_SAMPLED_PER_PICK * rules.max_size, _SAMPLE_WORK // work)
     # A scramble of the indices, since the user's order may have a period.
-    is_drawn = (rules.free.astype(np.uint32) * np.uint32(2654435761)) < count * 2**32 / len(
-        rules.free
-    )
+    scrambled = rules.free.astype(np.uint32) * np.uint32(2654435761)
+    is_drawn = scrambled < count * 2**32 / len(rules.free)
     is_drawn |= np.isin(rules.free, _topped_up(problem, rules.included))
     return attrs.evolve(
         model, rules=attrs.evolve(rules, free=rules.free[is_drawn]), known_optimum=None

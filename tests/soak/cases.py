@@ -44,6 +44,8 @@ class Case:
     parts: list
     constraints: dict
     method: str = "branch"
+    # Solved by the code for large problems.
+    as_if_large: bool = False
 
     @property
     def n(self):
@@ -223,4 +225,4 @@ def random_case(rng):
     constraints = random_constraints(rng, n)
     if "costs" in constraints:
         constraints["costs"] = constraints["costs"].tolist()
-    return Case(parts, constraints, method)
+    return Case(parts, constraints, method, as_if_large=bool(rng.random() < 0.5))

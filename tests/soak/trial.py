@@ -1,5 +1,6 @@
 """Solves one case, and holds every state to what docs/guide/proofs.md promises."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -11,7 +12,7 @@ import numpy as np
 
 import subcut
 from subcut._native import engine
-from tests.reference import from_poor_start, knowing
+from tests.reference import as_if_large, from_poor_start, knowing
 from tests.soak.cases import EXACT, OVER_ROWS, objective_of, terms
 
 _MOST_STEPS = 400
@@ -108,6 +109,11 @@ def _is_whole(part, divisor):
 
 def check(case):
     """Raise at a broken promise."""
+    with as_if_large() if case.as_if_large else contextlib.nullcontext():
+        _check(case)
+
+
+def _check(case):
     feasible = _feasible(_all_sets(case.n), **case.constraints)
     scaled = [objective_of(p) if p.factor == 1 else p.factor * objective_of(p) for p in case.parts]
     objective = functools.reduce(operator.add, scaled)

@@ -6,11 +6,11 @@ import pickle
 import numpy as np
 import pytest
 import scipy.sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import shortest_path
 
 import subcut
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Influence, Modular
+from tests.highs import by_highs
 from tests.reference import from_poor_start, is_feasible, knowing
 
 
@@ -51,36 +51,6 @@ def test_every_family_equals_exhaustive_search(n, k):
             assert state.gamma == pytest.approx(values.max(), rel=1e-9)
 
 
-def optimum_by_highs(benefits, k, costs=None, budget=None, groups=None, group_limits=None):
-    """The assignment model: a variable for each item, then one for each benefit above 0."""
-    m, n = benefits.shape
-    clients, items = np.nonzero(benefits)
-    pairs = np.arange(len(items))
-    shape = len(pairs), n + len(pairs)
-
-    def ones(rows, columns, height):
-        return scipy.sparse.coo_array((np.ones(len(rows)), (rows, columns)), (height, shape[1]))
-
-    def on_items(weights, limit):
-        return LinearConstraint(np.append(weights, np.zeros(len(pairs))), ub=limit)
-
-    rows = [
-        LinearConstraint(ones(pairs, n + pairs, shape[0]) - ones(pairs, items, shape[0]), ub=0),
-        LinearConstraint(ones(clients, n + pairs, m), ub=1),
-        on_items(np.ones(n), k),
-        *([on_items(costs, budget)] if budget else []),
-        *(on_items(groups == group, limit) for group, limit in (group_limits or {}).items()),
-    ]
-    answer = milp(
-        -np.append(np.zeros(n), benefits[clients, items]),
-        integrality=np.arange(shape[1]) < n,
-        bounds=Bounds(0, 1),
-        constraints=rows,
-        options={"mip_rel_gap": 0},
-    )
-    return round(-answer.fun)
-
-
 @pytest.mark.parametrize("seed", range(6))
 def test_many_picks_equal_an_independent_mip(seed):
     rng = np.random.default_rng(seed)
@@ -92,7 +62,7 @@ def test_many_picks_equal_an_independent_mip(seed):
         constraints |= {"costs": rng.integers(1, 9, 160), "budget": 2 * constraints["k"]}
     if seed % 3 == 2:
         constraints |= {"groups": (places[:, 0] * 4).astype(int), "group_limits": {0: 2, 3: 3}}
-    optimum = optimum_by_highs(benefits, **constraints)
+    optimum, _ = by_highs(benefits, **constraints)
     for given in (benefits, scipy.sparse.csr_array(benefits)):
         problem = subcut.Problem(FacilityLocation(given), **constraints)
         for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
@@ -124,7 +94,7 @@ def mid_size_cases():
 def test_mid_size_problems_equal_an_independent_mip(case):
     objective, benefits, shift, k = case
     result = subcut.maximize(objective, k)
-    assert result.value == result.upper_bound == optimum_by_highs(benefits, k) - shift
+    assert result.value == result.upper_bound == by_highs(benefits, k)[0] - shift
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,60 @@
+"""Points without a matrix, against SciPy's distances."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+import subcut
+from subcut.objectives import FacilityLocation
+from subcut.objectives.points_recipe import PointsRecipe
+from tests.reference import as_if_large, check_against_brute_force, random_constraints
+
+METRICS = ("euclidean", "sqeuclidean", "cosine", "correlation", "cityblock", "chebyshev", "hamming")
+
+
+def great_circle(a, b):
+    (north, east), (other_north, other_east) = np.radians(a).T[:, :, None], np.radians(b).T
+    half = np.sin((north - other_north) / 2) ** 2
+    half += np.cos(north) * np.cos(other_north) * np.sin((east - other_east) / 2) ** 2
+    return 2 * 6371.0088 * np.arcsin(np.sqrt(half))
+
+
+@pytest.mark.parametrize("metric", [*METRICS, "haversine"])
+@pytest.mark.parametrize("seed", range(4))
+def test_every_metric_against_brute_force(metric, seed):
+    rng = np.random.default_rng(seed)
+    places = rng.normal(size=(110, 2 if metric == "haversine" else 3 + 4 * seed)) * 15
+    places = np.rint(places / 9) + np.arange(places.shape[1]) / 2 if seed % 2 else places
+    clients, sites, weights = places[rng.integers(0, 100, 100)], places[100:], rng.random(100)
+    d = great_circle(clients, sites) if metric == "haversine" else cdist(clients, sites, metric)
+
+    def definition(subset):
+        return -weights @ (d[:, subset].min(axis=1) if subset else d.max(axis=1))
+
+    with as_if_large():
+        objective = FacilityLocation.from_points(clients, metric, weights=weights, sites=sites)
+        assert isinstance(objective._recipe, PointsRecipe)
+        constraints = random_constraints(rng, 10)
+        check_against_brute_force(objective, definition, constraints, slack=1e-11 * d.sum())
+
+
+@pytest.mark.parametrize("method", ["branch", "cuts"])
+def test_the_proof_is_that_of_the_matrix(method):
+    points = np.random.default_rng(0).random((300 if method == "branch" else 40, 2))
+    expected = subcut.maximize(FacilityLocation.from_distances(cdist(points, points)), 8)
+    with as_if_large():
+        result = subcut.maximize(FacilityLocation.from_points(points), 8, method=method)
+    assert result.status is subcut.Status.OPTIMAL
+    assert result.value == pytest.approx(expected.value, rel=1e-9)
+
+
+def test_sixty_thousand_points_need_no_matrix():
+    points = np.random.default_rng(0).random((60_000, 2))
+    tracemalloc.start()
+    objective = FacilityLocation.from_points(points)
+    value, peak = objective(range(50)), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert value == pytest.approx(-cdist(points, points[:50]).min(axis=1).sum(), rel=1e-12)
+    assert peak < 1000 * len(points)

@@ -1,0 +1,40 @@
+"""An independent optimum for problems beyond brute force, from SciPy's HiGHS."""
+
+import numpy as np
+import scipy.sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+def by_highs(benefits, k, fees=None, **constraints):
+    """The optimum and a set that attains it, for whole benefits of 0 or more.
+
+    The model has a variable for each item, then one for each benefit above 0.
+    """
+    m, n = benefits.shape
+    clients, items = np.nonzero(benefits)
+    pairs, get = np.arange(len(items)), constraints.get
+    width = n + len(pairs)
+
+    def ones(rows, columns, height):
+        return scipy.sparse.coo_array((np.ones(len(rows)), (rows, columns)), (height, width))
+
+    def on_items(weights, most, least=0):
+        return LinearConstraint(np.append(weights, np.zeros(len(pairs))), least, most)
+
+    rows = [
+        LinearConstraint(ones(pairs, n + pairs, len(pairs)) - ones(pairs, items, len(pairs)), ub=0),
+        LinearConstraint(ones(clients, n + pairs, m), ub=1),
+        on_items(np.ones(n), k, get("min_size", 0)),
+        *([on_items(get("costs"), get("budget"))] if "budget" in constraints else []),
+        *(on_items(get("groups") == name, most) for name, most in get("group_limits", {}).items()),
+        *(on_items(np.isin(np.arange(n), pair), 1) for pair in get("conflicts", ())),
+    ]
+    columns = np.arange(width)
+    answer = milp(
+        np.append(np.zeros(n) if fees is None else fees, -benefits[clients, items]),
+        integrality=columns < n,
+        bounds=Bounds(np.isin(columns, get("include", ())), ~np.isin(columns, get("exclude", ()))),
+        constraints=rows,
+        options={"mip_rel_gap": 0},
+    )
+    return round(-answer.fun), np.flatnonzero(answer.x[:n] > 0.5).tolist()
