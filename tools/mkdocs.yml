@@ -72,6 +72,7 @@ nav:
   - Internals:
       - internals/architecture.md
       - internals/search.md
+      - internals/large-problems.md
       - internals/paper.md
   - Experiments:
       - experiments/benchmarks.md
