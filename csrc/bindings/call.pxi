@@ -93,7 +93,7 @@ cdef class Call:
         if model.known_optimum is not None:
             subset, self.context.optimum.value = model.known_optimum
             self.held.append(np.isin(np.arange(self.recipe.n), subset))
-            self.context.optimum.holds = address(self.held[len(self.held) - 1], &length)
+            self.context.optimum.holds = <void *>address(self.held[len(self.held) - 1], &length)
             self.context.optimum.size = len(subset)
         return 0
 

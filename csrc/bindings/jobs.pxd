@@ -37,7 +37,7 @@ cdef extern from "jobs/jobs.h" nogil:
         int (*refuse)(void *, const sc_violation *) noexcept nogil
 
     ctypedef struct sc_optimum:
-        const void *holds
+        void *holds
         int size
         double value
 

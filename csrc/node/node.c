@@ -102,6 +102,8 @@ static void check_against_optimum(const sc_search *search, const sc_node *node) 
 
 bool sc_reduce(sc_search *search, sc_node *node) {
     const sc_selection *selection = &search->selection;
+    for (int i = 0; SC_DEBUG && i < node->count; i++)
+        SC_ASSERT(search->context, sc_fits(&search->room, node->items[i]));
     if (sc_covers_optimum(search->oracle, node->items, node->count))
         check_against_optimum(search, node);
     node->bound = sc_lesser(node->bound, selection->bound);

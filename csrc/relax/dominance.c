@@ -20,6 +20,22 @@ static bool dominates(sc_search *search, int rival, int item) {
     return gain <= 0;
 }
 
+/* The known optimum must lose nothing when `rival` takes the place of `item`. */
+static void check_against_optimum(sc_search *search, sc_items items, int rival, int item) {
+    sc_oracle *oracle = search->oracle;
+    if (!sc_covers_optimum(oracle, items.items, items.count)) return;
+    sc_optimum *optimum = &search->context->optimum;
+    int size = oracle->size;
+    for (int i = 0; i < items.count; i++) {
+        int other = items.items[i];
+        if (other == rival || (other != item && optimum->holds[other])) sc_push(oracle, other);
+    }
+    SC_CHECK_BOUND(search->context, true, sc_padded_ceiling(oracle, sc_value(oracle)));
+    sc_pop_to(oracle, size);
+    if (optimum->holds[item] && !optimum->holds[rival])
+        optimum->holds[item] = false, optimum->holds[rival] = true;
+}
+
 static bool is_dominated(sc_search *search, const sc_lists *lists, int site, int64_t *votes) {
     const sc_arcs *own = &lists->sites, *clients = &lists->clients;
     int64_t length = own->starts[site + 1] - own->starts[site], first = (int64_t)site * WITNESSES;
@@ -33,8 +49,11 @@ static bool is_dominated(sc_search *search, const sc_lists *lists, int site, int
             votes[rival] = first + seen + 1;
             if (seen + 1 == witnesses && rival != site && !search->is_marked[lists->items[rival]] &&
                 own->starts[rival + 1] - own->starts[rival] >= length &&
-                dominates(search, lists->items[rival], lists->items[site]))
+                dominates(search, lists->items[rival], lists->items[site])) {
+                check_against_optimum(search, (sc_items){lists->items, own->count},
+                                      lists->items[rival], lists->items[site]);
                 return true;
+            }
         }
         sc_spend(search->context, 2 * (clients->starts[client + 1] - clients->starts[client]));
     }

@@ -222,7 +222,6 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
 
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
                int count, double base) {
-    for (int i = 0; SC_DEBUG && i < count; i++) SC_ASSERT(self->context, sc_fits(room, items[i]));
     self->support_size = 0;
     self->bound = -INFINITY;
     self->price = 0;

@@ -39,7 +39,7 @@ typedef struct {
 
 sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n, double rounding);
 
-/* Each of `items` must fit the room on its own. */
+/* For the bound to hold, each of `items` must fit the room on its own. */
 void sc_select(sc_selection *selection, const sc_room *room, const int *items,
                const double *weights, int count, double base);
 

@@ -50,7 +50,7 @@ typedef struct {
 
 /* For known_optimum.h. `holds` is by item, and NULL when no optimum is known. */
 typedef struct {
-    const bool *holds;
+    bool *holds;
     int size;
     double value;
 } sc_optimum;

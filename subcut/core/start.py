@@ -59,7 +59,9 @@ def _sampled(problem: Problem) -> Model:
     # A scramble of the indices, since the user's order may have a period.
     scrambled = rules.free.astype(np.uint32) * np.uint32(2654435761)
     is_drawn = scrambled < count * 2**32 / len(rules.free)
-    is_drawn |= np.isin(rules.free, _topped_up(problem, rules.included))
+    # It must be able to fill every group, and to reach min_size.
+    size = rules.max_size if rules.is_matroid else rules.min_size
+    is_drawn |= np.isin(rules.free, problem.constraints.completion(rules.included, size))
     return attrs.evolve(
         model, rules=attrs.evolve(rules, free=rules.free[is_drawn]), known_optimum=None
     )

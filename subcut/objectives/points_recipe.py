@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import engine
-from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced
 from subcut.errors import ArgumentError
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import padded_length
@@ -82,14 +82,18 @@ class PointsRecipe(Recipe):
         return _bounded(attrs.evolve(self.points, weights=weights), np.rint(self.unserved * scale))
 
     def without_constants(self, choice: Choice) -> Reduced:
-        # Sites spread over a plane lie about so far apart. A quartile, since one may be far away.
-        spans = np.sort((self.tops - self.unserved)[self.points.weights > 0])
-        variable = float(spans[len(spans) // 4] * len(spans) / np.sqrt(self.n)) if len(spans) else 0
-        if (constant := -float(self.tops.sum())) <= DOMINANT * variable:
-            return Reduced(self, constant, variable)
-        points, unserved = attrs.evolve(self.points, shifts=self.tops), self.unserved - self.tops
-        shifted = attrs.evolve(self, points=points, unserved=unserved, tops=np.zeros(self.m))
-        return Reduced(shifted, 0.0, variable)
+        """Each client is counted from its nearest site that can be picked."""
+        tops, allowed = self.tops, np.append(choice.included, choice.free)
+        if 0 < len(allowed) < self.n:
+            points = attrs.evolve(self.points, sites=self.points.sites[allowed])
+            nearest = engine.extreme_distances(
+                attrs.evolve(self, n=len(allowed), points=points), False
+            )
+            tops = np.maximum(-points.weights * nearest, self.unserved)
+        if not tops.any():
+            return Reduced(self)
+        points, unserved = attrs.evolve(self.points, shifts=tops), self.unserved - tops
+        return Reduced(attrs.evolve(self, points=points, unserved=unserved, tops=np.zeros(self.m)))
 
 
 def needs_no_matrix(space: Space) -> bool:

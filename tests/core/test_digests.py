@@ -61,6 +61,7 @@ def runs():
     return {
         "facility": (facility(matrix(70, 70)), {"k": 7}),
         "medoids": (facility.from_points(np.floor(99 * matrix(200, 2)), "manhattan"), {"k": 30}),
+        "large": (facility.from_points(np.floor(45 * matrix(700, 2)), "manhattan"), {"k": 70}),
         "constant": (facility.from_distances(far), {"k": 6, **groups}),
         "coverage": (objectives.Coverage(matrix(90, 60, 0.12) > 0), budget),
         "influence": (objectives.Influence(scipy.sparse.csc_array(matrix(50, 40, 0.3))), {"k": 7}),

@@ -11,7 +11,7 @@ import xxhash
 import subcut
 from subcut._native import engine
 from subcut.run.records.formats import codec
-from tests.reference import random_constraints
+from tests.reference import as_if_large, random_constraints
 from tests.runs import random_problem, run_python
 
 
@@ -24,6 +24,12 @@ def problems():
                 budget = random_constraints(rng, n, ["budget"]) if n == 16 else {}
                 yield f"{name} of {n}", subcut.Problem(objective, 4, **budget)
     yield "a search with warm starts", random_problem(90, 8, m=83)
+    for dimensions, metric in ((2, "euclidean"), (11, "cityblock"), (2, "haversine")):
+        with as_if_large():
+            points = np.random.default_rng(0).random((150, dimensions))
+            objective = subcut.objectives.FacilityLocation.from_points(points, metric)
+            problem = subcut.Problem(objective, 20)
+        yield f"{metric} points with no matrix", problem
 
 
 def print_digests():

@@ -5,6 +5,7 @@ else good to rounding; the terms are then added without any rounding.
 """
 
 import math
+import warnings
 
 import attrs
 import numpy as np
@@ -121,7 +122,9 @@ def objective_of(part):
     if family == "modular":
         return objectives.Modular(data.sum(axis=0))
     if family == "distances":
-        return objectives.FacilityLocation.from_distances(data, per_row)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*as similarities do")
+            return objectives.FacilityLocation.from_distances(data, per_row)
     if family == "points":
         return objectives.FacilityLocation.from_points(data.T)
     given = scipy.sparse.csc_array(data) if part.sparse else data

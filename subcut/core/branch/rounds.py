@@ -32,8 +32,10 @@ class Branch(Method["BranchState"]):
     """Branch and bound over linear bounds, in native code and with no MIP solver.
 
     Args:
-        width: The most tasks in a round, and so the most cores that a run can use.
-        effort: Multiplies the work in a task, which is about 15 ms at 1. Raise it for a cluster.
+        width: The most tasks of the tree in a round, which limits the cores that a run can use.
+            Local search adds up to half as many.
+        effort: Multiplies the work in a task, which is about 15 ms at 1, or four times that on a
+            large problem. Raise it for a cluster.
         frontier_bytes: The memory for open subproblems. Past it the search goes depth-first.
     """
 

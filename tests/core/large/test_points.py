@@ -50,6 +50,23 @@ def test_the_proof_is_that_of_the_matrix(method):
     assert result.value == pytest.approx(expected.value, rel=1e-9)
 
 
+@pytest.mark.parametrize("options", [{}, {"unserved": 1e15}])
+@pytest.mark.parametrize("has_excluded_site", [False, True])
+def test_a_far_client_does_not_count_towards_the_tolerance(options, has_excluded_site):
+    rng = np.random.default_rng(0)
+    near, sites, far = rng.random((200, 2)), rng.random((60, 2)), [[0, 1e14]]
+    sites[:, 1] = 0
+    others = FacilityLocation.from_points(near, sites=sites)
+    with as_if_large():
+        objective = FacilityLocation.from_points(
+            np.vstack([near, far]),
+            sites=np.vstack([sites, far]) if has_excluded_site else sites,
+            **options,
+        )
+        result = subcut.maximize(objective, 8, exclude=[60] * has_excluded_site)
+    assert others(result.subset) == pytest.approx(subcut.maximize(others, 8).value, rel=1e-9)
+
+
 def test_sixty_thousand_points_need_no_matrix():
     points = np.random.default_rng(0).random((60_000, 2))
     tracemalloc.start()

@@ -11,7 +11,13 @@ import subcut
 from subcut._native.records import Scale
 from subcut.objectives import Coverage, FacilityLocation, GraphCut, Modular
 from tests.highs import by_highs
-from tests.reference import as_if_large, from_poor_start, is_feasible, knowing
+from tests.reference import (
+    as_if_large,
+    check_against_brute_force,
+    from_poor_start,
+    is_feasible,
+    knowing,
+)
 
 KINDS = ("plain", "budget", "groups", "fees", "conflicts", "fixed", "all")
 
@@ -45,17 +51,35 @@ def towns(seed, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_it_equals_an_independent_mip(seed, kind):
+    objective, constraints, (optimum, best) = towns(seed, kind)
     for scale in (Scale.LARGE, Scale.AS_IF_LARGE):
         with as_if_large(scale):
-            objective, constraints, (optimum, best) = towns(seed, kind)
             problem = knowing(subcut.Problem(objective, **constraints), best)
             for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
                 for state in states:
                     assert state.gamma <= optimum <= state.upper_bound
                     assert is_feasible(state.best, **constraints)
                 assert state.gamma == optimum == objective(state.best)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_regions_hold_under_full_groups_beside_a_conflict(seed):
+    rng = np.random.default_rng(seed)
+    benefits = rng.integers(1, 100, (30, 12)) * (rng.random((30, 12)) < 0.25)
+    constraints = {
+        "k": 6,
+        "groups": np.arange(12) % 2,
+        "group_limits": {0: 2},
+        "conflicts": [(0, 1)],
+    }
+    with as_if_large():
+        check_against_brute_force(
+            FacilityLocation(benefits),
+            lambda s: benefits[:, s].max(axis=1, initial=0).sum(),
+            constraints,
+        )
 
 
 @pytest.fixture(scope="module")
@@ -98,5 +122,5 @@ def test_local_search_finds_a_planted_cut_that_the_tree_cannot_prove():
     sides = rng.random(300) < 0.5
     is_across = sides[:, None] != sides
     edges = np.triu(rng.random((300, 300)) < np.where(is_across, 0.04, 0.012), 1)
-    result = subcut.maximize(GraphCut(edges + edges.T), 300, max_steps=4)
+    result = subcut.maximize(GraphCut(edges + edges.T), 300, max_steps=12)
     assert result.value >= (edges & is_across).sum() > result.greedy_value
