@@ -109,7 +109,8 @@ def reach_of(given: Input, instance: Instance) -> Reach:
 def _require_reachable(instance: Instance, target: float) -> None:
     objective, sign = instance.objective, -1 if instance.is_cost else 1
     everything = range(objective.n)
-    if (most := objective(everything)) >= target:
+    # If a client has no site at all, asking for less is no remedy, and `fewest` names one that is.
+    if (most := objective(everything)) >= target or most == -math.inf:
         return
     fault = f"all {instance.noun}s together give {terminal.number(sign * most)}"
     if isinstance(objective, FacilityLocation | Coverage) and (

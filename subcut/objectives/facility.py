@@ -216,6 +216,8 @@ class FacilityLocation(SetFunction):
     @classmethod
     def _of(cls, recipe: Recipe, labels: Labels | None, caveats: Caveats, roster: Roster) -> Self:
         objective = cls.__new__(cls)
+        if roster.kind == "distance":
+            caveats = attrs.evolve(caveats, needs_a_pick=roster.unserved == math.inf)
         SetFunction.__init__(objective, recipe, labels, caveats=caveats, roster=roster)
         return objective
 

@@ -14,14 +14,14 @@ from subcut.core.fewest.search import TargetSearch
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.state import Method, Services, State
 from subcut.core.stop import Stopped
-from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
-from subcut.objectives._input.matrix import VectorLike
-from subcut.objectives.base import as_set_function
+from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Keyword
+from subcut.objectives._input.align import Weights, aligned
+from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
-from subcut.run.result import Status
+from subcut.run.result import Status, unreached_error
 from subcut.solvers import resolve_solver
 
 
@@ -34,7 +34,7 @@ class FewestResult:
     labels: tuple[Hashable, ...] | None
     """The same items by name; None when the input had no names."""
     value: float
-    """The objective at `subset`."""
+    """The objective at `subset`; −inf if the run was stopped with a client out of reach."""
     reached: bool
     """Whether `value` reaches the target. False only if the run was stopped before any set did."""
     count: int
@@ -55,7 +55,7 @@ def fewest(
     objective: Objective,
     target: float,
     *,
-    costs: VectorLike | None = None,
+    costs: Weights | None = None,
     include: Items | None = None,
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
@@ -85,7 +85,8 @@ def fewest(
             "objective", "is not monotone", (*remedy, Keyword("monotone", True))
         )
     target = _read_target(target)
-    prices = None if costs is None else _checks.vector("costs", costs, length=function.n, low=0.0)
+    listed = aligned("costs", costs, function.labels, function.n)
+    prices = None if costs is None else _checks.vector("costs", listed, length=function.n, low=0.0)
     constraints = read_constraints(
         function,
         k=function.n,
@@ -116,13 +117,17 @@ def fewest(
     except (Stopped, KeyboardInterrupt) as stop:
         if not search.is_proved:
             status = Status.TIME_LIMIT if isinstance(stop, Stopped) else Status.INTERRUPTED
-    subset, names = search.best.subset, function.labels
+    subset, names, caveats = search.best.subset, function.labels, function._caveats
+    if status is Status.OPTIMAL and not search.best.reaches:
+        raise _out_of_reach(function, target, search)
+    # For its warning about a truncated value.
+    caveats.review(function._recipe, subset, search.best.value)
     cost = float(len(subset)) if prices is None else math.fsum(prices[list(subset)].tolist())
     is_met = search.best.reaches and search.lowest >= search.best.price
     return FewestResult(
         subset=subset,
         labels=None if names is None else tuple(names[item] for item in subset),
-        value=search.best.value,
+        value=caveats.true_value(search.best.value),
         reached=search.best.reaches,
         count=len(subset),
         cost=cost,
@@ -131,6 +136,21 @@ def fewest(
         assumptions=function.assumptions,
         violations=search.violations,
     )
+
+
+def _out_of_reach(function: SetFunction, target: float, search: TargetSearch) -> InfeasibleError:
+    best, caveats = search.best, function._caveats
+    value, most = caveats.true_value(best.value), caveats.true_bound(search.most)
+    if not best.subset and caveats.needs_a_pick:
+        return InfeasibleError.about(None, "the constraints allow no site at all", "relax them")
+    if most == -math.inf:
+        left_over = caveats.review(function._recipe, best.subset, best.value)
+        return unreached_error(left_over, True, Status.OPTIMAL)
+    fault = f"the most that a feasible set reaches is {value}"
+    if most > value:
+        fault = f"no feasible set passes {most}" + f" (one reaches {value})" * (value > -math.inf)
+    remedy = "lower it, or relax the constraints"
+    return InfeasibleError.about("target", f"is {target}, but {fault}", remedy)
 
 
 def _read_target(target: object) -> float:

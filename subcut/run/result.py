@@ -74,8 +74,8 @@ def result_of(problem: Problem, state: State, status: Status) -> Result:
     names, caveats = problem.objective.labels, problem.objective._caveats
     if left_over := caveats.review(problem.objective._recipe, state.best, state.gamma):
         is_proved = state.upper_bound < caveats.least_value and not state.violations
-        raise _unreached(left_over, is_proved, status)
-    upper_bound = max(state.gamma, min(state.upper_bound, caveats.most_value))
+        raise unreached_error(left_over, is_proved, status)
+    upper_bound = max(state.gamma, caveats.true_bound(state.upper_bound))
     return Result(
         subset=state.best,
         labels=None if names is None else tuple(names[item] for item in state.best),
@@ -90,7 +90,7 @@ def result_of(problem: Problem, state: State, status: Status) -> Result:
     )
 
 
-def _unreached(clients: Labels, is_proved: bool, status: Status) -> InfeasibleError:
+def unreached_error(clients: Labels, is_proved: bool, status: Status) -> InfeasibleError:
     left = f"the client{'s' * (len(clients) > 1)} {some_of(clients)} out of reach"
     remedy: tuple[Part, ...]
     if is_proved:

@@ -235,6 +235,17 @@ def test_rounding_below_zero_is_no_negative_distance(shell):
     assert shell.json("p-median", shell.write("data", "-2e-16,1\n2,0\n"), "-k", 1)["value"] == -1
 
 
+def test_the_fewest_sites_reach_every_client(shell):
+    flags = "p-median", shell.write("apart", "c,A,B\np,1,inf\nq,inf,2\n"), "--reach"
+    answer = shell.json(*flags, 1000)
+    assert (answer["count"], answer["value"]) == (2, -3)
+    assert "the client 'q' out of reach" in shell.error(*flags, 5, "--exclude", "B")
+    shell.write("apart", "c,A,B\np,1,3\nq,inf,inf\n")
+    assert "the client 'q' out of reach" in shell.error(*flags, 5)
+    shell.write("apart", "c,A,B\np,1,3\nq,5,2\n")
+    assert shell.json(*flags, 1000)["labels"] == ["B"]
+
+
 def test_the_fewest_sites(files):
     flags = "homes", "--sites", "places", "--weights", "people"
     fewest = next(k for k in range(1, 6) if best(covered(6), 5, k) == PEOPLE.sum())

@@ -6,6 +6,7 @@ import math
 import zlib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import subcut
@@ -22,6 +23,8 @@ def check_fewest(rng, objective, method="branch"):
     constraints = random_constraints(rng, n, kinds)
     del constraints["k"]
     values = {subset: objective(subset) for subset in feasible_sets(n, **constraints)}
+    if objective._caveats.needs_a_pick:
+        values.pop((), None)
     if not values:
         return
     whole = rng.integers(0, 6, n)
@@ -87,6 +90,69 @@ def test_distances_have_a_negative_target():
     f = FacilityLocation.from_distances([[0, 4, 9], [4, 0, 5], [9, 5, 0]], labels=list("abc"))
     assert subcut.fewest(f, -9).labels == ("b",)
     assert [subcut.fewest(f, target).count for target in (-8.5, -4, -3, 0)] == [2, 2, 3, 3]
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_distances_against_their_definition(seed):
+    rng = np.random.default_rng(seed)
+    unit = rng.choice([1, 0.01, math.pi, 1e9])
+    distances, weights = rng.integers(0, 30, (6, 5)) * unit, rng.integers(0, 4, 6)
+    distances[rng.random((6, 5)) < rng.choice([0, 0.2, 0.6])] = math.inf
+    unserved = rng.choice([None, None, 40 * unit])
+    objective = FacilityLocation.from_distances(distances, weights, unserved=unserved)
+    factor, bonus = 1, np.zeros(5)
+    if rng.random() < 0.5:
+        factor, bonus = 3, rng.integers(0, rng.choice([1, 9, 10**5]), 5) * unit
+        objective = Modular(bonus) + 2 * (objective + 0.5 * objective)
+    kinds = [kind for kind in ("include", "exclude", "groups", "conflicts") if rng.random() < 0.3]
+    constraints = random_constraints(rng, 5, kinds)
+    del constraints["k"]
+    costs = [None, rng.integers(0, 4, 5), rng.random(5)][rng.integers(3)]
+
+    def value(subset):
+        nearest = distances[:, list(subset)].min(axis=1, initial=unserved or math.inf)
+        if math.inf in nearest:
+            return -math.inf
+        return bonus[list(subset)].sum() - factor * (nearest @ weights)
+
+    values = {subset: value(subset) for subset in feasible_sets(5, **constraints)}
+    levels = [level for level in values.values() if level > -math.inf]
+    for target in (-1e30, rng.choice(levels or [0]) - unit / 2, max(levels, default=0) + unit / 2):
+        enough = [list(subset) for subset in values if values[subset] >= target]
+        if not enough:
+            with pytest.raises(subcut.InfeasibleError, match=r"^(?!.*inf)") as caught:
+                subcut.fewest(objective, target, costs=costs, **constraints)
+            assert not (levels and caught.value.clients)
+            continue
+        result = subcut.fewest(objective, target, costs=costs, **constraints)
+        least = min(len(subset) if costs is None else costs[subset].sum() for subset in enough)
+        assert (result.status, result.reached) == (subcut.Status.OPTIMAL, True)
+        assert (result.cost, result.lower_bound) == pytest.approx((least, least), rel=1e-11)
+        assert list(result.subset) in enough
+        assert result.value == pytest.approx(values[result.subset], abs=1e-9 * unit)
+
+
+def test_a_loose_target_takes_the_best_single_site():
+    assert subcut.fewest(FacilityLocation.from_points([[0], [1], [3]]), -99).subset == (1,)
+
+
+def test_a_stopped_run_shows_no_stand_in(monkeypatch):
+    monkeypatch.setattr("subcut.run.limits._GRACE_SECONDS", 0)
+    f = FacilityLocation.from_distances([[1, math.inf], [math.inf, 2]])
+    result = subcut.fewest(f, -1000, time_limit=0)
+    assert (result.value, result.reached) == (-math.inf, False)
+
+
+def test_a_truncated_value_comes_with_a_warning():
+    f = FacilityLocation.from_points([[0], [1], [9]], neighbors=1)
+    with pytest.warns(UserWarning, match="cuts it to 0,"):
+        subcut.fewest(f, -1)
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_costs_are_matched_by_label(form):
+    f = Modular([1, 1], labels=["a", "b"])
+    assert subcut.fewest(f, 1, costs=form({"b": 1, "a": 5})).labels == ("b",)
 
 
 def test_an_unreachable_target_is_told_what_can_be_reached():

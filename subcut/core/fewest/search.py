@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Subset
+from subcut._native import engine
 from subcut._native.records import Watch
 from subcut.core import start, stepping
 from subcut.core.constraints import Constraints, with_limit
@@ -15,7 +16,6 @@ from subcut.core.fewest.prices import prices_of
 from subcut.core.model import finest_tolerance, model_of, rounding_of
 from subcut.core.problem import Problem, problem_with
 from subcut.core.state import Method, Services, State
-from subcut.errors import InfeasibleError
 from subcut.objectives.base import SetFunction
 
 # A solve that only serves the early lower bound is given up after this many steps,
@@ -38,7 +38,10 @@ class Found:
 
 
 class TargetSearch:
-    """However `run` ends, `best` is feasible and no set under `lowest` reaches the target."""
+    """However `run` ends, `best` is feasible and no set under `lowest` reaches the target.
+
+    Values are the recipe's, stand-ins and all, which tell how near a set is to reaching everyone.
+    """
 
     def __init__(
         self,
@@ -51,15 +54,19 @@ class TargetSearch:
         lend: Callable[[Problem], contextlib.AbstractContextManager[Services]],
         watch: Watch,
     ) -> None:
-        self._objective, self._target, self._constraints = objective, target, constraints
+        self._objective, self._constraints = objective, constraints
+        # However low the target, a set that leaves out a client must miss it.
+        self._target = max(target, objective._caveats.least_value)
         self._method, self._lend, self._watch = method, lend, watch
         self._has_costs = costs is not None
         self.prices = prices_of(costs, objective.n)
         self.lowest = self.prices.of(constraints.include)
         self.violations = 0
-        value = objective(constraints.include)
+        # No feasible set is worth more. Set once the target is shown to be out of reach.
+        self.most = math.inf
         # The cheapest set that reaches the target, or until there is one the most valuable.
-        self.best = Found(constraints.include, value, self.lowest, self._reaches(value))
+        self.best = Found(constraints.include, -math.inf, self.lowest, reaches=False)
+        self._offer(constraints.include, self._unwatched_value(constraints.include))
 
     @property
     def is_proved(self) -> bool:
@@ -67,13 +74,34 @@ class TargetSearch:
         return self.best.reaches and self.lowest >= self.prices.above(cheaper)
 
     def run(self) -> None:
+        """Ends with a proof: that `best` is the cheapest, or that no set reaches the target."""
+        if self._is_void(self.best.subset) and not self._pick_one():
+            return
         if not self.best.reaches:
             self._reach()
+            if not self.best.reaches:
+                return
             self._drop_needless()
         self._raise_the_bound()
         # From above, so that of the hard solves, which find no set, only one is needed.
         while not self.is_proved:
             self._decide(self.prices.below(self.best.price))
+
+    def _pick_one(self) -> bool:
+        """Settles every target that the empty set only seems to reach. False if none is allowed."""
+        singles = ((item,) for item in self._cheapest_first())
+        single = next((one for one in singles if not self._constraints.breach(one)), None)
+        if single is None:
+            return False
+        self.lowest = self.prices.of(single)
+        if self._offer(single, self._unwatched_value(single)):
+            # Another item of that price may be worth more.
+            self._try_greedy(self.lowest)
+        return True
+
+    def _cheapest_first(self) -> list[int]:
+        free = self._constraints.rules.free
+        return list(free[np.argsort(self.prices.each[free])].tolist())
 
     def _reach(self) -> None:
         """Find a first set. The limits grow, since a large set can be dear to evaluate."""
@@ -82,17 +110,12 @@ class TargetSearch:
             if self.best.reaches:
                 return
         state = self._decide(limit)
-        if self.best.reaches:
-            return
-        most = f"the most that a feasible set reaches is {self.best.value}"
-        if not state.done and state.upper_bound > self.best.value:
-            most = f"no feasible set passes {state.upper_bound} (one reaches {self.best.value})"
-        fault = f"is {self._target}, but {most}"
-        raise InfeasibleError.about("target", fault, "lower it, or relax the constraints")
+        if not self.best.reaches:
+            self.most = self.best.value if state.done else state.upper_bound
 
     def _growing_limits(self) -> Iterator[float]:
         rules, size_limit = self._constraints.rules, self._objective._size_limit
-        cheapest = rules.free[np.argsort(self.prices.each[rules.free])].tolist()
+        cheapest = self._cheapest_first()
         counts = {len(cheapest), *(2**power for power in range(len(cheapest).bit_length()))}
         if size_limit is not None:
             counts.add(size_limit.size - len(rules.included))
@@ -196,13 +219,21 @@ class TargetSearch:
 
     def _value(self, subset: Subset) -> float:
         self._watch()
-        return self._objective(subset)
+        return self._unwatched_value(subset)
+
+    def _unwatched_value(self, subset: Subset) -> float:
+        self._objective._check_size("subset", len(subset))
+        return engine.value(self._objective._recipe, tuple(sorted(subset)))
+
+    def _is_void(self, subset: Subset) -> bool:
+        return not subset and self._objective._caveats.needs_a_pick
 
     def _offer(self, subset: Subset, value: float, *, is_tie: bool = False) -> bool:
         """Keep a feasible set if it is the best so far. Returns whether it reaches the target."""
         reaches = is_tie or self._reaches(value)
         found = Found(tuple(sorted(subset)), value, self.prices.of(subset), reaches)
-        self.best = max(self.best, found, key=Found.merit)
+        if not self._is_void(subset):
+            self.best = max(self.best, found, key=Found.merit)
         return reaches
 
     def _note_bound(self, limit: float, gamma: float, upper_bound: float) -> bool:

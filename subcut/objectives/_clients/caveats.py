@@ -47,12 +47,12 @@ class Truncation:
     unserved: float
 
     def review(self, recipe: Recipe, subset: Subset) -> None:
-        if not subset:
+        if not subset and self.unserved == math.inf:
             return
         nearest = np.full(self.space.m, self.unserved)
         for item in subset:
             np.minimum(nearest, self.space.distances(np.array([item]))[0], out=nearest)
-        cost, counted = float((nearest * self.weights).sum()), -engine.value(recipe, subset)
+        cost, counted = float((nearest * self.weights).sum()), 0.0 - engine.value(recipe, subset)
         if cost > counted * (1 + 1e-9):
             _checks.warn(
                 f"the pick's true cost is {cost:,.10g}, but neighbors cuts it to {counted:,.10g}, "
@@ -68,10 +68,15 @@ class Caveats:
     least_value: float = -math.inf
     # No set is worth more. An early bound of the engine's can be higher, by some stand-ins.
     most_value: float = math.inf
+    # The empty set serves nobody, though the recipe charges each client only its farthest site.
+    needs_a_pick: bool = False
 
     def true_value(self, value: float) -> float:
         """A value of the recipe's, as the user may see it."""
         return -math.inf if value < self.least_value else value
+
+    def true_bound(self, bound: float) -> float:
+        return self.true_value(min(bound, self.most_value))
 
     def review(self, recipe: Recipe, subset: Subset, value: float) -> Labels:
         """The clients that a run's pick leaves out of reach. Warns if `value` is truncated."""
@@ -104,7 +109,8 @@ def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple
         offset += count
     strict = {at: caveat for at, caveat in caveats.items() if isinstance(caveat, MustReach)}
     if not strict:
-        return recipe, Caveats(tuple(caveats.items()))
+        needs_a_pick = any(own.needs_a_pick for _, own in parts)
+        return recipe, Caveats(tuple(caveats.items()), needs_a_pick=needs_a_pick)
     terms, low, high, size = list(recipe.terms), 0.0, 0.0, 0.0
     for at, (factor, part) in enumerate(terms):
         least, most = (-strict[at].dearest, 0.0) if at in strict else _value_range(part)
@@ -123,7 +129,8 @@ def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple
             strict[at] = attrs.evolve(caveat, stand_in=stand_in)
     best_unreached = high - min(terms[at][0] * caveat.stand_in for at, caveat in strict.items())
     least_value, most_value = (low + best_unreached) / 2, high + 1e-9 * size
-    return SumRecipe.of(terms), Caveats(tuple((caveats | strict).items()), least_value, most_value)
+    listed = tuple((caveats | strict).items())
+    return SumRecipe.of(terms), Caveats(listed, least_value, most_value, needs_a_pick=True)
 
 
 def _doubled_past(number: float, goal: float) -> float:
