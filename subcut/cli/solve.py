@@ -1,6 +1,5 @@
 """`subcut solve`."""
 
-import math
 import os
 import time
 from pathlib import Path
@@ -104,13 +103,10 @@ def _maximize(
     progress: Progress,
     steps: list[picture.Step],
 ) -> Result:
-    progress.as_cost = instance.is_cost
+    progress.as_cost, progress.caveats = instance.is_cost, instance.objective._caveats
 
     def observe(state: State) -> None:
-        if math.isfinite(instance.true_value(state.gamma)):
-            progress.observe(state)
-        else:
-            progress.phase = "searching for a pick that reaches every client"
+        progress.observe(state)
         if options.plot:
             steps.append(picture.step_of(state, instance))
 

@@ -34,6 +34,9 @@ def drive(
         if state is None:
             state = stepping.first_state(problem, method, log, services.watch)
         while (status := _review(state, steps, limits, observers)) is None:
+            if state.upper_bound < problem.objective._caveats.least_value and not state.violations:
+                # No pick reaches every client, so which of them is the least bad does not matter.
+                return result_of(problem, state, Status.OPTIMAL)
             state = stepping.next_state(problem, state, services)
             steps += 1
     except (Stopped, KeyboardInterrupt) as stop:

@@ -137,7 +137,8 @@ def maximize(
             observers.append(stack.enter_context(recording).observe)
             solve = recording.listening_to(solve)
         if _checks.flag("progress", progress):
-            observers.append(stack.enter_context(Progress("greedy start")).observe)
+            line = Progress("greedy start", caveats=problem.objective._caveats)
+            observers.append(stack.enter_context(line).observe)
         if callback is not None:
             observers.append(callback)
         services = Services(solve, watch, run_tasks)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Self, TextIO
 
 from subcut.core.state import State
+from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats
 from subcut.run.result import relative_gap
 
 # Shorter runs draw no live line.
@@ -25,11 +26,15 @@ class Progress:
     Args:
         as_cost: Show the negated values, for an objective that is minus a cost.
         keep: Leave the last line standing.
+        caveats: Those of the objective, whose stand-ins are never shown.
     """
 
-    def __init__(self, phase: str, *, as_cost: bool = False, keep: bool = True) -> None:
+    def __init__(
+        self, phase: str, *, as_cost: bool = False, keep: bool = True, caveats: Caveats = NO_CAVEATS
+    ) -> None:
         self.phase = phase
         self.as_cost = as_cost
+        self.caveats = caveats
         self._keep = keep
         self._state: State | None = None
         self._began = time.monotonic()
@@ -54,9 +59,11 @@ class Progress:
         elapsed, state = f"{time.monotonic() - self._began:.1f} s", self._state
         if state is None:
             return f"{elapsed}  {self.phase}"
-        sign = -1 if self.as_cost else 1
-        best, bound = sign * state.gamma + 0.0, sign * state.upper_bound + 0.0
-        gap = percent(relative_gap(state.gamma, state.upper_bound))
+        if state.gamma < self.caveats.least_value:
+            return f"{elapsed}  step {state.iteration}  no pick yet that reaches every client"
+        sign, most = -1 if self.as_cost else 1, self.caveats.true_bound(state.upper_bound)
+        best, bound = sign * state.gamma + 0.0, sign * most + 0.0
+        gap = percent(relative_gap(state.gamma, most))
         return f"{elapsed}  step {state.iteration}  best {best:.7g}  bound {bound:.7g}  gap {gap}"
 
     def _run(self) -> None:

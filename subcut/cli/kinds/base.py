@@ -39,7 +39,7 @@ class Instance:
 
     def true_value(self, value: float) -> float:
         """A state's value or bound: −inf where it rests on a client that is out of reach."""
-        return self.objective._caveats.true_value(value)
+        return self.objective._caveats.true_bound(value)
 
     @property
     def unit(self) -> str:

@@ -94,6 +94,29 @@ def test_a_limit_before_any_pick_reaches_everyone():
     assert caught.value.interrupted
 
 
+def test_a_run_ends_as_soon_as_no_pick_can_reach_everyone():
+    is_near = np.random.default_rng(0).random((300, 100)) < 0.05
+    assert np.sort(is_near.sum(axis=0))[-10:].sum() < 300
+    objective, states = FacilityLocation.from_distances(np.where(is_near, 1.0, inf)), []
+    with pytest.raises(subcut.InfeasibleError, match="no allowed pick") as caught:
+        subcut.maximize(objective, 10, callback=states.append)
+    assert caught.value.clients
+    assert [state.done for state in states] == [False]
+
+
+def test_progress_shows_no_stand_in(capsys):
+    objective = FacilityLocation.from_distances(TRAP)
+    with pytest.raises(subcut.InfeasibleError):
+        subcut.maximize(objective, 1, progress=True)
+    assert capsys.readouterr().err.endswith("no pick yet that reaches every client\n")
+    rng = np.random.default_rng(1)
+    distances = np.where(rng.random((40, 30)) < 0.3, rng.random((40, 30)), inf)
+    objective = FacilityLocation.from_distances(distances)
+    result = subcut.maximize(objective, 6, max_steps=0, progress=True)
+    assert result.upper_bound <= 0
+    assert f"bound {result.upper_bound:.7g} " in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_an_assignment_agrees_with_its_definition(seed, monkeypatch):
     monkeypatch.setattr(roster, "_SMALL", seed % 2 * 1000)
