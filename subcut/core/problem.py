@@ -11,7 +11,7 @@ from subcut._native import engine
 from subcut._native.records import Model, Watch
 from subcut.core.constraints import Constraints, read_constraints
 from subcut.core.model import Incumbent, model_of
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
 
@@ -56,7 +56,7 @@ class Problem:
         k: int | None = None,
         *,
         min_size: int = 0,
-        costs: VectorLike | None = None,
+        costs: Weights | None = None,
         budget: float | None = None,
         include: Items | None = None,
         exclude: Items | None = None,

@@ -10,7 +10,7 @@ from subcut.core.branch.rounds import Branch
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 from subcut.objectives.protocol import Objective
 from subcut.run.keywords import ConstraintKeywords, problem_from
 from subcut.run.limits import Limits
@@ -32,7 +32,7 @@ def greedy(
     k: int | None = None,
     *,
     min_size: int = 0,
-    costs: VectorLike | None = None,
+    costs: Weights | None = None,
     budget: float | None = None,
     include: Items | None = None,
     exclude: Items | None = None,

@@ -5,12 +5,12 @@ from typing import Any, TypedDict
 
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.errors import ArgumentError
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 
 
 class ConstraintKeywords(TypedDict, total=False):
     min_size: int
-    costs: VectorLike | None
+    costs: Weights | None
     budget: float | None
     include: Items | None
     exclude: Items | None

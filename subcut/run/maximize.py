@@ -14,7 +14,7 @@ from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 from subcut.objectives.protocol import Objective
 from subcut.run.driver import Observer, drive
 from subcut.run.keywords import ConstraintKeywords, problem_from
@@ -59,7 +59,7 @@ def maximize(
     k: int | None = None,
     *,
     min_size: int = 0,
-    costs: VectorLike | None = None,
+    costs: Weights | None = None,
     budget: float | None = None,
     include: Items | None = None,
     exclude: Items | None = None,

@@ -83,3 +83,10 @@ except subcut.ArgumentError as error:
     assert_type(error.argument, str | None)
     assert_type(error.place, tuple[int, ...])
     assert_type(error.remedy, str | None)
+
+shops = Modular([3.0, 2.0, 2.0], labels=["a", "b", "c"])
+rents, towns = {"c": 1, "b": 1, "a": 3}, {"c": "York", "b": "Hull", "a": "Hull"}
+assert subcut.maximize(shops, costs=rents, budget=2).labels == ("b", "c")
+assert subcut.greedy(shops, costs=rents, budget=2).labels == ("b", "c")
+assert subcut.Problem(shops, costs=rents, budget=2, groups=towns, group_limits={"Hull": 1}).n == 3
+assert subcut.fewest(shops, 3, costs=rents, groups=towns, group_limits={"Hull": 1}).cost == 2
