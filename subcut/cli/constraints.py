@@ -13,13 +13,14 @@ from subcut.cli import geography, terminal, wording
 from subcut.cli.inputs import Input
 from subcut.cli.kinds.base import Instance
 from subcut.cli.options import FACTS, FLAGS, Options
-from subcut.core.problem import Problem
+from subcut.core.problem import Problem, watched_problem
 from subcut.errors import ArgumentError, InfeasibleError
 from subcut.io.numerals import is_whole
 from subcut.io.options import quoted
 from subcut.io.table import suggestion
 from subcut.objectives import Coverage, FacilityLocation
 from subcut.objectives._input.labels import some_of
+from subcut.run.limits import Limits
 
 # `fewest` has no use for these.
 _NOT_WITH_REACH = (
@@ -72,9 +73,10 @@ def problem_of(given: Input, instance: Instance) -> Problem:
     if min_size is None and instance.exactly_k and k is not None:
         min_size = min(k, n - len(rules["exclude"]))
         given.notes.remarks.append(f"Exactly {min_size} are picked; --min-size allows fewer.")
+    watch = Limits(time_limit=options.time_limit).watch
     with wording.naming(instance.noun, instance.names):
-        return Problem(
-            instance.objective, k, min_size=min_size or 0, budget=options.budget, **rules
+        return watched_problem(
+            instance.objective, watch, k=k, min_size=min_size or 0, budget=options.budget, **rules
         )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subcut._checks import Indices, Subset
 from subcut._native import engine
-from subcut._native.records import Conflicts, Model, Precision, Rules, Subproblem
+from subcut._native.records import Conflicts, Model, Precision, Rules, Subproblem, Watch
 from subcut.core.items import resolve_pairs
 from subcut.errors import ArgumentError, Item, Keyword
 from subcut.objectives.base import SetFunction
@@ -78,7 +78,7 @@ def covering_cliques(conflicts: Conflicts, items: Indices) -> Iterator[NDArray[n
             yield clique
 
 
-def find_feasible(rules: Rules, conflicts: Conflicts) -> Subset | None:
+def find_feasible(rules: Rules, conflicts: Conflicts, watch: Watch | None) -> Subset | None:
     """A set of `min_size` items that meets the rules, or None if there is none.
 
     This is NP-hard. Branch search decides it, led by an objective that prefers items of few rivals,
@@ -98,4 +98,6 @@ def find_feasible(rules: Rules, conflicts: Conflicts) -> Subset | None:
         if outcome.best is not None:
             return outcome.best
         stack += reversed(outcome.remaining)
+        if stack and watch is not None:
+            watch()
     return None

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Subset
-from subcut._native.records import Conflicts, Rules
+from subcut._native.records import Conflicts, Rules, Watch
 from subcut.core.conflicts import find_feasible, first_clash, read_conflicts
 from subcut.core.items import resolve_items
+from subcut.core.stop import Stopped
 from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Item, Keyword, Part
 from subcut.objectives._input.align import aligned
 from subcut.objectives.base import SetFunction
@@ -139,6 +140,7 @@ def read_constraints(
     groups: object,
     group_limits: object,
     conflicts: object,
+    watch: Watch | None = None,
 ) -> Constraints:
     n = objective.n
     _check_pair("costs", costs, "budget", budget)
@@ -185,7 +187,7 @@ def read_constraints(
     )
     _check_feasible(constraints)
     if graph:
-        constraints = attrs.evolve(constraints, witness=_witness(constraints, graph))
+        constraints = attrs.evolve(constraints, witness=_witness(constraints, graph, watch))
     return _with_largest_size(constraints)
 
 
@@ -278,13 +280,24 @@ def _check_feasible(constraints: Constraints) -> None:
         raise InfeasibleError.about(None, fault, "relax one of them")
 
 
-def _witness(constraints: Constraints, conflicts: Conflicts) -> Subset:
+def _witness(constraints: Constraints, conflicts: Conflicts, watch: Watch | None) -> Subset:
     least = constraints.min_size
     first_fit = constraints.completion(constraints.include, least)
     if constraints.breach(first_fit) is None:
         return first_fit
-    if (found := find_feasible(constraints.rules, conflicts)) is not None:
-        return found
+    try:
+        if (found := find_feasible(constraints.rules, conflicts, watch)) is not None:
+            return found
+    except Stopped:
+        late = (
+            f"is {least}, and ",
+            Keyword("time_limit"),
+            " ran out before that many items free of ",
+        )
+        unsettled = *late, Keyword("conflicts"), " were found or ruled out"
+        error = InfeasibleError.about("min_size", unsettled, "lower it, or allow more time")
+        error.proved = False
+        raise error from None
     fault: list[Part] = [f"is {least}, but no {least} items are free of ", Keyword("conflicts")]
     others = {
         "include": constraints.include,

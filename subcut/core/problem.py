@@ -77,8 +77,7 @@ class Problem:
             group_limits=group_limits,
             conflicts=conflicts,
         )
-        function._check_size("k", constraints.rules.max_size)
-        model = model_of(function._recipe, constraints.rules)
+        model = _checked_model(function, constraints)
         fingerprint = _fingerprint(function._fingerprint, constraints)
         self.__attrs_init__(function, constraints, fingerprint, model)
 
@@ -91,6 +90,18 @@ class Problem:
     def k(self) -> int:
         """The most items to pick, at most n."""
         return self.constraints.k
+
+
+def watched_problem(objective: Objective, watch: Watch, **keywords: object) -> Problem:
+    """`Problem`, given all its keywords. `watch` can end the search for a first feasible set."""
+    function = as_set_function(objective)
+    constraints = read_constraints(function, watch=watch, **keywords)
+    return problem_with(function, constraints, _checked_model(function, constraints))
+
+
+def _checked_model(objective: SetFunction, constraints: Constraints) -> Model:
+    objective._check_size("k", constraints.rules.max_size)
+    return model_of(objective._recipe, constraints.rules)
 
 
 def problem_with(objective: SetFunction, constraints: Constraints, model: Model) -> Problem:

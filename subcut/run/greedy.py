@@ -47,7 +47,7 @@ def greedy(
     Ties go to the lowest index. The result has a valid upper bound and the order of the picks.
     """
     limits = Limits(time_limit=time_limit)
-    problem = problem_from(locals())
+    problem = problem_from(locals(), limits.watch)
     log = start.StartLog()
     status = Status.GREEDY
     try:

@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypedDict
 
-from subcut.core.problem import GroupLimits, Items, Pairs, Problem
+from subcut._native.records import Watch
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem, watched_problem
 from subcut.errors import ArgumentError
 from subcut.objectives._input.align import Weights
 
@@ -19,12 +20,12 @@ class ConstraintKeywords(TypedDict, total=False):
     conflicts: Pairs | None
 
 
-def problem_from(arguments: Mapping[str, Any]) -> Problem:
+def problem_from(arguments: Mapping[str, Any], watch: Watch) -> Problem:
     """From the arguments of a call, by name: `objective`, `k` and each of `ConstraintKeywords`."""
     objective = arguments["objective"]
     constraints = {name: arguments[name] for name in ("k", *ConstraintKeywords.__annotations__)}
     if not isinstance(objective, Problem):
-        return Problem(objective, **constraints)
+        return watched_problem(objective, watch, **constraints)
     for name, value in constraints.items():
         if value is not None and (name != "min_size" or value):
             reason = "was given, but a Problem holds its own constraints"

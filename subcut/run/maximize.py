@@ -103,7 +103,7 @@ def maximize(
             `Branch` with other options may be passed beside a state of branch search.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
-    problem = problem_from(locals())
+    problem = problem_from(locals(), limits.watch)
     if resume is None:
         chosen, log = resolve_method(method), stepping.start_log(problem, initial)
     else:

@@ -246,6 +246,12 @@ def test_the_fewest_sites_reach_every_client(shell):
     assert shell.json(*flags, 1000)["labels"] == ["B"]
 
 
+def test_a_time_limit_ends_the_search_for_enough_spaced_sites(shell):
+    shell.write("cloud", text(np.random.default_rng(0).random((600, 6)).round(3)))
+    flags = "--spacing", 0.5, "--min-size", 150, "--time-limit", 0
+    assert "--time-limit ran out" in shell.error("medoids", "cloud", *flags)
+
+
 def test_the_fewest_sites(files):
     flags = "homes", "--sites", "places", "--weights", "people"
     fewest = next(k for k in range(1, 6) if best(covered(6), 5, k) == PEOPLE.sum())

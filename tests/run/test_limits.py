@@ -5,7 +5,7 @@ import pytest
 
 import subcut
 from subcut import Status
-from subcut.objectives import FacilityLocation, from_callable
+from subcut.objectives import FacilityLocation, Modular, from_callable
 
 BENEFITS = np.random.default_rng(0).random((101, 100))
 PROBLEM = subcut.Problem(FacilityLocation(BENEFITS), 11)
@@ -110,3 +110,11 @@ def test_a_start_that_is_cut_short_returns_a_feasible_set_and_resumes(calls_allo
 def test_a_bad_option_is_named(options, message):
     with pytest.raises(subcut.SubcutError, match=message):
         subcut.maximize(PROBLEM, **options)
+
+
+@pytest.mark.parametrize("run", [subcut.maximize, subcut.greedy])
+def test_a_time_limit_ends_a_hopeless_search_for_min_size(run):
+    pairs = np.argwhere(np.triu(np.random.default_rng(0).random((600, 600)) < 0.05, 1))
+    with pytest.raises(subcut.InfeasibleError, match="time_limit ran out") as caught:
+        run(Modular(np.ones(600)), min_size=130, conflicts=pairs, time_limit=0)
+    assert (caught.value.argument, caught.value.proved) == ("min_size", False)
