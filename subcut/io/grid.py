@@ -65,6 +65,12 @@ class Rows:
         return cls.from_joined([row.line for row in kept], [row.joined for row in kept])
 
     @classmethod
+    def chained(cls, parts: list[Self]) -> Self:
+        joined = list(itertools.chain.from_iterable(part.joined for part in parts))
+        lines = np.concatenate([part.lines for part in parts])
+        return cls(lines, joined, np.concatenate([part.widths for part in parts]))
+
+    @classmethod
     def from_joined(cls, lines: Iterable[int], joined: list[str]) -> Self:
         """No text is empty, or ends in the joiner."""
         joiners = np.fromiter(map(str.count, joined, itertools.repeat(JOINER)), np.int64)

@@ -1,6 +1,7 @@
 """Every way of saving one table gives the same answer, and every bad file a plain message."""
 
 import bz2
+import csv
 import gzip
 import io
 import lzma
@@ -16,7 +17,9 @@ import scipy.io
 import scipy.sparse
 
 from subcut.io import limits
+from subcut.io.formats import delimited
 from subcut.io.numerals import parse_number
+from subcut.io.options import Notes, ReadOptions
 from tests.cli.samples import NUMBERS, OPTIMUM, SITES, rows, text
 
 CLEAN = text(rows())
@@ -317,3 +320,16 @@ def test_the_default_header_of_pandas_is_not_taken_for_a_point(shell):
 def test_names_that_look_alike_get_a_warning(shell):
     shell.write("roads", "from,to\nYork,Hull\nHull,YORK\n")
     assert "'York' and 'YORK'" in shell.run("solve", "max-cut", "roads").err
+
+
+@pytest.mark.parametrize("cells", [["a", "é", "12", "東京", "a b"], ["a", "", "x\ty", "\xa0b"]])
+def test_blocks_of_lines_are_split_as_the_csv_module_does(cells, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK_LINES", 3)
+    rng = np.random.default_rng(0)
+    lines = [",".join(["id", *rng.choice(cells, rng.integers(1, 5))]) for _ in range(200)]
+    grid = delimited.read_delimited("f", "\n".join(lines), ReadOptions(delimiter=","), Notes())
+    for row in grid.rows:
+        expected = [cell.strip() for cell in next(csv.reader([lines[row.line - 1]]))]
+        assert row.padded(len(expected)) == expected
+        assert row.width == len(row.cells)
+    assert grid.rows[-1].line == 200

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
 from subcut.errors import FormatError
 from subcut.io import limits
 from subcut.io.grid import BLANKS, JOINER, Grid, Row, Rows, grid_of, row_of, usual_width
@@ -18,6 +20,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment. ``` is a code fence.
 _COMMENT = re.compile(r"\s*(%|```|#(?!N/A|NV\b|#+[,;\t][-0-9]|[A-Z/0]+[!?]))")
 _SIMPLY_QUOTED = re.compile(r'"(?<![^\0\n]")[^"\0\n]*"(?![^\0\n])')
+_ORDINARY_BYTES = bytes(range(ord(" "), ord("~") + 1))
 _BLOCK_LINES = 1 << 12
 _SAMPLE_LINES = 40
 _SAMPLE_CHARACTERS = 1 << 17
@@ -49,30 +52,28 @@ def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> 
 
 
 def _rows(name: str, lines: list[str], delimiter: str, comments: list[Row]) -> Rows:
-    numbers: list[Sequence[int]] = []
-    joined: list[str] = []
+    parts: list[Rows] = []
     top = 0
     while block := lines[top : top + _BLOCK_LINES]:
         end = top + len(block)
-        if plain := _plain_rows(block, delimiter):
-            numbers.append(range(top + 1, end + 1))
-            joined += plain
+        if plain := _plain_rows(block, top + 1, delimiter):
+            parts.append(plain)
         else:
             # A quotation may run on into the next block.
             later = iter(range(end, len(lines)))
             more = ((i + 1, lines[i]) for i in later)
-            rows = list(_split(name, enumerate(block, top + 1), delimiter, comments, more))
-            numbers.append([row.line for row in rows])
-            joined += [row.joined for row in rows]
+            parts.append(
+                Rows.of(_split(name, enumerate(block, top + 1), delimiter, comments, more))
+            )
             end = next(later, len(lines))
         top = end
-    return Rows.from_joined(itertools.chain.from_iterable(numbers), joined)
+    return Rows.chained(parts)
 
 
-def _plain_rows(block: list[str], delimiter: str) -> list[str] | None:
+def _plain_rows(block: list[str], first: int, delimiter: str) -> Rows | None:
     """All the lines at once, if none is empty, padded, a comment or quoted in a way that counts."""
     text = "\n".join(["", *block, ""]).replace(delimiter, JOINER)
-    if any(mark in text for mark in ("\n#", "\n%", "\n`")):
+    if any(mark in text and f"\n{mark}" in text for mark in "#%`"):
         return None
     if '"' in text:
         if 2 * len(_SIMPLY_QUOTED.findall(text)) != text.count('"'):
@@ -80,12 +81,18 @@ def _plain_rows(block: list[str], delimiter: str) -> list[str] | None:
         text = text.replace('"', "")
     edges = text.replace("\n", JOINER)
     gaps = ("\0\0",) if delimiter == BLANKS else (" \0", "\0 ")
-    if any(gap in edges for gap in gaps) or not edges.replace(JOINER, "").isprintable():
+    # What is left is short: the ends of cells and rows, and any character that needs a look.
+    rest = text.encode(errors="surrogatepass").translate(None, _ORDINARY_BYTES)
+    unusual = rest.translate(None, b"\0\n").decode(errors="surrogatepass")
+    if any(gap in edges for gap in gaps) or not unusual.isprintable():
         return None
-    rows = text[1:-1].split("\n")
+    rows, lines = text[1:-1].split("\n"), np.arange(first, first + len(block))
     if "\0\n" in text:
         rows = [row.rstrip(JOINER) for row in rows]
-    return rows if all(rows) else None
+        return Rows.from_joined(lines, rows) if all(rows) else None
+    marks = np.frombuffer(rest, np.uint8)
+    widths = np.diff(np.flatnonzero(marks[marks <= ord("\n")]))
+    return Rows(lines, rows, widths) if all(rows) else None
 
 
 def _split(

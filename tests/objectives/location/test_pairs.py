@@ -74,3 +74,13 @@ def test_polars_and_pyarrow_tables_name_their_columns(table):
     places = {"name": ["p", "q"], "lon": [10, 120], "lat": [60.0, 5.0]}
     expected = FacilityLocation.from_points([[60, 10], [5, 120]], "haversine")
     assert FacilityLocation.from_points(table(places), "haversine") == expected
+
+
+@pytest.mark.parametrize("ids", [[3, 0, 3, 2], [3, -1, 3, 2], [3, 90, 3, 2]])
+@pytest.mark.parametrize("kind", [np.int8, np.uint64])
+def test_an_array_of_ids_reads_like_a_list(ids, kind):
+    sites, rest = np.array(ids).astype(kind), ([1, 1, 2, 2], [4, 5, 6, 7])
+    given, listed = (
+        FacilityLocation.from_pairs(rest[0], s, rest[1]) for s in (sites, sites.tolist())
+    )
+    assert given == listed
