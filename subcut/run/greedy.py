@@ -10,7 +10,7 @@ from subcut.core.branch.rounds import Branch
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 from subcut.objectives.protocol import Objective
 from subcut.run.keywords import ConstraintKeywords, problem_from
 from subcut.run.limits import Limits
@@ -32,7 +32,7 @@ def greedy(
     k: int | None = None,
     *,
     min_size: int = 0,
-    costs: VectorLike | None = None,
+    costs: Weights | None = None,
     budget: float | None = None,
     include: Items | None = None,
     exclude: Items | None = None,
@@ -47,7 +47,7 @@ def greedy(
     Ties go to the lowest index. The result has a valid upper bound and the order of the picks.
     """
     limits = Limits(time_limit=time_limit)
-    problem = problem_from(locals())
+    problem = problem_from(locals(), limits.watch)
     log = start.StartLog()
     status = Status.GREEDY
     try:

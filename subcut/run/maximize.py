@@ -14,7 +14,7 @@ from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
 from subcut.errors import ArgumentError, ArgumentTypeError
-from subcut.objectives._input.matrix import VectorLike
+from subcut.objectives._input.align import Weights
 from subcut.objectives.protocol import Objective
 from subcut.run.driver import Observer, drive
 from subcut.run.keywords import ConstraintKeywords, problem_from
@@ -59,7 +59,7 @@ def maximize(
     k: int | None = None,
     *,
     min_size: int = 0,
-    costs: VectorLike | None = None,
+    costs: Weights | None = None,
     budget: float | None = None,
     include: Items | None = None,
     exclude: Items | None = None,
@@ -103,7 +103,7 @@ def maximize(
             `Branch` with other options may be passed beside a state of branch search.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
-    problem = problem_from(locals())
+    problem = problem_from(locals(), limits.watch)
     if resume is None:
         chosen, log = resolve_method(method), stepping.start_log(problem, initial)
     else:
@@ -137,7 +137,8 @@ def maximize(
             observers.append(stack.enter_context(recording).observe)
             solve = recording.listening_to(solve)
         if _checks.flag("progress", progress):
-            observers.append(stack.enter_context(Progress("greedy start")).observe)
+            line = Progress("greedy start", caveats=problem.objective._caveats)
+            observers.append(stack.enter_context(line).observe)
         if callback is not None:
             observers.append(callback)
         services = Services(solve, watch, run_tasks)
