@@ -2,6 +2,7 @@
 
 PYTHON ?= python3
 JOBS ?= 2
+BENCH ?= suite
 DEV := $(CURDIR)/.venv/bin
 BUILD := $(CURDIR)/.venv-build/bin
 PIP_INSTALL := -m pip install --quiet --no-compile --disable-pip-version-check
@@ -38,7 +39,7 @@ soak: .venv/ready native
 	$(HERE) "$(DEV)/python" -m tests.soak $(ARGS)
 
 bench: .venv-bench/ready native
-	$(HERE) .venv-bench/bin/python -m benchmarks.suite $(ARGS)
+	$(HERE) .venv-bench/bin/python -m benchmarks.$(BENCH) $(ARGS)
 
 # Zensical wants the pages and the site beside its settings, so both are copied into build.
 docs: .venv-docs/ready

@@ -1,5 +1,6 @@
-"""The exact solvers that subcut is measured against. Each gets one thread and a cap in seconds."""
+"""The solvers that subcut is measured against. Each gets one thread, and an exact one a cap."""
 
+import importlib
 import json
 import multiprocessing
 import subprocess
@@ -12,6 +13,7 @@ from typing import TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array, csr_array
 
@@ -164,3 +166,9 @@ def run_submodst(binary: Path, case: Case, cap: float) -> Run:
     if report["time-limit-exceeded"] or report["total-time"] > cap:
         return Run(cap, None)
     return Run(report["total-time"], report["best-s"])
+
+
+def faster_pam(distances: NDArray[np.floating], k: int) -> list[int]:
+    """The medoids that the `kmedoids` package finds on one thread, with no proof."""
+    found = importlib.import_module("kmedoids").fasterpam(distances, k, random_state=0, n_cpu=1)
+    return [int(medoid) for medoid in found.medoids]

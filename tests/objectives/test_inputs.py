@@ -102,7 +102,11 @@ def test_a_bad_entry_is_named_by_its_place(family, wrap, entry, shown):
         (lambda: FacilityLocation.from_points([[1]], "nearest"), ValueError, "metric"),
         (lambda: FacilityLocation.from_points([[1], [0]], "cosine"), ValueError, "row 1"),
         (lambda: FacilityLocation.from_points([[1]], neighbors=0), ValueError, "neighbors"),
-        (lambda: FacilityLocation.from_points(np.ones((10**6, 1))), ValueError, "fewer candidates"),
+        (
+            lambda: FacilityLocation.from_points(np.ones((10**6, 1)), "canberra"),
+            ValueError,
+            "fewer candidates",
+        ),
         (lambda: Coverage([[0, 0.5]]), ValueError, r"covers\[0, 1\] is 0.5"),
         (lambda: Coverage({"a": "xy"}), TypeError, r"covers\['a'\]"),
         (lambda: Coverage({"a": {"x"}}, {"y": 1}), ValueError, "lacks the element 'x'"),

@@ -38,7 +38,8 @@ def merged(matrix: Columns, extra: Floats) -> tuple[Columns, NDArray[np.intp]] |
 def _mixed(numbers: Floats, salt: NDArray[np.uint64] | np.uint64) -> NDArray[np.uint64]:
     bits = ((numbers + 0.0).view(np.uint64) + salt) * _ODD
     bits = (bits ^ bits >> np.uint64(32)) * _ODD
-    return bits ^ bits >> np.uint64(29)
+    mixed: NDArray[np.uint64] = bits ^ bits >> np.uint64(29)
+    return mixed
 
 
 def _dense_rows(
