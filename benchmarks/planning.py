@@ -146,7 +146,7 @@ def compare(case: Case, runs: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, help=f"a folder with {ROADS}")
     parser.add_argument("--clients", type=int, default=1000)
     parser.add_argument("--sites", type=int, default=50)
     parser.add_argument("--runs", type=int, default=5)
@@ -162,10 +162,8 @@ def main() -> None:
     print_header(
         ["case", "size", "question", "value", "subcut", "spopt, HiGHS", "spopt, CBC", "ratio"]
     )
-    if (arguments.data / ROADS).exists():
+    if arguments.data:
         compare(san_francisco(arguments.data), arguments.runs)
-    else:
-        print(f"San Francisco is skipped: there is no {arguments.data / ROADS}")
     compare(generated(arguments.clients, arguments.sites), arguments.runs)
 
 

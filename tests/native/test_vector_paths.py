@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,7 @@ def problems():
 
 def print_digests():
     """The bits of the first states of each problem, and of the gains that they rest on."""
+    warnings.filterwarnings("ignore", "the pick's true cost")
     digests = {}
     for name, problem in problems():
         states = []

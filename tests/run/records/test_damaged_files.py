@@ -125,13 +125,14 @@ def test_forged_warm_starts_cannot_crash_or_hang_any_family(tmp_path):
     for _, problem in problems():
         state = subcut.init(problem, subcut.Branch())
         # With the least work, and the worst γ to prune by, the root comes back in pieces.
-        task = Task(tuple(state.frontier), state.best, -1e200, work=1)
+        task = Task(tuple(state.frontier), state.best, -1e200, work=1, seed=0)
         pieces = [p for p in run_task(problem, task).remaining if p.multipliers or p.gains]
         for piece in pieces[:2] * 3:
             forged = attrs.evolve(
                 piece,
                 multipliers=forged_doubles(rng, piece.multipliers),
                 gains=forged_doubles(rng, piece.gains),
+                relaxation=forged_doubles(rng, piece.relaxation),
                 pace=rng.choice([0.0, 5e-324, 1e289]),
             )
             subcut.save(attrs.evolve(state, frontier=frontier_of([forged])), tmp_path / "s")
