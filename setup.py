@@ -23,9 +23,9 @@ COMPILE = (
         "-fvisibility=hidden",
     ]
 )
-LINK = []
+LINK = [] if sys.platform == "win32" else ["-pthread"]
 if DEBUG:
-    LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    LINK += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     COMPILE += [*LINK, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-DSC_DEBUG=1"]
 
 

@@ -206,13 +206,15 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
     )
 
 
-def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=0, watch=None):
+def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=0, watch=None,
+            int threads=1):
     """Search `subproblems` in order, for about `work` units."""
     cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
     cdef sc_subproblem *entry
     memset(&job, 0, sizeof(job))
     call.read_model(model)
+    call.context.threads = threads
     job.precision, job.best = precision_of(model), call.items(best)
     job.gamma, job.work, job.scale, job.seed = gamma, work, <sc_scale>model.scale, seed
     for given in reversed(subproblems):

@@ -42,6 +42,7 @@ cdef extern from "jobs/jobs.h" nogil:
         double value
 
     ctypedef struct sc_context:
+        int threads
         sc_status status
         int64_t violations
         double exact_below

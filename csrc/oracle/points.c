@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "numerics/elementary.h"
+#include "runtime/crew.h"
 #include "runtime/random.h"
 
 enum { PARTS = SC_BLOCK / SC_LANES, BATCH = 32 };
@@ -37,6 +38,24 @@ sc_points sc_open_points(sc_context *context, sc_field record, int n) {
     };
 }
 
+typedef struct {
+    const sc_points *points;
+    const double *levels;
+    const int *items;
+    int count;
+    double *totals;
+    sc_entries *entries;
+} scan_job;
+
+static void scan_batch(sc_context *context, const void *data, int batch) {
+    const scan_job *job = data;
+    sc_points points = *job->points;
+    points.context = context;
+    int first = batch * BATCH, count = sc_min(BATCH, job->count - first);
+    SC_PICK(context, scan)
+    (&points, job->levels, job->items, first, count, job->totals, job->entries);
+}
+
 void sc_scan_points(sc_points *self, const double *levels, const int *items, int count,
                     double *totals, sc_entries *entries) {
     if (levels != self->steady_levels) {
@@ -44,8 +63,12 @@ void sc_scan_points(sc_points *self, const double *levels, const int *items, int
         sc_spend(self->context, self->m);
         self->steady_levels = NULL;
     }
-    for (int first = 0; first < count; first += BATCH) SC_PICK(self->context, scan)
-    (self, levels, items, first, sc_min(BATCH, count - first), totals, entries);
+    scan_job job = {self, levels, items, count, totals, entries};
+    int batches = (count + BATCH - 1) / BATCH;
+    if (entries)
+        for (int batch = 0; batch < batches; batch++) scan_batch(self->context, &job, batch);
+    else
+        sc_share_out(self->context, scan_batch, &job, batches);
 }
 
 void sc_extreme_distances(sc_points *self, int n, bool is_greatest, double *distances) {

@@ -58,6 +58,8 @@ typedef struct {
 typedef struct {
     sc_host host;
     sc_path path;
+    /* The most that crew.h may use. */
+    int threads;
     sc_status status;
     /* Effort so far, in units of about a nanosecond. It must never depend on the path or a clock.
      */

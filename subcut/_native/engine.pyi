@@ -36,6 +36,7 @@ def explore(
     work: int,
     seed: int = 0,
     watch: Watch | None = None,
+    threads: int = 1,
 ) -> Outcome: ...
 def dual_row(
     model: Model,

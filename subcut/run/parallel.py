@@ -37,7 +37,7 @@ def task_runner(
 def _own_threads(problem: Problem, threads: int, watch: Watch) -> Iterator[RunTasks]:
     # The calling thread works too: waking a sleeping one for each task costs a tenth of the speed.
     with futures.ThreadPoolExecutor(threads - 1, thread_name_prefix="subcut") as pool:
-        yield lambda tasks: _Round(problem, tasks).run(
+        yield lambda tasks: _Round(problem, tasks, threads).run(
             pool, min(threads, len(tasks)) - 1, watch, join_in=True
         )
 
@@ -45,8 +45,10 @@ def _own_threads(problem: Problem, threads: int, watch: Watch) -> Iterator[RunTa
 class _Round:
     """Tasks that several threads take in order."""
 
-    def __init__(self, problem: Problem, tasks: Sequence[Task]) -> None:
+    def __init__(self, problem: Problem, tasks: Sequence[Task], threads: int = 1) -> None:
         self._problem = problem
+        # With few subproblems, as at the root, each can use several threads itself.
+        self._threads_each = min(threads // max(sum(bool(t.subproblems) for t in tasks), 1), 1024)
         self._waiting = collections.deque(enumerate(tasks))
         self._outcomes: dict[int, Outcome] = {}
         self._errors: dict[int, Exception] = {}
@@ -79,7 +81,7 @@ class _Round:
             except IndexError:
                 return
             try:
-                self._outcomes[index] = run_task(self._problem, task, watch)
+                self._outcomes[index] = run_task(self._problem, task, watch, self._threads_each)
             except Exception as error:
                 self._errors[index] = error
 

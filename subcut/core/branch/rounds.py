@@ -165,11 +165,11 @@ def _unpacked(items: bytes, n: int) -> NDArray[np.bool_]:
     return np.unpackbits(np.frombuffer(items, np.uint8), count=n, bitorder="little").astype(bool)
 
 
-def run_task(problem: Problem, task: Task, watch: Watch | None = None) -> Outcome:
+def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: int = 1) -> Outcome:
     model = problem._model
     if task.subproblems:
         arguments = task.best, task.score, task.work, task.seed
-        return engine.explore(model, task.subproblems, *arguments, watch)
+        return engine.explore(model, task.subproblems, *arguments, watch, threads)
     is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
     is_in[list(task.best)] = True
     free = model.rules.free

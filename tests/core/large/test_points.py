@@ -1,12 +1,16 @@
 """Points without a matrix, against SciPy's distances."""
 
 import tracemalloc
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 import subcut
+from subcut._native.records import Scale
+from subcut.core.branch.rounds import run_task
+from subcut.core.state import Task
 from subcut.objectives import FacilityLocation
 from subcut.objectives.points_recipe import PointsRecipe
 from tests.reference import as_if_large, check_against_brute_force, random_constraints
@@ -65,6 +69,27 @@ def test_a_far_client_does_not_count_towards_the_tolerance(options, has_excluded
         )
         result = subcut.maximize(objective, 8, exclude=[60] * has_excluded_site)
     assert others(result.subset) == pytest.approx(subcut.maximize(others, 8).value, rel=1e-9)
+
+
+def test_threads_share_the_root_and_change_no_state():
+    points = np.random.default_rng(0).random((2000, 2))
+    with as_if_large(Scale.LARGE):
+        problem = subcut.Problem(FacilityLocation.from_points(points), 8)
+    one, three = (subcut.maximize(problem, max_steps=3, threads=count) for count in (1, 3))
+    assert one.state == three.state
+    assert one.state.iteration > 1
+
+
+def test_a_stop_request_ends_the_threads_of_the_root():
+    points = np.random.default_rng(0).random((3000, 30))
+    with as_if_large(Scale.LARGE):
+        problem = subcut.Problem(FacilityLocation.from_points(points), 8)
+    state = subcut.init(problem, "branch")
+    task = Task(tuple(state.frontier), state.best, state.gamma, work=10**12, seed=0)
+    for patience in (1, 3, 9):
+        watch = mock.Mock(side_effect=[None] * patience + [KeyError])
+        with pytest.raises(KeyError):
+            run_task(problem, task, watch, threads=3)
 
 
 def test_sixty_thousand_points_need_no_matrix():
