@@ -61,6 +61,16 @@ def cutoff(model, double gamma):
     return sc_cutoff(precision_of(model), gamma)
 
 
+cdef bint are_whole(const double *values, int64_t count) noexcept:
+    """A quick test for the usual case. It may miss whole numbers from 2**52 on."""
+    cdef double entry, misfit = 0
+    cdef int64_t i
+    for i in range(count):
+        entry = fabs(values[i])
+        misfit += fabs((entry + 2.0**52) - 2.0**52 - entry)
+    return misfit == 0
+
+
 def common_divisor(entries, double scale, double divisor):
     """The greatest common divisor of `divisor` and the contiguous `entries` times `scale`.
 
@@ -70,6 +80,9 @@ def common_divisor(entries, double scale, double divisor):
     cdef const double *values = <const double *>address(entries, &count)
     cdef double entry, scaled, whole
     for i in range(count):
+        # Once a few entries have brought the divisor to 1, all that is left to learn is this.
+        if i == 1024 and scale == divisor == 1 and are_whole(values, count):
+            break
         entry = fabs(values[i])
         scaled = entry * scale
         whole = <double><int64_t>(scaled + 0.5) if scaled < 2.0**52 else scaled
