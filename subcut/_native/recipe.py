@@ -146,15 +146,16 @@ class Recipe(abc.ABC):
 
 def _fields_of(record: attrs.AttrsInstance) -> Fields:
     fields: list[tuple[bytes, KernelArray | Fields]] = []
-    for name, value in attrs.asdict(record, recurse=False).items():
-        if value is None or (isinstance(record, Recipe) and name in _COMMON):
+    skipped = _COMMON if isinstance(record, Recipe) else frozenset()
+    for name in (field.name for field in attrs.fields(type(record))):
+        if name in skipped or (value := getattr(record, name)) is None:
             continue
-        if not attrs.has(type(value)):
+        if isinstance(value, np.ndarray) or not attrs.has(type(value)):
             value = value if isinstance(value, np.ndarray) else np.array(value, np.float64, ndmin=1)
             value.flags.writeable = False
-        fields.append(
-            (name.encode(), value if isinstance(value, np.ndarray) else _fields_of(value))
-        )
+            fields.append((name.encode(), value))
+        else:
+            fields.append((name.encode(), _fields_of(value)))
     return tuple(fields)
 
 

@@ -179,7 +179,7 @@ def _read_matrix(covers: MatrixLike) -> Columns:
         array = _checks.numeric_array("covers", covers, dimensions=2)
         check_shape("covers", *array.shape)
         _checks.check_entries("covers", array, low=0.0, high=1.0, remedy=_REMEDY)
-        rows, items = np.divmod(np.flatnonzero(array), array.shape[1])
+        rows, items = np.divmod(np.flatnonzero(array != 0), array.shape[1])
         # In a narrow type this is a radix sort, far quicker than transposing the matrix.
         order = np.argsort(items.astype(np.min_scalar_type(array.shape[1])), kind="stable")
         starts = np.append(0, np.bincount(items, minlength=array.shape[1]).cumsum()).astype(

@@ -25,6 +25,8 @@ _MINKOWSKI_POWER = {
 _TREE_DIMENSIONS = 16
 _BYTES_PER_PAIR = 48
 _SITES_PER_QUERY = 64
+# For fewer, measuring every pair is quicker than building the tree.
+_SITES_WORTH_A_TREE = 200
 
 
 def suits_a_tree(space: Space) -> bool:
@@ -37,9 +39,9 @@ def within(space: Space, radius: float) -> Columns:
     """The distances of at most `radius`."""
     rows, values, count, checked = [], [], 0, 1
     for clients, distances in _candidates(space, radius):
-        is_near = distances <= radius
-        rows.append(clients[is_near].astype(np.int32))
-        values.append(distances[is_near])
+        near = np.flatnonzero(distances <= radius)
+        rows.append(clients[near].astype(np.int32))
+        values.append(distances[near])
         if (count := count + len(rows[-1])) > 1.25 * checked:
             what = f"a list of over {count:,} pairs within the radius"
             require_memory(_BYTES_PER_PAIR * (checked := count), what, "pass fewer sites")
@@ -50,7 +52,7 @@ def within(space: Space, radius: float) -> Columns:
 def _candidates(space: Space, radius: float) -> Iterator[tuple[NDArray[np.intp], Floats]]:
     """For each site, at least the clients within `radius`, and their distances."""
     metric = str(space.ruler.metric)
-    if not suits_a_tree(space) and metric != "haversine":
+    if not (suits_a_tree(space) and space.n >= _SITES_WORTH_A_TREE) and metric != "haversine":
         everyone = np.arange(space.m)
         yield from ((everyone, row) for _, block in space.blocks() for row in block)
         return

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import subcut
 from subcut.objectives import Coverage, FacilityLocation
-from subcut.objectives._input import metrics, sphere
+from subcut.objectives._input import metrics, nearby, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -62,7 +62,7 @@ def test_sine_and_cosine():
 
 @pytest.mark.parametrize("wrap", [np.array, scipy.sparse.csr_array])
 @pytest.mark.parametrize("metric", [*get_args(metrics.Metric), detour])
-def test_every_metric_from_clients_to_sites(metric, wrap):
+def test_every_metric_from_clients_to_sites(metric, wrap, monkeypatch):
     rng = np.random.default_rng(0)
     x = rng.random((26, 8)) * (rng.random((26, 8)) < 0.7)
     if metric == "haversine":
@@ -76,9 +76,11 @@ def test_every_metric_from_clients_to_sites(metric, wrap):
     radius = np.median(distances) * 1.001
     travel = FacilityLocation.from_points(wrap(clients), metric, sites=wrap(sites))
     cover = Coverage.from_points(wrap(clients), radius, metric, sites=wrap(sites))
+    monkeypatch.setattr(nearby, "_SITES_WORTH_A_TREE", 0)
+    by_tree = Coverage.from_points(wrap(clients), radius, metric, sites=wrap(sites))
     for site, column in enumerate(distances.T):
         assert travel.assign([site]).distances == pytest.approx(column, rel=1e-10, abs=1e-15)
-        assert cover([site]) == (column <= radius).sum()
+        assert cover([site]) == by_tree([site]) == (column <= radius).sum()
 
 
 def test_the_columns_of_sites_are_matched_by_name():
