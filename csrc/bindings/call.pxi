@@ -128,6 +128,10 @@ cdef class Call:
                 raise damaged("a warm start is not finite")
         return copy
 
+    cdef bytes proof(self):
+        cdef sc_journal journal = self.context.journal
+        return journal.bytes[: journal.size] if journal.size else b""
+
     cdef int finish(self) except -1:
         if self.context.status == SC_HOST_ERROR:
             # Handed over, so that no cycle keeps the call's memory alive.

@@ -159,10 +159,11 @@ def greedy(model, bint per_cost, picks, watch=None):
     cdef Call call = Call(model.recipe, watch)
     call.read_model(model)
     cdef sc_picks found = no_picks(call)
+    call.context.journal.is_on = True
     with nogil:
         sc_run_greedy(&call.context, &call.recipe, &call.rules, per_cost, &found)
     picks.order = (*model.rules.included, *as_list(found.order, found.size))
-    picks.bound = found.bound
+    picks.bound, picks.proof = found.bound, call.proof()
     picks.violations = call.context.violations
     call.finish()
 
@@ -220,14 +221,14 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
 
 
 def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=0, watch=None,
-            int threads=1):
+            int threads=1, bint keeps_proof=False):
     """Search `subproblems` in order, for about `work` units."""
     cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
     cdef sc_subproblem *entry
     memset(&job, 0, sizeof(job))
     call.read_model(model)
-    call.context.threads = threads
+    call.context.threads, call.context.journal.is_on = threads, keeps_proof
     job.precision, job.best = precision_of(model), call.items(best)
     job.gamma, job.work, job.scale, job.seed = gamma, work, <sc_scale>model.scale, seed
     for given in reversed(subproblems):
@@ -247,9 +248,8 @@ def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=
         remaining.append(written_subproblem(entry, call.recipe.n))
         entry = entry.next
     found = tuple(sorted(as_list(job.best.items, job.best.count))) if job.gamma > gamma else None
-    return Outcome(
-        found, job.started, tuple(remaining), job.discarded_bound, job.nodes, call.context.violations
-    )
+    counts = job.nodes, call.context.violations
+    return Outcome(found, job.started, tuple(remaining), job.discarded_bound, *counts, call.proof())
 
 
 def dual_row(model, anchor, bytes multipliers, double gamma, int iterations, watch=None):

@@ -41,7 +41,13 @@ cdef extern from "jobs/jobs.h" nogil:
         int size
         double value
 
+    ctypedef struct sc_journal:
+        bint is_on
+        char *bytes
+        size_t size
+
     ctypedef struct sc_context:
+        sc_journal journal
         int threads
         sc_status status
         int64_t violations

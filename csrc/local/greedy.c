@@ -83,11 +83,23 @@ static void lower_bound_to(greedy *self, double bound) {
     self->picks->bound = sc_lesser(self->picks->bound, bound);
 }
 
+/* For a bound from the gains at the picks so far. The journal holds just the lowest one. */
+static void lower_by_gains_to(greedy *self, double bound) {
+    sc_context *context = self->oracle->context;
+    if (bound < self->picks->bound) {
+        context->journal.size = 0;
+        sc_log_step(context, SC_STEP_ANCHOR);
+        sc_log_ints(context, self->picks->order, self->picks->size);
+        sc_log_selection(&self->selection, NULL, 0, NULL, 0);
+    }
+    lower_bound_to(self, bound);
+}
+
 /* f(T) <= f(S) + the gains of T. Past the first pick that needs a monotone objective. */
 static void bound_by_gains(greedy *self) {
     sc_select(&self->selection, &self->whole, self->items, self->gains, self->count,
               sc_value(self->oracle));
-    lower_bound_to(self, self->selection.bound);
+    lower_by_gains_to(self, self->selection.bound);
 }
 
 static void bound_by_fresh_gains(greedy *self) {
@@ -104,14 +116,11 @@ static void bound_by_fresh_gains(greedy *self) {
     }
 }
 
-/* Each pick closes at least 1/k of the gap (Nemhauser, Wolsey and Fisher, 1978). */
-static void bound_by_guarantee(greedy *self, double first_value) {
-    int picks = self->whole.picks;
-    double value = sc_value(self->oracle), gap_left = 1;
-    for (int i = 0; i < picks; i++) gap_left *= 1 - 1.0 / picks;
-    double bound = first_value + (value - first_value) / (1 - gap_left);
-    double magnitude = fabs(first_value) + fabs(value);
-    lower_bound_to(self, bound + 4 * picks * self->selection.rounding * magnitude);
+/* The least of these bounds implies greedy's guarantee (Nemhauser, Wolsey and Fisher, 1978). */
+static void bound_by_largest_gain(greedy *self, double gain) {
+    double value = sc_value(self->oracle), rise = self->whole.picks * sc_greater(gain, 0);
+    double pad = sc_pad(self->oracle->context, 2 * self->selection.rounding, fabs(value) + rise);
+    lower_by_gains_to(self, value + rise + pad);
 }
 
 /* The oracle's own bounds. One with multipliers gets no descent, so it only stands in where the
@@ -183,10 +192,14 @@ static void pick_all(greedy *self) {
         sift_down(self, 0);
         if (!taken) continue;
 
-        /* At powers of two only, so that the bounds cost less than the picks. */
+        /* All gains count at powers of two only, so that the bounds cost less than the picks. */
         int count = self->whole.picks - self->room.picks;
-        if (oracle->monotone && oracle->submodular && count && !(count & (count - 1)))
-            bound_by_gains(self);
+        if (oracle->monotone && oracle->submodular && count) {
+            if (!(count & (count - 1)))
+                bound_by_gains(self);
+            else if (sc_only_counts(&self->room))
+                bound_by_largest_gain(self, self->gains[position]);
+        }
         take(self, position);
         if (!oracle->submodular && self->room.picks > 0) measure_all(self);
     }
@@ -227,18 +240,14 @@ void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules 
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
     greedy self = new_greedy(oracle, rules, per_cost, picks);
-    double first_value = sc_value(oracle);
     if (self.count == 0) {
-        picks->bound = first_value;
+        picks->bound = sc_value(oracle);
         return;
     }
     measure_all(&self);
     if (oracle->submodular || self.whole.picks == 1) bound_by_gains(&self);
     pick_all(&self);
-    if (oracle->monotone && oracle->submodular) {
-        if (sc_only_counts(&self.room)) bound_by_guarantee(&self, first_value);
-        bound_by_fresh_gains(&self);
-    }
+    if (oracle->monotone && oracle->submodular) bound_by_fresh_gains(&self);
     /* Last, so that under a time limit the picks come first. */
     sc_pop_to(oracle, rules->included_count);
     bound_without_gains(&self);

@@ -24,6 +24,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .trials = SC_NEW(context, int, n),
         .forced = SC_NEW(context, int, n),
         .is_forced = SC_NEW(context, bool, n),
+        .removed = SC_NEW(context, int, n),
         .weights = SC_NEW(context, double, n),
         .presence = SC_NEW(context, double, n),
         .trial = SC_NEW(context, double, oracle->multiplier_count),
@@ -83,6 +84,7 @@ double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_item
     double base = oracle->ops->bound(oracle, multipliers, items.items, items.count,
                                      search->room.picks, search->weights);
     sc_select(&search->selection, &search->room, items.items, search->weights, items.count, base);
+    search->selection.multipliers = multipliers;
     context->exact_below = exact_below;
     return base;
 }
@@ -100,16 +102,40 @@ static void check_against_optimum(const sc_search *search, const sc_node *node) 
                        sc_bound_without(selection, selection->chosen[i]));
 }
 
-bool sc_reduce(sc_search *search, sc_node *node) {
+static void log_bound(sc_search *search, bool is_lower, int known_forced, int removed_count) {
+    sc_context *context = search->context;
     const sc_selection *selection = &search->selection;
-    for (int i = 0; SC_DEBUG && i < node->count; i++)
-        SC_ASSERT(search->context, sc_fits(&search->room, node->items[i]));
-    if (sc_covers_optimum(search->oracle, node->items, node->count))
-        check_against_optimum(search, node);
-    node->bound = sc_lesser(node->bound, selection->bound);
-    if (sc_discards(search, node->bound)) return true;
-    if (!search->reduces) return false;
+    int forced_count = search->forced_count - known_forced;
+    bool shrinks = forced_count || removed_count;
+    if (!context->journal.is_on || !(is_lower || shrinks)) return;
+    if (is_lower && context->journal.size == search->loose_end)
+        context->journal.size = search->loose_start;
+    search->loose_start = context->journal.size;
+    sc_log_step(context, SC_STEP_LEVELS);
+    sc_log_doubles(context, selection->multipliers,
+                   selection->multipliers ? search->oracle->multiplier_count : 0);
+    sc_log_steps(context, search->regions);
+    sc_log_selection(selection, search->forced + known_forced, forced_count, search->removed,
+                     removed_count);
+    search->loose_end = shrinks ? search->loose_start = 0 : context->journal.size;
+}
 
+void sc_lower_bound(sc_search *search, sc_node *node, double bound) {
+    log_bound(search, bound < node->bound, search->forced_count, 0);
+    node->bound = sc_lesser(node->bound, bound);
+}
+
+bool sc_lower_to_ceiling(sc_search *search, sc_node *node, double ceiling) {
+    ceiling = sc_padded_ceiling(search->oracle, ceiling);
+    if (ceiling < node->bound) sc_log_step(search->context, SC_STEP_CEILING);
+    node->bound = sc_lesser(node->bound, ceiling);
+    SC_CHECK_BOUND(search->context, sc_covers_optimum(search->oracle, node->items, node->count),
+                   node->bound);
+    return sc_discards(search, node->bound);
+}
+
+static void force_items(sc_search *search, const sc_node *node) {
+    const sc_selection *selection = &search->selection;
     for (int i = 0; i < selection->size; i++) {
         int position = selection->chosen[i], item = node->items[position];
         if (search->is_forced[item] || !sc_discards(search, sc_bound_without(selection, position)))
@@ -117,15 +143,23 @@ bool sc_reduce(sc_search *search, sc_node *node) {
         search->is_forced[item] = true;
         search->forced[search->forced_count++] = item;
     }
+}
+
+/* They go to `removed`. Returns whether one of them was forced too. */
+static bool remove_items(sc_search *search, sc_node *node) {
+    const sc_selection *selection = &search->selection;
+    const sc_rules *rules = search->room.rules;
+    bool contradicts = false;
     sc_spend(search->context, 2 * (int64_t)node->count);
     int kept = 0;
     while (kept < node->count &&
-           sc_bound_with(selection, search->room.rules, node->items, kept) > search->cutoff)
+           sc_bound_with(selection, rules, node->items, kept) > search->cutoff)
         kept++;
     for (int i = kept; i < node->count; i++) {
         int item = node->items[i];
-        if (sc_discards(search, sc_bound_with(selection, search->room.rules, node->items, i))) {
-            if (search->is_forced[item]) return true;
+        if (sc_discards(search, sc_bound_with(selection, rules, node->items, i))) {
+            contradicts |= search->is_forced[item];
+            search->removed[i - kept] = item;
             continue;
         }
         node->items[kept] = item;
@@ -134,5 +168,22 @@ bool sc_reduce(sc_search *search, sc_node *node) {
         node->is_exact[kept++] = node->is_exact[i];
     }
     node->count = kept;
-    return kept == 0;
+    return contradicts;
+}
+
+bool sc_reduce(sc_search *search, sc_node *node) {
+    for (int i = 0; SC_DEBUG && i < node->count; i++)
+        SC_ASSERT(search->context, sc_fits(&search->room, node->items[i]));
+    if (sc_covers_optimum(search->oracle, node->items, node->count))
+        check_against_optimum(search, node);
+    int known_forced = search->forced_count, count = node->count;
+    bool is_lower = search->selection.bound <= node->bound;
+    if (is_lower) node->bound = search->selection.bound;
+    bool is_closed = sc_discards(search, node->bound);
+    if (!is_closed && search->reduces) {
+        force_items(search, node);
+        is_closed = remove_items(search, node) || node->count == 0;
+    }
+    log_bound(search, is_lower, known_forced, count - node->count);
+    return is_closed;
 }

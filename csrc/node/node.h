@@ -73,6 +73,13 @@ typedef struct {
     int *forced, forced_count;
     bool *is_forced;
 
+    /* For the journal: the regions that the selection rests on, and the items that it removed. */
+    sc_steps regions;
+    int *removed;
+    /* Where the last bound lies in the journal if it did nothing else, so a lower one replaces it.
+     */
+    size_t loose_start, loose_end;
+
     /* Scratch of the descent. `presence` is by item: its average share in the relaxation. */
     double *weights, *presence, *trial, *snapped, *gradient, *direction, *strides;
     int *members, *listed;
@@ -121,6 +128,12 @@ double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_item
  * whether the node is closed. `weights` keeps in step with the items; the selection's positions
  * do not. */
 bool sc_reduce(sc_search *search, sc_node *node);
+
+/* Lower the node's bound by the last selection, whose own has become `bound`. */
+void sc_lower_bound(sc_search *search, sc_node *node, double bound);
+
+/* The same by the oracle's ceiling. Returns whether that closes the node. */
+bool sc_lower_to_ceiling(sc_search *search, sc_node *node, double ceiling);
 
 void sc_clear_forced(sc_search *search);
 

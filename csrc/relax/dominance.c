@@ -52,6 +52,8 @@ static bool is_dominated(sc_search *search, const sc_lists *lists, int site, int
                 dominates(search, lists->items[rival], lists->items[site])) {
                 check_against_optimum(search, (sc_items){lists->items, own->count},
                                       lists->items[rival], lists->items[site]);
+                sc_log_step(search->context, SC_STEP_DOMINATED);
+                sc_log_ints(search->context, (int[]){lists->items[site], lists->items[rival]}, 2);
                 return true;
             }
         }

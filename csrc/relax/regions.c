@@ -25,14 +25,15 @@ typedef struct {
     int client_count, site_count, *sites;
     /* Its least slack, and how much of each site's margin that rests on. */
     double slack, *used;
+    sc_steps proof;
 } region;
 
 typedef struct {
     sc_search *search;
     const sc_node *node;
     sc_lists lists;
-    /* By client: its level above its floor. */
-    double *levels;
+    /* By row, and by client: its floor, and its level above that. */
+    double *floors, *levels;
     /* By site: its weight less its price, and the size of that which no region has used. */
     double *margins, *spare;
     /* By site: whether the latest solution takes it. */
@@ -132,6 +133,38 @@ static void adopt(map *self, int first, const bool *is_in) {
     }
 }
 
+/* The step that proves a region's slack, around those of its own search. */
+static sc_steps proof_of(map *self, int first, size_t start) {
+    sc_context *context = self->search->context;
+    const region *own = &self->regions[first];
+    sc_steps inner = sc_cut_journal(context, start);
+    int *rows = SC_SCRATCH(context, int, own->client_count), count = 0;
+    int *items = SC_SCRATCH(context, int, own->site_count);
+    double *floors = SC_SCRATCH(context, double, own->client_count);
+    for (int client = first; client != NONE; client = self->next[client], count++)
+        floors[count] = self->floors[rows[count] = self->lists.rows[client]];
+    for (int i = 0; i < own->site_count; i++) items[i] = self->lists.items[own->sites[i]];
+    sc_log_step(context, SC_STEP_REGION);
+    sc_log_ints(context, rows, count);
+    sc_log_doubles(context, floors, count);
+    sc_log_ints(context, items, own->site_count);
+    sc_log_doubles(context, own->used, own->site_count);
+    sc_log_doubles(context, &own->slack, 1);
+    sc_log_steps(context, inner);
+    sc_log_step(context, SC_STEP_END);
+    return sc_cut_journal(context, start);
+}
+
+/* The proofs of the regions whose slack counts. */
+static sc_steps all_proofs(const map *self) {
+    sc_context *context = self->search->context;
+    size_t start = context->journal.size;
+    for (int first = 0; context->journal.is_on && first < self->lists.clients.count; first++)
+        if (self->links[first] == first && self->regions[first].slack > 0)
+            sc_log_steps(context, self->regions[first].proof);
+    return sc_cut_journal(context, start);
+}
+
 static double solve(map *self, int first, double enough, int64_t work) {
     sc_context *context = self->search->context;
     list_sites(self, first);
@@ -149,8 +182,10 @@ static double solve(map *self, int first, double enough, int64_t work) {
     }
     sc_region region = {&self->lists, self->levels, self->next, first, self->sites, self->places, n,
                         margins,      is_in};
+    size_t start = context->journal.size;
     own->slack = sc_least_slack(self->search, self->node, region, enough, self->tolerance, work,
                                 &self->is_finished);
+    if (context->journal.is_on) own->proof = proof_of(self, first, start);
     adopt(self, first, is_in);
     /* A set that loses more than that on one site has enough slack whatever else it does. */
     for (int i = 0; i < n; i++)
@@ -184,6 +219,7 @@ static map new_map(sc_search *search, const sc_node *node, const double *margins
     map self = {.search = search,
                 .node = node,
                 .is_finished = true,
+                .floors = floors,
                 .lists = sc_new_lists(oracle, rows, floors, items)};
     int sites = node->count, clients = self.lists.clients.count;
     self.levels = SC_SCRATCH(context, double, clients);
@@ -274,7 +310,8 @@ sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t
         if (is_first && !is_split(&self)) return SC_UNSPLIT;
         self.tolerance = TOLERANCE_SHARE * (search->cutoff - search->gamma) / (clients + 1);
         bool has_solved = solve_all(&self, &bound, limit);
-        node->bound = sc_lesser(node->bound, bound);
+        search->regions = all_proofs(&self);
+        sc_lower_bound(search, node, bound);
         if (node->bound > search->cutoff && (has_solved || node->relaxation.is_root)) {
             double effort =
                 has_solved ? SEARCH_SHARE * (double)(context->work - before) : LAST_SEARCH_WORK;
@@ -290,7 +327,7 @@ sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t
             copysign(sc_greater(self.spare[site], 0), self.margins[site]);
     for (int i = 0; i < node->count; i++) search->weights[i] = margins[node->items[i]];
     sc_select_margins(selection, rules, search->weights, node->count, bound);
-    return sc_reduce(search, node) ? SC_ALL_CLOSED
-           : self.is_finished      ? SC_ALL_SOLVED
-                                   : SC_UNFINISHED;
+    bool is_closed = sc_reduce(search, node);
+    search->regions = (sc_steps){0};
+    return is_closed ? SC_ALL_CLOSED : self.is_finished ? SC_ALL_SOLVED : SC_UNFINISHED;
 }

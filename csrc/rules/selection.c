@@ -29,6 +29,7 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
     if (rules->rivals) {
         selection.displaced_by = SC_NEW(context, double, count);
         selection.clique_of = SC_NEW(context, int, rules->item_count);
+        selection.memberships = SC_NEW(context, int, 2 * count);
         selection.clique_sizes = SC_NEW(context, int, count);
         selection.rivals_in_clique = SC_NEW(context, int, count);
     }
@@ -130,8 +131,12 @@ static void choose_by_clique(sc_selection *self, const sc_room *room, const int 
         self->clique_sizes[clique] += clique > 0;
     }
     self->displaced = lowest_chosen(self, picks);
-    for (int i = 0; i < count; i++) {
+    for (int i = self->membership_size = 0; i < count; i++) {
         int clique = self->clique_of[items[i]];
+        if (clique && self->clique_sizes[clique] > 1) {
+            self->memberships[self->membership_size++] = items[i];
+            self->memberships[self->membership_size++] = clique;
+        }
         self->displaced_by[i] = clique ? self->weights[self->chosen[clique - 1]] : self->displaced;
         self->clique_of[items[i]] = 0;
     }
@@ -198,7 +203,10 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
     double budget = (double)room->budget, price = 0;
     line over = stored(line_of_chosen(self, room, items, weights), self, items, self->over);
     if (over.cost <= budget) return 0;
-    if (!sc_can_complete(self, room, items, count)) return -1;
+    if (!sc_can_complete(self, room, items, count)) {
+        self->price = INFINITY;
+        return -1;
+    }
     line under = stored(line_of_chosen(self, room, items, weights), self, items, self->under);
     for (int step = 0; step < MOST_PRICE_STEPS; step++) {
         double spread = sc_greater(over.cost - under.cost, 1);
@@ -225,6 +233,7 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     self->support_size = 0;
     self->bound = -INFINITY;
     self->price = 0;
+    self->multipliers = NULL;
     choose(self, room, items, weights, count, room->picks);
     if (self->size < room->needed) return;
     double budget_worth =
@@ -249,6 +258,15 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     double bound = base + total + pad;
     self->pad = self->rounding * magnitude;
     self->bound = isnan(bound) ? INFINITY : bound;
+}
+
+void sc_log_selection(const sc_selection *self, const int *forced, int forced_count,
+                      const int *removed, int removed_count) {
+    sc_log_step(self->context, SC_STEP_SELECT);
+    sc_log_doubles(self->context, &self->price, 1);
+    sc_log_ints(self->context, self->memberships, self->membership_size);
+    sc_log_ints(self->context, forced, forced_count);
+    sc_log_ints(self->context, removed, removed_count);
 }
 
 void sc_select_margins(sc_selection *self, const sc_rules *rules, const double *margins, int count,

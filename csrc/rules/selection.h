@@ -7,6 +7,7 @@
 #define SC_SELECTION_H
 
 #include "rules/room.h"
+#include "runtime/journal.h"
 
 typedef struct {
     sc_context *context;
@@ -20,7 +21,7 @@ typedef struct {
     const double *weights;
     /* What an item that joins must push out, and the most that can replace one that leaves. */
     double displaced, replacement;
-    /* What a unit of cost took from the weights. */
+    /* What a unit of cost took from the weights; infinite if the budget allows no set. */
     double price;
     /* The same for an item of a full group, by group. */
     double *displaced_in_group;
@@ -30,6 +31,11 @@ typedef struct {
     /* The solution of the relaxation: it takes shares[i] of the item support[i]. */
     int *support, support_size;
     double *shares;
+
+    /* For the journal: the multipliers behind the weights, or NULL for gains; and each item that
+     * is in a clique, followed by that clique's number. */
+    const double *multipliers;
+    int *memberships, membership_size;
 
     int *order, *ranks, *group_counts, *over, *under;
     /* Clique c is led by chosen[c - 1]. `clique_of` is by item, and all 0 between selections. */
@@ -51,6 +57,10 @@ bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *it
  * when out if it is positive. */
 void sc_select_margins(sc_selection *selection, const sc_rules *rules, const double *margins,
                        int count, double bound);
+
+/* Write the step that bounds by this selection, and by it forces and removes those items. */
+void sc_log_selection(const sc_selection *selection, const int *forced, int forced_count,
+                      const int *removed, int removed_count);
 
 /* What the item at `position` must push out. */
 static inline double sc_displaced_by(const sc_selection *selection, const sc_rules *rules,

@@ -53,6 +53,7 @@ void sc_free_back_to(sc_memory *memory, sc_memory mark) {
 void sc_close_context(sc_context *context) {
     sc_free_back_to(&context->memory, (sc_memory){0});
     sc_free_back_to(&context->scratch, (sc_memory){0});
+    free(context->journal.bytes);
 }
 
 _Noreturn void sc_fail(sc_context *context, sc_status status) {

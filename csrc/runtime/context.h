@@ -55,6 +55,13 @@ typedef struct {
     double value;
 } sc_optimum;
 
+/* For journal.h. */
+typedef struct {
+    bool is_on;
+    char *bytes;
+    size_t size, capacity;
+} sc_journal;
+
 typedef struct {
     sc_host host;
     sc_path path;
@@ -69,6 +76,7 @@ typedef struct {
      * gain or a weight that may not be whole must set it so. */
     double exact_below;
     sc_optimum optimum;
+    sc_journal journal;
     /* The assertion that failed, or the field that a recipe lacks. */
     const char *complaint;
     sc_memory memory, scratch;

@@ -90,10 +90,7 @@ static bool bound_by_ceiling(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
     if (oracle->has_exact_ceiling && search->room.picks < PICKS_WORTH_EXACT_CEILING) return false;
     double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
-    node->bound = sc_lesser(node->bound, sc_padded_ceiling(oracle, ceiling));
-    SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
-                   node->bound);
-    if (sc_discards(search, node->bound)) return true;
+    if (sc_lower_to_ceiling(search, node, ceiling)) return true;
     return oracle->has_exact_ceiling && bound_by_losses(search, node, ceiling);
 }
 

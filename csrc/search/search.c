@@ -95,6 +95,7 @@ static void drop(sc_node *node, int item) {
 
 /* Returns false when the forced items do not fit together. */
 static bool take_forced(sc_search *search, sc_node *node) {
+    sc_log_step(search->context, SC_STEP_TAKE_FORCED);
     for (int i = 0; i < search->forced_count; i++) {
         if (!sc_fits(&search->room, search->forced[i])) return false;
         sc_take(search, search->forced[i]);
@@ -112,8 +113,8 @@ static void settle(sc_search *search, sc_node *node) {
     sc_offer(search, value, NULL, 0);
 }
 
-/* Leaves forced items in the oracle, for the caller to take back. */
-static void explore(explorer *self, int level) {
+/* Leaves forced items in the oracle, for the caller to take back. Returns how the node ends. */
+static sc_step explore(explorer *self, int level) {
     sc_search *search = self->search;
     sc_node *node = node_at(self, level);
     settle(search, node);
@@ -122,7 +123,7 @@ static void explore(explorer *self, int level) {
     while (node->count > 0 && !sc_discards(search, node->bound)) {
         if (!must_go_on && (level == MOST_LEVELS || search->context->work >= search->work_limit)) {
             suspend(self, node);
-            return;
+            return SC_STEP_POSTPONE;
         }
         must_go_on = false;
         self->job->nodes++;
@@ -131,7 +132,7 @@ static void explore(explorer *self, int level) {
         bool was_forced = search->forced_count > 0;
         if (verdict != SC_CLOSED && was_forced && !take_forced(search, node)) verdict = SC_CLOSED;
         sc_clear_forced(search);
-        if (verdict == SC_CLOSED) return;
+        if (verdict == SC_CLOSED) break;
         if (was_forced) {
             settle(search, node);
         } else if (verdict == SC_OPEN) {
@@ -141,10 +142,13 @@ static void explore(explorer *self, int level) {
             drop(node, item);
             sc_take(search, item);
             inherit(search, node, node_at(self, level + 1));
-            explore(self, level + 1);
+            sc_log_step(search->context, SC_STEP_BRANCH);
+            sc_log_ints(search->context, &item, 1);
+            sc_log_step(search->context, explore(self, level + 1));
             sc_return_to(search, size);
         }
     }
+    return SC_STEP_CLOSE;
 }
 
 static void start(explorer *self, const sc_subproblem *subproblem) {
@@ -176,7 +180,9 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     inherit(search, node, node);
     node->pace = subproblem->pace;
     sc_spend(search->context, oracle->n);
-    explore(self, 0);
+    sc_log_step(search->context, SC_STEP_OPEN);
+    sc_log_ints(search->context, subproblem->chosen.items, subproblem->chosen.count);
+    sc_log_step(search->context, explore(self, 0));
 }
 
 static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration *job) {

@@ -37,6 +37,7 @@ def explore(
     seed: int = 0,
     watch: Watch | None = None,
     threads: int = 1,
+    keeps_proof: bool = False,
 ) -> Outcome: ...
 def dual_row(
     model: Model,

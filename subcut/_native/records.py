@@ -128,6 +128,8 @@ class Outcome:
     discarded_bound: float
     nodes: int
     violations: int
+    # The steps of a certificate, if they were asked for.
+    proof: bytes = attrs.field(default=b"", repr=False)
 
 
 @attrs.define
@@ -137,3 +139,5 @@ class Picks:
     order: Subset = ()
     bound: float = float("inf")
     violations: int = 0
+    # The steps of a certificate that show `bound`, unless that is the ceiling.
+    proof: bytes = b""

@@ -26,6 +26,8 @@ class Task:
     seed: int
     # A task without subproblems looks for a better set among these items, packed as `candidates`.
     pool: bytes = b""
+    # Whether the outcome comes with the steps of a certificate.
+    keeps_proof: bool = False
 
 
 @attrs.frozen

@@ -169,7 +169,7 @@ def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: 
     model = problem._model
     if task.subproblems:
         arguments = task.best, task.score, task.work, task.seed
-        return engine.explore(model, task.subproblems, *arguments, watch, threads)
+        return engine.explore(model, task.subproblems, *arguments, watch, threads, task.keeps_proof)
     is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
     is_in[list(task.best)] = True
     free = model.rules.free
