@@ -20,6 +20,7 @@ from subcut.errors import (
 if TYPE_CHECKING:
     from subcut import objectives
     from subcut._checks import Subset
+    from subcut.certificates.checker import Verdict
     from subcut.core.branch.rounds import Branch, BranchState
     from subcut.core.cut import Cut
     from subcut.core.cuts.cutting_plane import Cuts, CutsState
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from subcut.run.lovasz import lovasz
     from subcut.run.maximize import maximize
     from subcut.run.methods import MethodName
+    from subcut.run.records.certificate import verify
     from subcut.run.records.checkpoint import load, save
     from subcut.run.records.replay import replay
     from subcut.run.result import GreedyResult, Result, Status
@@ -69,6 +71,7 @@ __all__ = [
     "Status",
     "SubcutError",
     "Subset",
+    "Verdict",
     "__version__",
     "check_submodular",
     "fewest",
@@ -82,11 +85,13 @@ __all__ = [
     "replay",
     "save",
     "step",
+    "verify",
 ]
 
 # These load at first use, so that a program pays only for the parts that it calls.
 _MODULES = {
     "_checks": ["Subset"],
+    "certificates.checker": ["Verdict"],
     "core.branch.rounds": ["Branch", "BranchState"],
     "core.cut": ["Cut"],
     "core.cuts.cutting_plane": ["Cuts", "CutsState"],
@@ -100,6 +105,7 @@ _MODULES = {
     "run.lovasz": ["lovasz"],
     "run.maximize": ["maximize"],
     "run.methods": ["MethodName"],
+    "run.records.certificate": ["verify"],
     "run.records.checkpoint": ["load", "save"],
     "run.records.replay": ["replay"],
     "run.result": ["GreedyResult", "Result", "Status"],

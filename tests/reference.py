@@ -12,7 +12,7 @@ import numpy as np
 import subcut
 from subcut._native import engine
 from subcut._native.records import Scale
-from subcut.core import model, start
+from subcut.core import model, start, stepping
 from subcut.objectives import points_recipe
 from subcut.run.methods import resolve_method
 
@@ -154,6 +154,12 @@ def as_if_large(scale=Scale.AS_IF_LARGE):
         mock.patch.multiple(start, _MOST_WORK_FOR_ALL=0, _SAMPLE_WORK=0, _SAMPLED_PER_PICK=1),
     ):
         yield
+
+
+def with_poor_start(is_poor=True):
+    """Inside, a run starts from the cheapest feasible set and no bound."""
+    idle = {"run_greedy": mock.DEFAULT, "run_swap_search": mock.DEFAULT}
+    return mock.patch.multiple(stepping, **idle) if is_poor else contextlib.nullcontext()
 
 
 def from_poor_start(problem, method):

@@ -127,7 +127,10 @@ void sc_lower_bound(sc_search *search, sc_node *node, double bound) {
 
 bool sc_lower_to_ceiling(sc_search *search, sc_node *node, double ceiling) {
     ceiling = sc_padded_ceiling(search->oracle, ceiling);
-    if (ceiling < node->bound) sc_log_step(search->context, SC_STEP_CEILING);
+    if (ceiling < node->bound) {
+        sc_log_step(search->context, SC_STEP_CEILING);
+        sc_log_selection(&(sc_selection){search->context}, NULL, 0, NULL, 0);
+    }
     node->bound = sc_lesser(node->bound, ceiling);
     SC_CHECK_BOUND(search->context, sc_covers_optimum(search->oracle, node->items, node->count),
                    node->bound);

@@ -10,7 +10,7 @@ enum { WORK_PER_ARC = 60 };
 static bool dominates(sc_search *search, int rival, int item) {
     sc_oracle *oracle = search->oracle;
     const sc_rules *rules = search->room.rules;
-    if ((rules->costs && rules->costs[rival] > rules->costs[item]) ||
+    if (search->is_forced[item] || (rules->costs && rules->costs[rival] > rules->costs[item]) ||
         (rules->groups && rules->groups[rival] != rules->groups[item]))
         return false;
     double gain;

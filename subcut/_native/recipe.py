@@ -65,6 +65,16 @@ class Choice(NamedTuple):
     is_exact: bool
 
 
+class Places(NamedTuple):
+    """The points behind a matrix: an entry is minus a client's weight times a distance."""
+
+    # As in csrc/oracle/points.h.
+    metric: int
+    weights: Floats
+    clients: Floats
+    sites: Floats
+
+
 class Reduced(NamedTuple):
     """On the sets of a choice, `recipe` differs from the one that it came from by a constant."""
 
@@ -93,6 +103,12 @@ class Recipe(abc.ABC):
     # Builds the recipe as the first release did on this machine, where that can differ. Its files
     # hold that one's fingerprint. It must pickle.
     earlier: Callable[[], "Recipe"] | None = None
+    # The rest is for certificates, which are about the data as the user gave them.
+    places: Places | None = None
+    # Where rows were merged: by former row, the row that it went into and its share of that.
+    merged_from: tuple[NDArray[np.intp], Floats] | None = None
+    # By row: the constant that was taken out.
+    shifts: Floats | None = None
 
     @abc.abstractmethod
     def identity(self) -> Identity:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from subcut._version import __version__
-from subcut.cli import demo, exits, options, replay, solve, terminal
+from subcut.cli import demo, exits, options, replay, solve, terminal, verify
 from subcut.cli.kinds import KINDS
 from subcut.cli.kinds.base import Kind
 from subcut.cli.options import FACTS, FLAGS, Group, Options
@@ -16,7 +16,7 @@ from subcut.cli.options import FACTS, FLAGS, Group, Options
 _EXIT_CODES = """
 exit codes:
   0    an answer was printed, also when a limit ended the run
-  1    the solver failed, memory ran out, or a replay differs from its trace
+  1    the solver failed, memory ran out, or a replay or a certificate is refuted
   2    a mistake in the command or in a file
   130  Ctrl-C; the best answer so far is printed"""
 
@@ -58,6 +58,16 @@ def build_parser() -> argparse.ArgumentParser:
     for kind in KINDS:
         _add_kind(kinds.add_parser(kind.name, help=kind.summary), kind)
     _add_replay(commands.add_parser("replay", help="show a recorded run, and verify it"))
+
+    verifying = commands.add_parser("verify", help="check a certificate in exact arithmetic")
+    _describe(
+        verifying,
+        "Check the file that `solve --certificate` wrote, without trusting the solver. Say what it "
+        "proves, or name the first step that fails.",
+        ["verify proof.gz"],
+    )
+    verifying.add_argument("file", metavar="FILE", help="the certificate")
+    verifying.set_defaults(run=verify.run)
     return parser
 
 

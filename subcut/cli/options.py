@@ -152,6 +152,9 @@ class Options:
     initial: Words = SEARCH.many("NAME", "a set to start from")
     trace: str | None = SEARCH.one("FILE", "record every step, for `subcut replay`", role="output")
     checkpoint: str | None = SEARCH.one("FILE", "keep the latest state in this file", role="output")
+    certificate: str | None = SEARCH.one(
+        "FILE", "write a proof that `subcut verify` can check", role="output"
+    )
     resume: str | None = SEARCH.one("FILE", "go on from a checkpoint of this problem", role="input")
 
     json: bool = OUTPUT.switch("print the result as JSON, and nothing else")

@@ -64,6 +64,7 @@ def run(kind: Kind, options: Options) -> int:
                 method=_method(options),
                 time_limit=options.time_limit,
                 threads=options.threads,
+                certificate=options.certificate,
             )
     names = instance.names
     result = attrs.evolve(result, labels=names and tuple(names[item] for item in result.subset))
@@ -124,6 +125,7 @@ def _maximize(
         trace=options.trace,
         checkpoint=options.checkpoint,
         resume=resume,
+        certificate=options.certificate,
     )
 
 

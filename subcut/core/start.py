@@ -1,6 +1,7 @@
 """The start of every method: lazy greedy, then swap search."""
 
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -31,6 +32,16 @@ class StartLog:
     probes: tuple[float, ...] = ()
     # Kept because one evaluation of a large set can take longer than a time limit allows.
     scores: dict[Subset, float] = attrs.field(factory=dict)
+
+
+class Reached(NamedTuple):
+    """Where a run has got to, with the start whose bounds that rests on."""
+
+    problem: Problem
+    log: StartLog
+    best: Subset
+    gamma: float
+    upper_bound: float
 
 
 def run_greedy(

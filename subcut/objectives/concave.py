@@ -183,8 +183,9 @@ class CappedRecipe(Recipe):
 
     def without_constants(self, choice: Choice) -> Reduced:
         loads = np.minimum(load_range(self.amounts, choice), self.caps)
+        full = self.caps * (loads[0] == self.caps)
         return without_settled_rows(
-            self, loads, loads, lambda kept: attrs.evolve(self, caps=self.caps * kept)
+            self, loads, loads, lambda kept: attrs.evolve(self, caps=self.caps * kept, shifts=full)
         )
 
 

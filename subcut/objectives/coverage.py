@@ -220,13 +220,19 @@ class CoverageRecipe(Recipe):
         if (found := equal_rows.merged(self._pattern(), np.zeros(self.m))) is None:
             return self
         weights = np.bincount(found[1], self.weights[: self.m]).astype(np.float64)
-        return attrs.evolve(_bitset_recipe(_bitsets(found[0]), weights), grid=self.grid)
+        merged_from = equal_rows.shares(found[1], self.weights[: self.m])
+        merged = _bitset_recipe(_bitsets(found[0]), weights)
+        return attrs.evolve(merged, grid=self.grid, merged_from=merged_from)
+
+    def as_benefits(self) -> Columns:
+        benefits = self._pattern()
+        benefits.scale_rows(self.weights[: self.m])
+        return benefits
 
     def without_constants(self, choice: Choice) -> Reduced:
         if has_heavy_rows(self.weights, choice):
-            benefits = self._pattern()
-            benefits.scale_rows(self.weights[: self.m])
-            return facility_recipe(benefits, np.zeros(self.m)).without_constants(choice)
+            recipe = facility_recipe(self.as_benefits(), np.zeros(self.m))
+            return self._recast_as(recipe).without_constants(choice)
         always = np.bitwise_or.reduce(self.bits[choice.included], axis=0)
         if choice.least:
             always |= np.bitwise_and.reduce(self.bits[choice.free], axis=0)
@@ -235,9 +241,16 @@ class CoverageRecipe(Recipe):
         ever = always | np.bitwise_or.reduce(self.bits[choice.free], axis=0)
         weights = self.weights[: self.m]
         worths = weights * self._unpacked(np.stack([always, ever]))
-        return without_settled_rows(
-            self, worths, worths, lambda kept: _bitset_recipe(self.bits, weights * kept)
-        )
+
+        def keeping(kept: NDArray[np.bool_]) -> Recipe:
+            recipe = self._recast_as(_bitset_recipe(self.bits, weights * kept))
+            return attrs.evolve(recipe, shifts=worths[0])
+
+        return without_settled_rows(self, worths, worths, keeping)
+
+    def _recast_as(self, recipe: Recipe) -> Recipe:
+        """A coarser grid than that of the user's data could not be certified."""
+        return attrs.evolve(recipe, grid=self.grid, merged_from=self.merged_from)
 
     def _pattern(self) -> Columns:
         rows = [np.flatnonzero(self._unpacked(bits[None]).view(bool)) for bits in self.bits]

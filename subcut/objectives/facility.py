@@ -10,7 +10,7 @@ import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut._native.recipe import Recipe
+from subcut._native.recipe import Places, Recipe
 from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
 from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, Truncation
@@ -26,7 +26,7 @@ from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
-from subcut.objectives.points_recipe import needs_no_matrix, points_recipe
+from subcut.objectives.points_recipe import needs_no_matrix, places_of, points_recipe
 
 _NEGATIVE = (
     "benefits cannot be negative. For cosine similarities or correlations s, pass 1 - s to "
@@ -176,7 +176,8 @@ class FacilityLocation(SetFunction):
         labels: Labels | None,
     ) -> Self:
         if not needs_no_matrix(space):
-            return cls._from_costs(space.all_distances(), clients, weights, unserved, labels)
+            distances, places = space.all_distances(), places_of(space, weights)
+            return cls._from_costs(distances, clients, weights, unserved, labels, places)
         earlier = functools.partial(_with_a_matrix, space, weights, unserved)
         roster = Roster(clients, weights, Measured(space), "distance", unserved)
         return cls._of(points_recipe(space, weights, unserved, earlier), labels, NO_CAVEATS, roster)
@@ -189,10 +190,11 @@ class FacilityLocation(SetFunction):
         weights: Floats,
         unserved: float,
         labels: Labels | None,
+        places: Places | None = None,
     ) -> Self:
         recipe, caveats, source = cost_recipe(distances, weights, unserved, clients)
         roster = Roster(clients, weights, source, "distance", unserved)
-        return cls._of(recipe, labels, caveats, roster)
+        return cls._of(attrs.evolve(recipe, places=places), labels, caveats, roster)
 
     @classmethod
     def _truncated(

@@ -57,7 +57,8 @@ class FacilityRecipe(Recipe):
         floors[groups] = unserved
         fewer.values[...] *= totals[fewer.rows] if fewer.sparse else padded(totals)
         # Sums of decimals are a little off, so they are not looked at again.
-        return attrs.evolve(facility_recipe(fewer, floors * totals), grid=self.grid)
+        merged = facility_recipe(fewer, floors * totals)
+        return attrs.evolve(merged, grid=self.grid, merged_from=equal_rows.shares(groups, weights))
 
     def without_constants(self, choice: Choice) -> Reduced:
         benefits, unserved = self.benefits, self.unserved[: self.m]
@@ -87,6 +88,7 @@ class FacilityRecipe(Recipe):
             benefits=attrs.evolve(benefits, values=values),
             unserved=clip(self.unserved - shifts, 0.0),
             tops=clip(self.tops - shifts, 0.0),
+            shifts=shifts,
         )
         return Reduced(shifted, 0.0, variable)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats
 from subcut._native import engine
-from subcut._native.recipe import Choice, Identity, Recipe, Reduced
+from subcut._native.recipe import Choice, Identity, Places, Recipe, Reduced
 from subcut.errors import ArgumentError
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import padded_length
@@ -93,7 +93,8 @@ class PointsRecipe(Recipe):
         if not tops.any():
             return Reduced(self)
         points, unserved = attrs.evolve(self.points, shifts=tops), self.unserved - tops
-        return Reduced(attrs.evolve(self, points=points, unserved=unserved, tops=np.zeros(self.m)))
+        shifted = attrs.evolve(self, points=points, unserved=unserved, shifts=tops)
+        return Reduced(attrs.evolve(shifted, tops=np.zeros(self.m)))
 
 
 def needs_no_matrix(space: Space) -> bool:
@@ -104,6 +105,22 @@ def needs_no_matrix(space: Space) -> bool:
         and space.ruler.metric in _METRICS
         and all(isinstance(side, np.ndarray) for side in (space.clients, space.sites))
     )
+
+
+def places_of(space: Space, weights: Floats) -> Places | None:
+    """Only where the checker's distances agree with SciPy's in all but their last bits."""
+    metric, clients, sites = str(space.ruler.metric), space.clients, space.sites
+    if metric not in _METRICS or metric in ("cosine", "correlation"):
+        return None
+    if not isinstance(clients, np.ndarray) or not isinstance(sites, np.ndarray):
+        return None
+    return Places(_METRICS[metric], weights * _unit(metric, sites.shape[1]), clients, sites)
+
+
+def _unit(metric: str, dimensions: int) -> float:
+    """What the engine's distance is multiplied by."""
+    units = {"cosine": 0.5, "correlation": 0.5, "haversine": EARTH_RADIUS_KM}
+    return 1 / dimensions if metric == "hamming" else units.get(metric, 1.0)
 
 
 def points_recipe(
@@ -119,12 +136,6 @@ def points_recipe(
     order, spare = _nearby_order(clients), -len(clients) % _BLOCK
     blocks = clients[np.pad(order, (0, spare), "edge")].reshape(-1, _BLOCK, dimensions)
     weights = np.pad(weights[order], (0, spare))
-    unit = {
-        "cosine": 0.5,
-        "correlation": 0.5,
-        "haversine": EARTH_RADIUS_KM,
-        "hamming": 1 / dimensions,
-    }
     margin = ((0, 0), (0, padded_length(len(blocks)) - len(blocks)))
     points = Points(
         metric=_METRICS[metric],
@@ -133,7 +144,7 @@ def points_recipe(
         lows=np.ascontiguousarray(np.pad(blocks.min(axis=1).T, margin)),
         highs=np.ascontiguousarray(np.pad(blocks.max(axis=1).T, margin)),
         sites=sites,
-        weights=weights * unit.get(metric, 1.0),
+        weights=weights * _unit(metric, dimensions),
         shifts=np.zeros(len(weights)),
     )
     prices = None if unserved == np.inf else -weights * unserved

@@ -21,6 +21,7 @@ from subcut.objectives.protocol import Objective
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
+from subcut.run.records.formats.files import PathLike
 from subcut.run.result import Status, unreached_error
 from subcut.solvers import resolve_solver
 
@@ -64,6 +65,7 @@ def fewest(
     method: MethodName | Method[State] = "auto",
     time_limit: float | None = None,
     threads: int = 1,
+    certificate: PathLike | None = None,
 ) -> FewestResult:
     """Find the fewest items whose value reaches `target`, or with `costs` the cheapest set.
 
@@ -100,26 +102,29 @@ def fewest(
         conflicts=conflicts,
     )
     _checks.whole_number("threads", threads, minimum=1)
-    solve = resolve_solver("cbc", limits.seconds_until_abandoned)
+    solve, chosen = resolve_solver("cbc", limits.seconds_until_abandoned), resolve_method(method)
+    writer = None
+    if certificate is not None:
+        from subcut.run.records.certificate import CertificateWriter
+
+        writer = CertificateWriter(certificate, function, chosen)
 
     @contextlib.contextmanager
     def lend(problem: Problem) -> Iterator[Services]:
         with task_runner(problem, threads, None, limits.watch) as run_tasks:
-            yield Services(solve, limits.watch, run_tasks)
+            services = Services(solve, limits.watch, run_tasks)
+            yield writer.listening_to(problem, services) if writer else services
 
-    chosen = resolve_method(method)
     search = TargetSearch(
         function, target, constraints, prices, method=chosen, lend=lend, watch=limits.watch
     )
-    status = Status.OPTIMAL
-    try:
-        search.run()
-    except (Stopped, KeyboardInterrupt) as stop:
-        if not search.is_proved:
-            status = Status.TIME_LIMIT if isinstance(stop, Stopped) else Status.INTERRUPTED
+    with writer or contextlib.nullcontext():
+        status = _run(search)
+        if status is Status.OPTIMAL and not search.best.reaches:
+            raise _out_of_reach(function, target, search)
+        if writer:
+            writer.write_fewest(function, constraints, prices, search)
     subset, names, caveats = search.best.subset, function.labels, function._caveats
-    if status is Status.OPTIMAL and not search.best.reaches:
-        raise _out_of_reach(function, target, search)
     # For its warning about a truncated value.
     caveats.review(function._recipe, subset, search.best.value)
     cost = float(len(subset)) if prices is None else math.fsum(prices[list(subset)].tolist())
@@ -136,6 +141,15 @@ def fewest(
         assumptions=function.assumptions,
         violations=search.violations,
     )
+
+
+def _run(search: TargetSearch) -> Status:
+    try:
+        search.run()
+    except (Stopped, KeyboardInterrupt) as stop:
+        if not search.is_proved:
+            return Status.TIME_LIMIT if isinstance(stop, Stopped) else Status.INTERRUPTED
+    return Status.OPTIMAL
 
 
 def _out_of_reach(function: SetFunction, target: float, search: TargetSearch) -> InfeasibleError:

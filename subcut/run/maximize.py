@@ -22,7 +22,7 @@ from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
 from subcut.run.parallel import task_runner
 from subcut.run.progress import Progress
-from subcut.run.records.formats.files import PathLike
+from subcut.run.records.formats.files import PathLike, check_distinct
 from subcut.run.remote import AnyExecutor
 from subcut.run.result import Result
 from subcut.solvers import SolverName, resolve_solver
@@ -43,6 +43,7 @@ class _Options(TypedDict, total=False):
     trace: PathLike | None
     checkpoint: PathLike | None
     resume: State | None
+    certificate: PathLike | None
 
 
 class _Keywords(ConstraintKeywords, _Options): ...
@@ -80,6 +81,7 @@ def maximize(
     trace: PathLike | None = None,
     checkpoint: PathLike | None = None,
     resume: State | None = None,
+    certificate: PathLike | None = None,
 ) -> Result:
     """Find the best feasible set, and prove it or bound how far from the best it is.
 
@@ -101,6 +103,7 @@ def maximize(
         checkpoint: A file to keep the latest state in, for `load` and `resume`.
         resume: A state of the same problem to go on from, with its own method. A
             `Branch` with other options may be passed beside a state of branch search.
+        certificate: A file to write the problem and its proof to, for `verify`.
     """
     limits = Limits(rel_gap=rel_gap, abs_gap=abs_gap, time_limit=time_limit, max_steps=max_steps)
     problem = problem_from(locals(), limits.watch)
@@ -113,15 +116,22 @@ def maximize(
         chosen, log = resume.method, StartLog(resume.initial)
     if callback is not None and not callable(callback):
         raise ArgumentTypeError(f"callback is {callback!r}; pass a function of the state")
+    check_distinct(trace=trace, checkpoint=checkpoint, certificate=certificate)
 
     with contextlib.ExitStack() as stack:
         observers: list[Observer] = []
+        writer = None
+        if certificate is not None:
+            # Imported here, since the file formats take as long to load as many small solves.
+            from subcut.run.records.certificate import CertificateWriter
+
+            writer = CertificateWriter(certificate, problem.objective, chosen, resume)
+            stack.enter_context(writer)
         solve = resolve_solver(solver, limits.seconds_until_abandoned)
         watch = limits.watch
         run_tasks = stack.enter_context(task_runner(problem, threads, executor, watch))
         recording = None
         if trace is not None or checkpoint is not None:
-            # Imported here, since the file formats take as long to load as many small solves.
             from subcut.run.records.recording import Recording
 
             recording = Recording(
@@ -142,10 +152,14 @@ def maximize(
         if callback is not None:
             observers.append(callback)
         services = Services(solve, watch, run_tasks)
+        services = writer.listening_to(problem, services) if writer else services
         result = drive(
             problem, chosen, log, resume, limits=limits, services=services, observers=observers
         )
-        return result if recording is None else recording.ending_in(result)
+        result = result if recording is None else recording.ending_in(result)
+        if writer:
+            writer.write_maximum(problem, log, result.state)
+        return result
 
 
 def _with_method(resume: State, method: MethodName | Method[State]) -> State:

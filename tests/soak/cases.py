@@ -18,6 +18,7 @@ from tests.reference import random_constraints
 OVER_ROWS = ("facility", "distances", "coverage", "cap", "influence", "sqrt", "log1p")
 SQUARE = ("graph_cut", "log_det", "mutual_information", "variance")
 EXACT = ("facility", "distances", "coverage", "cap", "modular", "graph_cut")
+CERTIFIED = ("facility", "distances", "coverage", "cap", "modular", "points")
 FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points")
 METHODS = {"branch": 0.985, "cuts": 0.007, "plain": 0.004, "nemhauser-wolsey": 0.004}
 

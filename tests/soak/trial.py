@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import operator
+import tempfile
 from fractions import Fraction
 
 import attrs
@@ -12,8 +13,8 @@ import numpy as np
 
 import subcut
 from subcut._native import engine
-from tests.reference import as_if_large, from_poor_start, knowing
-from tests.soak.cases import EXACT, OVER_ROWS, objective_of, terms
+from tests.reference import as_if_large, from_poor_start, knowing, with_poor_start
+from tests.soak.cases import CERTIFIED, EXACT, OVER_ROWS, objective_of, terms
 
 _MOST_STEPS = 400
 _ROUNDING = 1e-12
@@ -149,6 +150,25 @@ def _check(case):
     picked = subcut.greedy(objective, **case.constraints)
     is_proved = picked.status is subcut.Status.OPTIMAL
     check_state(picked.subset, picked.value, picked.upper_bound, is_proved)
+    if all(part.family in CERTIFIED and not part.opaque for part in case.parts):
+        _check_certificate(case, problem, truth)
+
+
+def _check_certificate(case, problem, truth):
+    """From a poor start, so that there is a tree. Some runs stop early."""
+    steps = {0: 0, 1: 1}.get(int(truth.optimum + case.n) % 5)
+    with tempfile.TemporaryDirectory() as folder, with_poor_start(truth.optimum % 3 > 0):
+        result = subcut.maximize(problem, certificate=f"{folder}/proof", max_steps=steps)
+        verdict = subcut.verify(f"{folder}/proof", problem)
+    rounding = truth.rounding(sum(1 << item for item in result.subset))
+    assert verdict.upper_bound >= truth.exact(truth.optimum) - Fraction(rounding)
+    # Decimals and cancelling terms cost the rounding of the largest number.
+    largest = max(truth.sizes.max(), *(p.factor * np.abs(p.data).max() for p in case.parts))
+    loosest = result.upper_bound + 1e-9 * abs(result.upper_bound) + _ROUNDING * largest
+    assert verdict.upper_bound <= loosest
+    signs = np.sign(np.hstack(truth.tables))
+    if result.status is subcut.Status.OPTIMAL and not (signs.min() < 0 < signs.max()):
+        assert verdict.optimal, "it is not certified"
 
 
 def failure_of(case):

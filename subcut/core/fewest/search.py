@@ -56,11 +56,13 @@ class TargetSearch:
     ) -> None:
         self._objective, self._constraints = objective, constraints
         # However low the target, a set that leaves out a client must miss it.
-        self._target = max(target, objective._caveats.least_value)
+        self.target = max(target, objective._caveats.least_value)
         self._method, self._lend, self._watch = method, lend, watch
         self._has_costs = costs is not None
         self.prices = prices_of(costs, objective.n)
         self.lowest = self.prices.of(constraints.include)
+        # The limit and the run that `lowest` last followed from.
+        self.decisive: tuple[float, start.Reached] | None = None
         self.violations = 0
         # No feasible set is worth more. Set once the target is shown to be out of reach.
         self.most = math.inf
@@ -130,8 +132,9 @@ class TargetSearch:
         finally:
             summary = start.summarize(problem, log, started=False)
             self.violations += summary["violations"]
-            self._note_bound(limit, summary["gamma"], summary["upper_bound"])
-            self._offer(summary["best"], summary["gamma"])
+            best, gamma, bound = summary["best"], summary["gamma"], summary["upper_bound"]
+            self._note_bound(limit, start.Reached(problem, log, best, gamma, bound))
+            self._offer(best, gamma)
         if self.best.reaches:
             self._shorten(start.greedy_order(problem, log))
 
@@ -166,7 +169,8 @@ class TargetSearch:
             earlier_violations = self.violations
             while True:
                 self.violations = earlier_violations + state.violations
-                is_out_of_reach = self._note_bound(limit, state.gamma, state.upper_bound)
+                reached = start.Reached(problem, log, state.best, state.gamma, state.upper_bound)
+                is_out_of_reach = self._note_bound(limit, reached)
                 # A proof that cannot tell its value from the target counts them as equal.
                 is_tie = state.done and not is_out_of_reach
                 if self._offer(state.best, state.gamma, is_tie=is_tie):
@@ -236,23 +240,24 @@ class TargetSearch:
             self.best = max(self.best, found, key=Found.merit)
         return reaches
 
-    def _note_bound(self, limit: float, gamma: float, upper_bound: float) -> bool:
+    def _note_bound(self, limit: float, reached: start.Reached) -> bool:
         """Returns whether that bound on the sets within `limit` puts the target out of reach."""
-        if upper_bound >= self._target - self._slack(gamma):
+        if reached.upper_bound >= self.target - self._slack(reached.gamma):
             return False
-        self.lowest = max(self.lowest, self.prices.above(limit))
+        if self.prices.above(limit) >= self.lowest:
+            self.decisive, self.lowest = (limit, reached), self.prices.above(limit)
         return True
 
     def _reaches(self, value: float) -> bool:
-        return value >= self._target - self._slack(value)
+        return value >= self.target - self._slack(value)
 
     def _slack(self, value: float) -> float:
         """The same sum in another order has other last bits, unless its terms are whole."""
         recipe = self._objective._recipe
         is_exact = recipe.may_be_whole and abs(value) < 2.0**52
         if recipe.has_callbacks:
-            is_exact = is_exact and value.is_integer() and self._target.is_integer()
-        return 0.0 if is_exact else rounding_of(recipe) * abs(self._target)
+            is_exact = is_exact and value.is_integer() and self.target.is_integer()
+        return 0.0 if is_exact else rounding_of(recipe) * abs(self.target)
 
 
 def _without(subset: Subset, item: int) -> Subset:

@@ -113,7 +113,7 @@ def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple
         return recipe, Caveats(tuple(caveats.items()), needs_a_pick=needs_a_pick)
     terms, low, high, size = list(recipe.terms), 0.0, 0.0, 0.0
     for at, (factor, part) in enumerate(terms):
-        least, most = (-strict[at].dearest, 0.0) if at in strict else _value_range(part)
+        least, most = (-strict[at].dearest, 0.0) if at in strict else value_range(part)
         low, high = low + factor * least, high + factor * most
         size += factor * max(abs(least), abs(most))
     # The margin also has to show beside a large constant.
@@ -142,7 +142,7 @@ def _doubled_past(number: float, goal: float) -> float:
     return number
 
 
-def _value_range(recipe: Recipe) -> tuple[float, float]:
+def value_range(recipe: Recipe) -> tuple[float, float]:
     """No set's value lies outside."""
     empty, everything = engine.value(recipe, ()), tuple(range(recipe.n))
     # Information gain cannot evaluate a large set.

@@ -35,6 +35,12 @@ def merged(matrix: Columns, extra: Floats) -> tuple[Columns, NDArray[np.intp]] |
     return None if (kept := fewer(matrix, firsts, groups)) is None else (kept, groups)
 
 
+def shares(groups: NDArray[np.intp], weights: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The groups, and each row's share of its group's weight."""
+    totals = np.bincount(groups, weights)[groups]
+    return groups, weights / np.where(totals > 0, totals, 1.0)
+
+
 def _mixed(numbers: Floats, salt: NDArray[np.uint64] | np.uint64) -> NDArray[np.uint64]:
     bits = ((numbers + 0.0).view(np.uint64) + salt) * _ODD
     bits = (bits ^ bits >> np.uint64(32)) * _ODD

@@ -40,7 +40,7 @@ def save(state: State, path: PathLike) -> None:
         raise FormatError(
             f"cannot save the state to {target!r}: {error}; lower Branch(frontier_bytes=)"
         ) from None
-    files.write_atomically(target, line)
+    files.write_atomically(target, [line])
 
 
 @overload

@@ -1,16 +1,14 @@
 """Attaches `trace=` and `checkpoint=` to a run, and closes them on every way out."""
 
-import os
 from typing import Self
 
 from subcut._checks import Subset
 from subcut.core.problem import Problem
 from subcut.core.program import MipSolver
 from subcut.core.state import Method, State
-from subcut.errors import ArgumentError
 from subcut.run.limits import Limits
 from subcut.run.records.checkpoint import Checkpointer
-from subcut.run.records.formats.files import PathLike, checked_path
+from subcut.run.records.formats.files import PathLike
 from subcut.run.records.formats.header import Options
 from subcut.run.records.trace import TraceWriter
 from subcut.run.result import Result
@@ -36,8 +34,6 @@ class Recording:
         self._result: Result | None = None
         if checkpoint is not None:
             checkpointer = Checkpointer(checkpoint, method)
-            if trace is not None and _same_file(checked_path("trace", trace), checkpointer.path):
-                raise ArgumentError("trace and checkpoint name the same file; give each its own")
             limits.reserves.append(checkpointer.expected_seconds)
             self._files.append(checkpointer)
         if trace is not None:
@@ -77,7 +73,3 @@ class Recording:
             except KeyboardInterrupt:
                 # The run is over anyway, so only one more Ctrl-C gives up its result.
                 file.close(self._result)
-
-
-def _same_file(first: str, second: str) -> bool:
-    return os.path.realpath(first) == os.path.realpath(second)

@@ -4,7 +4,7 @@ import contextlib
 import errno
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO, TypeAlias
 
 from subcut.errors import ArgumentError, ArgumentTypeError, FileError
@@ -26,6 +26,15 @@ def checked_path(name: str, path: object) -> str:
     return os.path.join(os.getcwd(), text) if not os.path.isabs(text) else text
 
 
+def check_distinct(**paths: PathLike | None) -> None:
+    names: dict[str, str] = {}
+    for name, path in paths.items():
+        if path is not None:
+            first = names.setdefault(os.path.realpath(checked_path(name, path)), name)
+            if first != name:
+                raise ArgumentError(f"{first} and {name} name the same file; give each its own")
+
+
 @contextlib.contextmanager
 def explaining(action: str, path: str) -> Iterator[None]:
     try:
@@ -45,9 +54,9 @@ def reading(path: str) -> Iterator[BinaryIO]:
             yield file
 
 
-def write_atomically(path: str, contents: bytes) -> None:
+def write_atomically(path: str, pieces: Iterable[bytes]) -> None:
     with explaining("write", path), _draft(path) as (file, target):
-        file.write(contents)
+        file.writelines(pieces)
         file.flush()
         os.fsync(file.fileno())
         file.close()

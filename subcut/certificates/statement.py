@@ -1,0 +1,139 @@
+"""The problem as a certificate states it: a header's entry, and arrays."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from subcut._checks import Floats
+from subcut._native.recipe import Places, Recipe
+from subcut.certificates import checker
+from subcut.certificates.checker import Array
+from subcut.core.constraints import Constraints
+from subcut.errors import ArgumentError
+from subcut.objectives._input.matrix import Columns
+from subcut.objectives.base import SetFunction
+from subcut.objectives.concave import CappedRecipe
+from subcut.objectives.coverage import CoverageRecipe
+from subcut.objectives.facility_recipe import FacilityRecipe
+from subcut.objectives.modular import ModularRecipe
+from subcut.objectives.points_recipe import PointsRecipe
+
+_OUT_OF_SCOPE = {
+    "callback": "a Python function, which no file can hold",
+    "graph_cut": "a graph cut, whose bound rests on eigenvalues",
+}
+
+
+class Statement(NamedTuple):
+    header: dict[str, Any]
+    arrays: list[Array]
+
+
+def check_scope(objective: SetFunction) -> None:
+    """Raise unless the checker can take the objective."""
+    entries, n = 0, objective.n
+    for _, part in objective._recipe.terms:
+        if part.family not in ("facility", "coverage", "capped", "modular"):
+            kind = _OUT_OF_SCOPE.get(part.family, "an objective that needs logarithms or roots")
+            raise ArgumentError.about(
+                "certificate",
+                f"cannot be written for {kind}",
+                "leave it out. It covers facility location, coverage, capped features, modular "
+                "weights and their sums",
+            )
+        if places := _places_of(part):
+            entries += max(part.m * n, places.clients.size * n >> 6)
+        elif isinstance(part, CoverageRecipe):
+            entries += int(np.bitwise_count(part.bits).sum())
+        elif isinstance(part, FacilityRecipe | CappedRecipe):
+            matrix = _matrix_of(part)
+            entries += len(matrix.rows) if matrix.sparse else part.m * n
+        entries += n * isinstance(part, ModularRecipe)
+    if entries > checker.MOST_ENTRIES:
+        fault = f"would hold {entries:,} pairs, and the checker takes {checker.MOST_ENTRIES:,}"
+        raise ArgumentError.about("certificate", fault, "leave it out, or use fewer sites")
+
+
+def statement_of(objective: SetFunction, constraints: Constraints) -> Statement:
+    terms, arrays = [], list[Array]()
+    for factor, part in objective._recipe.terms:
+        term, own = _term(part)
+        terms.append({**term, "factor": factor, "rows": part.m})
+        arrays += own
+    rules = constraints.rules
+    pairs = rules.conflicts.pairs() if rules.conflicts else np.empty(0)
+    arrays += np.array(constraints.costs or ()), rules.group_limits, rules.groups, pairs
+    header = {"n": objective.n, "terms": terms, "k": constraints.k, "target": None}
+    header |= {name: getattr(constraints, name) for name in ("min_size", "budget")}
+    header |= {"include": list(constraints.include), "exclude": list(constraints.exclude)}
+    return Statement(header, arrays)
+
+
+def statement_for_target(
+    objective: SetFunction, constraints: Constraints, costs: Floats | None, target: float
+) -> Statement:
+    """For `fewest`, which knows no k and no budget."""
+    header, arrays = statement_of(objective, constraints)
+    arrays[-4] = np.empty(0) if costs is None else costs
+    least = int(objective._caveats.needs_a_pick)
+    header |= {"k": objective.n, "min_size": least, "budget": None, "target": target}
+    return Statement(header, arrays)
+
+
+def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool:
+    theirs = [array for term in certificate.terms for array in (term.limits, *term.arrays)]
+    theirs += certificate.costs, certificate.room, certificate.groups, certificate.conflicts
+    return certificate.problem == statement.header and all(
+        np.array_equal(one, other.reshape(-1))
+        for one, other in zip(theirs, statement.arrays, strict=True)
+    )
+
+
+def encoded(array: Array) -> Iterator[bytes | memoryview]:
+    """In the narrowest type that loses nothing."""
+    narrow = array
+    # A few entries tell most arrays of fractions at once.
+    if not (array.flat[:64] % 1).any():
+        largest = max(array.max(initial=0), -array.min(initial=0))
+        kinds = (kind for kind in ("<b", "<h", "<i") if largest <= np.iinfo(kind).max)
+        narrow = array.astype(next(kinds, "<d"))
+    if narrow is array or (narrow != array).any():
+        narrow = array.astype("<d", copy=False)
+    yield narrow.dtype.char.encode() + math.prod(array.shape).to_bytes(4, "little")
+    yield np.ascontiguousarray(narrow).reshape(-1).view(np.uint8).data
+
+
+def _term(part: Recipe) -> Statement:
+    if isinstance(part, ModularRecipe):
+        return Statement({"kind": "modular"}, [np.empty(0), part.weights])
+    if isinstance(part, CoverageRecipe):
+        return Statement({"kind": "best"}, [np.zeros(part.m), *_arrays_of(part.as_benefits())])
+    if isinstance(part, CappedRecipe):
+        return Statement({"kind": "capped"}, [part.caps[: part.m], *_arrays_of(part.amounts)])
+    assert isinstance(part, FacilityRecipe | PointsRecipe)
+    floors = part.unserved[: part.m]
+    if places := _places_of(part):
+        metric, width = checker.METRICS[places.metric], places.sites.shape[1]
+        header = {"kind": "points", "metric": metric, "dimensions": width}
+        return Statement(header, [floors, places.weights, places.clients, places.sites])
+    assert isinstance(part, FacilityRecipe)
+    return Statement({"kind": "best"}, [floors, *_arrays_of(part.benefits)])
+
+
+def _places_of(part: Recipe) -> Places | None:
+    if not isinstance(part, PointsRecipe):
+        return part.places
+    points = part.points
+    clients = points.clients.transpose(0, 2, 1).reshape(part.m, -1)
+    return Places(points.metric, points.weights, clients, points.sites)
+
+
+def _matrix_of(part: FacilityRecipe | CappedRecipe) -> Columns:
+    return part.benefits if isinstance(part, FacilityRecipe) else part.amounts
+
+
+def _arrays_of(matrix: Columns) -> list[Array]:
+    values = matrix.values if matrix.sparse else matrix.values[:, : matrix.m]
+    return [np.diff(matrix.starts), matrix.rows, values]

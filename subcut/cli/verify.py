@@ -1,0 +1,17 @@
+"""`subcut verify`."""
+
+from subcut.cli import exits, terminal
+from subcut.cli.options import Options
+from subcut.errors import FormatError
+from subcut.run.records.certificate import verify
+
+
+def run(options: Options) -> int:
+    try:
+        verdict = verify(options.file)
+    except FormatError as refusal:
+        terminal.complain(str(refusal))
+        return exits.FAILED
+    for line in str(verdict).splitlines():
+        terminal.say(line)
+    return exits.ANSWERED

@@ -1,0 +1,184 @@
+"""Writes the certificate of a run, and checks one."""
+
+import contextlib
+import itertools
+import json
+import os
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats
+from subcut._native.records import Outcome
+from subcut.certificates import checker
+from subcut.certificates.checker import Verdict
+from subcut.certificates.claim import claim_of, hints_of
+from subcut.certificates.statement import (
+    Statement,
+    check_scope,
+    encoded,
+    is_stated_in,
+    statement_for_target,
+    statement_of,
+)
+from subcut.core import stepping
+from subcut.core.branch.rounds import Branch, BranchState, run_task
+from subcut.core.constraints import Constraints
+from subcut.core.fewest.search import TargetSearch
+from subcut.core.problem import Problem
+from subcut.core.start import Reached, StartLog
+from subcut.core.state import Method, Services, State, Task
+from subcut.errors import ArgumentError, FormatError, Keyword
+from subcut.objectives.base import SetFunction
+from subcut.run.records.formats import files
+
+# The ceiling, and a selection with no price, no cliques, and nothing forced or removed.
+_CEILING = b"TS" + b"".join(itertools.chain(*map(encoded, [np.zeros(1), *[np.empty(0)] * 3])))
+_PIECE_BYTES = 1 << 22
+
+
+def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
+    """Check a certificate in exact arithmetic, and return what it proves.
+
+    Args:
+        problem: Also check that the file is about this problem. For a certificate of `fewest`,
+            its `k`, `min_size` and `budget` do not count.
+
+    Raises:
+        FormatError: The file is damaged, is about another problem, or does not prove its claim.
+    """
+    path = files.checked_path("path", path)
+    if problem is not None:
+        stepping.check_problem(problem)
+        check_scope(problem.objective)
+
+    def compare(certificate: checker.Certificate) -> None:
+        if problem is None:
+            return
+        objective, constraints = problem.objective, problem.constraints
+        statement = statement_of(objective, constraints)
+        if (target := certificate.problem["target"]) is not None:
+            costs = constraints.costs and np.array(constraints.costs)
+            statement = statement_for_target(objective, constraints, costs or None, target)
+        checker.require(is_stated_in(certificate, statement), "it is about another problem")
+
+    try:
+        with files.reading(path) as file:
+            return checker.verify(file, compare)
+    except checker.Refused as refusal:
+        raise FormatError(f"{path!r} is not verified: {refusal}") from None
+
+
+class CertificateWriter:
+    """Streams the steps into a nameless file. The claim, which comes first, is known only last."""
+
+    def __init__(
+        self,
+        path: files.PathLike,
+        objective: SetFunction,
+        method: Method[State],
+        resume: State | None = None,
+    ) -> None:
+        self._path = files.checked_path("certificate", path)
+        if resume is not None:
+            fault = "cannot be written beside ", Keyword("resume"), ", as a state keeps no steps"
+            remedy = "start afresh, with the best set so far as ", Keyword("initial")
+            raise ArgumentError.about("certificate", fault, remedy)
+        if not isinstance(method, Branch):
+            fault = "cannot be written for a cut ", Keyword("method"), ", which trusts a MIP solver"
+            raise ArgumentError.about("certificate", fault, ("pass ", Keyword("method", "branch")))
+        check_scope(objective)
+        files.check_replaceable(self._path)
+        # Where the steps of each problem lie in that file, by fingerprint. `fewest` has several.
+        self._spans: dict[str, range] = {}
+
+    def __enter__(self) -> Self:
+        with files.explaining("write", self._path):
+            self._steps = tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(self._path)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(OSError):
+            self._steps.close()
+
+    def listening_to(self, problem: Problem, services: Services) -> Services:
+        key, start = problem.fingerprint, max((s.stop for s in self._spans.values()), default=0)
+        self._spans[key] = range(start, start)
+
+        def run_tasks(tasks: Sequence[Task]) -> Sequence[Outcome]:
+            tasks = [attrs.evolve(task, keeps_proof=True) for task in tasks]
+            if services.run_tasks is None:
+                outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
+            else:
+                outcomes = services.run_tasks(tasks)
+            # Ctrl-C leaves the span as it was. A round that the run then drops does no harm.
+            with files.explaining("write", self._path):
+                self._steps.seek(self._spans[key].stop)
+                self._steps.writelines(_packed(outcome.proof for outcome in outcomes))
+                self._spans[key] = range(start, self._steps.tell())
+            return outcomes
+
+        return attrs.evolve(services, run_tasks=run_tasks)
+
+    def write_maximum(self, problem: Problem, log: StartLog, state: State) -> None:
+        upper_bound = state.upper_bound
+        if isinstance(state, BranchState) and state.frontier and not problem._model.is_reduced:
+            # Before it was rounded down, which the checker's own rounding might not allow.
+            upper_bound = max(upper_bound, state.frontier.bound)
+        reached = Reached(problem, log, state.best, state.gamma, upper_bound)
+        bound, proof = claim_of(reached)
+        claim = {"pick": state.best, "value": state.gamma, "bound": str(bound)}
+        statement = statement_of(problem.objective, problem.constraints)
+        self._write(statement, claim, proof, self._proof(reached))
+
+    def write_fewest(
+        self,
+        objective: SetFunction,
+        constraints: Constraints,
+        costs: Floats | None,
+        search: TargetSearch,
+    ) -> None:
+        claim: dict[str, Any] = {"pick": search.best.subset, "value": search.best.value}
+        claim |= {"cost_step": search.prices.step or 0, "limit": None}
+        # The checker sees that the pick is feasible on any grid.
+        proof = {"step": str(2**1000), "rounding": "up", "bits": 0, "divisor": 1}
+        steps: Iterable[bytes] = ()
+        if search.decisive is not None:
+            limit, reached = search.decisive
+            bound, proof = claim_of(reached, search.target)
+            claim |= {"limit": limit, "bound": str(bound)}
+            steps = self._proof(reached)
+        statement = statement_for_target(objective, constraints, costs, search.target)
+        self._write(statement, claim, proof, steps)
+
+    def _proof(self, reached: Reached) -> Iterator[bytes]:
+        hints = itertools.chain(*map(encoded, hints_of(reached.problem)))
+        greedy_bounds = (run.proof for run in reached.log.greedy_runs)
+        yield from _packed([*hints, _CEILING, *greedy_bounds, b"P"])
+        span = self._spans.get(reached.problem.fingerprint, range(0))
+        self._steps.seek(span.start)
+        for start in span[::_PIECE_BYTES]:
+            yield self._steps.read(min(_PIECE_BYTES, span.stop - start))
+        yield from _packed([b"E"])
+
+    def _write(
+        self, statement: Statement, claim: object, proof: object, steps: Iterable[bytes]
+    ) -> None:
+        header: dict[str, object] = {"format": checker.FORMAT, "version": checker.VERSION}
+        header |= {"problem": statement.header, "claim": claim, "proof": proof}
+        line = json.dumps(header, allow_nan=False).encode() + b"\n"
+        arrays = (piece for array in statement.arrays for piece in encoded(array))
+        pieces = _packed(itertools.chain([line], arrays))
+        files.write_atomically(self._path, itertools.chain(pieces, steps))
+
+
+def _packed(pieces: Iterable[bytes | memoryview]) -> Iterator[bytes]:
+    """One member of a gzip file. It looks for no repeats, which is slow and finds few."""
+    packer = zlib.compressobj(1, zlib.DEFLATED, 16 + zlib.MAX_WBITS, 9, zlib.Z_HUFFMAN_ONLY)
+    for piece in pieces:
+        yield packer.compress(piece)
+    yield packer.flush()
