@@ -53,9 +53,8 @@ def main() -> None:
             totals = np.sum([measure(job, Path(folder, "proof.gz")) for job in jobs], axis=0)
             plain, writing, size, checking, steps = totals.tolist()
             costs = seconds_text(plain), seconds_text(writing), f"{writing / plain:.2f}×"
-            print_row(
-                [name, *costs, f"{size / 1e6:.2f} MB", seconds_text(checking), f"{steps:,.0f}"]
-            )
+            checks = seconds_text(checking), f"{steps:,.0f}"
+            print_row([name, *costs, f"{size / 1e6:.2f} MB", *checks])
 
 
 if __name__ == "__main__":

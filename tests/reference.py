@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import itertools
+import tempfile
 from collections import Counter
 from unittest import mock
 
@@ -123,9 +124,27 @@ def check_against_brute_force(objective, definition, constraints, method="branch
             assert state.upper_bound <= previous.upper_bound + rounding
         previous = state
     assert previous.done
+    if method == "branch" and is_certifiable(objective):
+        for is_poor in (False, True):
+            with with_poor_start(is_poor):
+                verdict = certified(subcut.maximize, problem)[1]
+            assert verdict.optimal
+            assert verdict.value - rounding <= optimum <= verdict.upper_bound + rounding
     picked = subcut.greedy(objective, **constraints)
     assert is_feasible(picked.subset, **constraints)
     assert picked.value - rounding <= optimum <= picked.upper_bound + rounding
+
+
+def is_certifiable(objective):
+    families = {part.family for _, part in objective._recipe.terms}
+    return families <= {"facility", "coverage", "capped", "modular"}
+
+
+def certified(solve, *arguments, **options):
+    """The result of a run, and the verdict on its certificate."""
+    with tempfile.TemporaryDirectory() as folder:
+        result = solve(*arguments, **options, certificate=f"{folder}/proof")
+        return result, subcut.verify(f"{folder}/proof")
 
 
 def knowing(problem, optimal_set, slack=0.0):

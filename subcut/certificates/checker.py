@@ -462,16 +462,19 @@ class Proof:
         given = self.stream.numbers() if letter == b"L" else np.empty(0)
         require(len(given) in (0, len(self.hints.rest)), "the multipliers are of another number")
         levels = self.hints.levels(given if len(given) else self.hints.rest, self.ratio)
-        if letter == b"T":
-            levels = node.served_with(node.is_candidate, node.picks)
-        least = node.served_with(node.mask(self.items())) if letter == b"A" else node.served
-        levels = np.maximum(np.minimum(levels, node.tops), least).astype(node.served.dtype)
-        entries = node.entries.only(np.empty(0, int)) if letter == b"T" else node.entries
-        excesses = node.excesses(entries, levels)
-        weights = dict(zip(node.candidates(), excesses[node.is_candidate].tolist(), strict=True))
+        if letter != b"L":
+            # The rows get these items for free, which can only raise them.
+            is_free = node.mask(self.items()) if letter == b"A" else node.is_candidate
+            served = node.served_with(is_free, node.picks if letter == b"T" else MOST_ITEMS)
+            entries = node.entries.only(~is_free[node.entries.items])
+            node = dataclasses.replace(node, served=served, entries=entries)
+            levels = served if letter == b"T" else levels
+        levels = np.maximum(np.minimum(levels, node.tops), node.served).astype(node.served.dtype)
+        excesses = node.excesses(node.entries, levels)[node.is_candidate]
+        weights = dict(zip(node.candidates(), excesses.tolist(), strict=True))
         for item in node.bonuses.keys() & weights.keys():
             weights[item] += node.bonuses[item]
-        base, is_used = node.constant + sum(levels.tolist()), node.is_capped | (letter == b"T")
+        base, is_used = node.constant + sum(levels.tolist()), node.is_capped | (letter != b"L")
         while (following := self.letter()) != b"S":
             require(following == b"R", "levels are followed by no selection")
             base += self.region(node, levels, weights, is_used)
@@ -668,6 +671,7 @@ class Certificate:
         on_grid = (picked.value() >> grid.bits) * grid.step
         highest = self.highest_value(node, grid, fraction(claim["bound"]))
         bound = max(highest + grid.drift, value)
+        bound = Fraction(math.floor(bound)) if is_exact else bound
         is_best_on_grid = grid.is_nearest and highest <= on_grid and not is_exact
         is_met = is_best_on_grid or bound - value <= allowed
         return Verdict(tuple(sorted(pick)), float(value), float(bound), is_met, self.stream.steps)

@@ -1,7 +1,5 @@
 """The problem as a certificate states it: a header's entry, and arrays."""
 
-import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,18 +89,15 @@ def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool
     )
 
 
-def encoded(array: Array) -> Iterator[bytes | memoryview]:
+def encoded(array: Array) -> bytes:
     """In the narrowest type that loses nothing."""
-    narrow = array
     # A few entries tell most arrays of fractions at once.
     if not (array.flat[:64] % 1).any():
         largest = max(array.max(initial=0), -array.min(initial=0))
-        kinds = (kind for kind in ("<b", "<h", "<i") if largest <= np.iinfo(kind).max)
-        narrow = array.astype(next(kinds, "<d"))
-    if narrow is array or (narrow != array).any():
-        narrow = array.astype("<d", copy=False)
-    yield narrow.dtype.char.encode() + math.prod(array.shape).to_bytes(4, "little")
-    yield np.ascontiguousarray(narrow).reshape(-1).view(np.uint8).data
+        kind = next((kind for kind in ("<b", "<h", "<i") if largest <= np.iinfo(kind).max), "<d")
+        narrow = array.astype(kind)
+        array = narrow if (narrow == array).all() else array
+    return array.dtype.char.encode() + array.size.to_bytes(4, "little") + array.tobytes()
 
 
 def _term(part: Recipe) -> Statement:

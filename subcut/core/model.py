@@ -72,11 +72,17 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
     choice = Choice(included, free, least, most, _is_exact(recipe))
     reduced = recipe.without_constants(choice)
     may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
-        not recipe.submodular or engine.gains(recipe, rules.included, free).max() <= 0
+        not recipe.submodular or not _some_item_gains(recipe, rules, free)
     )
     if may_pick_none:
         return recipe.without_constants(choice._replace(least=0)), 0
     return reduced, least
+
+
+def _some_item_gains(recipe: Recipe, rules: Rules, free: Indices) -> bool:
+    """By more than the rounding of parts that cancel."""
+    gains = [factor * engine.gains(part, rules.included, free) for factor, part in recipe.terms]
+    return bool((np.sum(gains, axis=0) > 8 * rounding_of(recipe) * np.abs(gains).sum(axis=0)).any())
 
 
 def _fitting(rules: Rules) -> Indices:

@@ -180,3 +180,10 @@ def test_the_cut_method_keeps_the_root_bound_of_a_large_problem():
     points = np.random.default_rng(0).random((400, 2))
     objective = FacilityLocation.from_distances(np.rint(1000 * cdist(points, points)))
     assert subcut.maximize(objective, 130, method="cuts", max_steps=1).gap < 0.02
+
+
+def test_a_gain_that_is_only_rounding_does_not_force_a_pick():
+    benefits = FacilityLocation([[0, 1e28, 0, 0], [0, 1e28, 0, 0.01]])
+    fees = Modular([-1e11 - 0.01, -2e28, -1e11, -1e11 + 0.01])
+    result = proved(benefits + fees, 4, include=[0, 3], initial=[0, 3])
+    assert result.upper_bound >= -2e11

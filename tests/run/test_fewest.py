@@ -12,7 +12,13 @@ import pytest
 import subcut
 from subcut.objectives import Coverage, FacilityLocation, Modular, from_callable
 from tests import cases_rows, cases_statistical
-from tests.reference import feasible_sets, is_feasible, random_constraints
+from tests.reference import (
+    certified,
+    feasible_sets,
+    is_certifiable,
+    is_feasible,
+    random_constraints,
+)
 
 CASES = cases_rows.CASES | cases_statistical.CASES
 
@@ -43,6 +49,11 @@ def check_fewest(rng, objective, method="branch"):
     assert result.value == values[result.subset] >= target - 2e-12 * abs(target)
     assert (result.count, result.cost) == (len(result.subset), cost(result.subset))
     assert result.cost * (1 - 1e-12) <= result.lower_bound <= least * (1 + 1e-15)
+    if method == "branch" and is_certifiable(objective):
+        again, verdict = certified(subcut.fewest, objective, target, costs=costs, **constraints)
+        assert again == result
+        assert verdict.optimal
+        assert verdict.cost == pytest.approx(result.cost, rel=1e-11) == verdict.lower_bound
     beyond = levels[-1] + 1e-10 * abs(levels[-1]) + 1e-300
     with pytest.raises(subcut.InfeasibleError, match="target is"):
         subcut.fewest(objective, beyond, costs=costs, method=method, **constraints)

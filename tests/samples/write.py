@@ -1,4 +1,4 @@
-"""Writes a state and a trace of each method: python -m tests.samples.write
+"""Writes a state and a trace of each method, and a certificate:  python -m tests.samples.write
 
 Run it when the format gets a new version. The files of a released version never change.
 """
@@ -8,8 +8,10 @@ from pathlib import Path
 from unittest import mock
 
 import subcut
-from subcut.objectives import FacilityLocation
+from subcut.certificates import checker
+from subcut.objectives import Coverage, FacilityLocation
 from subcut.run.records.formats import header, lines
+from tests.reference import as_if_large
 
 # Rows, columns, k. Each takes its method more than one step.
 SHAPES = {"branch": (64, 80, 7), "cuts": (12, 8, 3), "nemhauser-wolsey": (12, 8, 3)}
@@ -32,7 +34,21 @@ def sample_problem(name):
     )
 
 
+def certified_problem():
+    """Coverage on a grid of streets, whose proof as a large problem has every kind of step."""
+    rng = random.Random(22)
+    places = [(int(9 * rng.random()) + 30 * (i % 2), int(9 * rng.random())) for i in range(70)]
+    covers = [[abs(x - u) + abs(y - v) < 3 for u, v in places] for x, y in places]
+    costs = [1 + item % 3 for item in range(70)]
+    return subcut.Problem(Coverage(covers), 12, costs=costs, budget=15)
+
+
 def main():
+    certificate = Path(__file__).parent / "certificates" / f"v{checker.VERSION}.gz"
+    if not certificate.exists():
+        certificate.parent.mkdir(exist_ok=True)
+        with as_if_large():
+            subcut.maximize(certified_problem(), certificate=certificate)
     folder = Path(__file__).parent / f"v{lines.VERSION}"
     folder.mkdir(exist_ok=True)
     # No release has revision 0, so these traces stand for those of a search that has changed.

@@ -5,7 +5,6 @@ import functools
 import itertools
 import math
 import operator
-import tempfile
 from fractions import Fraction
 
 import attrs
@@ -13,7 +12,7 @@ import numpy as np
 
 import subcut
 from subcut._native import engine
-from tests.reference import as_if_large, from_poor_start, knowing, with_poor_start
+from tests.reference import as_if_large, certified, from_poor_start, knowing, with_poor_start
 from tests.soak.cases import CERTIFIED, EXACT, OVER_ROWS, objective_of, terms
 
 _MOST_STEPS = 400
@@ -157,9 +156,8 @@ def _check(case):
 def _check_certificate(case, problem, truth):
     """From a poor start, so that there is a tree. Some runs stop early."""
     steps = {0: 0, 1: 1}.get(int(truth.optimum + case.n) % 5)
-    with tempfile.TemporaryDirectory() as folder, with_poor_start(truth.optimum % 3 > 0):
-        result = subcut.maximize(problem, certificate=f"{folder}/proof", max_steps=steps)
-        verdict = subcut.verify(f"{folder}/proof", problem)
+    with with_poor_start(truth.optimum % 3 > 0):
+        result, verdict = certified(subcut.maximize, problem, max_steps=steps)
     rounding = truth.rounding(sum(1 << item for item in result.subset))
     assert verdict.upper_bound >= truth.exact(truth.optimum) - Fraction(rounding)
     # Decimals and cancelling terms cost the rounding of the largest number.

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
+from isal import isal_zlib
 
 from subcut._checks import Floats
 from subcut._native.records import Outcome
@@ -37,8 +38,9 @@ from subcut.objectives.base import SetFunction
 from subcut.run.records.formats import files
 
 # The ceiling, and a selection with no price, no cliques, and nothing forced or removed.
-_CEILING = b"TS" + b"".join(itertools.chain(*map(encoded, [np.zeros(1), *[np.empty(0)] * 3])))
+_CEILING = b"TS" + encoded(np.zeros(1)) + 3 * encoded(np.empty(0))
 _PIECE_BYTES = 1 << 22
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
@@ -156,9 +158,9 @@ class CertificateWriter:
         self._write(statement, claim, proof, steps)
 
     def _proof(self, reached: Reached) -> Iterator[bytes]:
-        hints = itertools.chain(*map(encoded, hints_of(reached.problem)))
+        hints = map(encoded, hints_of(reached.problem))
         greedy_bounds = (run.proof for run in reached.log.greedy_runs)
-        yield from _packed([*hints, _CEILING, *greedy_bounds, b"P"])
+        yield from _packed([b"".join([*hints, _CEILING, *greedy_bounds, b"P"])])
         span = self._spans.get(reached.problem.fingerprint, range(0))
         self._steps.seek(span.start)
         for start in span[::_PIECE_BYTES]:
@@ -171,14 +173,18 @@ class CertificateWriter:
         header: dict[str, object] = {"format": checker.FORMAT, "version": checker.VERSION}
         header |= {"problem": statement.header, "claim": claim, "proof": proof}
         line = json.dumps(header, allow_nan=False).encode() + b"\n"
-        arrays = (piece for array in statement.arrays for piece in encoded(array))
-        pieces = _packed(itertools.chain([line], arrays))
+        pieces = _packed(itertools.chain([line], map(encoded, statement.arrays)))
         files.write_atomically(self._path, itertools.chain(pieces, steps))
 
 
-def _packed(pieces: Iterable[bytes | memoryview]) -> Iterator[bytes]:
-    """One member of a gzip file. It looks for no repeats, which is slow and finds few."""
-    packer = zlib.compressobj(1, zlib.DEFLATED, 16 + zlib.MAX_WBITS, 9, zlib.Z_HUFFMAN_ONLY)
+def _packed(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """As members of a gzip file. With zlib, packing would take as long as the search."""
     for piece in pieces:
-        yield packer.compress(piece)
-    yield packer.flush()
+        for start in range(0, len(piece), _PIECE_BYTES):
+            part = memoryview(piece)[start : start + _PIECE_BYTES]
+            packed = isal_zlib.compress(part, 1, _GZIP)
+            if len(part) > checker.MOST_UNPACKING * len(packed):
+                # The checker would take it for a bomb. Without repeats, a byte costs a bit or more.
+                packer = zlib.compressobj(wbits=_GZIP, strategy=zlib.Z_HUFFMAN_ONLY)
+                packed = packer.compress(part) + packer.flush()
+            yield packed

@@ -1,0 +1,32 @@
+"""`--certificate` and `subcut verify`."""
+
+from pathlib import Path
+
+TABLE = "client,A,B,C\nn,1,9,4\ns,8,2,6\ne,3,5,9\n"
+
+
+def test_a_certificate_is_written_and_verified(shell):
+    shell.text("p-median", shell.write("d.csv", TABLE), "-k", 2, "--certificate", "proof.gz")
+    code, out, _ = shell.run("verify", "proof.gz")
+    assert code == 0
+    assert "[0, 1] is feasible and worth -6.0" in out
+    assert "The pick is optimal." in out
+
+
+def test_the_fewest_sites(shell):
+    flags = "--radius", 4, "--reach", "100%", "--certificate", "proof.gz"
+    shell.text("coverage", shell.write("d.csv", TABLE), *flags)
+    assert (
+        "No feasible set that reaches 3.0 costs less than 2.0"
+        in shell.run("verify", "proof.gz").out
+    )
+
+
+def test_refusals(shell):
+    code, out, err = shell.run("verify", shell.write("d.csv", TABLE))
+    assert (code, out) == (1, "")
+    assert "'d.csv' is not verified" in err.replace(f"{Path.cwd()}/", "")
+    assert shell.run("verify", "missing.gz").code == 2
+    err = shell.error("p-median", "d.csv", "-k", 2, "--certificate", "p.gz", "--method", "cuts")
+    assert "--certificate cannot be written" in err
+    assert "--method branch" in err
