@@ -55,6 +55,7 @@ nav:
       - guide/writing-an-objective.md
       - guide/targets-and-conflicts.md
       - guide/proofs.md
+      - guide/certificates.md
       - guide/replay.md
       - guide/embedding.md
       - guide/parallel.md
@@ -68,6 +69,7 @@ nav:
       - reference/api.md
       - reference/docstrings.md
       - reference/formats.md
+      - reference/certificates.md
       - reference/glossary.md
   - Internals:
       - internals/architecture.md

@@ -32,6 +32,7 @@ FORMAT, VERSION = "subcut-certificate", 1
 MOST_ITEMS, MOST_ENTRIES, MOST_COORDINATE_PAIRS = 2**24, 2**27, 2**33
 MOST_HEADER_BYTES, MOST_NESTING, MOST_UNPACKING, FREE_BYTES = 2**24, 16, 100, 2**24
 METRICS = ("euclidean", "squared", "spherical", "summed", "largest", "counted")
+MALFORMED = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 
 
 class Refused(Exception):
@@ -55,6 +56,8 @@ class Verdict:
     """No feasible set is worth more. For `fewest`, none that costs less than `lower_bound`."""
     optimal: bool
     """Whether the bound meets the pick."""
+    problem: str
+    """The problem's size and constraints, in a sentence."""
     steps: int
     """How many steps were checked."""
     target: float | None = None
@@ -71,7 +74,7 @@ class Verdict:
             bound = f"It costs {self.cost!r}. No feasible set that reaches {self.target!r} "
             bound += f"costs less than {self.lower_bound!r}."
         end = "The pick is optimal." if self.optimal else "The pick is not proved optimal."
-        return f"Verified, in {self.steps:,} steps.\n{pick}\n{bound}\n{end}"
+        return f"Verified, in {self.steps:,} steps.\n{self.problem}\n{pick}\n{bound}\n{end}"
 
 
 class Stream:
@@ -579,7 +582,7 @@ class Certificate:
     def __init__(self, file: BinaryIO) -> None:
         self.stream = stream = Stream(file)
         line = stream.unpacked.readline(MOST_HEADER_BYTES)
-        require(line.startswith(b"{") and line.count(b"{") + line.count(b"[") < 500, "no header")
+        require(line.startswith(b"{"), "it has no header")
         self.header = header = json.loads(line)
         require(header.get("format") == FORMAT, "it is no subcut certificate")
         require(header["version"] == VERSION, f"its format is not version {VERSION}")
@@ -674,7 +677,16 @@ class Certificate:
         bound = Fraction(math.floor(bound)) if is_exact else bound
         is_best_on_grid = grid.is_nearest and highest <= on_grid and not is_exact
         is_met = is_best_on_grid or bound - value <= allowed
-        return Verdict(tuple(sorted(pick)), float(value), float(bound), is_met, self.stream.steps)
+        return self.verdict(pick, value, float(bound), is_met)
+
+    def verdict(self, pick: frozenset[int], value: Fraction, bound: float, is_met: bool) -> Verdict:
+        given = self.problem
+        rules = [f"{n} = {given[n]}" for n in ("k", "budget") if given[n] is not None]
+        rules += [f"{n} = {given[n]}" for n in ("min_size", "include", "exclude") if given[n]]
+        rules += ["group limits"] * bool(len(self.room)) + ["conflicts"] * bool(len(self.conflicts))
+        size = f"{self.n:,} items and {sum(len(term.limits) for term in self.terms):,} rows"
+        problem = f"The problem has {size}, with {', '.join(rules)}."
+        return Verdict(tuple(sorted(pick)), float(value), bound, is_met, problem, self.stream.steps)
 
     def verify_fewest(
         self, node: Node, grid: Grid, pick: frozenset[int], value: Fraction, allowed: Fraction
@@ -705,8 +717,8 @@ class Certificate:
         price, cost = sum(prices[item] for item in pick), sum(costs[item] for item in pick)
         is_met = value >= target - allowed and price <= lowest + (0 if step else lowest / 2**39)
         least = float(min(cost, lowest * (step or 1)) if is_met else lowest * (step or 1))
-        found = tuple(sorted(pick)), float(value), highest, is_met, self.stream.steps
-        return Verdict(*found, float(target), float(cost), least)
+        found = self.verdict(pick, value, highest, is_met)
+        return dataclasses.replace(found, target=float(target), cost=float(cost), lower_bound=least)
 
 
 def limit_budget(node: Node, costs: list[Fraction], budget: Fraction) -> None:
@@ -730,7 +742,7 @@ def verify(file: BinaryIO, accept: Callable[[Certificate], None] | None = None) 
         reason = str(error)
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         reason = f"it is damaged, or no certificate ({error})"
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except MALFORMED as error:
         reason = f"it is malformed ({type(error).__name__}: {error!s:.80})"
     steps = certificate.stream.steps if certificate else 0
     raise Refused(f"step {steps:,} fails: {reason}" if steps else reason)

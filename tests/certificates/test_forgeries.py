@@ -193,7 +193,7 @@ def test_damaged_files_get_a_clear_refusal(proof, path):
         whole[:-40]: "damaged",
         whole + gzip.compress(b"C"): "after its end",
         gzip.compress(b"{}\n"): "no subcut certificate",
-        gzip.compress(b'{"a":' + 10**5 * b"[" + b"\n"): "no header",
+        gzip.compress(b'{"a":' + 10**5 * b"[" + b"\n"): "malformed",
         with_header(b'"version": 1', b'"version": 2'): "version",
         with_header(b'"n": 14', b'"n": 1e99'): "whole number",
         with_header(b'"terms"', b'"term"'): "malformed",
