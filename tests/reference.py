@@ -177,7 +177,7 @@ def as_if_large(scale=Scale.AS_IF_LARGE):
 
 def with_poor_start(is_poor=True):
     """Inside, a run starts from the cheapest feasible set and no bound."""
-    idle = {"run_greedy": mock.DEFAULT, "run_swap_search": mock.DEFAULT}
+    idle = dict.fromkeys(["run_greedy", "run_swap_search"], lambda *_, **__: None)
     return mock.patch.multiple(stepping, **idle) if is_poor else contextlib.nullcontext()
 
 

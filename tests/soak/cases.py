@@ -18,7 +18,6 @@ from tests.reference import random_constraints
 OVER_ROWS = ("facility", "distances", "coverage", "cap", "influence", "sqrt", "log1p")
 SQUARE = ("graph_cut", "log_det", "mutual_information", "variance")
 EXACT = ("facility", "distances", "coverage", "cap", "modular", "graph_cut")
-CERTIFIED = ("facility", "distances", "coverage", "cap", "modular", "points")
 FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points")
 METHODS = {"branch": 0.985, "cuts": 0.007, "plain": 0.004, "nemhauser-wolsey": 0.004}
 
@@ -48,6 +47,8 @@ class Case:
     method: str = "branch"
     # Solved by the code for large problems.
     as_if_large: bool = False
+    # Solved once more with a certificate, if the objective can have one.
+    is_certified: bool = False
 
     @property
     def n(self):
@@ -229,4 +230,4 @@ def random_case(rng):
     constraints = random_constraints(rng, n)
     if "costs" in constraints:
         constraints["costs"] = constraints["costs"].tolist()
-    return Case(parts, constraints, method, as_if_large=bool(rng.random() < 0.5))
+    return Case(parts, constraints, method, *(rng.random(2) < 0.5).tolist())

@@ -12,8 +12,15 @@ import numpy as np
 
 import subcut
 from subcut._native import engine
-from tests.reference import as_if_large, certified, from_poor_start, knowing, with_poor_start
-from tests.soak.cases import CERTIFIED, EXACT, OVER_ROWS, objective_of, terms
+from tests.reference import (
+    as_if_large,
+    certified,
+    from_poor_start,
+    is_certifiable,
+    knowing,
+    with_poor_start,
+)
+from tests.soak.cases import EXACT, OVER_ROWS, objective_of, terms
 
 _MOST_STEPS = 400
 _ROUNDING = 1e-12
@@ -146,10 +153,10 @@ def _check(case):
             if state.upper_bound < math.inf or state.iteration:
                 check_state(state.best, state.gamma, state.upper_bound, state.done)
         assert state.done, "it does not finish"
-    picked = subcut.greedy(objective, **case.constraints)
+    picked = subcut.greedy(problem)
     is_proved = picked.status is subcut.Status.OPTIMAL
     check_state(picked.subset, picked.value, picked.upper_bound, is_proved)
-    if all(part.family in CERTIFIED and not part.opaque for part in case.parts):
+    if case.is_certified and is_certifiable(objective):
         _check_certificate(case, problem, truth)
 
 
