@@ -242,7 +242,7 @@ class Input:
         else:
             has_gaps = math.isnan(but)
             table = without_ids(self.table(), self.reading, "data", measured=has_gaps)
-            matrix = table.matrix(but=but, find_gaps=self.reading.gaps_in if has_gaps else None)
+            matrix = table.matrix(but=but, gaps=self.reading if has_gaps else None)
             if not has_gaps:
                 warn_unless_matrix(table, self.reading)
         return self.oriented(matrix, transpose=transpose)

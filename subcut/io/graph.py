@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from subcut._checks import Floats
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import BLANKS, Grid, coded, usual_width
+from subcut.io.grid import BLANKS, Grid, usual_width
 from subcut.io.matrix import Matrix, Names, Sparse
 from subcut.io.numerals import any_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions
 from subcut.io.roles.pairs import list_table, names_its_ends
 from subcut.io.table import Table, warn_of_lookalikes
+from subcut.objectives._input.pairs import stable_order
 
 _EDGE_SUFFIX = re.compile(r"\.(edges|edgelist|el)(\.(gz|xz|bz2))?$", re.IGNORECASE)
 _FEWEST_TELLING_EDGES = 8
@@ -150,7 +151,7 @@ def edge_values(table: Table, low: float) -> Floats:
 
 def numbered(table: Table) -> tuple[Names, NDArray[np.int64]]:
     """The distinct names (numbers in ascending order), and where each cell is among them."""
-    distinct, codes = coded(table.blocks())
+    distinct, codes = table.rows.coded(*table.columns)
     if "" in distinct:
         raise table.bad_cell(int(np.argmax(codes == distinct.index(""))), "")
     if all(map(is_whole, distinct)):
@@ -202,7 +203,7 @@ def read_counted(grid: Grid, kind: Literal["orlib", "biqmac"], notes: Notes) -> 
 def _simplified(graph: Graph, table: Table, *, last_counts: bool) -> Graph:
     ends = np.sort(graph.ends, axis=1)
     keys = ends[:, 0] * graph.n + ends[:, 1]
-    order = np.argsort(keys, kind="stable")
+    order = stable_order(keys)
     order = order[ends[order, 0] != ends[order, 1]]
     repeated = keys[order][:-1] == keys[order][1:]
     clashes = np.flatnonzero(repeated & (np.diff(graph.weights[order]) != 0))

@@ -1,7 +1,5 @@
 """Cells of text in rows, from a text file or a worksheet, and the trimming that both need."""
 
-import collections
-import itertools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Self, overload
 
@@ -9,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from subcut._native import cells as native
 from subcut.errors import FormatError
 from subcut.io import limits
 from subcut.io.numerals import is_number, is_text
@@ -51,80 +50,88 @@ def row_of(line: int, cells: Iterable[str]) -> Row | None:
     return Row(line, joined, joined.count(JOINER) + 1) if joined else None
 
 
+class Piece(NamedTuple):
+    """Some rows that follow each other. None is empty, or ends in an empty cell."""
+
+    # In UTF-8, with the joiner after each cell.
+    text: bytes
+    lines: NDArray[np.int64]
+    widths: NDArray[np.int64]
+
+
+def piece_of(rows: Iterable[Row | None]) -> Piece:
+    kept = [row for row in rows if row]
+    return Piece(
+        "".join([row.joined + JOINER for row in kept]).encode(errors="surrogatepass"),
+        np.array([row.line for row in kept], np.int64),
+        np.array([row.width for row in kept], np.int64),
+    )
+
+
 @attrs.frozen(eq=False)
 class Rows:
-    """Rows, kept field by field, so that millions of them need no loop in Python."""
+    """Rows that share one text, so that millions of them need no object and no loop in Python."""
 
+    text: bytes = attrs.field(repr=False)
+    # Where each cell starts in `text`, and last where that ends.
+    starts: NDArray[np.int64]
+    # For each row: its line, the position in `starts` of its first cell, and its width.
     lines: NDArray[np.int64]
-    joined: list[str]
+    firsts: NDArray[np.int64]
     widths: NDArray[np.int64]
 
     @classmethod
     def of(cls, rows: Iterable[Row | None]) -> Self:
-        kept = [row for row in rows if row]
-        return cls.from_joined([row.line for row in kept], [row.joined for row in kept])
+        return cls.chained([piece_of(rows)])
 
     @classmethod
-    def chained(cls, parts: list[Self]) -> Self:
-        joined = list(itertools.chain.from_iterable(part.joined for part in parts))
-        lines = np.concatenate([part.lines for part in parts])
-        return cls(lines, joined, np.concatenate([part.widths for part in parts]))
-
-    @classmethod
-    def from_joined(cls, lines: Iterable[int], joined: list[str]) -> Self:
-        """No text is empty, or ends in the joiner."""
-        joiners = np.fromiter(map(str.count, joined, itertools.repeat(JOINER)), np.int64)
-        return cls(np.fromiter(lines, np.int64), joined, joiners + 1)
+    def chained(cls, pieces: list[Piece]) -> Self:
+        texts, lines, counts = zip(*pieces, strict=True)
+        text, widths = b"".join([b"\0", *texts]), np.concatenate(counts)
+        starts = np.flatnonzero(np.frombuffer(text, np.uint8) == 0)
+        starts += 1
+        return cls(text, starts, np.concatenate(lines), widths.cumsum() - widths, widths)
 
     def __len__(self) -> int:
-        return len(self.joined)
+        return len(self.lines)
 
     def __iter__(self) -> Iterator[Row]:
-        return map(Row, map(int, self.lines), self.joined, map(int, self.widths))
+        return map(self._row, map(int, self.lines), map(int, self.firsts), map(int, self.widths))
 
     @overload
     def __getitem__(self, at: int) -> Row: ...
     @overload
-    def __getitem__(self, at: slice) -> "Rows": ...
-    def __getitem__(self, at: int | slice) -> "Row | Rows":
-        if isinstance(at, slice):
-            return Rows(self.lines[at], self.joined[at], self.widths[at])
-        return Row(int(self.lines[at]), self.joined[at], int(self.widths[at]))
+    def __getitem__(self, at: slice | NDArray[np.int64]) -> "Rows": ...
+    def __getitem__(self, at: int | slice | NDArray[np.int64]) -> "Row | Rows":
+        if isinstance(at, slice | np.ndarray):
+            return Rows(self.text, self.starts, self.lines[at], self.firsts[at], self.widths[at])
+        return self._row(int(self.lines[at]), int(self.firsts[at]), int(self.widths[at]))
 
-    def take(self, positions: NDArray[np.int64]) -> "Rows":
-        joined = [self.joined[at] for at in positions.tolist()]
-        return Rows(self.lines[positions], joined, self.widths[positions])
+    def _row(self, line: int, first: int, width: int) -> Row:
+        joined = self.text[self.starts[first] : self.starts[first + width] - 1]
+        return Row(line, joined.decode(errors="surrogatepass"), width)
+
+    def located(self, *positions: int) -> NDArray[np.int64]:
+        """Where the cells at these positions start, row by row. Beyond a row they are empty."""
+        columns = np.array(positions, np.int64)
+        found = np.where(columns < self.widths[:, None], self.firsts[:, None] + columns, -1)
+        return self.starts[found.ravel()]
+
+    def located_blocks(self, *positions: int) -> Iterator[NDArray[np.int64]]:
+        """The same, some thousands at a time."""
+        height = max(1, _BLOCK_CELLS // max(1, len(positions)))
+        for top in range(0, len(self), height):
+            yield self[top : top + height].located(*positions)
 
     def blocks(self, *positions: int) -> Iterator[list[str]]:
-        """The cells at these positions, row by row, some thousands at a time."""
-        width = max(int(self.widths.max(initial=0)), max(positions, default=0) + 1)
-        height = max(1, _BLOCK_CELLS // width)
-        for top in range(0, len(self), height):
-            joined, lacking = (
-                self.joined[top : top + height],
-                width - self.widths[top : top + height],
-            )
-            if lacking.any():
-                joined = [row + JOINER * n for row, n in zip(joined, lacking.tolist(), strict=True)]
-            if len(positions) == 1:
-                yield _one_column(JOINER.join(joined), positions[0], width)
-            else:
-                cells = JOINER.join(joined).split(JOINER)
-                yield [cells[i + j] for i in range(0, len(cells), width) for j in positions]
+        return (native.texts(self.text, starts) for starts in self.located_blocks(*positions))
 
     def column(self, position: int) -> list[str]:
-        return list(itertools.chain.from_iterable(self.blocks(position)))
+        return native.texts(self.text, self.located(position))
 
-
-def _one_column(joined: str, position: int, width: int) -> list[str]:
-    """Cut out as bytes, since making a string of every other cell would take most of the time."""
-    data = np.frombuffer((joined + JOINER).encode(errors="surrogatepass"), np.uint8)
-    lengths = np.diff(np.flatnonzero(data == 0), prepend=-1)
-    is_wanted = np.zeros(len(lengths), bool)
-    is_wanted[position::width] = True
-    return (
-        data[is_wanted.repeat(lengths)][:-1].tobytes().decode(errors="surrogatepass").split(JOINER)
-    )
+    def coded(self, *positions: int) -> tuple[list[str], NDArray[np.int64]]:
+        """The distinct texts as they first appear, and the position among them of every cell."""
+        return native.coded(self.text, self.located(*positions))
 
 
 @attrs.frozen
@@ -145,15 +152,9 @@ class Grid:
 
 def usual_width(rows: Rows, *, above: int = 0) -> int:
     """The commonest width over `above`, or 0 if no row has one. On a tie, the larger."""
-    counts = np.bincount(rows.widths[rows.widths > above], minlength=1)
-    return len(counts) - 1 - int(counts[::-1].argmax())
-
-
-def coded(blocks: Iterable[list[str]]) -> tuple[list[str], NDArray[np.int64]]:
-    """The distinct texts as they first appear, and the position among them of every cell."""
-    codes: dict[str, int] = collections.defaultdict(itertools.count().__next__)
-    found = np.fromiter(map(codes.__getitem__, itertools.chain.from_iterable(blocks)), np.int64)
-    return list(codes), found
+    counts = np.bincount(rows.widths, minlength=1)
+    counts[: above + 1] = 0
+    return len(counts) - 1 - int(counts[::-1].argmax()) if counts.any() else 0
 
 
 def grid_of(name: str, rows: Rows, delimiter: str | None, notes: Notes) -> Grid:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import attrs
 
@@ -18,6 +18,7 @@ _DIGITS = {
     ",": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]*)?"),
 }
 _UNGROUPED = {mark: re.compile(f"[-+0-9{mark}]+") for mark in ".,"}
+_ONES = str.maketrans("23456789", "1" * 8)
 _LONGEST = 400
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
@@ -72,9 +73,9 @@ class MarkEvidence:
     doubtful: str | None
 
 
-def mark_evidence(cells: Iterable[str]) -> MarkEvidence:
+def mark_evidence(blocks: Iterable[list[str]]) -> MarkEvidence:
     doubtful = None
-    for cell in cells:
+    for cell in _one_of_each_shape(blocks):
         if "." in cell or "," in cell:
             point, comma = parse_number(cell, "."), parse_number(cell, ",")
             if (point is None) != (comma is None):
@@ -82,3 +83,17 @@ def mark_evidence(cells: Iterable[str]) -> MarkEvidence:
             if point != comma:
                 doubtful = doubtful or cell
     return MarkEvidence(None, doubtful)
+
+
+def _one_of_each_shape(blocks: Iterable[list[str]]) -> Iterator[str]:
+    """Of the blocks with a mark. After 12.345, a million cells like 67.891 tell nothing new."""
+    seen: set[str] = set()
+    for block in blocks:
+        joined = "\0".join(block)
+        if "." not in joined and "," not in joined:
+            continue
+        if not seen.issuperset(shapes := joined.translate(_ONES).split("\0")):
+            for cell, shape in zip(block, shapes, strict=True):
+                if shape not in seen:
+                    seen.add(shape)
+                    yield cell

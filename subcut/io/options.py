@@ -39,9 +39,6 @@ class ReadOptions:
         """The texts among `cells` that stand for no value."""
         if self.missing:
             return {"", *self.missing}.intersection(cells)
-        # Every mark but the empty one has an n or a question mark, and plain numbers have neither.
-        if not any(map("".join(cells).__contains__, "nN?")):
-            return set() if all(cells) else {""}
         return {cell for cell in set(cells) if cell.lower() in _GAPS}
 
 

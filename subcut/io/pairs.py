@@ -6,13 +6,13 @@ from numpy.typing import NDArray
 
 from subcut.errors import FormatError
 from subcut.io.graph import numbered
-from subcut.io.grid import coded
 from subcut.io.listing import Listing
 from subcut.io.matrix import Matrix, Names
 from subcut.io.numerals import any_number
 from subcut.io.options import ReadOptions, quoted
 from subcut.io.roles.pairs import PairRoles
 from subcut.io.table import Table
+from subcut.objectives._input.pairs import stable_order
 
 
 @attrs.frozen(eq=False)
@@ -26,7 +26,7 @@ class Side:
 
     def listing(self, column: Table) -> Listing:
         """The one value that `column` repeats for each name. It may be left empty in some rows."""
-        texts, values = coded(column.blocks())
+        texts, values = column.rows.coded(*column.columns)
         # Each row stands for its number, so that 5 and 5.0 agree.
         meanings: dict[object, int] = {}
         keys = (text if (number := any_number(text)) is None else number for text in texts)
@@ -42,7 +42,7 @@ class Side:
                 f"{quoted(self.names[owner])} has another value in row "
                 f"{column.rows[int(first[owner])].line}; give each {self.noun} one"
             )
-        kept = column.rows.take(first)
+        kept = column.rows[first]
         return Listing(column.grid.name, attrs.evolve(column, rows=kept))
 
 
@@ -66,10 +66,10 @@ class LongTable:
         values = np.ones(len(rows))
         if self.roles.value is not None:
             column = attrs.evolve(table, columns=[self.roles.value])
-            values = column.matrix(but=gap, find_gaps=options.gaps_in).dense()[:, 0]
+            values = column.matrix(but=gap, gaps=options).dense()[:, 0]
         clients, sites = self.clients.names, self.sites.names
         keys = rows * len(sites) + columns
-        order = np.argsort(keys, kind="stable")
+        order = stable_order(keys)
         repeated = np.flatnonzero(np.diff(keys[order]) == 0)
         if len(clashes := repeated[values[order[repeated]] != values[order[repeated + 1]]]):
             first, second = (table.rows[int(i)].line for i in order[clashes[0] :][:2])

@@ -1,19 +1,18 @@
 """A grid with its header and row names set apart, and its cells as numbers."""
 
-import contextlib
 import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
 
-from subcut._checks import Floats
+from subcut._native import cells as native
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import Grid, Rows, usual_width
+from subcut.io.grid import Grid, Rows, row_of, usual_width
 from subcut.io.matrix import Matrix, Names, checked_matrix
 from subcut.io.numerals import (
     is_infinite,
@@ -24,8 +23,6 @@ from subcut.io.numerals import (
     parse_number,
 )
 from subcut.io.options import Notes, ReadOptions, quoted
-
-_PLAIN = {".": re.compile(r"[-+0-9.eE;]*"), ",": re.compile(r"[-+0-9,eE;]*")}
 
 
 @attrs.frozen
@@ -118,17 +115,28 @@ class Table:
             raise self.bad_cell(texts.index(""), "")
         return texts
 
-    def matrix(
-        self, *, but: float = 0.0, find_gaps: Callable[[list[str]], set[str]] | None = None
-    ) -> Matrix:
-        """The numbers, which are finite `but` for infinity or NaN. A gap is read as that one."""
+    def matrix(self, *, but: float = 0.0, gaps: ReadOptions | None = None) -> Matrix:
+        """The numbers, which are finite `but` for infinity or NaN. `gaps` are read as that one."""
         name, shape = self.grid.name, self.shape
         limits.check_dense(name, *shape)
-        decimal = self.decimal or self._decimal_mark()
+        text, decimal = self.rows.text, self.decimal or self._decimal_mark()
+        # A gap may be marked by a number, such as -999.
+        marks = Rows.of(row_of(0, [mark]) for mark in (gaps.missing if gaps else ()))
+        suspects = native.numbers(marks.text, marks.located(0), decimal)
         values = np.empty(shape[0] * shape[1])
         done = 0
-        for block in self.blocks():
-            values[done : done + len(block)] = self._numbers(block, done, decimal, but, find_gaps)
+        for starts in self.rows.located_blocks(*self.columns):
+            block = native.numbers(text, starts, decimal)
+            if len(odd := np.flatnonzero(np.isnan(block) | np.isin(block, suspects))):
+                cells, codes = native.coded(text, starts[odd])
+                empty = gaps.gaps_in(cells) if gaps else ()
+                numbers = [but if cell in empty else _number(cell, decimal) for cell in cells]
+                if None in numbers:
+                    bad = numbers.index(None)
+                    position = done + int(odd[np.argmax(codes == bad)])
+                    raise self.bad_cell(position, cells[bad], decimal)
+                block[odd] = np.array(numbers)[codes]
+            values[done : done + len(block)] = block
             done += len(block)
         matrix = Matrix(name, values.reshape(shape), self.place, self.row_names, self.column_names)
         return checked_matrix(matrix, but=but)
@@ -136,33 +144,8 @@ class Table:
     def blocks(self) -> Iterator[list[str]]:
         return self.rows.blocks(*self.columns)
 
-    def _numbers(
-        self,
-        block: list[str],
-        offset: int,
-        decimal: str,
-        gap: float,
-        find_gaps: Callable[[list[str]], set[str]] | None,
-    ) -> Floats:
-        if find_gaps and (gaps := find_gaps(block)):
-            filled = ["0" if cell in gaps else cell for cell in block]
-            found = self._numbers(filled, offset, decimal, gap, None)
-            return np.where([cell in gaps for cell in block], gap, found)
-        if _PLAIN[decimal].fullmatch(";".join(block)):
-            plain = block if decimal == "." else [cell.replace(",", ".") for cell in block]
-            with contextlib.suppress(ValueError):
-                # Only an overflow gives infinity here.
-                if np.isfinite(read := np.array(plain, dtype=np.float64)).all():
-                    return read
-        numbers = [math.inf if is_infinite(cell) else parse_number(cell, decimal) for cell in block]
-        if None in numbers:
-            position = numbers.index(None)
-            raise self.bad_cell(offset + position, block[position], decimal)
-        return np.array(numbers, dtype=np.float64)
-
     def _decimal_mark(self) -> str:
-        marked = (block for block in self.blocks() if re.search("[.,]", "".join(block)))
-        evidence = mark_evidence(cell for block in marked for cell in block)
+        evidence = mark_evidence(self.blocks())
         cell, delimiter = evidence.doubtful, self.grid.delimiter
         if cell is None:
             return evidence.certain or "."
@@ -195,6 +178,10 @@ class Table:
             trouble += f", or leave the column out with --ignore {name}"
             trouble += " (for a long table of pairs, pass --client, --site and --value)"
         return FormatError(f"{self.grid.name}, {self.place(row, column)}: {trouble}")
+
+
+def _number(cell: str, decimal: str) -> float | None:
+    return math.inf if is_infinite(cell) else parse_number(cell, decimal)
 
 
 def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -> Table:

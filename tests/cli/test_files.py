@@ -324,7 +324,7 @@ def test_names_that_look_alike_get_a_warning(shell):
 
 @pytest.mark.parametrize("cells", [["a", "é", "12", "東京", "a b"], ["a", "", "x\ty", "\xa0b"]])
 def test_blocks_of_lines_are_split_as_the_csv_module_does(cells, monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_LINES", 3)
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 20)
     rng = np.random.default_rng(0)
     lines = [",".join(["id", *rng.choice(cells, rng.integers(1, 5))]) for _ in range(200)]
     grid = delimited.read_delimited("f", "\n".join(lines), ReadOptions(delimiter=","), Notes())

@@ -1,12 +1,16 @@
 """Parquet, JSON, GeoJSON, TSPLIB, Matrix Market, formulas, gaps and large files."""
 
 import json
+import re
 import sys
 
 import numpy as np
 import pytest
 
+from subcut._native import cells
+from subcut.errors import FormatError
 from subcut.io.formats import delimited
+from subcut.io.grid import Row, Rows
 from subcut.io.options import Notes, ReadOptions
 from tests.cli.samples import CLIENTS, NUMBERS, OPTIMUM, SITES, rows, text
 from tests.cli.test_files import NAMED, workbook
@@ -144,12 +148,46 @@ def test_json_tells_what_was_guessed(shell):
 def test_lines_split_in_bulk_as_they_do_one_by_one(monkeypatch):
     texts = [content for content in NAMED.values() if isinstance(content, str)]
     texts += ['a,b\n1,2\n"x\n\ny",3\n"",4\n5,\n"p""q",6\n7,8\n', "1 2\n3  4\n 5 6\n7 8\n"]
+    cases = [(content, None) for content in texts]
+    rng = np.random.default_rng(0)
+    signs = [*'ab1é,,,;  \t\n\n\n"#\xa0', '""', '"a,b"', '" c "', '"d""e"']
+    for delimiter in ",;\t ":
+        cases += [("".join(rng.choice(signs, 12)), delimiter) for _ in range(300)]
 
-    def split():
-        return [list(delimited.read_delimited("", t, ReadOptions(), Notes()).rows) for t in texts]
+    def rows(content, delimiter):
+        options = ReadOptions(delimiter=delimiter)
+        try:
+            return list(delimited.read_delimited("", content, options, Notes()).rows)
+        except FormatError as error:
+            return str(error)
 
-    monkeypatch.setattr(delimited, "_BLOCK_LINES", 1)
-    in_bulk = split()
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 1)
+    in_bulk = [rows(*case) for case in cases]
     monkeypatch.undo()
-    monkeypatch.setattr(delimited, "_plain_rows", lambda *_: None)
-    assert in_bulk == split()
+    monkeypatch.setattr(delimited, "_plain_cells", lambda *_: None)
+    assert in_bulk == [rows(*case) for case in cases]
+
+
+@pytest.mark.parametrize("decimal", [".", ","])
+def test_cells_are_numbered_and_parsed_as_python_does(decimal):
+    rng = np.random.default_rng(0)
+    words = ["".join(rng.choice([*"0123.,-+e_ é"], size)) for size in rng.integers(0, 6, 5000)]
+    words += ["1e999", "nan", "inf", repr(np.pi), "0x10"]
+    rows = Rows.of(Row(line, f"{word}\0x", 2) for line, word in enumerate(words))
+    distinct, codes = rows.coded(0)
+    assert distinct == list(dict.fromkeys(words))
+    assert [distinct[code] for code in codes] == words
+    plain = re.compile(rf"[-+]?(\d+[{decimal}]?\d*|[{decimal}]\d+)(e[-+]?\d+)?")
+    expected = np.array(
+        [w.replace(",", ".") if plain.fullmatch(w) else "nan" for w in words], float
+    )
+    expected[np.isinf(expected)] = np.nan
+    np.testing.assert_array_equal(cells.numbers(rows.text, rows.located(0), decimal), expected)
+
+
+def test_a_late_cell_settles_the_decimal_mark_and_a_number_may_mark_a_gap(shell):
+    lines = [f"c{i};A;{100 + i % 900}.{i % 1000:03}" for i in range(17_000)]
+    rest = "c0;B;-999", "last;A;1,5", "last;B;2"
+    name = shell.write("trips", "\n".join(["client;site;km", *lines, *rest]))
+    answer = shell.json("facility-location", name, "-k", 1, "--missing=-999")
+    assert answer["value"] == 1.5 + sum(1000 * (100 + i % 900) + i % 1000 for i in range(17_000))

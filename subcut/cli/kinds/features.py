@@ -75,7 +75,7 @@ def _from_table(given: Input, target: str) -> _Samples:
             raise FormatError(f"--text: {quoted(options.text)} holds no words; name another")
         return x, words, classes
     if options.transpose:
-        matrix = table.matrix(but=math.nan, find_gaps=given.reading.gaps_in).transposed()
+        matrix = table.matrix(but=math.nan, gaps=given.reading).transposed()
         return _categories(given, matrix.dense(), matrix.column_names), matrix.column_names, classes
     if not table.columns:
         raise FormatError(f"{given.name} has no column besides the target; add the features")
@@ -154,7 +154,7 @@ def _numbers(table: Table, reading: ReadOptions) -> Floats:
     columns, x = np.array(table.columns), np.empty(table.shape)
     if not is_words.all():
         numbers = attrs.evolve(table, columns=columns[~is_words].tolist())
-        x[:, ~is_words] = numbers.matrix(but=math.nan, find_gaps=reading.gaps_in).dense()
+        x[:, ~is_words] = numbers.matrix(but=math.nan, gaps=reading).dense()
     words = attrs.evolve(table, columns=columns[is_words].tolist())
     texts = [cell for block in words.blocks() for cell in block]
     for offset, position in enumerate(np.flatnonzero(is_words).tolist()):

@@ -38,6 +38,8 @@ def decode(source: Source, encoding: str | None, notes: Notes) -> str:
     text = text.rstrip("\x1a").replace("\ufeff", "")
     # Fixed-width exports pad with NUL.
     text = text.replace("\0", " ")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -3,14 +3,16 @@
 import csv
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from subcut._native import cells as native
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import BLANKS, JOINER, Grid, Row, Rows, grid_of, row_of, usual_width
+from subcut.io.grid import BLANKS, Grid, Piece, Row, Rows, grid_of, piece_of, row_of, usual_width
 from subcut.io.numerals import is_number, is_text
 from subcut.io.options import Notes, ReadOptions
 
@@ -19,9 +21,9 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment. ``` is a code fence.
 _COMMENT = re.compile(r"\s*(%|```|#(?!N/A|NV\b|#+[,;\t][-0-9]|[A-Z/0]+[!?]))")
-_SIMPLY_QUOTED = re.compile(r'"(?<![^\0\n]")[^"\0\n]*"(?![^\0\n])')
-_ORDINARY_BYTES = bytes(range(ord(" "), ord("~") + 1))
-_BLOCK_LINES = 1 << 12
+_LINE = re.compile("^.*", re.MULTILINE)
+_ASCII = bytes(range(128))
+_BLOCK_CHARACTERS = 1 << 16
 _SAMPLE_LINES = 40
 _SAMPLE_CHARACTERS = 1 << 17
 _SAMPLE_CELLS = 20
@@ -32,16 +34,19 @@ _Numbered: TypeAlias = Iterator[tuple[int, str]]
 def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> Grid:
     limits.check_count(name, text.count("\n"), "rows", limits.MOST_LINES)
     csv.field_size_limit(limits.MOST_TEXT_BYTES)
-    lines = text.split("\n")
-    lines[: options.skip] = [""] * min(options.skip, len(lines))
-    delimiter = options.delimiter
-    top = next((i for i, line in enumerate(lines) if line.strip()), 0)
-    if declared := _DECLARATION.fullmatch(lines[top].lstrip()):
-        delimiter, lines[top] = delimiter or declared[1], ""
-    delimiter = delimiter or _likeliest_delimiter(lines)
-    limits.check_count(name, text.count(delimiter), "cells", limits.MOST_CELLS)
+    later = itertools.islice(enumerate(_LINE.finditer(text), 1), min(options.skip, len(text)), None)
+    filled = ((number, line) for number, line in later if line[0].strip())
+    top, delimiter = next(filled, None), options.delimiter
+    if top and (declared := _DECLARATION.fullmatch(top[1][0].lstrip())):
+        delimiter, top = delimiter or declared[1], next(filled, None)
+    if top is None:
+        return grid_of(name, Rows.of([]), delimiter, notes)
+    first, start = top[0], top[1].start()
+    delimiter = delimiter or _likeliest_delimiter(line[0] for line in _LINE.finditer(text, start))
+    if len(text) > limits.MOST_CELLS:
+        limits.check_count(name, text.count(delimiter), "cells", limits.MOST_CELLS)
     comments: list[Row] = []
-    rows = _rows(name, lines, delimiter, comments)
+    rows = Rows.chained(list(_pieces(name, text, start, first, delimiter, comments)))
     if rows and comments:
         kept = _not_comments(comments, rows, delimiter)
         if kept:
@@ -51,48 +56,34 @@ def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> 
     return grid_of(name, rows, delimiter, notes)
 
 
-def _rows(name: str, lines: list[str], delimiter: str, comments: list[Row]) -> Rows:
-    parts: list[Rows] = []
-    top = 0
-    while block := lines[top : top + _BLOCK_LINES]:
-        end = top + len(block)
-        if plain := _plain_rows(block, top + 1, delimiter):
-            parts.append(plain)
+def _pieces(
+    name: str, text: str, start: int, first: int, delimiter: str, comments: list[Row]
+) -> Iterator[Piece]:
+    """The rows from `start` on, where the line numbered `first` begins."""
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        block = text[start:end].removesuffix("\n")
+        if plain := _plain_cells(block, delimiter):
+            cells, widths = plain
+            yield Piece(cells, first + np.flatnonzero(widths), widths[widths > 0])
+            first += len(widths)
         else:
+            lines = block.split("\n")
             # A quotation may run on into the next block.
-            later = iter(range(end, len(lines)))
-            more = ((i + 1, lines[i]) for i in later)
-            parts.append(
-                Rows.of(_split(name, enumerate(block, top + 1), delimiter, comments, more))
-            )
-            end = next(later, len(lines))
-        top = end
-    return Rows.chained(parts)
+            later = _LINE.finditer(text, end)
+            more = enumerate((line[0] for line in later), first + len(lines))
+            yield piece_of(_split(name, enumerate(lines, first), delimiter, comments, more))
+            end = next((line.start() for line in later), len(text))
+            first += text.count("\n", start, end)
+        start = end
 
 
-def _plain_rows(block: list[str], first: int, delimiter: str) -> Rows | None:
-    """All the lines at once, if none is empty, padded, a comment or quoted in a way that counts."""
-    text = "\n".join(["", *block, ""]).replace(delimiter, JOINER)
-    if any(mark in text and f"\n{mark}" in text for mark in "#%`"):
-        return None
-    if '"' in text:
-        if 2 * len(_SIMPLY_QUOTED.findall(text)) != text.count('"'):
-            return None
-        text = text.replace('"', "")
-    edges = text.replace("\n", JOINER)
-    gaps = ("\0\0",) if delimiter == BLANKS else (" \0", "\0 ")
-    # What is left is short: the ends of cells and rows, and any character that needs a look.
-    rest = text.encode(errors="surrogatepass").translate(None, _ORDINARY_BYTES)
-    unusual = rest.translate(None, b"\0\n").decode(errors="surrogatepass")
-    if any(gap in edges for gap in gaps) or not unusual.isprintable():
-        return None
-    rows, lines = text[1:-1].split("\n"), np.arange(first, first + len(block))
-    if "\0\n" in text:
-        rows = [row.rstrip(JOINER) for row in rows]
-        return Rows.from_joined(lines, rows) if all(rows) else None
-    marks = np.frombuffer(rest, np.uint8)
-    widths = np.diff(np.flatnonzero(marks[marks <= ord("\n")]))
-    return Rows(lines, rows, widths) if all(rows) else None
+def _plain_cells(block: str, delimiter: str) -> tuple[bytes, NDArray[np.int64]] | None:
+    """What `_split` would find, all at once, unless something in the lines is unusual."""
+    data = (block + "\n").encode(errors="surrogatepass")
+    foreign = b"" if block.isascii() else data.translate(None, _ASCII)
+    is_plain = delimiter in _DELIMITERS and foreign.decode(errors="surrogatepass").isprintable()
+    return native.split(data, ord(delimiter)) if is_plain else None
 
 
 def _split(
@@ -150,7 +141,7 @@ def _not_comments(comments: list[Row], rows: Rows, delimiter: str) -> list[Row]:
     return kept
 
 
-def _likeliest_delimiter(lines: Sequence[str]) -> str:
+def _likeliest_delimiter(lines: Iterable[str]) -> str:
     sample: list[str] = []
     size = 0
     for line in lines:

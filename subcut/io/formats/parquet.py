@@ -1,7 +1,8 @@
 """A Parquet file as a grid, through pyarrow."""
 
-import itertools
 from typing import Any
+
+import numpy as np
 
 from subcut._extras import require
 from subcut.errors import FormatError
@@ -9,13 +10,13 @@ from subcut.io import limits
 from subcut.io.formats.binary import reporting_damage
 from subcut.io.formats.documents import cell_text
 from subcut.io.formats.source import Source
-from subcut.io.grid import JOINER, Grid, Rows
+from subcut.io.grid import JOINER, Grid, Piece, Rows, piece_of, row_of
 
 
 def read_parquet(source: Source) -> Grid:
     require("pyarrow.parquet", extra="parquet", package="pyarrow")
     import pyarrow
-    from pyarrow import compute, parquet
+    from pyarrow import parquet
 
     name = source.name
     with reporting_damage(name, "Parquet"):
@@ -30,15 +31,25 @@ def read_parquet(source: Source) -> Grid:
         keys = file.schema_arrow.names
         order = sorted(range(len(keys)), key=lambda j: keys[j] not in index)
         header = ["" if keys[j].startswith("__index_level_") else cell_text(keys[j]) for j in order]
-        joined = [JOINER.join(header).rstrip(JOINER)]
+        pieces, first = [piece_of([row_of(0, header)])], 1
         for batch in file.iter_batches():
-            texts = [_texts(batch.column(j)) for j in order]
-            rows = compute.binary_join_element_wise(*texts, JOINER)
-            joined += compute.utf8_rtrim(rows, JOINER).to_pylist()
-    if not joined[0] or not any(joined[1:]):
+            pieces.append(_piece([_texts(batch.column(j)) for j in order], first))
+            first += len(batch)
+    rows = Rows.chained(pieces)
+    if len(rows) < 2 or rows[0].line:
         raise FormatError(f"{name} holds no data; check that it is the right file")
-    lines = itertools.compress(itertools.count(), joined)
-    return Grid(name, Rows.from_joined(lines, list(filter(None, joined))), has_header=True)
+    return Grid(name, rows, has_header=True)
+
+
+def _piece(columns: list[Any], first: int) -> Piece:
+    from pyarrow import compute
+
+    rows = compute.utf8_rtrim(compute.binary_join_element_wise(*columns, JOINER), JOINER)
+    kept = np.flatnonzero(compute.binary_length(rows))
+    rows = rows.take(kept)
+    text = JOINER.join([*rows.to_pylist(), ""]).encode()
+    joiners = np.asarray(compute.count_substring(rows, JOINER), np.int64)
+    return Piece(text, first + kept, joiners + 1)
 
 
 def _texts(column: Any) -> Any:

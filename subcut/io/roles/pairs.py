@@ -1,7 +1,6 @@
 """Tells a long table, with a row for each client and site, from a matrix and from a graph."""
 
 import functools
-import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from subcut.errors import FormatError
-from subcut.io.grid import Grid, Rows, coded, usual_width
+from subcut.io.grid import Grid, Rows, usual_width
 from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
 from subcut.io.roles import headings
 from subcut.io.table import Layout, Table, table_with
+from subcut.objectives._input.pairs import stable_order
 
 _SAMPLE = 1000
 _FEWEST_TELLING_ROWS = 6
@@ -121,8 +121,8 @@ def _holds_ids(grid: Grid, position: int) -> bool:
 
 def _repeats_or_has_text(grid: Grid, client: int, site: int) -> bool:
     """A matrix with a site called "depot" has numbers there, and each client once."""
-    clients = grid.rows[1:].column(client)
-    return is_text(grid.rows[1].cell(site)) or len(set(clients)) < len(clients)
+    rows = grid.rows[1:]
+    return is_text(rows[0].cell(site)) or len(rows.coded(client)[0]) < len(rows)
 
 
 def _stated(table: Table, options: ReadOptions) -> PairRoles:
@@ -189,8 +189,8 @@ class _Ends:
 
     def __init__(self, rows: Rows, first: int, second: int) -> None:
         self._rows = rows
-        self._names, codes = coded(itertools.chain(rows.blocks(first), rows.blocks(second)))
-        self._left, self._right = left, right = codes.reshape(2, -1)
+        self._names, codes = rows.coded(first, second)
+        self._left, self._right = left, right = codes.reshape(-1, 2).T
         count = len(self._names)
         self._sides = np.bincount(left, minlength=count) > 0, np.bincount(right, None, count) > 0
         self._sizes = [int(side.sum()) for side in self._sides]
@@ -242,7 +242,7 @@ class _Ends:
     def _clash(self) -> tuple[int, int] | None:
         low, high = np.minimum(self._left, self._right), np.maximum(self._left, self._right)
         keys = low * len(self._names) + high
-        order = np.argsort(keys, kind="stable")
+        order = stable_order(keys)
         values = self._rows.column(self._value)
         for at in np.flatnonzero(np.diff(keys[order]) == 0):
             a, b = int(order[at]), int(order[at + 1])

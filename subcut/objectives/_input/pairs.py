@@ -65,7 +65,7 @@ def read_pairs(
 
     m, n = len(client_ids), len(site_ids)
     keys = items.astype(np.int64) * m + rows
-    order = np.argsort(keys)
+    order = stable_order(keys)
     keys, ordered = keys[order], numbers[order]
     is_first = np.append(True, keys[1:] != keys[:-1])
     if len(clashes := np.flatnonzero(~is_first[1:] & (ordered[1:] != ordered[:-1]))):
@@ -84,6 +84,16 @@ def read_pairs(
     starts = np.searchsorted(keys, np.arange(n + 1) * m).astype(np.int64)
     columns = Columns(m, n, ordered[is_kept] + 0.0, starts, (keys % m).astype(np.int32))
     return PairTable(client_ids, site_ids, _weights(weights, clients, client_ids, rows), columns)
+
+
+def stable_order(keys: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A stable argsort of keys from 0 up. Sorting them with their positions is far faster."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)) >> (63 - bits):
+        return np.argsort(keys, kind="stable")
+    packed = keys.astype(np.int64) << bits | np.arange(len(keys))
+    packed.sort()
+    return packed & ((1 << bits) - 1)
 
 
 def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
