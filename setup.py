@@ -54,6 +54,7 @@ extensions = [
     extension("elementary", [], {}),
     extension("lovasz", [], {}),
     extension("symmetric", [], {}),
+    extension("transpose", [], {}),
 ]
 
 setup(

@@ -1,7 +1,9 @@
 """Greedy beside apricot-select and submodlib-py: time, value and peak memory at two sizes.
 
 Each run has a process of its own, and is timed from the array to the picks, after a small warm-up.
-A peer that is not installed is left out.
+apricot-select compiles its loops anew in every fit, so the time is also given without that. So is
+that of a second run: on a virtual machine, the first use of fresh memory can cost a second a
+gigabyte. A peer that is not installed is left out.
 """
 
 import argparse
@@ -10,6 +12,7 @@ import importlib
 import importlib.util
 import io
 import multiprocessing
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -95,18 +98,32 @@ def memory_status(field: str) -> int:
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
 
 
+def timed(solver: str, data: Data) -> tuple[list[int], float, float]:
+    """The picks, the seconds, and those of them that Numba spent compiling, by its own clock."""
+    compiling: list[float] = []
+    with contextlib.ExitStack() as stack:
+        if events := sys.modules.get("numba.core.event"):
+            stack.enter_context(events.install_timer("numba:compiler_lock", compiling.append))
+        began = time.perf_counter()
+        picks = SOLVERS[solver](data)
+        seconds = time.perf_counter() - began
+    return picks, seconds, sum(compiling)
+
+
 def measure(solver: str, problem: str, n: int) -> list[str]:
     with contextlib.redirect_stdout(io.StringIO()):
         SOLVERS[solver](make_data(problem, 300))
         data = make_data(problem, n)
         # Resets the peak to what is held now.
         Path("/proc/self/clear_refs").write_text("5")
-        held, began = memory_status("VmRSS"), time.perf_counter()
-        picks = SOLVERS[solver](data)
-        seconds, extra = time.perf_counter() - began, memory_status("VmHWM") - held
+        held = memory_status("VmRSS")
+        picks, seconds, compiling = timed(solver, data)
+        extra = memory_status("VmHWM") - held
+        _, again, compiling_again = timed(solver, data)
     size = data.data.nbytes + data.indices.nbytes if isinstance(data, csr_matrix) else data.nbytes
     memory = f"{extra / 1e6:,.1f} MB ({extra / size:.1f}× the input)"
-    return [seconds_text(seconds), f"{objective_of(data)(picks):,.2f}", memory]
+    times = map(seconds_text, (seconds, seconds - compiling, again - compiling_again))
+    return [*times, f"{objective_of(data)(picks):,.2f}", memory]
 
 
 def main() -> None:
@@ -115,7 +132,8 @@ def main() -> None:
     parser.add_argument("--items", type=int, default=100_000)
     options = parser.parse_args()
     print(hardware())
-    print_header(["problem", "n", "solver", "time", "value", "added peak memory"])
+    times = "time", "without compiling", "the same, again"
+    print_header(["problem", "n", "solver", *times, "value", "added peak memory"])
     for problem, size in (("facility location", options.points), ("features", options.items)):
         for n in (size // 10, size):
             for solver in SOLVERS:

@@ -20,7 +20,13 @@ from subcut.objectives._input import nearby
 from subcut.objectives._input.align import Weights, row_weights
 from subcut.objectives._input.distances import read_distances
 from subcut.objectives._input.labels import Labels, axis_labels, read_labels
-from subcut.objectives._input.matrix import Columns, DenseLike, MatrixLike, read_columns
+from subcut.objectives._input.matrix import (
+    Columns,
+    DenseLike,
+    Extremes,
+    MatrixLike,
+    read_with_extremes,
+)
 from subcut.objectives._input.metrics import MetricLike
 from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
@@ -50,10 +56,10 @@ class FacilityLocation(SetFunction):
         *,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
-        columns = read_columns("benefits", benefits, remedy=_NEGATIVE)
+        columns, extremes = read_with_extremes("benefits", benefits, remedy=_NEGATIVE)
         clients, names = axis_labels(benefits, "index"), read_labels(labels, columns.n, benefits)
         factors = None if weights is None else row_weights(weights, columns.m, clients)
-        self._from_benefits(columns, clients, factors, names)
+        self._from_benefits(columns, clients, factors, names, extremes)
 
     @classmethod
     def from_distances(
@@ -157,6 +163,7 @@ class FacilityLocation(SetFunction):
         clients: Labels | None,
         weights: Floats | None,
         labels: Labels | None,
+        extremes: Extremes | None = None,
     ) -> None:
         if weights is None:
             roster = Roster(clients, np.ones(columns.m), columns, "benefit")
@@ -164,7 +171,10 @@ class FacilityLocation(SetFunction):
             source = Unweighted.before_weighting(columns, weights)
             roster = Roster(clients, weights, source, "benefit")
             columns.scale_rows(weights)
-        super().__init__(facility_recipe(columns, np.zeros(columns.m)), labels, roster=roster)
+            extremes = extremes and Extremes(extremes.bottoms * weights, extremes.tops * weights)
+        super().__init__(
+            facility_recipe(columns, np.zeros(columns.m), extremes), labels, roster=roster
+        )
 
     @classmethod
     def _from_space(

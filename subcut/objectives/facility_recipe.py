@@ -3,11 +3,11 @@
 import attrs
 import numpy as np
 
-from subcut._checks import Floats
+from subcut._checks import Floats, Indices
 from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
 from subcut.objectives._input import equal_rows
 from subcut.objectives._input.grid import grid_of
-from subcut.objectives._input.matrix import Columns, padded
+from subcut.objectives._input.matrix import Columns, Extremes, padded
 
 # A row is heavy if it is worth this many times the median row.
 _HEAVY = 2.0**30
@@ -25,6 +25,8 @@ class FacilityRecipe(Recipe):
     # What each row gets from the empty set, and from all items.
     unserved: Floats
     tops: Floats
+    # Each row's least benefit, if that is known without a pass over the matrix. Not padded.
+    bottoms: Floats | None = None
 
     @property
     def m(self) -> int:
@@ -71,7 +73,7 @@ class FacilityRecipe(Recipe):
             shifts = high
             variable = self._typical_detour(choice, high) * self.m if high.any() else 0.0
         else:
-            shifts = np.maximum(low, benefits.least_per_row(choice.free)) if choice.least else low
+            shifts = np.maximum(low, self._least_per_row(choice.free)) if choice.least else low
             variable = float((high - shifts).sum())
         constant = abs(float(shifts.sum()))
         if constant <= DOMINANT * variable:
@@ -87,8 +89,14 @@ class FacilityRecipe(Recipe):
             benefits=attrs.evolve(benefits, values=values),
             unserved=clip(self.unserved - shifts, 0.0),
             tops=clip(self.tops - shifts, 0.0),
+            bottoms=None,
         )
         return Reduced(shifted, 0.0, variable)
+
+    def _least_per_row(self, items: Indices) -> Floats:
+        if self.bottoms is not None and len(items) == self.n:
+            return self.bottoms
+        return self.benefits.least_per_row(items)
 
     def _typical_detour(self, choice: Choice, best: Floats) -> float:
         """What a client loses at its second best site: the lower quartile, to avoid stand-ins."""
@@ -110,14 +118,20 @@ def has_heavy_rows(worths: Floats, choice: Choice) -> bool:
     return bool(worths.max() > _HEAVY * np.median(worths[worths > 0]))
 
 
-def facility_recipe(benefits: Columns, unserved: Floats) -> FacilityRecipe:
+def facility_recipe(
+    benefits: Columns, unserved: Floats, extremes: Extremes | None = None
+) -> FacilityRecipe:
     """`unserved` is what each client gets from the empty set: 0, or minus a cost."""
-    tops = benefits.per_row(np.maximum, np.arange(benefits.n, dtype=np.int32), unserved)
+    if extremes is None:
+        tops = benefits.per_row(np.maximum, np.arange(benefits.n, dtype=np.int32), unserved)
+    else:
+        tops = np.maximum(unserved, extremes.tops)
     magnitude = float(np.maximum(tops, -unserved).sum())
     return FacilityRecipe(
         n=benefits.n,
         benefits=benefits,
         unserved=padded(unserved),
         tops=padded(tops),
+        bottoms=extremes.bottoms if extremes else None,
         grid=grid_of(benefits.values, unserved, terms=benefits.m, magnitude=magnitude),
     )

@@ -168,3 +168,20 @@ def test_a_sum_of_very_many_terms_works():
     for _ in range(300):
         total = total + Modular([1.0, 2.0])
     assert subcut.maximize(total, 1).value == 602
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (67, 2100), (9001, 35), (33_001, 2), (3, 2100)])
+@pytest.mark.parametrize("form", [np.array, np.asfortranarray, np.float32, lambda a: a[::-1, ::-1]])
+def test_a_matrix_of_many_tiles_is_copied_and_checked_to_its_corners(shape, form):
+    rng = np.random.default_rng(0)
+    array, weights = form(rng.random(shape)), rng.random(shape[0])
+    recipe, weighted = FacilityLocation(array, weights)._recipe, array * weights[:, None]
+    assert (recipe.benefits.values[:, : shape[0]] == weighted.T).all()
+    assert not recipe.benefits.values[:, shape[0] :].any()
+    assert (recipe.bottoms == weighted.min(axis=1)).all()
+    assert (recipe.tops[: shape[0]] == weighted.max(axis=1)).all()
+    for place, entry in [((0, 0), np.nan), ((shape[0] - 1, shape[1] - 1), -1), ((0, 0), np.inf)]:
+        kept, array[place] = array[place], entry
+        with pytest.raises(subcut.ArgumentError, match=rf"benefits\[{place[0]}, {place[1]}\]"):
+            FacilityLocation(array)
+        array[place] = kept

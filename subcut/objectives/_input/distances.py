@@ -25,10 +25,13 @@ def read_distances(distances: DenseLike) -> Columns:
         raise ArgumentTypeError.about("distances", fault, f"pass a dense matrix, or {_PAIRS}")
     array = _checks.numeric_array("distances", distances, dimensions=2)
     check_room("distances", array.shape[0], array.shape[1], _PAIRS)
-    if _checks.first_bad_entry(array, 0.0, np.inf) is not None:
-        array = without_rounding(array)
-        check_distances("distances", array)
-    return dense_columns(array)
+    columns, extremes = dense_columns(array)
+    if extremes.are_within(0.0, np.inf):
+        return columns
+    del columns
+    array = without_rounding(array)
+    check_distances("distances", array)
+    return dense_columns(array)[0]
 
 
 def check_distances(name: str, array: Floats) -> None:

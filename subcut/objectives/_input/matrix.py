@@ -1,9 +1,10 @@
 """Turns a user's matrix (list, array, DataFrame or SciPy sparse) into the engine's own copy."""
 
+import itertools
 import math
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol, TypeAlias, cast
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, TypeAlias, cast
 
 import attrs
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats, Indices
 from subcut._native.recipe import KernelArray
+from subcut._native.transpose import copy_tile
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.memory import require_memory
 
@@ -37,7 +39,8 @@ MatrixLike: TypeAlias = DenseLike | SparseMatrix
 
 # The vector kernels take this many rows at a time, so dense columns are padded with zeros.
 LANES = 8
-_TILE = 256
+# A tile of a matrix that is stored by row has at least so many rows.
+_TILE_ROWS, _TILE_ENTRIES = 32, 1 << 16
 
 
 @attrs.frozen(eq=False)
@@ -122,6 +125,16 @@ class Columns:
         self.values[...] *= factors[self.rows] if self.sparse else padded(factors)
 
 
+class Extremes(NamedTuple):
+    """The least and the largest entry of each row; NaN if it holds one."""
+
+    bottoms: Floats
+    tops: Floats
+
+    def are_within(self, low: float, high: float) -> bool:
+        return all(_checks.first_bad_entry(ends, low, high) is None for ends in self)
+
+
 def padded(per_row: Floats) -> Floats:
     result = np.zeros(padded_length(len(per_row)))
     result[: len(per_row)] = per_row
@@ -142,12 +155,21 @@ def read_columns(
     name: str, data: MatrixLike, *, low: float = 0.0, high: float = math.inf, remedy: str = ""
 ) -> Columns:
     """A checked copy of `data`. Sparse stays sparse."""
+    return read_with_extremes(name, data, low=low, high=high, remedy=remedy)[0]
+
+
+def read_with_extremes(
+    name: str, data: MatrixLike, *, low: float = 0.0, high: float = math.inf, remedy: str = ""
+) -> tuple[Columns, Extremes | None]:
+    """Also the extremes of its rows, if `data` is dense."""
     if is_sparse(data):
-        return sparse_columns(read_sparse(name, data, low=low, high=high, remedy=remedy))
+        return sparse_columns(read_sparse(name, data, low=low, high=high, remedy=remedy)), None
     array = _checks.numeric_array(name, data, dimensions=2)
     check_room(name, *array.shape)
-    _checks.check_entries(name, array, low=low, high=high, remedy=remedy)
-    return dense_columns(array)
+    columns, extremes = dense_columns(array)
+    if not extremes.are_within(low, high):
+        _checks.check_entries(name, array, low=low, high=high, remedy=remedy)
+    return columns, extremes
 
 
 def check_room(name: str, m: int, n: int, remedy: str = "pass a SciPy sparse matrix") -> None:
@@ -155,15 +177,25 @@ def check_room(name: str, m: int, n: int, remedy: str = "pass a SciPy sparse mat
     require_memory(8 * m * n, f"a copy of {name} ({m} × {n})", remedy)
 
 
-def dense_columns(array: NDArray[np.float64 | np.int64]) -> Columns:
+def dense_columns(array: NDArray[np.float64 | np.int64]) -> tuple[Columns, Extremes]:
+    """Memory is read once: a tile is in the cache while it is measured and copied."""
     m, n = array.shape
-    columns = blank_columns(m, n)
-    # Tiles keep the transposition inside the cache.
-    for top in range(0, m, _TILE):
-        rows = slice(top, min(top + _TILE, m))
-        for left in range(0, n, _TILE):
-            columns.values[left : left + _TILE, rows] = array[rows, left : left + _TILE].T
-    return columns
+    columns, bottoms, tops = blank_columns(m, n), np.full(m, np.inf), np.full(m, -np.inf)
+    if abs(array.strides[0]) < abs(array.strides[1]):
+        height = min(m, _TILE_ENTRIES // LANES)
+    else:
+        height = max(_TILE_ROWS, padded_length(_TILE_ENTRIES // n))
+    width = max(_TILE_ENTRIES // height, min(n, _TILE_ROWS))
+    # NumPy is slow along a short axis, unless that is the outer one.
+    order: Literal["F", "C", "A"] = "F" if n < _TILE_ROWS else "C" if m < _TILE_ROWS else "A"
+    with np.errstate(over="ignore"):
+        for top, left in itertools.product(range(0, m, height), range(0, n, width)):
+            rows, items = slice(top, min(top + height, m)), slice(left, left + width)
+            tile = np.require(array[rows, items], np.float64, ["A", order])
+            np.minimum(bottoms[rows], tile.min(axis=1), out=bottoms[rows])
+            np.maximum(tops[rows], tile.max(axis=1), out=tops[rows])
+            copy_tile(tile, columns.values[items, rows])
+    return columns, Extremes(bottoms, tops)
 
 
 def blank_columns(m: int, n: int) -> Columns:

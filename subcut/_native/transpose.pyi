@@ -1,0 +1,3 @@
+from subcut._checks import Floats
+
+def copy_tile(tile: Floats, columns: Floats) -> None: ...
