@@ -79,7 +79,13 @@ class Caveats:
         return self.true_value(min(bound, self.most_value))
 
     def review(self, recipe: Recipe, subset: Subset, value: float) -> Labels:
-        """The clients that a run's pick leaves out of reach. Warns if `value` is truncated."""
+        """The clients that a run's pick leaves out of reach. Warns if `value` misleads."""
+        if self.needs_a_pick and not subset and value >= self.least_value:
+            _checks.warn(
+                "no site is picked, so no client is served, and the value only charges each its "
+                "farthest site; pass min_size=1 to require a site, or unserved as the price of a "
+                "client without one"
+            )
         left_over: Labels = ()
         for position, caveat in self.terms:
             part = cast(FacilityRecipe, recipe.terms[position][1])

@@ -154,3 +154,17 @@ def test_only_rounding_may_make_a_distance_negative():
     for bad in (-1e-3, -inf, math.nan):
         with pytest.raises(subcut.ArgumentError, match=r"distances\[0, 0\]"):
             FacilityLocation.from_distances([[bad, 1e18]])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("solve", [subcut.maximize, subcut.greedy])
+def test_a_result_without_a_site_comes_with_a_warning_unless_that_has_a_price(solve):
+    distances, fees = [[1, 9], [8, 2]], Modular([-50, -60])
+    travel = FacilityLocation.from_distances(distances)
+    for objective, rules in [(travel + fees, {}), (travel, {"costs": [3, 4], "budget": 2})]:
+        with pytest.warns(UserWarning, match="no client is served.*min_size=1"):
+            result = solve(objective, 2, **rules)
+        assert (result.subset, result.value) == ((), -17)
+    assert solve(travel + fees, 2, min_size=1).value == -59
+    assert solve(FacilityLocation.from_distances(distances, unserved=20) + fees, 2).value == -40
+    assert subcut.fewest(travel, -100, time_limit=0).count == 1
