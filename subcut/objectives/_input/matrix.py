@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats, Indices
+from subcut._native import transpose
 from subcut._native.recipe import KernelArray
-from subcut._native.transpose import copy_tile
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.memory import require_memory
 
@@ -194,7 +194,7 @@ def dense_columns(array: NDArray[np.float64 | np.int64]) -> tuple[Columns, Extre
             tile = np.require(array[rows, items], np.float64, ["A", order])
             np.minimum(bottoms[rows], tile.min(axis=1), out=bottoms[rows])
             np.maximum(tops[rows], tile.max(axis=1), out=tops[rows])
-            copy_tile(tile, columns.values[items, rows])
+            transpose.copy_tile(tile, columns.values[items, rows])
     return columns, Extremes(bottoms, tops)
 
 
