@@ -261,9 +261,11 @@ class Input:
         if name is None or flag in self._listings:
             return self._listings.get(flag)
         if name != "-" and not Path(name).exists():
+            alike = [cell for cell in self._top_row() if cell.casefold() == name.casefold()]
+            advice = f"did you mean {quoted(alike[0])}?" if alike else "check its spelling"
             raise ArgumentError(
                 f"{FLAGS[flag]} {quoted(name)} is neither a file nor a row or column of "
-                f"{' or '.join(filter(None, (self.name, self.options.sites)))}; check its spelling"
+                f"{' or '.join(filter(None, (self.name, self.options.sites)))}; {advice}"
             )
         reading = ReadOptions(decimal=self.reading.decimal)
         notes = Notes(warnings=self.notes.warnings)

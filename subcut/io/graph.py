@@ -154,10 +154,10 @@ def numbered(table: Table) -> tuple[Names, NDArray[np.int64]]:
     distinct, codes = table.rows.coded(*table.columns)
     if "" in distinct:
         raise table.bad_cell(int(np.argmax(codes == distinct.index(""))), "")
+    warn_of_lookalikes(table.grid.name, distinct, table.notes)
     if all(map(is_whole, distinct)):
         order = sorted(range(len(distinct)), key=lambda i: int(distinct[i]))
         return tuple(distinct[i] for i in order), np.argsort(order)[codes]
-    warn_of_lookalikes(table.grid.name, distinct, table.notes)
     return tuple(distinct), codes
 
 

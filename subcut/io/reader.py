@@ -15,7 +15,9 @@ from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix
 from subcut.io.options import Notes, ReadOptions
 
-_JSON = re.compile(r'(\[\s*)?\{\s*"|\[\s*\[')
+# Lines around JSON that was pasted or edited: a code fence, or a comment.
+_WRAPPING = re.compile(r"^[ \t]*(```|//).*", re.MULTILINE)
+_JSON = re.compile(r'(?P<wrapping>((```|//).*\n\s*)*)((\[\s*)?\{\s*"|\[\s*\[)')
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF-": "a PDF document",
@@ -44,7 +46,9 @@ def read_content(source: Source, options: ReadOptions, notes: Notes) -> Grid | M
     opening = text[:1000].lstrip()
     if opening.lower().startswith("%%matrixmarket"):
         return read_matrix_market(source.name, text, notes)
-    if _JSON.match(opening):
+    if start := _JSON.match(opening):
+        if start["wrapping"]:
+            text = _WRAPPING.sub("", text)
         return read_json(source.name, text)
     if tsplib.OPENING.match(opening) and "_SECTION" in text[:10_000]:
         return tsplib.read_tsplib(source.name, text, notes)

@@ -24,6 +24,9 @@ from subcut.io.numerals import (
 )
 from subcut.io.options import Notes, ReadOptions, quoted
 
+# Spreadsheets drop the zeros of 007, and data frames turn 7 into 7.0.
+_WHOLE_ID = re.compile(r"0{0,20}([0-9]{1,20})(\.0*)?")
+
 
 @attrs.frozen
 class Layout:
@@ -214,8 +217,9 @@ def warn_of_lookalikes(file: str, names: Iterable[str], notes: Notes) -> None:
     """Names are matched exactly, so a slip in one makes a new node or category."""
     seen: dict[str, str] = {}
     for name in dict.fromkeys(names):
-        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        if (other := seen.setdefault(key, name)) != name and len(key) > 1:
+        number = _WHOLE_ID.fullmatch(name)
+        key = number[1] if number else unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (other := seen.setdefault(key, name)) != name and (number or len(key) > 1):
             notes.warnings.append(
                 f"{file}: {other!a} and {name!a} count as different; if they are one, spell them "
                 "alike"

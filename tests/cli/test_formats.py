@@ -191,3 +191,35 @@ def test_a_late_cell_settles_the_decimal_mark_and_a_number_may_mark_a_gap(shell)
     name = shell.write("trips", "\n".join(["client;site;km", *lines, *rest]))
     answer = shell.json("facility-location", name, "-k", 1, "--missing=-999")
     assert answer["value"] == 1.5 + sum(1000 * (100 + i % 900) + i % 1000 for i in range(17_000))
+
+
+@pytest.mark.parametrize("form", ["{}", "```json\n{}\n```", "// exported today\n{}"])
+def test_json_may_be_nested_and_wrapped(shell, form):
+    towns = [{"name": f"at {east}", "place": {"lat": 0, "lng": east}} for east in (0, 1, 3)]
+    shell.write("data", form.format(json.dumps(towns, indent=1)))
+    answer = shell.json("p-median", "data", "-k", 1)
+    assert answer["labels"] == ["at 1"]
+    assert answer["value"] == pytest.approx(-np.radians(3) * 6371.0088)
+    del towns[0]["name"]
+    assert "gaps or repeats" in shell.text(
+        "p-median", shell.write("data", json.dumps(towns)), "-k", 1
+    )
+
+
+def test_json_by_column_and_durations_are_refused(shell):
+    pandas = pytest.importorskip("pandas")
+    trips = pandas.DataFrame({"client": [*"aab"], "site": [*"xyx"], "time": [1, 2, 3]})
+    assert 'orient="records"' in shell.error(
+        "p-median", shell.write("data", trips.to_json()), "-k", 1
+    )
+    trips.astype({"time": "timedelta64[ms]"}).to_parquet("data")
+    assert "'1 ms' is not a number" in shell.error("coverage", "data", "--radius", 2, "-k", 1)
+
+
+@pytest.mark.parametrize("twin", ["7.0", "007"])
+def test_one_id_in_two_spellings_gets_a_warning(shell, twin):
+    shell.write("data", f"client,site,km\na,7,1\na,8,2\nb,{twin},1\nb,8,2\n")
+    assert (
+        f"'7' and '{twin}' count as different"
+        in shell.run("solve", "p-median", "data", "-k", 1).err
+    )

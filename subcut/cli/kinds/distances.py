@@ -95,7 +95,7 @@ def between_points(given: Input, *, places: bool) -> Distances:
     if clients.on_globe:
         order = "" if over else ", from the latitude and then the longitude"
         given.notes.remarks.append(f"Distances are great-circle kilometres{over}{order}.")
-    elif places or given.options.sites:
+    else:
         given.notes.remarks.append(f"Distances are {clients.metric}{over}.")
     return Distances(source=Places(clients, sites), description=description)
 

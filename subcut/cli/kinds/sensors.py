@@ -15,8 +15,8 @@ from subcut.errors import FormatError, Keyword
 from subcut.io import limits
 from subcut.io.grid import Grid
 from subcut.io.matrix import Matrix, Names
-from subcut.io.roles import headings
 from subcut.objectives import LogDet, MutualInformation, VarianceReduction
+from subcut.objectives._input import headings
 from subcut.objectives._input.covariance import ADD_IDENTITY, sample_covariance
 from subcut.objectives.base import SetFunction
 

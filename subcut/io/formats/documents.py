@@ -29,13 +29,18 @@ def read_json(name: str, text: str) -> Grid:
             lists = [whole] if isinstance(whole, list) else _record_lists(whole)
             if len(lists) == 1:
                 numbered = list(enumerate(lists[0], 1))
+            elif all(isinstance(value, list | dict) for value in whole.values()):
+                raise FormatError(
+                    f"{name} is one JSON object, whose keys could name rows or columns; save an "
+                    'array with an object for each row, as to_json(orient="records") does'
+                )
         if numbered and all(isinstance(record, list) for _, record in numbered):
             return Grid(name, _filled(name, ((n, map(cell_text, row)) for n, row in numbered)))
         if odd := [number for number, record in numbered if not isinstance(record, dict)]:
             raise FormatError(f"{name}, row {odd[0]} is not a JSON object; make it one")
-        if numbered and all(record.get("type") == "Feature" for _, record in numbered):
+        if numbered and all(_is_feature(record) for _, record in numbered):
             return _features(name, numbered, whole.get("crs") if isinstance(whole, dict) else None)
-        return _records(name, numbered)
+        return _records(name, [(number, dict(_flat(record))) for number, record in numbered])
     except json.JSONDecodeError as error:
         place = f"{name}, row {error.lineno}, column {error.colno}"
         raise FormatError(f"{place}: this is not JSON ({error.msg}); correct it") from error
@@ -59,6 +64,19 @@ def _record_lists(wrapper: dict[str, Any]) -> list[list[Any]]:
     """The arrays of objects that an object holds, as GeoJSON holds its features."""
     lists = (value for value in wrapper.values() if isinstance(value, list))
     return [records for records in lists if records and isinstance(records[0], dict)]
+
+
+def _is_feature(record: dict[str, Any]) -> bool:
+    return record.get("type") == "Feature" or record.keys() >= {"geometry", "properties"}
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """An object inside a record gives columns such as location.lat."""
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
 
 def _records(name: str, numbered: list[tuple[int, dict[str, Any]]]) -> Grid:

@@ -62,5 +62,8 @@ def _texts(column: Any) -> Any:
         texts = wide.cast(pyarrow.string())
     except pyarrow.ArrowException:  # Lists, records and bytes.
         return pyarrow.array(map(cell_text, column.to_pylist()), pyarrow.string())
+    if pyarrow.types.is_duration(column.type):
+        # As a bare number, a count of nanoseconds would pass for minutes.
+        texts = compute.binary_join_element_wise(texts, column.type.unit, " ")
     texts = compute.replace_substring(texts.fill_null(""), JOINER, " ")
     return compute.utf8_trim_whitespace(texts)

@@ -10,9 +10,9 @@ from subcut.errors import FormatError
 from subcut.io.grid import Grid
 from subcut.io.numerals import is_text
 from subcut.io.options import ReadOptions, quoted
-from subcut.io.roles import headings
 from subcut.io.roles.layout import are_ids, counts_up, has_fractions
 from subcut.io.table import Table
+from subcut.objectives._input import headings
 
 _DATE = re.compile(
     r"(19|20)\d\d[-/.]?(0[1-9]|1[0-2])[-/.]?[0-3]\d([T ]?\d\d:?\d\d.*)?|\d\d?[-/.]\d\d?[-/.]\d{4}"
@@ -86,6 +86,11 @@ def with_place_names(table: Table, axes: Axes, *, numbers: bool) -> Table:
         names = table.rows.column(position)
         if all(names) and len(set(names)) == len(names):
             return table.named_by(position)
+    if table.names_at is None and ranked and headings.is_name(heading := header[ranked[0]]):
+        table.notes.remarks.append(
+            f"The column {quoted(heading)} of {table.grid.name} has gaps or repeats, so rows go by "
+            "their position; --names takes it all the same."
+        )
     return table
 
 

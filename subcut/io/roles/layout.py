@@ -10,8 +10,8 @@ from subcut.errors import FormatError
 from subcut.io.grid import Grid, usual_width
 from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
-from subcut.io.roles import headings
 from subcut.io.table import Layout, Table, table_with
+from subcut.objectives._input import headings
 
 _TOTAL = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
 _SAMPLE = 30

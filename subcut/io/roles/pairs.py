@@ -11,8 +11,8 @@ from subcut.errors import FormatError
 from subcut.io.grid import Grid, Rows, usual_width
 from subcut.io.numerals import any_number, is_number, is_text, is_whole
 from subcut.io.options import Notes, ReadOptions, quoted
-from subcut.io.roles import headings
 from subcut.io.table import Layout, Table, table_with
+from subcut.objectives._input import headings
 from subcut.objectives._input.pairs import stable_order
 
 _SAMPLE = 1000

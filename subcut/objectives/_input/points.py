@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats
 from subcut.errors import ArgumentError, Keyword
-from subcut.objectives._input import metrics, sphere
+from subcut.objectives._input import headings, metrics, sphere
 from subcut.objectives._input.align import matching_order
 from subcut.objectives._input.distances import without_rounding
 from subcut.objectives._input.labels import Labels, Positions, axis_labels, read_labels
@@ -106,6 +106,21 @@ def warn_of_degrees(name: str, x: object) -> None:
         )
 
 
+def warn_of_ids(name: str, x: object, points: Floats) -> None:
+    """By heading and by content, since "date" and "id" may also be words that are counted."""
+    for heading, column in zip(axis_labels(x, "columns") or (), points.T, strict=False):
+        if not isinstance(heading, str):
+            continue
+        is_id = headings.is_id(heading) and len(np.unique(column)) == len(column) > 2
+        is_date = headings.is_date(heading) and column.min() > 1900
+        if (is_id or is_date) and not (column % 1).any():
+            _checks.warn(
+                f"the column {heading!r} of {name} looks like {'ids' if is_id else 'dates'}, but "
+                f"counts as a coordinate; drop it, or pass {name}.to_numpy() to confirm that"
+            )
+            return
+
+
 def read_points(name: str, x: MatrixLike, metric: MetricLike) -> Coordinates:
     """A checked copy, as the metric's `Ruler` takes it."""
     metrics.check_metric(metric)
@@ -118,6 +133,7 @@ def read_points(name: str, x: MatrixLike, metric: MetricLike) -> Coordinates:
             _require_direction(name, np.diff(points.indptr) > 0, metric)
         return points
     points = _dense(name, x)
+    warn_of_ids(name, x, points)
     if metric in ("cosine", "correlation", "jensenshannon"):
         offsets = points - points[:, :1] if metric == "correlation" else points
         _require_direction(name, offsets.any(axis=1), metric)

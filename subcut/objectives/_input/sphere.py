@@ -1,27 +1,23 @@
 """Latitudes and longitudes as unit vectors, with the same bits on every processor."""
 
 import math
-import re
 
 import numpy as np
 
 from subcut._checks import Floats
 from subcut.errors import ArgumentError, Keyword
+from subcut.objectives._input import headings
 from subcut.objectives._input.labels import Labels
 
 # The mean radius of the WGS 84 ellipsoid.
 EARTH_RADIUS_KM = 6371.0088
-_WORDS = ({"lat", "latitude"}, {"lon", "lng", "long", "longitude"})
 _RANGES = (("latitude", -90, 90), ("longitude", -180, 360))
 
 
 def degree_columns(names: Labels | None) -> tuple[list[int], list[int]]:
     """The columns whose names say latitude, and those whose names say longitude."""
-    words = [
-        {word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(name))}
-        for name in names or ()
-    ]
-    north, east = ([at for at, own in enumerate(words) if own & known] for known in _WORDS)
+    texts, kinds = list(map(str, names or ())), (headings.is_latitude, headings.is_longitude)
+    north, east = (headings.positions(texts, range(len(texts)), fits) for fits in kinds)
     return north, east
 
 

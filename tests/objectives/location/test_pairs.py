@@ -8,6 +8,7 @@ import pytest
 
 import subcut
 from subcut.objectives import Coverage, FacilityLocation, Influence
+from subcut.objectives._input.pairs import stable_order
 
 TRIPS = [3, 3, 1, 1, 2, 2], [1, 2, 1, 2, 1, 2], [7, 4, 9, 1, 1, 8]
 COLUMNS = [list, np.array, pd.Series, pl.Series, lambda column: pa.chunked_array([column])]
@@ -84,3 +85,9 @@ def test_an_array_of_ids_reads_like_a_list(ids, kind):
         FacilityLocation.from_pairs(rest[0], s, rest[1]) for s in (sites, sites.tolist())
     )
     assert given == listed
+
+
+@pytest.mark.parametrize("shift", [0, 52, 53, 54, 59])
+def test_pairs_are_ordered_stably_however_large_their_keys(shift):
+    keys = np.random.default_rng(0).integers(0, 8, 200) << shift
+    assert stable_order(keys).tolist() == sorted(range(200), key=keys.__getitem__)

@@ -103,3 +103,12 @@ def test_neighbors_warns_of_a_pick_whose_true_cost_differs():
     with pytest.warns(UserWarning, match="true cost"):
         subcut.greedy(2 * objective, 3)
     assert subcut.maximize(FacilityLocation.from_points(x, neighbors=7), 3).value == -27
+
+
+@pytest.mark.parametrize(("heading", "what"), [("store_no", "ids"), ("Date", "dates")])
+def test_a_column_of_ids_or_dates_gets_a_warning_and_a_counted_word_does_not(heading, what):
+    stores = pd.DataFrame({heading: [20240131, 20240201, 20240305], "x": [0, 1, 5]})
+    with pytest.warns(UserWarning, match=f"'{heading}' of x looks like {what}"):
+        FacilityLocation.from_points(stores)
+    stores[heading] = [0, 2, 0]
+    assert FacilityLocation.from_points(stores, "manhattan")([0]) == -8

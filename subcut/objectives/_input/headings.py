@@ -32,8 +32,10 @@ is_id = _heading(
 is_date = _heading(r"(.* )?(date|datetime|timestamp|epoch)|date .*|(created|updated) at")
 is_sensor = _heading(r"(sensor|station|site|mote|node)s?( ?(id|name))?")
 
-is_latitude = _heading(r"(.* )?(lat|latitude?|breitengrad|intptlat)( .*)?")
-is_longitude = _heading(r"(.* )?(lon|lng|long|longitude?|längengrad|intptlong?)( .*)?")
+is_latitude = _heading(r"(.* )?(lat(dd|de[cg])?|latitud(e|ine)?|breitengrad|intptlat)( .*)?")
+is_longitude = _heading(
+    r"(.* )?((long?|lng)(dd|de[cg])?|longitud(e|ine)?|längengrad|intptlong?)( .*)?"
+)
 is_x = _heading(r"(point |coord |pos )?x( ?(coord|coordinate|pos|m|km))?|easting")
 is_y = _heading(r"(point |coord |pos )?y( ?(coord|coordinate|pos|m|km))?|northing")
 is_z = _heading(r"(point |coord |pos )?z( ?(coord|coordinate|pos|m|km))?")
