@@ -166,6 +166,8 @@ class KMedoids(
             raise ArgumentError.about("n_clusters", f"is {k}, but n_samples={count}", remedy)
         weights = _weights(sample_weight, X, count)
         samples = self._samples(X, data)
+        if isinstance(samples, np.ndarray) and self.metric not in ("precomputed", "haversine"):
+            points.warn_of_ids("X", X, samples)
         objective, rows = self._objective(X, samples, weights)
         if len(rows) < k:
             message = f"n_clusters is {k}, but only {len(rows)} distinct samples have weight"

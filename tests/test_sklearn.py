@@ -162,3 +162,10 @@ def test_the_selector_takes_gaps_labels_and_forced_features():
     for gap in (None, "", np.nan, pd.NA):
         with pytest.raises(subcut.ArgumentError, match=r"y\[5\]"):
             selector.fit(x, [*"ppqqq", gap])
+
+
+def test_a_column_of_ids_is_warned_of():
+    stores = pd.DataFrame({"store_no": [101, 102, 103, 104], "x": [0.5, 1, 8, 9]})
+    with pytest.warns(UserWarning, match="'store_no' of X looks like ids") as seen:
+        KMedoids(2).fit(stores)
+    assert len(seen) == 1

@@ -33,7 +33,7 @@ def drive(
     try:
         if state is None:
             state = stepping.first_state(problem, method, log, services.watch)
-        while (status := _review(state, steps, limits, observers)) is None:
+        while (status := _review(problem, state, steps, limits, observers)) is None:
             if state.upper_bound < problem.objective._caveats.least_value and not state.violations:
                 # No pick reaches every client, so which of them is the least bad does not matter.
                 return result_of(problem, state, Status.OPTIMAL)
@@ -45,14 +45,19 @@ def drive(
             state = stepping.unstarted_state(problem, method, log)
             if resume is not None and resume.gamma > state.gamma:
                 state = resume
-    _log.info("%s: value %r, upper bound %r", status.name, state.gamma, state.upper_bound)
+    _log.info("%s: value %r, upper bound %r", status.name, *_shown(problem, state))
     return result_of(problem, state, status)
 
 
+def _shown(problem: Problem, state: State) -> tuple[float, float]:
+    caveats = problem.objective._caveats
+    return caveats.true_value(state.gamma), caveats.true_bound(state.upper_bound)
+
+
 def _review(
-    state: State, steps: int, limits: Limits, observers: Sequence[Observer]
+    problem: Problem, state: State, steps: int, limits: Limits, observers: Sequence[Observer]
 ) -> Status | None:
-    _log.debug("step %d: gamma %r, upper bound %r", state.iteration, state.gamma, state.upper_bound)
+    _log.debug("step %d: gamma %r, upper bound %r", state.iteration, *_shown(problem, state))
     answers = [observe(state) for observe in observers]
     asked_to_stop = any(answer is True for answer in answers)
     return limits.verdict(state, steps) or (Status.INTERRUPTED if asked_to_stop else None)
