@@ -136,7 +136,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("cov", type=Path, help="the covariance matrix, as CSV with no header")
     parser.add_argument("--k", type=int, nargs="+", default=list(range(2, 9)))
     parser.add_argument("--epsilon", type=float, nargs="*", default=[0.05, 0.1, 0.2])
-    parser.add_argument("--time-limit", type=float, default=20, help="seconds per exact run")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds per exact run")
     parser.add_argument("--epsilon-limit", type=float, default=3, help="seconds per run with an ε")
     parser.add_argument("--baseline-up-to", type=int, default=6, help="the last k for NumPy")
     parser.add_argument("--figure", type=Path, default=FIGURE)

@@ -1,5 +1,5 @@
-/* Variance reduction, which is not submodular. The last three picks are searched here in closed
- * form; above them only the spectrum gives a cap.
+/* Variance reduction, which is not submodular. Its bounds come from the spectrum, and from
+ * searching the last picks here (variance_tail.h).
  *
  * With K = cov + noise I and G = cov^2, an item gains G_jj / K_jj, and picking it eliminates it
  * from both matrices. Values come from the wide factorization. G is kept in doubles, so gains and
@@ -7,32 +7,25 @@
 
 #include <float.h>
 
+#include "families/variance_tail.h"
 #include "linalg/cholesky.h"
 #include "oracle/oracle.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
 #include "linalg/whole_set.h"
 
-/* All triples of this many items take about a millisecond. */
-enum { MOST_FOR_TRIPLES = 224 };
+/* Past four picks, the tail takes at most so many sets. In larger nodes it pays to let the engine
+ * branch, as each child gets an envelope of its own. */
+static const double MOST_DEEP_SETS = 2.5e5;
+/* An envelope is fitted again once only this share of its candidates is left. */
+static const double ENVELOPE_OUTDATED_AT = 0.8;
 
-/* One pick subtracts share_i column_j from K_ij, and share_i pull_j + pull_i share_j from G_ij. */
+/* A bound stays valid while its node only loses candidates, so it is seldom computed twice. */
 typedef struct {
-    double *share, *column, *pull;
-} update;
-
-/* A row of K and the same row of G, or both diagonals. */
-typedef struct {
-    double *k, *g;
-} rows;
-
-#define SC_KERNELS "families/variance_kernels.h"
-#include "simd/each_path.h"
-
-/* A bound stays valid while its node only loses candidates, so it is computed once per node. */
-typedef struct {
-    /* The size of S then, or -1. */
-    int size;
+    /* The picks that it allows, or 0 if there is none; and the candidates then. */
+    int picks, count;
+    /* Whether the sets were searched, so that fewer candidates are no reason to start again. */
+    bool is_final;
     double base;
     /* By item; NAN for those that it does not cover. */
     double *weights;
@@ -49,11 +42,16 @@ typedef struct {
     sc_layers layers;
     int known;
 
-    /* The updates, diagonals and rows of the candidates alone, by position. */
+    /* The candidates, and their updates, diagonals and rows by position. `items` is padded with
+     * earlier ones. */
+    int *items;
     sc_layers packed;
-    rows diagonal, row, *triangle;
+    rows diagonal, row;
     double *scratch;
-    memo pairs, triples;
+    /* NULL until it is needed. */
+    tail *tail;
+    /* By the size of S. */
+    memo *memos;
 } variance;
 
 static void push(sc_oracle *oracle, int item) {
@@ -69,8 +67,7 @@ static void push(sc_oracle *oracle, int item) {
 static void pop(sc_oracle *oracle) {
     variance *self = (variance *)oracle;
     self->known = sc_min(self->known, oracle->size);
-    if (self->pairs.size > oracle->size) self->pairs.size = -1;
-    if (self->triples.size > oracle->size) self->triples.size = -1;
+    self->memos[oracle->size + 1].picks = 0;
 }
 
 static double value(sc_oracle *oracle) {
@@ -152,10 +149,6 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     return cap((variance *)oracle, count);
 }
 
-static rows new_rows(sc_context *context, int length) {
-    return (rows){SC_NEW(context, double, length), SC_NEW(context, double, length)};
-}
-
 static void gather(const double *from, const int *items, int count, double *to) {
     for (int i = 0; i < count; i++) to[i] = from[items[i]];
 }
@@ -169,6 +162,7 @@ static void pack(variance *self, const int *items, int count) {
     sc_context *context = self->base.context;
     int size = self->base.size;
     catch_up(self);
+    memcpy(self->items, items, (size_t)count * sizeof *items);
     for (int t = 0; t < size; t++) {
         update from = update_at(self, t), to = packed_at(self, t);
         gather(from.share, items, count, to.share);
@@ -182,14 +176,12 @@ static void pack(variance *self, const int *items, int count) {
 }
 
 /* What S leaves of the entries between candidate `position` and those before it. */
-static void fill_row(variance *self, const int *items, int position, rows row) {
+static void fill_row(variance *self, int position, rows row) {
     sc_context *context = self->base.context;
-    size_t start = (size_t)items[position] * (size_t)self->stride;
-    gather(self->cholesky.matrix + start, items, position, row.k);
-    gather(self->square + start, items, position, row.g);
-    for (int j = position; j % SC_LANES; j++) row.k[j] = row.g[j] = 0;
-    for (int t = 0; t < self->base.size; t++)
-        SC_PICK(context, update_rows)(packed_at(self, t), position, row);
+    size_t start = (size_t)self->items[position] * (size_t)self->stride;
+    SC_PICK(context, gather_rows)
+    (self->cholesky.matrix + start, self->square + start, self->items, position, &self->packed,
+     self->base.size, row);
     sc_spend(context, 10 + position + (int64_t)self->base.size * (4 + position / 4));
 }
 
@@ -202,8 +194,9 @@ static double best_single(const variance *self, int position) {
 static double weigh_pairs(variance *self, const int *items, int count, double *weights) {
     sc_context *context = self->base.context;
     double *best = self->scratch, shift = 0;
+    pack(self, items, count);
     for (int i = 0; i < count; i++) {
-        fill_row(self, items, i, self->row);
+        fill_row(self, i, self->row);
         double through = SC_PICK(context, raise_to_pairs)(self->diagonal, self->row, i, best);
         best[i] = sc_greater(through, best_single(self, i));
         sc_spend(context, 10 + i / 2);
@@ -213,23 +206,58 @@ static double weigh_pairs(variance *self, const int *items, int count, double *w
     return shift;
 }
 
-/* The most that up to three items gain together. */
-static double best_triple(variance *self, const int *items, int count) {
-    sc_context *context = self->base.context;
-    if (!self->triangle) self->triangle = SC_NEW(context, rows, MOST_FOR_TRIPLES);
-    double best = 0;
+static void fill_tail(variance *self, const int *items, int count) {
+    if (!self->tail) self->tail = new_tail(self->base.context, sc_min(self->base.n, MOST_IN_TAIL));
+    pack(self, items, count);
     for (int i = 0; i < count; i++) {
-        if (!self->triangle[i].k) self->triangle[i] = new_rows(context, sc_padded(i));
-        fill_row(self, items, i, self->triangle[i]);
-        double own = best_single(self, i), needed = sc_greater(best - own, 0);
-        best = own + SC_PICK(context, best_pair_after)(self->diagonal, self->triangle, i, needed);
-        sc_spend(context, 40 + 8 * i + i * i / 2);
+        rows row = row_of(self->tail, self->tail->stages, i);
+        fill_row(self, i, row);
+        row.k[i] = self->diagonal.k[i];
+        row.g[i] = self->diagonal.g[i];
     }
-    return best;
+    self->tail->level = INFINITY;
 }
 
-static bool recall(const memo *memo, int size, const int *items, int count, double *weights) {
-    if (memo->size != size) return false;
+/* Fit an envelope to the tail. Returns the most that it lets `picks` items gain, for four or more.
+ *
+ * Its two inequalities and their eliminations err as gains do, but in units of the level and of
+ * A's trace too. With those held to 1 and 4 times the largest gain, that is under 32 times the
+ * error of one gain, and so under 8 margins. */
+static double cover(variance *self, int count, int picks, int rank) {
+    sc_envelope *envelope = &self->tail->envelope;
+    double error = margin(self, picks), trace = 0;
+    if (!sc_fit_envelope(envelope, count, rank, error)) return INFINITY;
+    for (int t = 0; t < rank; t++) trace += envelope->corner[t * SC_LANES + t];
+    if (!(envelope->level <= self->caps[1] && trace <= 4 * self->caps[1])) return INFINITY;
+    self->tail->level = envelope->level + 8 * error;
+    return picks * self->tail->level + trace;
+}
+
+static double sets_among(int count, int picks) {
+    double sets = 1;
+    for (int i = 0; i < picks; i++) sets = sets * (count - i) / (i + 1);
+    return sets;
+}
+
+/* The summed gains that, with their margin, just reach the engine's target; at least 0. */
+static double wanted_gain(variance *self, int picks) {
+    double target = self->base.target * (1 - 8 * DBL_EPSILON);
+    return sc_greater((target - value(&self->base)) / self->unit - margin(self, picks), 0);
+}
+
+/* The most that three or more items gain together, or INFINITY. Past three, the search gives up at
+ * the first set above the target: that set may break a constraint, which only the engine knows. */
+static double most_gained(variance *self, const int *items, int count, int picks, bool searches) {
+    fill_tail(self, items, count);
+    double wanted = wanted_gain(self, picks), most = INFINITY;
+    if (picks == 3) return search_tail(self->tail, count, picks, wanted, INFINITY);
+    if (count >= SC_LANES && 2 * sets_among(count, picks) > (double)sc_factoring_work(count))
+        most = cover(self, count, picks, searches ? TAIL_RANK : picks - 1);
+    if (most <= wanted || !searches) return most;
+    return search_tail(self->tail, count, picks, wanted, wanted) > wanted ? most : wanted;
+}
+
+static bool recall(const memo *memo, const int *items, int count, double *weights) {
     gather(memo->weights, items, count, weights);
     for (int i = 0; i < count; i++)
         if (isnan(weights[i])) return false;
@@ -242,17 +270,23 @@ static double bound(sc_oracle *oracle, const double *multipliers, const int *ite
     variance *self = (variance *)oracle;
     picks = sc_min(picks, count);
     sc_spend(oracle->context, 10 + count);
-    bool is_too_wide = picks > 3 || (picks == 3 && count > MOST_FOR_TRIPLES);
-    memo *memo = picks == 3 ? &self->triples : &self->pairs;
-    if (!is_too_wide && recall(memo, oracle->size, items, count, weights)) return memo->base;
+    bool is_too_wide = picks > MOST_TAIL_PICKS || (picks > 2 && count > MOST_IN_TAIL) ||
+                       (picks > 3 && wanted_gain(self, picks) == 0);
+    bool searches = !is_too_wide && (picks <= 4 || sets_among(count, picks) <= MOST_DEEP_SETS);
+    memo *memo = &self->memos[oracle->size];
+    bool is_fresh = memo->is_final || (!searches && count > ENVELOPE_OUTDATED_AT * memo->count);
+    if (memo->picks == picks && is_fresh && recall(memo, items, count, weights)) return memo->base;
     for (int i = 0; i < count; i++) weights[i] = 0;
     if (is_too_wide) return cap(self, picks);
 
-    pack(self, items, count);
-    double gain =
-        picks == 3 ? best_triple(self, items, count) : weigh_pairs(self, items, count, weights);
-    memo->size = oracle->size;
+    double gain = picks > 2 ? most_gained(self, items, count, picks, searches)
+                            : weigh_pairs(self, items, count, weights);
+    if (!memo->weights) memo->weights = SC_NEW(oracle->context, double, oracle->n);
+    memo->picks = picks;
+    memo->count = count;
+    memo->is_final = searches;
     memo->base = value(oracle) + self->unit * (gain + margin(self, sc_max(picks, 2)));
+    if (picks > 2) memo->base = sc_lesser(memo->base, cap(self, picks));
     for (int item = 0; item < oracle->n; item++) memo->weights[item] = NAN;
     for (int i = 0; i < count; i++) memo->weights[items[i]] = weights[i] *= self->unit;
     return memo->base;
@@ -282,7 +316,7 @@ sc_oracle *sc_open_variance(sc_context *context, const sc_recipe *recipe) {
     self->diagonal = new_rows(context, stride);
     self->row = new_rows(context, stride);
     self->scratch = SC_NEW(context, double, stride);
-    self->pairs = (memo){.size = -1, .weights = SC_NEW(context, double, n)};
-    self->triples = (memo){.size = -1, .weights = SC_NEW(context, double, n)};
+    self->items = SC_NEW(context, int, stride);
+    self->memos = SC_NEW(context, memo, (size_t)n + 1);
     return &self->base;
 }

@@ -1,27 +1,35 @@
 /* The loops of variance reduction, compiled once per path. Lanes past the end of a row hold
  * leftovers, and are masked before they can count. */
 
-SC_KERNEL lanes SC_ON_PATH(updated_k)(update by, int i, int j, const double *row) {
-    return lanes_sub(lanes_load(row + j),
-                     lanes_mul(lanes_of(by.share[i]), lanes_load(by.column + j)));
+SC_KERNEL lanes SC_ON_PATH(updated_k)(update by, int i, int j, lanes entries) {
+    return lanes_sub(entries, lanes_mul(lanes_of(by.share[i]), lanes_load(by.column + j)));
 }
 
-SC_KERNEL lanes SC_ON_PATH(updated_g)(update by, int i, int j, const double *row) {
+SC_KERNEL lanes SC_ON_PATH(updated_g)(update by, int i, int j, lanes entries) {
     lanes change = lanes_add(lanes_mul(lanes_of(by.share[i]), lanes_load(by.pull + j)),
                              lanes_mul(lanes_of(by.pull[i]), lanes_load(by.share + j)));
-    return lanes_sub(lanes_load(row + j), change);
+    return lanes_sub(entries, change);
 }
 
 SC_KERNEL void SC_ON_PATH(update_square_row)(update by, int i, int length, double *row) {
     for (int j = 0; j < length; j += SC_LANES)
-        lanes_store(row + j, SC_ON_PATH(updated_g)(by, i, j, row));
+        lanes_store(row + j, SC_ON_PATH(updated_g)(by, i, j, lanes_load(row + j)));
 }
 
-/* The entries of row `i` before the diagonal. */
-SC_KERNEL void SC_ON_PATH(update_rows)(update by, int i, rows row) {
+/* The entries between items[i] and those before it, after `size` updates. `k` and `g` are its rows
+ * of the whole matrices, and each layer holds a share, a column and a pull by position. */
+SC_KERNEL void SC_ON_PATH(gather_rows)(const double *k, const double *g, const int *items, int i,
+                                       const sc_layers *layers, int size, rows row) {
+    size_t stride = layers->length / 3;
     for (int j = 0; j < i; j += SC_LANES) {
-        lanes_store(row.k + j, SC_ON_PATH(updated_k)(by, i, j, row.k));
-        lanes_store(row.g + j, SC_ON_PATH(updated_g)(by, i, j, row.g));
+        lanes k_ij = lanes_gather(k, items + j), g_ij = lanes_gather(g, items + j);
+        for (int t = 0; t < size; t++) {
+            update by = {layers->at[t], layers->at[t] + stride, layers->at[t] + 2 * stride};
+            k_ij = SC_ON_PATH(updated_k)(by, i, j, k_ij);
+            g_ij = SC_ON_PATH(updated_g)(by, i, j, g_ij);
+        }
+        lanes_store(row.k + j, k_ij);
+        lanes_store(row.g + j, g_ij);
     }
 }
 
@@ -78,38 +86,4 @@ SC_KERNEL double SC_ON_PATH(raise_to_pairs)(rows diagonal, rows row, int i, doub
         most = lanes_max(most, both);
     }
     return SC_ON_PATH(largest_lane)(most);
-}
-
-/* The most that up to two of the items before `last` gain once it is picked, if over `most`. */
-SC_KERNEL double SC_ON_PATH(best_pair_after)(rows diagonal, const rows *triangle, int last,
-                                             double most) {
-    double reciprocals[MOST_FOR_TRIPLES];
-    double share[MOST_FOR_TRIPLES], pull[MOST_FOR_TRIPLES], k[MOST_FOR_TRIPLES],
-        g[MOST_FOR_TRIPLES];
-    update by = {share, triangle[last].k, pull};
-    rows after = {k, g};
-    memcpy(pull, triangle[last].g, (size_t)sc_padded(last) * sizeof(double));
-    SC_ON_PATH(finish_update)(by, 1 / diagonal.k[last], diagonal.g[last], last, diagonal.g, g);
-    for (int j = 0; j < last; j += SC_LANES) {
-        lanes explained = lanes_mul(lanes_load(share + j), lanes_load(by.column + j));
-        lanes left = lanes_sub(lanes_load(diagonal.k + j), explained);
-        lanes_store(k + j, left);
-        lanes_store(reciprocals + j, lanes_div(lanes_of(1), left));
-    }
-    for (int i = 0; i < last; i++) {
-        double first = sc_greater(g[i], 0) * reciprocals[i];
-        most = sc_greater(most, first);
-        lanes needed = lanes_of(most - first);
-        for (int j = 0; j < i; j += SC_LANES) {
-            lanes k_ij = SC_ON_PATH(updated_k)(by, i, j, triangle[i].k);
-            lanes g_ij = SC_ON_PATH(updated_g)(by, i, j, triangle[i].g);
-            fractions second = SC_ON_PATH(gains_after)(after, i, reciprocals[i], j, k_ij, g_ij);
-            /* Division is slow, and few pairs are worth it. */
-            unsigned better = lanes_above(second.g, lanes_mul(needed, second.k));
-            if (!better || j + sc_lowest_bit(better) >= i) continue;
-            lanes quotients = SC_ON_PATH(quotients)(second, i - j);
-            most = sc_greater(most, first + SC_ON_PATH(largest_lane)(quotients));
-        }
-    }
-    return most;
 }

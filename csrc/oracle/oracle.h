@@ -108,6 +108,9 @@ struct sc_oracle {
     /* A gain is a difference of two values, and so carries their rounding. */
     bool subtracts_values;
     double rounding;
+    /* A hint for `bound`: one this low closes the node, so it need not look for a lower one. Any
+     * value is sound, and the parts of a sum get none. */
+    double target;
     /* A multiple of SC_LANES. */
     int multiplier_count;
 };
@@ -123,6 +126,7 @@ static inline sc_oracle sc_oracle_base(sc_context *context, const sc_recipe *rec
         .monotone = recipe->monotone,
         .submodular = recipe->submodular,
         .rounding = (double)(terms + 64) * (DBL_EPSILON / 2),
+        .target = -INFINITY,
     };
 }
 
