@@ -98,6 +98,8 @@ static bool bound_by_ceiling(sc_search *search, sc_node *node) {
 }
 
 static bool bound_by_oracle(sc_search *search, sc_node *node) {
+    /* The selection pads the bound once more. */
+    search->oracle->target = search->cutoff - 2 * search->selection.rounding * fabs(search->cutoff);
     sc_select_by_oracle(search, NULL, (sc_items){node->items, node->count});
     return sc_reduce(search, node);
 }

@@ -103,3 +103,11 @@ def test_sets_that_break_a_constraint_do_not_end_the_search():
         objective, definition, slack = cases.make_variance_reduction(rng, 11)
         constraints = random_constraints(rng, 11) | {"k": 4 + seed % 3}
         check_against_brute_force(objective, definition, constraints, slack=slack)
+
+
+def test_the_last_picks_take_few_nodes():
+    cov = kernel(np.random.default_rng(0), 40)[0]
+    result = subcut.maximize(VarianceReduction(cov), 7)
+    assert result.status is subcut.Status.OPTIMAL
+    # With a node for each set of four, there would be some 90,000.
+    assert result.state.nodes < 5000
