@@ -606,6 +606,7 @@ class Certificate:
         for term in self.terms:
             rows, items, values = term.entries
             m, is_capped = len(term.limits), term.kind == "capped"
+            values = np.minimum(values, term.limits[rows]) if is_capped else values
             values = grid.units(values, term.factor, m * k if is_capped else m or k)
             limits = grid.units(term.limits, term.factor, m)
             if term.kind == "modular":

@@ -64,7 +64,7 @@ def _rows_of(part):
     return np.vstack([data, row]), np.append(per_row, part.constant if in_weight else 1.0)
 
 
-def _cap(part):
+def cap_of(part):
     return 2 * float(np.median(part.data) // 1) or float(np.max(part.data)) or 1.0
 
 
@@ -87,7 +87,7 @@ def terms(part, sets):
         with np.errstate(divide="ignore"):
             return -np.expm1(np.log1p(-(held * data)).sum(axis=2)) * per_row
     if family in OVER_ROWS:
-        curve = {"sqrt": np.sqrt, "log1p": np.log1p, "cap": lambda z: np.minimum(z, _cap(part))}
+        curve = {"sqrt": np.sqrt, "log1p": np.log1p, "cap": lambda z: np.minimum(z, cap_of(part))}
         return curve[family]((held * data).sum(axis=2)) * per_row
     subsets = [np.flatnonzero(mask).tolist() for mask in sets]
     return np.array([_statistical_terms(family, data, per_row, subset) for subset in subsets])
@@ -133,7 +133,7 @@ def objective_of(part):
     if family == "graph_cut":
         return objectives.GraphCut(given)
     if family in ("sqrt", "log1p", "cap"):
-        curve = _cap(part) / part.divisor if family == "cap" else family
+        curve = cap_of(part) / part.divisor if family == "cap" else family
         return objectives.FeatureBased(given, curve, weights=per_row)
     kinds = {
         "facility": objectives.FacilityLocation,

@@ -20,7 +20,7 @@ from tests.reference import (
     knowing,
     with_poor_start,
 )
-from tests.soak.cases import EXACT, OVER_ROWS, objective_of, terms
+from tests.soak.cases import EXACT, OVER_ROWS, cap_of, objective_of, terms
 
 _MOST_STEPS = 400
 _ROUNDING = 1e-12
@@ -109,8 +109,11 @@ class BruteForce:
 def _is_whole(part, divisor):
     """Decimals are recognized below 2**51 of their units, and once weighted below 2**44."""
     numbers = np.array(part.data) * np.array(part.per_row)[:, None]
-    limit = math.inf if divisor == 1 else 2**44 if set(part.per_row) != {1} else 2**50
+    is_weighted = set(part.per_row) != {1} or (part.family == "cap" and part.constant)
+    limit = math.inf if divisor == 1 else 2**44 if is_weighted else 2**50
     largest = max(np.abs(numbers).max(), np.abs(part.data).max(), part.constant, *part.per_row)
+    if part.family == "cap":
+        largest = max(largest, cap_of(part) * max(part.constant, *part.per_row))
     return not (np.append(part.data, part.per_row) % 1).any() and largest < limit
 
 
@@ -168,7 +171,9 @@ def _check_certificate(case, problem, truth):
     rounding = truth.rounding(sum(1 << item for item in result.subset))
     assert verdict.upper_bound >= truth.exact(truth.optimum) - Fraction(rounding)
     # Decimals and cancelling terms cost the rounding of the largest number.
-    largest = max(truth.sizes.max(), *(p.factor * np.abs(p.data).max() for p in case.parts))
+    caps = (cap_of(p) * max(p.constant, *p.per_row) * (p.family == "cap") for p in case.parts)
+    largest = max(truth.sizes.max(), *caps, *(np.abs(p.data).max() for p in case.parts))
+    largest *= max(1, *(part.factor for part in case.parts))
     loosest = result.upper_bound + 1e-9 * abs(result.upper_bound) + _ROUNDING * largest
     assert verdict.upper_bound <= loosest
     signs = np.sign(np.hstack(truth.tables))
