@@ -231,9 +231,14 @@ class Grid:
         # Of the numbers in the proof's steps: how many units make 1.
         self.ratio = 2**self.bits / self.step / whole(header["divisor"], 10**9)
         # At any set, the objective is at most this far above its rounded self.
-        self.drift = Fraction(0)
+        self.drift, self.signs = Fraction(0), set[bool]()
+
+    def unrounded(self, bound: Fraction) -> Fraction:
+        """A bound on the objective, from one on the grid. Where nothing cancels, errors scale."""
+        return bound + (self.drift if len(self.signs) > 1 else min(self.drift, abs(bound) / 2**43))
 
     def units(self, values: Array, factor: Fraction, summands: int) -> Array:
+        self.signs |= {sign for sign in (False, True) if (values > 0 if sign else values < 0).any()}
         pieces = np.array_split(values, len(values) // 2**20 + 1)
         steps = np.concatenate([self._steps(p, factor / self.step, summands) for p in pieces])
         fits = int(np.abs(steps).max(initial=0)) << self.bits < SAFE
@@ -674,7 +679,7 @@ class Certificate:
             return self.verify_fewest(node, grid, pick, value, allowed)
         on_grid = (picked.value() >> grid.bits) * grid.step
         highest = self.highest_value(node, grid, fraction(claim["bound"]))
-        bound = max(highest + grid.drift, value)
+        bound = max(grid.unrounded(highest), value)
         bound = Fraction(math.floor(bound)) if is_exact else bound
         is_best_on_grid = grid.is_nearest and highest <= on_grid and not is_exact
         is_met = is_best_on_grid or bound - value <= allowed
@@ -713,7 +718,7 @@ class Certificate:
             else:
                 node.picks = min(node.picks, math.floor(limit))
             proved = self.highest_value(node, grid, claimed)
-            highest = float(proved + grid.drift) if proved > -(2**1000) else -math.inf
+            highest = float(grid.unrounded(proved)) if proved > -(2**1000) else -math.inf
             lowest = max(lowest, Fraction(math.floor(limit) + 1) if step else limit)
         price, cost = sum(prices[item] for item in pick), sum(costs[item] for item in pick)
         is_met = value >= target - allowed and price <= lowest + (0 if step else lowest / 2**39)
