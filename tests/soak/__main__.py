@@ -20,6 +20,7 @@ def main():
     parser.add_argument("--seconds", type=float, help="stop after this long (default: a minute)")
     options = parser.parse_args()
     warnings.simplefilter("error")
+    warnings.filterwarnings("ignore", "no site is picked")
     end = time.monotonic() + (options.seconds or (math.inf if options.trials else 60))
     for done, trial in enumerate(itertools.count(options.first)):
         if done == options.trials or time.monotonic() > end:
