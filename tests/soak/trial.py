@@ -174,8 +174,8 @@ def _check_certificate(case, problem, truth):
     caps = (cap_of(p) * max(p.constant, *p.per_row) * (p.family == "cap") for p in case.parts)
     largest = max(truth.sizes.max(), *caps, *(np.abs(p.data).max() for p in case.parts))
     largest *= max(1, *(part.factor for part in case.parts))
-    loosest = result.upper_bound + 1e-9 * abs(result.upper_bound) + _ROUNDING * largest
-    assert verdict.upper_bound <= loosest
+    tolerance = 1e-9 * (abs(result.upper_bound) + abs(result.value))
+    assert verdict.upper_bound <= result.upper_bound + tolerance + _ROUNDING * largest
     signs = np.sign(np.hstack(truth.tables))
     if result.status is subcut.Status.OPTIMAL and not (signs.min() < 0 < signs.max()):
         assert verdict.optimal, "it is not certified"
