@@ -15,7 +15,7 @@ import numpy as np
 
 import subcut
 from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
-from subcut.objectives import FacilityLocation
+from subcut.objectives import Coverage, FacilityLocation
 
 _IMPORT = """
 import time, numpy
@@ -62,12 +62,16 @@ def past_ctrl_c(solve: Callable[..., subcut.Result], moment: float) -> float:
 def stopping(folder: Path) -> None:
     print_header(["phase", "worst time past the limit", "worst time past Ctrl-C"])
     solve_hard = functools.partial(subcut.maximize, facility(300, 20))
+    covers = np.random.default_rng(0).random((200, 160)) < 0.11
     phases = {
         "the start, 6,000 × 6,000": functools.partial(subcut.maximize, facility(6000, 600)),
         "branch search": solve_hard,
         "branch search, 2 threads": functools.partial(solve_hard, threads=2),
         "branch search with a checkpoint": functools.partial(solve_hard, checkpoint=folder / "c"),
         "cuts, CBC": functools.partial(solve_hard, method="cuts"),
+        "cuts, one long solve of CBC": functools.partial(
+            subcut.maximize, Coverage(covers), 10, method="cuts"
+        ),
         "nemhauser-wolsey, CBC": functools.partial(solve_hard, method="nemhauser-wolsey"),
     }
     subcut.maximize(facility(8, 2), method="nemhauser-wolsey")

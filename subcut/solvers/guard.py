@@ -12,7 +12,7 @@ from subcut.core.stop import Stopped
 from subcut.errors import SolverError
 
 # Takes a tidy program and the seconds left. Returns every variable of an optimal point, or None
-# if there is no feasible one. It raises Stopped at the time limit.
+# if there is no feasible one. It solves in its `turn`, and raises Stopped at the time limit.
 Backend: TypeAlias = Callable[[Program, Callable[[], float]], Sequence[float] | None]
 
 INTEGER_TOLERANCE = 1e-9
@@ -44,9 +44,7 @@ def solve_guarded(backend: Backend, seconds_left: Callable[[], float], program: 
     if rows:
         objective = _times(program.objective, _OBJECTIVE_BITS)
         tidy = Program(objective, rows, program.binaries, program.continuous)
-        with _turn(seconds_left):
-            point = backend(tidy, seconds_left)
-        if point is None:
+        if (point := backend(tidy, seconds_left)) is None:
             return Answer("infeasible")
     else:
         ranges = ((0.0, 1.0),) * program.binaries + program.continuous
@@ -67,7 +65,7 @@ def seconds_or_stop(seconds_left: Callable[[], float]) -> float:
 
 
 @contextlib.contextmanager
-def _turn(seconds_left: Callable[[], float]) -> Iterator[None]:
+def turn(seconds_left: Callable[[], float]) -> Iterator[None]:
     """One solve at a time: CBC keeps global state."""
     lock = _lock
     while not lock.acquire(timeout=min(seconds_or_stop(seconds_left), 1.0)):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from subcut.core.program import OTHER_SOLVER, Program
 from subcut.core.stop import Stopped
 from subcut.errors import Keyword, MissingDependencyError, SolverError
-from subcut.solvers.guard import FEASIBILITY_TOLERANCE, INTEGER_TOLERANCE, seconds_or_stop
+from subcut.solvers.guard import FEASIBILITY_TOLERANCE, INTEGER_TOLERANCE, seconds_or_stop, turn
 
 if TYPE_CHECKING:
     import gurobipy
@@ -30,7 +30,11 @@ def solve_with_gurobipy(program: Program, seconds_left: Callable[[], float]) -> 
         solver, remedy = Keyword("solver", "gurobipy"), "run `pip install gurobipy`"
         raise MissingDependencyError.about(solver, "needs gurobipy", remedy) from error
     try:
-        with gurobipy.Env(params=dict(_PARAMETERS)) as env, gurobipy.Model(env=env) as model:
+        with (
+            turn(seconds_left),
+            gurobipy.Env(params=dict(_PARAMETERS)) as env,
+            gurobipy.Model(env=env) as model,
+        ):
             return _solve(model, program, seconds_left)
     except gurobipy.GurobiError as error:
         fault = f"Gurobi failed with error {error.errno} ({error.message})"

@@ -8,8 +8,10 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,7 +19,7 @@ import pytest
 import subcut
 from subcut.core.program import Answer, Program, Row
 from subcut.core.stop import Stopped
-from subcut.solvers import guard, resolve_solver
+from subcut.solvers import guard, python_mip, resolve_solver
 
 INF = math.inf
 PICK_ONE = Program((1.0, 3.0, 2.0), (Row((1.0, 1.0, 1.0), -INF, 1.0),), 3)
@@ -45,11 +47,11 @@ def vertices(n):
     return np.array(list(itertools.product((0.0, 1.0), repeat=n)))
 
 
-def market_split(seed=0):
-    """A small program that takes any solver hours."""
-    weights = np.random.default_rng(seed).integers(0, 100, (6, 50)).astype(float)
-    rows = tuple(Row(tuple(row), row.sum() // 2, row.sum() // 2) for row in weights)
-    return Program((1.0,) * 50, rows, 50)
+def market_split(items=50, slack=0):
+    """By default, a small program that takes any solver hours."""
+    weights = np.random.default_rng(0).integers(0, 100, (6, items)).astype(float)
+    rows = tuple(Row(tuple(row), row.sum() // 2 - slack, row.sum() // 2) for row in weights)
+    return Program((1.0,) * items, rows, items)
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1.0, 1e9])
@@ -167,6 +169,86 @@ def test_ctrl_c_still_works_after_a_solve(name):
             signal.raise_signal(signal.SIGINT)
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+_INTERRUPTED = """
+import os, signal, sys, threading, time
+from subcut.solvers import resolve_solver
+from tests.solvers.test_solvers import PICK_ONE, market_split
+
+def interrupt():
+    global sent
+    sent = time.monotonic()
+    os.kill(os.getpid(), signal.SIGINT)
+
+def interrupted():
+    threading.Timer(0.2, interrupt).start()
+    try:
+        solve(market_split())
+    except KeyboardInterrupt:
+        assert time.monotonic() < sent + 1
+    else:
+        sys.exit("it was solved")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+solve = resolve_solver("cbc")
+solve(PICK_ONE)
+interrupted()
+# This waits for its turn, so the abandoned solve has ended.
+assert solve(PICK_ONE).ones == (1,)
+# Ctrl-C still breaks a system call.
+threading.Timer(0.02, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+try:
+    os.read(os.pipe()[0], 1)
+except KeyboardInterrupt:
+    interrupted()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_ends_a_cbc_solve_at_once_and_the_process_exits_in_silence():
+    command, root = [sys.executable, "-c", _INTERRUPTED], Path(__file__).parents[2]
+    run = subprocess.run(command, capture_output=True, check=False, timeout=60, cwd=root)
+    assert (run.returncode, run.stdout, run.stderr) == (0, b"", b"")
+
+
+@pytest.mark.parametrize("pivots", [0, 7])
+@pytest.mark.parametrize("status", ["NO_SOLUTION_FOUND", "INFEASIBLE"])
+def test_a_signal_that_cbc_took_is_handed_on_and_spoils_no_answer(status, pivots, monkeypatch):
+    """The first solve ends as CBC's own handler makes it, if no pivot was made."""
+    import mip
+
+    optimize, call, spoiled, signals = mip.Model.optimize, python_mip._call_cbc, [], []
+    told = {"Cbc_secondaryStatus": 0 if pivots else 3, "Cbc_getIterationCount": pivots}
+
+    def spoiling(model, **options):
+        spoiled.append(not spoiled)
+        found = optimize(model, **options)
+        return mip.OptimizationStatus[status] if spoiled[-1] else found
+
+    def telling(name, *arguments):
+        return told[name] if spoiled[-1:] == [True] and name in told else call(name, *arguments)
+
+    monkeypatch.setattr(mip.Model, "optimize", spoiling)
+    monkeypatch.setattr(python_mip, "_call_cbc", telling)
+    monkeypatch.setattr(signal, "raise_signal", signals.append)
+    solve = functools.partial(resolve_solver("cbc"), market_split(items=8, slack=120))
+    if not pivots:
+        assert solve() == solve() != Answer("infeasible")
+    elif status == "INFEASIBLE":
+        assert solve() == Answer("infeasible")
+    else:
+        with pytest.raises(subcut.SolverError):
+            solve()
+    assert signals == ([] if pivots else [signal.SIGINT])
+
+
+def test_a_solve_goes_on_where_no_thread_can_start(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert resolve_solver("cbc")(PICK_ONE).ones == (1,)
 
 
 def test_cbc_models_are_freed_without_the_cycle_collector():
