@@ -39,7 +39,7 @@ def whole_run(name):
         if isinstance(method, subcut.Branch):
             problem, least = random_problem(70 + 5 * size, 7, size), 5
         elif name == "cuts":
-            problem, least = random_problem(18 + size, 4, size, m=30), 3
+            problem, least = random_problem(32 + size, 6, size, m=60), 3
         else:
             problem, least = random_problem(6 + size // 4, 2, size, m=12), 4
         states = list(subcut.iterate(problem, method))

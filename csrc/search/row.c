@@ -4,6 +4,13 @@
 #include <math.h>
 
 #include "node/node.h"
+#include "numerics/ranking.h"
+
+/* A probe tries items until so many have stayed, and descends again once one in so many has gone.
+ */
+enum { NONE = -1, MOST_MISSES = 6, ITEMS_PER_REMOVAL = 8 };
+/* As the work of swap search so far, this keeps it from running: its set could not be returned. */
+static const int64_t NO_SWAP_SEARCH = INT64_C(1) << 50;
 
 /* Take the included items, and list the others that still fit. Returns whether they all fitted. */
 static bool enter(sc_search *search, const sc_rules *rules, sc_node *node) {
@@ -22,7 +29,7 @@ static void write_row(sc_search *search, double *multipliers, sc_row *row) {
     int n = oracle->n, *all = search->members;
     for (int item = 0; item < n; item++) all[item] = item;
     sc_pop_to(oracle, 0);
-    oracle->ops->dual->prepare(oracle, all, n, n, multipliers);
+    oracle->ops->dual->prepare(oracle, all, 0, n, multipliers);
     row->base = oracle->ops->bound(oracle, multipliers, all, n, n, row->weights);
     row->base += oracle->rounding * fabs(row->base);
     for (int item = 0; item < n; item++)
@@ -52,6 +59,87 @@ static double highest_allowed(sc_search *search, const sc_node *node, const sc_r
     return search->selection.bound + search->selection.rounding * magnitude;
 }
 
+/* Make `to` hold the items of `from` that are not `left_out` or forced, and still fit. */
+static void narrow(sc_search *search, const sc_node *from, sc_node *to, int left_out) {
+    int count = from->count;
+    to->count = 0;
+    for (int i = 0; i < count; i++) {
+        int item = from->items[i];
+        if (item != left_out && !search->is_forced[item] && sc_fits(&search->room, item))
+            to->items[to->count++] = item;
+    }
+    if (to == from) return;
+    to->bound = from->bound;
+    to->has_multipliers = true;
+    memcpy(to->multipliers, from->multipliers,
+           (size_t)search->oracle->multiplier_count * sizeof(double));
+}
+
+/* Whether quick descents close the node. They remove items, and take the forced ones for good. */
+static bool descents_close(sc_search *search, sc_node *node, int steps) {
+    for (;;) {
+        node->value = sc_value(search->oracle);
+        sc_offer(search, node->value, NULL, 0);
+        bool is_closed = !node->count || sc_descend(search, node, steps) == SC_CLOSED;
+        for (int i = 0; !is_closed && i < search->forced_count; i++) {
+            is_closed = !sc_fits(&search->room, search->forced[i]);
+            if (!is_closed) sc_take(search, search->forced[i]);
+        }
+        bool was_forced = search->forced_count > 0;
+        if (was_forced) narrow(search, node, node, NONE);
+        sc_clear_forced(search);
+        if (is_closed || !was_forced) return is_closed;
+    }
+}
+
+typedef struct {
+    sc_node node, trial;
+    int *order, *scratch, steps, misses;
+} prober;
+
+/* Force in each of the weakest items alone, and remove it if that closes the node. Returns whether
+ * any went. A trial is never split in its turn: that is left to the MIP solver. */
+static bool remove_weakest(sc_search *search, prober *self) {
+    sc_node *node = &self->node;
+    int count = node->count, size = search->oracle->size, *order = self->order;
+    sc_select_by_oracle(search, node->multipliers, (sc_items){node->items, count});
+    sc_rank(search->weights, count, order, self->scratch);
+    for (int i = 0; i < count; i++) order[i] = node->items[order[i]];
+    for (int i = count - 1 - self->misses; i >= 0 && self->misses < MOST_MISSES; i--) {
+        sc_take(search, order[i]);
+        narrow(search, node, &self->trial, order[i]);
+        bool is_closed = descents_close(search, &self->trial, self->steps);
+        sc_return_to(search, size);
+        self->misses += !is_closed;
+        if (is_closed) narrow(search, node, node, order[i]);
+        if (count - node->count > count / ITEMS_PER_REMOVAL) break;
+    }
+    return node->count < count;
+}
+
+/* The most that a set of the node which beats gamma can be worth. This settles most probes at a
+ * fraction of the cost of a good row, but it works on a copy, as its multipliers suit few items. */
+static double probe(sc_search *search, const sc_node *node, int steps) {
+    int n = search->oracle->n, size = search->oracle->size;
+    prober self = {
+        .node = sc_new_node(search),
+        .trial = sc_new_node(search),
+        .order = SC_NEW(search->context, int, n),
+        .scratch = SC_NEW(search->context, int, n),
+        .steps = steps,
+    };
+    narrow(search, node, &self.node, NONE);
+    search->reduces = true;
+    search->swap_work = NO_SWAP_SEARCH;
+    bool is_closed = descents_close(search, &self.node, steps);
+    /* With no item included, the caller tries each one itself, and so learns which ones go. */
+    while (!is_closed && size && remove_weakest(search, &self))
+        is_closed = descents_close(search, &self.node, steps);
+    search->reduces = false;
+    sc_return_to(search, size);
+    return sc_greater(is_closed ? -INFINITY : self.node.bound, search->discarded_bound);
+}
+
 void sc_run_row(sc_context *context, const sc_recipe *recipe, const sc_rules *rules, sc_row *row) {
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
@@ -69,7 +157,12 @@ void sc_run_row(sc_context *context, const sc_recipe *recipe, const sc_rules *ru
     else
         sc_anchor_at_best(search, &node);
     bool is_feasible = enter(search, rules, &node);
-    if (node.count && row->iterations) sc_descend(search, &node, row->iterations);
+    if (is_feasible && node.count && row->iterations) {
+        node.bound = probe(search, &node, row->iterations);
+        if (node.bound > search->cutoff) sc_descend(search, &node, row->iterations);
+    }
     write_row(search, node.multipliers, row);
-    row->bound = is_feasible ? highest_allowed(search, &node, row) : -INFINITY;
+    /* The node had the included items in the oracle, so its bound can be lower than the row's. */
+    row->bound =
+        is_feasible ? sc_lesser(node.bound, highest_allowed(search, &node, row)) : -INFINITY;
 }

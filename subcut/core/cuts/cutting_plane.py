@@ -48,7 +48,7 @@ class CutsState(MipState):
     removed: Subset = ()
     """The items that are in no better set. The programs leave them out."""
     probed: int = 0
-    """How far probing has got: through the items alone up to n, then in pairs up to 2n."""
+    """How far probing has got: up to n in the items alone, up to 2n in a round of pairs."""
 
     def _fits(self, problem: Problem) -> bool:
         return super()._fits(problem) and allows(problem, self.current)

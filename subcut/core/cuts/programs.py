@@ -10,6 +10,7 @@ from subcut._checks import Floats, Indices, Subset
 from subcut.core.conflicts import covering_cliques
 from subcut.core.cut import Cut
 from subcut.core.cuts import lattice, rows
+from subcut.core.cuts.client_rows import ClientRows
 from subcut.core.cuts.knowledge import Knowledge
 from subcut.core.cuts.oracle import plus
 from subcut.core.program import Program, Row, check_answer
@@ -34,7 +35,9 @@ def farthest(
     return _solve(known, Program(objective, tuple(found), len(live)))[:2]
 
 
-def highest_peak(known: Knowledge, cuts: Iterable[Cut]) -> tuple[Knowledge, Subset | None]:
+def highest_peak(
+    known: Knowledge, cuts: Iterable[Cut], clients: ClientRows | None = None
+) -> tuple[Knowledge, Subset | None]:
     """Eq. 10 over `cuts`: lower the bound, and offer the set that attains it. None once closed.
 
     The variable is not η but z = (η − level) / (top − level), where top is the bound so far. The
@@ -59,12 +62,30 @@ def highest_peak(known: Knowledge, cuts: Iterable[Cut]) -> tuple[Knowledge, Subs
             if lets_ties_in and (strict := lattice.above_level(constant, weights, picks, level)):
                 binary.append(strict)
     objective, all_rows = (0.0,) * len(live) + (1.0,), (*(_widened(r, 1) for r in binary), *mixed)
-    known, peak, z = _solve(known, Program(objective, all_rows, len(live), ((0.0, 1.0),)))
+    program = Program(objective, all_rows, len(live), ((0.0, 1.0),))
+    if clients is not None:
+        program = _with_client_rows(program, clients, level, top)
+    known, peak, z = _solve(known, program)
     if peak is None:
         return known.bounded_by(level), None
     eta = lattice.sum_up([level, (top - level) * (max(z, 0.0) + _BOUND_PAD)])
     known = known.offered(peak).bounded_by(eta)
     return known, None if known.closed else peak
+
+
+def _with_client_rows(program: Program, clients: ClientRows, level: float, top: float) -> Program:
+    """After z comes a variable for each rung, which must be 1 if no pick reaches that rung."""
+    count, before = len(clients.losses), (0.0,) * program.binaries
+    if (total := lattice.under_row(clients.top, -clients.losses, count, level, top)) is None:
+        return program
+    *losses, span = total.coefficients
+    found = [_widened(row, count) for row in program.rows]
+    found.append(Row((*before, span, *losses), total.lower, total.upper))
+    for rung, reach in enumerate(clients.reaches.astype(float).tolist()):
+        own = (0.0,) * (1 + rung) + (1.0,) + (0.0,) * (count - rung - 1)
+        found.append(Row((*reach, *own), 1.0, math.inf))
+    objective = program.objective + (0.0,) * count
+    return Program(objective, tuple(found), program.binaries, ((0.0, 1.0),) * (1 + count))
 
 
 def _solve(known: Knowledge, program: Program) -> tuple[Knowledge, Subset | None, float]:

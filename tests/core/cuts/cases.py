@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from subcut.core.program import Answer
-from subcut.objectives import FacilityLocation, from_callable
+from subcut.objectives import Coverage, FacilityLocation, Influence, from_callable
 
 
 def facility(benefits):
@@ -23,6 +23,20 @@ def medians(distances):
         return -served.sum()
 
     return FacilityLocation.from_distances(distances), definition
+
+
+def coverage(covers, weights):
+    def definition(subset):
+        return weights[covers[:, list(subset)].any(axis=1)].sum()
+
+    return Coverage(covers, weights), definition
+
+
+def influence(chances):
+    def definition(subset):
+        return (1 - (1 - chances[:, list(subset)]).prod(axis=1)).sum()
+
+    return Influence(chances), definition
 
 
 def declared(function, n, monotone):
@@ -106,12 +120,19 @@ def random_constraints(rng, n):
 
 
 def enumerating_solver(program):
-    """An exact and quick stand-in for a MIP solver, for tiny programs with at most one z."""
+    """An exact and quick stand-in for a MIP solver, for tiny programs.
+
+    After the binary variables may come z, and after that those that only a row of their own raises.
+    """
     n = program.binaries
     points = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(float)
     matrix = np.array([row.coefficients for row in program.rows]).reshape(len(program.rows), -1)
+    lower = np.array([row.lower for row in program.rows])
     totals = points @ matrix[:, :n].T
-    spare = totals - [row.lower for row in program.rows]
+    for column in matrix[:, n + 1 :].T:
+        own = column.argmax()
+        totals += np.outer(np.clip((lower[own] - totals[:, own]) / column[own], 0, 1), column)
+    spare = totals - lower
     feasible = ((spare >= 0) & (totals <= [row.upper for row in program.rows])).all(axis=1)
     if not feasible.any():
         return Answer("infeasible")

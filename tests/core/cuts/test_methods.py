@@ -10,7 +10,7 @@ import pytest
 
 import subcut
 from subcut import Cuts, NemhauserWolsey, Problem, Status
-from subcut.core.cuts import extra_rows
+from subcut.core.cuts import duals, extra_rows, probing
 from subcut.core.program import Answer
 from subcut.objectives import FacilityLocation, GraphCut, InformationGain, from_callable
 from subcut.objectives.base import SetFunction
@@ -262,11 +262,11 @@ def test_information_gain_is_never_asked_for_all_items(with_a_cut, method):
 
 
 def test_probing_that_takes_many_steps_loses_no_set(monkeypatch):
-    monkeypatch.setattr(extra_rows, "_ITEMS_AT_ONCE", 9)
-    monkeypatch.setattr(extra_rows, "_PAIRS_AT_ONCE", 20)
-    monkeypatch.setattr(extra_rows, "_CONFLICTS_PER_SET", 0)
-    monkeypatch.setattr(extra_rows, "_ROOT_STEPS", 1)
-    monkeypatch.setattr(extra_rows, "_FORCED_STEPS", 1)
+    monkeypatch.setattr(probing, "_PROBES_AT_ONCE", 4)
+    monkeypatch.setattr(probing, "_CONFLICTS_PER_SET", 0)
+    monkeypatch.setattr(extra_rows, "_FEW_RUNGS", 0)
+    monkeypatch.setattr(duals, "_ROOT_STEPS", 1)
+    monkeypatch.setattr(duals, "_FORCED_STEPS", 0)
     objective, f = cases.facility(np.random.default_rng(0).random((80, 9)))
     states = check_run(objective, f, Cuts(), {"k": 3})
     assert any(9 < state.probed < 18 for state in states)
