@@ -254,6 +254,8 @@ def test_a_solve_goes_on_where_no_thread_can_start(monkeypatch):
 def test_cbc_models_are_freed_without_the_cycle_collector():
     from mip.cbc import SolverCbc
 
+    # The tracebacks of earlier tests hold on to the shells of their models.
+    gc.collect()
     gc.disable()
     try:
         resolve_solver("cbc")(PICK_ONE)
