@@ -256,7 +256,8 @@ def dual_row(model, anchor, bytes multipliers, double gamma, int iterations, wat
     """(b, w, bound, multipliers) with f(T) ≤ b + w·T for every set T; None without a dual bound.
 
     The descent starts from `multipliers`, or if there are none from those exact at `anchor`. It
-    lowers `bound`, the most that b + w·T reaches on the sets that the rules allow.
+    lowers `bound`, which holds for the allowed sets that beat `gamma`, and can lie below the most
+    that b + w·T reaches.
     """
     cdef Call call = Call(model.recipe, watch)
     cdef sc_row row
