@@ -112,7 +112,8 @@ def main() -> None:
     parser.add_argument("--suite", type=Path, help="a suite.csv, with its inputs beside it")
     parser.add_argument("--submodst", type=Path, help="a SubModST binary")
     parser.add_argument("--cap", type=float, default=30.0, help="seconds per solver and case")
-    parser.add_argument("--no-mip", action="store_true", help="leave out HiGHS and CBC")
+    parser.add_argument("--no-mip", action="store_true", help="leave out HiGHS")
+    parser.add_argument("--cbc", action="store_true", help="run CBC too, which is mostly slower")
     parser.add_argument("--plot", type=Path, default=Path("build/solved.png"))
     options = parser.parse_args()
 
@@ -121,6 +122,7 @@ def main() -> None:
         solvers["SubModST"] = functools.partial(peers.run_submodst, options.submodst.resolve())
     if not options.no_mip:
         solvers["HiGHS"] = functools.partial(peers.run_mip, peers.solve_with_highs)
+    if options.cbc:
         solvers["CBC"] = functools.partial(peers.run_mip, peers.solve_with_cbc)
     groups = [generated_cases()]
     if options.suite:
