@@ -2,8 +2,13 @@
  * what S gives a row and the row's weight. */
 
 #include "oracle/matrix.h"
+#include "oracle/depths.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
+
+/* Where the relaxation covers nearly all rows, their levels end at the weights. All items then
+ * weigh 0, and the next descent would be slow to leave that point. */
+static const double LOOSENING = 0.075;
 
 typedef struct {
     sc_oracle base;
@@ -18,6 +23,7 @@ typedef struct {
     double *served;
     double *scratch;
     uint8_t *scratch_bits;
+    sc_depths depths;
 } coverage;
 
 static inline const uint8_t *bits_of(const coverage *self, int item) {
@@ -135,6 +141,17 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
                    self->stride);
 }
 
+static const double *benefits(sc_oracle *oracle, int item) {
+    coverage *self = (coverage *)oracle;
+    SC_PICK(oracle->context, weights_where)(self, bits_of(self, item), true, self->scratch);
+    return self->scratch;
+}
+
+static sc_sketch *sketch(sc_oracle *oracle, sc_items items, const double *levels) {
+    coverage *self = (coverage *)oracle;
+    return sc_sketch_depths(&self->depths, oracle, items, self->served, levels);
+}
+
 static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
     coverage *self = (coverage *)oracle;
     SC_PICK(oracle->context, weights_where)(self, self->open, false, served);
@@ -158,7 +175,7 @@ static void entries(sc_oracle *oracle, const double *floors, const int *items, i
 }
 
 static const sc_row_ops row_ops = {describe, entries};
-static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
+static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move, sketch};
 static const sc_ops ops = {push, pop, value, gains, ceiling, bound, &dual_ops, .rows = &row_ops};
 
 sc_oracle *sc_open_coverage(sc_context *context, const sc_recipe *recipe) {
@@ -177,5 +194,8 @@ sc_oracle *sc_open_coverage(sc_context *context, const sc_recipe *recipe) {
     self->served = SC_NEW(context, double, self->stride);
     self->scratch = SC_NEW(context, double, self->stride);
     self->scratch_bits = SC_NEW(context, uint8_t, self->bytes);
+    self->depths =
+        (sc_depths){.tops = self->weights, SC_NEW(context, double, self->stride), benefits};
+    self->depths.sketch.loosening = LOOSENING;
     return &self->base;
 }

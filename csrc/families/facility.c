@@ -7,6 +7,7 @@
 
 #include "oracle/matrix.h"
 #include "oracle/points.h"
+#include "oracle/depths.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
 
@@ -51,6 +52,7 @@ typedef struct {
     const sc_matrix *active;
     const double *floors;
     core core;
+    sc_depths depths;
 
     /* For exchanges: each row's best position in S (or -1) and its next best benefit, and what
      * each position's leaving would lose. */
@@ -342,6 +344,16 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
                    self->matrix.stride);
 }
 
+static const double *benefits(sc_oracle *oracle, int item) {
+    return sc_dense_column(&((facility *)oracle)->matrix, item);
+}
+
+static sc_sketch *sketch(sc_oracle *oracle, sc_items items, const double *levels) {
+    facility *self = (facility *)oracle;
+    if (!is_dense(self) || self->active != &self->matrix) return NULL;
+    return sc_sketch_depths(&self->depths, oracle, items, self->served, levels);
+}
+
 static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
     facility *self = (facility *)oracle;
     memcpy(served, self->served, row_bytes(self));
@@ -350,7 +362,7 @@ static void describe(sc_oracle *oracle, double *served, double *tops, double *un
 }
 
 static const sc_row_ops row_ops = {describe, entries};
-static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
+static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move, sketch};
 static const sc_ops ops = {push,  pop,       value,     gains,           ceiling,
                            bound, &dual_ops, exchanges, .rows = &row_ops};
 
@@ -369,6 +381,7 @@ sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     self->base.multiplier_count = stride;
     self->unserved = sc_doubles(context, recipe->fields, "unserved", stride);
     self->tops = sc_doubles(context, recipe->fields, "tops", stride);
+    self->depths = (sc_depths){.tops = self->tops, self->unserved, benefits};
     self->layers = sc_new_layers(context, recipe->n + 1, (size_t)stride);
     self->trail = sc_new_trail(context, recipe->n);
     self->served = memcpy(sc_layer(context, &self->layers, 0), self->unserved, row_bytes(self));

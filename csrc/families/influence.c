@@ -2,12 +2,19 @@
  *
  * That is 1 - exp(-load) for the amounts -ln(1 - p), so the bound is that of tangents.h. */
 
+#include "oracle/sketch.h"
 #include "oracle/tangents.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
 
 /* Up to here the series in `touch` is good to TOUCH_ERROR. */
 static const double FARTHEST = 16, TOUCH_ERROR = 1e-13;
+/* The largest amount in a sketch, and the most that its factors of 1 - p add up to. */
+static const double SKETCH_RANGE = 12, ALL_FACTORS = 60000;
+/* Its points start at this share of their mean or above, and its steps are at most so long. */
+static const double LEAST_POINT = 0.1, LONGEST_STEP = 0.45;
+/* It is too coarse once the tangents leave less than this share of the missed weight. */
+static const double LEAST_LEFT = 0.02;
 
 typedef struct {
     sc_tangents tangents;
@@ -18,6 +25,12 @@ typedef struct {
     sc_layers layers;
     sc_trail trail;
     double *slopes, *intercepts;
+    /* A column holds the amounts, then 1 - p. With t and s = exp(-t) as their levels, an entry
+     * weighs missed * (s t - s max(t - a, 0) + max(s - (1 - p), 0)). */
+    sc_sketch sketch;
+    bool *is_drawn;
+    sc_dual_ops dual_ops;
+    sc_ops ops;
 } influence;
 
 #define SC_KERNELS "families/influence_kernels.h"
@@ -127,16 +140,49 @@ static void stiffen(const sc_tangents *tangents, const double *spans, double *st
         stiffnesses[row] = self->slopes[row] * spans[row] * spans[row];
 }
 
+static double aim(sc_sketch *sketch) {
+    influence *self = (influence *)sketch->oracle;
+    sc_context *context = sketch->oracle->context;
+    sc_spend(context, 20 + sketch->length);
+    return SC_PICK(context, aim)(self, sketch->picks);
+}
+
+static void write_loads(sc_sketch *sketch, double *multipliers) {
+    const double *loads = ((influence *)sketch->oracle)->tangents.loads;
+    for (int row = 0; row < sketch->length; row++) multipliers[row] = loads[row] + sketch->at[row];
+}
+
+static sc_sketch *sketch(sc_oracle *oracle, sc_items items, const double *multipliers) {
+    influence *self = (influence *)oracle;
+    sc_context *context = oracle->context;
+    sc_sketch *sketch = &self->sketch;
+    if (self->chances.starts || !sc_open_sketch(sketch, oracle, 2 * sketch->length)) return NULL;
+    if (!SC_PICK(context, set_point)(self, multipliers)) return NULL;
+    if (!self->is_drawn) self->is_drawn = SC_NEW(context, bool, oracle->n);
+    for (int i = 0; i < items.count; i++) {
+        if (self->is_drawn[items.items[i]]) continue;
+        self->is_drawn[items.items[i]] = true;
+        SC_PICK(context, draw)(self, items.items[i]);
+        sc_spend(context, 4 * sc_pass_work(sketch->length));
+    }
+    SC_PICK(context, set_factors)(self);
+    sc_spend(context, items.count / 2 + 2 * sketch->length);
+    return sketch;
+}
+
 /* The ceiling is exact, and unlike pushing it keeps no layers. */
-static const sc_ops ops = {push,    pop,   value,           gains,
-                           ceiling, bound, &sc_tangent_ops, .value_at_once = ceiling};
+static const sc_ops ops = {push, pop, value, gains, ceiling, bound, .value_at_once = ceiling};
 
 sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     influence *self = SC_NEW(context, influence, 1);
+    self->dual_ops = sc_tangent_ops;
+    self->dual_ops.sketch = sketch;
+    self->ops = ops;
+    self->ops.dual = &self->dual_ops;
     self->chances = sc_matrix_of(context, recipe, "chances");
     sc_matrix amounts = sc_matrix_of(context, recipe, "amounts");
     size_t stride = (size_t)amounts.stride;
-    self->tangents.base = sc_oracle_base(context, recipe, &ops, (int64_t)stride + recipe->n);
+    self->tangents.base = sc_oracle_base(context, recipe, &self->ops, (int64_t)stride + recipe->n);
     self->tangents.base.rounding += TOUCH_ERROR;
     sc_open_tangents(&self->tangents, amounts,
                      sc_doubles(context, recipe->fields, "typical", amounts.stride), FARTHEST,
@@ -147,5 +193,7 @@ sc_oracle *sc_open_influence(sc_context *context, const sc_recipe *recipe) {
     self->missed = memcpy(sc_layer(context, &self->layers, 0), weights, stride * sizeof(double));
     self->slopes = SC_NEW(context, double, stride);
     self->intercepts = SC_NEW(context, double, stride);
+    self->sketch =
+        (sc_sketch){aim, write_loads, .length = amounts.stride, .longest_step = LONGEST_STEP};
     return &self->tangents.base;
 }

@@ -2,40 +2,18 @@
 
 #include <math.h>
 
-#include "node/node.h"
+#include "node/course.h"
+#include "node/sketching.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
-
-/* The constants were tuned on facility, coverage and influence problems of many shapes. They change
- * the speed of a proof, never its truth. */
-typedef struct {
-    /* The step as a share of Polyak's, and the weight of the newest subgradient in its direction.
-     */
-    double first_pace, deflection;
-    /* How far past gamma to aim, as a share of the first gap. Aiming at gamma never gets there. */
-    double overshoot;
-    /* The pace is halved after patience + patience_per_root * sqrt(picks) steps without a new low.
-     */
-    double patience, patience_per_root;
-    /* Every `check_every` steps the gap must have shrunk by a share of what is left of it. The
-     * share is larger with few picks, where branching is cheap. */
-    int check_every;
-    double least_progress, least_progress_times_picks;
-    /* Each multiplier finds its own stride. Rows of very different scale need that to converge. */
-    bool adapts_strides;
-    /* A swap search may run while those so far took less than one part in this many of the work. */
-    int work_per_swap_work;
-} style;
 
 /* Every FULL_EVERY-th step sees all items, and the others a shortlist. The family adapts itself to
  * the multipliers every PREPARE_EVERY steps. One swap search may take SWAP_WORK. */
 enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
-/* A shortlist holds so many items per pick, a few spare ones, and one in so many of all items. */
-enum { LISTED_PER_PICK = 4, LISTED_SPARES = 7, ITEMS_PER_LISTED = 20 };
-/* A descent ends at this pace. In `presence`, each step counts so much more than the one before. */
-static const double LEAST_PACE = 0.002, PRESENCE_GROWTH = 1.08;
+/* A swap search may run while those so far took less than one part in this many of the work. */
+enum { WORK_PER_SWAP_WORK = 35, WORK_PER_SWAP_WORK_IF_HARD = 5 };
 
-static const style THOROUGH = {
+static const sc_style THOROUGH = {
     .first_pace = 0.2,
     .deflection = 0.22,
     .overshoot = 0.01,
@@ -45,9 +23,9 @@ static const style THOROUGH = {
     .least_progress = 0.02,
     .least_progress_times_picks = 0.5,
     .adapts_strides = true,
-    .work_per_swap_work = 5,
+    .presence_growth = 1.08,
 };
-static const style QUICK = {
+static const sc_style QUICK = {
     .first_pace = 0.36,
     .deflection = 0.4,
     .overshoot = 0.3,
@@ -55,10 +33,10 @@ static const style QUICK = {
     .check_every = FULL_EVERY,
     .least_progress = 0.27,
     .least_progress_times_picks = 0.9,
-    .work_per_swap_work = 35,
+    .presence_growth = 1.08,
 };
 /* A weak row costs a MIP solver seconds, so it gets nearly every step that it is allowed. */
-static const style FOR_A_ROW = {
+static const sc_style FOR_A_ROW = {
     .first_pace = 0.3,
     .deflection = 0.3,
     .overshoot = 0.05,
@@ -66,23 +44,12 @@ static const style FOR_A_ROW = {
     .check_every = 6 * FULL_EVERY,
     .least_progress = 0.01,
     .adapts_strides = true,
+    .presence_growth = 1.08,
 };
-
-typedef struct {
-    sc_search *search;
-    sc_node *node;
-    const style *style;
-    sc_items shortlist;
-    double pace, overshoot, lowest, lowest_at_check;
-    int stalled, patience;
-    double presence_weight, presence_total;
-} descent;
 
 static void copy_multipliers(const sc_search *search, double *to, const double *from) {
     memcpy(to, from, (size_t)search->oracle->multiplier_count * sizeof *to);
 }
-
-static sc_items all_items(const sc_node *node) { return (sc_items){node->items, node->count}; }
 
 void sc_anchor_at_best(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
@@ -122,23 +89,23 @@ static void try_rounding(sc_search *search, const sc_node *node) {
     int size = try_selection(search);
     if (size >= 0) {
         double value =
-            sc_improve(&search->swapper, search->members, &size, all_items(node), SWAP_WORK);
+            sc_improve(&search->swapper, search->members, &size, sc_items_of(node), SWAP_WORK);
         sc_offer(search, value, search->members, size);
     }
     search->swap_work += search->context->work - before;
 }
 
 /* The items near the top of the weights that sc_reduce left. */
-static sc_items shortlist(sc_search *search, const sc_node *node) {
-    int64_t wanted = LISTED_PER_PICK * (int64_t)search->room.picks + LISTED_SPARES +
-                     node->count / ITEMS_PER_LISTED;
-    if (!search->reduces || !sc_only_counts(&search->room) || wanted + wanted / 5 >= node->count)
-        return all_items(node);
-    int *listed = search->listed;
-    sc_largest(search->context, search->weights, node->count, (int)wanted, listed,
+static sc_items shortlist(const sc_course *self) {
+    sc_search *search = self->search;
+    const sc_node *node = self->node;
+    int wanted = sc_shortlist_size(self), *listed = search->listed;
+    if (!search->reduces || !sc_only_counts(&search->room) || wanted == node->count)
+        return sc_items_of(node);
+    sc_largest(search->context, search->weights, node->count, wanted, listed,
                search->selection.scratch);
     for (int i = 0; i < wanted; i++) listed[i] = node->items[listed[i]];
-    return (sc_items){listed, (int)wanted};
+    return (sc_items){listed, wanted};
 }
 
 static double bound_over(sc_search *search, sc_items items) {
@@ -148,34 +115,25 @@ static double bound_over(sc_search *search, sc_items items) {
 
 /* Bound the node at the trial multipliers. Returns whether that closes it. Only a pass over all of
  * its items is a true bound; one over the shortlist merely steers. */
-static bool measure(descent *self, int step) {
+static bool measure(sc_course *self, int step, sc_items *listed) {
     sc_search *search = self->search;
     sc_node *node = self->node;
-    bool is_full = step % FULL_EVERY == 0 || self->shortlist.items == node->items ||
-                   bound_over(search, self->shortlist) <= search->cutoff;
-    if (is_full) bound_over(search, all_items(node));
+    bool is_full = step % FULL_EVERY == 0 || listed->items == node->items ||
+                   bound_over(search, *listed) <= search->cutoff;
+    if (is_full) bound_over(search, sc_items_of(node));
     const sc_selection *selection = &search->selection;
-    if (selection->bound < self->lowest) {
-        self->lowest = selection->bound;
-        self->stalled = 0;
+    if (sc_note_bound(self, selection->bound))
         copy_multipliers(search, node->multipliers, search->trial);
-    } else if (++self->stalled == self->patience) {
-        self->pace /= 2;
-        self->stalled = 0;
-    }
     if (is_full) {
         if (sc_reduce(search, node)) return true;
-        self->shortlist = shortlist(search, node);
+        *listed = shortlist(self);
     }
-    for (int i = 0; i < selection->support_size; i++)
-        search->presence[selection->support[i]] += self->presence_weight * selection->shares[i];
-    self->presence_total += self->presence_weight;
-    self->presence_weight *= PRESENCE_GROWTH;
+    sc_note_shares(self, selection->support, selection->shares, selection->support_size);
     return false;
 }
 
 /* Returns false when there is no way down. */
-static bool step_down(descent *self, int step) {
+static bool step_down(sc_course *self, int step) {
     sc_search *search = self->search;
     sc_context *context = search->context;
     sc_oracle *oracle = search->oracle;
@@ -203,63 +161,61 @@ static bool step_down(descent *self, int step) {
     return true;
 }
 
-static bool has_progressed(descent *self) {
-    const sc_search *search = self->search;
-    double share =
-        self->style->least_progress + self->style->least_progress_times_picks / search->room.picks;
-    double progress = self->lowest_at_check - self->lowest;
-    self->lowest_at_check = self->lowest;
-    return progress >= share * (self->lowest - search->cutoff);
-}
-
-static sc_verdict run(descent *self, int most_steps) {
+static sc_verdict run(sc_course *self, int most_steps) {
     sc_search *search = self->search;
     sc_node *node = self->node;
     sc_oracle *oracle = search->oracle;
+    sc_items listed = sc_items_of(node);
     /* A quick descent is broken off only if it alone uses up a task. */
     int64_t free_work = node->is_hard ? 0 : search->context->work;
     for (int step = 0;; step++) {
-        if (step % PREPARE_EVERY == 0)
+        if (step && step % PREPARE_EVERY == 0)
             oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks,
                                        search->trial);
-        if (measure(self, step)) return SC_CLOSED;
-        bool is_mostly_forced =
-            3 * (int64_t)search->forced_count >= 2 * (int64_t)search->room.picks;
-        if (step >= most_steps || self->pace < LEAST_PACE || is_mostly_forced) return SC_OPEN;
-        if (step % self->style->check_every == 0) {
-            if (!has_progressed(self)) return SC_OPEN;
-            if (step > 0 && search->context->work - free_work >= search->work_limit)
-                return SC_SUSPENDED;
-        }
+        if (measure(self, step, &listed)) return SC_CLOSED;
+        if (step >= most_steps || sc_is_stuck(self, step)) return SC_OPEN;
+        if (step && step % self->style->check_every == 0 &&
+            search->context->work - free_work >= search->work_limit)
+            return SC_SUSPENDED;
         if (!step_down(self, step)) return SC_OPEN;
     }
 }
 
-sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
-    const style *style = !search->reduces ? &FOR_A_ROW : node->is_hard ? &THOROUGH : &QUICK;
-    descent self = {
-        .search = search,
-        .node = node,
-        .style = style,
-        .patience = (int)(style->patience + style->patience_per_root * sqrt(search->room.picks)),
-        .pace = node->pace > 0 ? node->pace : style->first_pace,
-        .lowest = INFINITY,
-        .lowest_at_check = INFINITY,
-        .presence_weight = 1,
-    };
-    if (!node->has_multipliers) sc_anchor_at_best(search, node);
-    copy_multipliers(search, search->trial, node->multipliers);
-    for (int i = 0; i < node->count; i++) search->presence[node->items[i]] = 0;
+static sc_verdict descend_on_bound(sc_search *search, sc_node *node, int most_steps) {
+    const sc_style *style = !search->reduces ? &FOR_A_ROW : node->is_hard ? &THOROUGH : &QUICK;
+    sc_course self = sc_new_course(search, node, style);
     for (int i = 0; style->adapts_strides && i < search->oracle->multiplier_count; i++)
         search->strides[i] = 1;
-
     sc_verdict verdict = run(&self, sc_min(most_steps, SC_MOST_DESCENT_STEPS));
     if (verdict == SC_CLOSED) return verdict;
     node->pace = verdict == SC_SUSPENDED ? self.pace : 0;
-    for (int i = 0; i < node->count; i++) search->presence[node->items[i]] /= self.presence_total;
-    if (!search->reduces) return verdict;
+    sc_end_course(&self);
+    return verdict;
+}
+
+sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
+    sc_oracle *oracle = search->oracle;
+    if (!node->has_multipliers) sc_anchor_at_best(search, node);
+    copy_multipliers(search, search->trial, node->multipliers);
+    oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks, search->trial);
+    sc_verdict verdict = sc_descend_on_sketch(search, node);
+    if (verdict == SC_OPEN) copy_multipliers(search, node->multipliers, search->trial);
+    if (verdict == SC_SUSPENDED) verdict = descend_on_bound(search, node, most_steps);
+    if (verdict == SC_CLOSED || !search->reduces) return verdict;
     if (node->is_hard) try_selection(search);
-    if (search->swap_work * style->work_per_swap_work <= search->context->work)
-        try_rounding(search, node);
+    int part = node->is_hard ? WORK_PER_SWAP_WORK_IF_HARD : WORK_PER_SWAP_WORK;
+    if (search->swap_work * part <= search->context->work) try_rounding(search, node);
     return sc_discards(search, node->bound) ? SC_CLOSED : verdict;
+}
+
+bool sc_catch_up(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    if (search->scale != SC_SMALL || !node->has_multipliers || !oracle->ops->dual->sketch)
+        return false;
+    oracle->ops->dual->prepare(oracle, NULL, 0, search->room.picks, node->multipliers);
+    sc_select_by_oracle(search, node->multipliers, sc_items_of(node));
+    SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
+                   search->selection.bound);
+    sc_lower_bound(search, node, search->selection.bound);
+    return sc_discards(search, node->bound);
 }

@@ -35,6 +35,9 @@ typedef struct {
     const double *losses;
     double *own_losses;
     int losses_among;
+    /* The same for the value of S with all the items. `ceiling_among` is 0 before the first. */
+    double ceiling;
+    int ceiling_among;
     double *multipliers;
     bool has_multipliers;
     /* The step scale of a descent that was suspended or of the relaxation, or 0. */
@@ -146,5 +149,9 @@ void sc_anchor_at_best(sc_search *search, sc_node *node);
 
 /* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);
+
+/* A descent on a sketch may leave the node's bound as it was. Lower it by the node's multipliers
+ * now. Returns whether that closes the node. */
+bool sc_catch_up(sc_search *search, sc_node *node);
 
 #endif

@@ -1,9 +1,5 @@
 #include "numerics/vectors.h"
 
-/* Strides shrink faster than they grow, since an oscillation costs more than a short step. */
-static const double STRIDE_GROWTH = 1.03, STRIDE_SHRINK = 0.92;
-static const double SHORTEST_STRIDE = 1e-3, LONGEST_STRIDE = 30;
-
 #define SC_KERNELS "numerics/vectors_kernels.h"
 #include "simd/each_path.h"
 

@@ -4,6 +4,12 @@
 
 #include "runtime/context.h"
 
+/* Strides shrink faster than they grow, since an oscillation costs more than a short step. */
+#define SC_STRIDE_GROWTH 1.03
+#define SC_STRIDE_SHRINK 0.92
+#define SC_SHORTEST_STRIDE 1e-3
+#define SC_LONGEST_STRIDE 30
+
 double sc_sum(sc_context *context, const double *a, int length);
 double sc_dot(sc_context *context, const double *a, const double *b, int length);
 /* out = a * b, entry by entry. `out` may be `a`. */

@@ -23,11 +23,11 @@ SC_KERNEL void SC_ON_PATH(adapt_strides)(double *strides, const double *a, const
     lanes zero = lanes_of(0);
     for (int i = 0; i < length; i += SC_LANES) {
         lanes agreement = lanes_mul(lanes_load(a + i), lanes_load(b + i));
-        lanes factor = lanes_if_above(agreement, zero, lanes_of(STRIDE_GROWTH), lanes_of(1));
-        factor = lanes_if_above(zero, agreement, lanes_of(STRIDE_SHRINK), factor);
+        lanes factor = lanes_if_above(agreement, zero, lanes_of(SC_STRIDE_GROWTH), lanes_of(1));
+        factor = lanes_if_above(zero, agreement, lanes_of(SC_STRIDE_SHRINK), factor);
         lanes stride = lanes_mul(lanes_load(strides + i), factor);
-        lanes_store(strides + i, lanes_min(lanes_max(stride, lanes_of(SHORTEST_STRIDE)),
-                                           lanes_of(LONGEST_STRIDE)));
+        lanes_store(strides + i, lanes_min(lanes_max(stride, lanes_of(SC_SHORTEST_STRIDE)),
+                                           lanes_of(SC_LONGEST_STRIDE)));
     }
 }
 

@@ -37,6 +37,7 @@ typedef struct {
 } sc_items;
 
 typedef struct sc_oracle sc_oracle;
+typedef struct sc_sketch sc_sketch;
 
 /* A bound with multipliers: any values are sound, and the engine searches for good ones. */
 typedef struct {
@@ -52,6 +53,8 @@ typedef struct {
     void (*trim)(sc_oracle *, const double *multipliers, double *gradient);
     /* Go `step` times `gradient` downhill, staying in range. */
     void (*move)(sc_oracle *, const double *gradient, double step, double *multipliers);
+    /* After `prepare`: a rough copy of the bound for `items`; see sketch.h. May be or give NULL. */
+    sc_sketch *(*sketch)(sc_oracle *, sc_items items, const double *multipliers);
 } sc_dual_ops;
 
 /* For an objective in which each row takes its best benefit, and has its level as a multiplier. */

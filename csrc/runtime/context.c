@@ -19,11 +19,13 @@ struct sc_block {
 
 sc_path sc_widest_path(void) {
 #if SC_HAS_X86_PATHS
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt"))
-        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SC_AVX512
-                                                                                       : SC_AVX2;
-#endif
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("popcnt")) return SC_PORTABLE;
+    bool is_wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                   __builtin_cpu_supports("avx512bw");
+    return is_wide ? SC_AVX512 : SC_AVX2;
+#else
     return SC_PORTABLE;
+#endif
 }
 
 double sc_seconds(void) {

@@ -10,10 +10,11 @@
 enum { PICKS_WORTH_EXACT_CEILING = 4, PICKS_WORTH_LOSSES = 5 };
 
 /* With few picks left, trying gains is cheaper than a descent, unless they leave many items. */
-enum { FEW_PICKS = 3, ITEMS_WORTH_DESCENT = 48 };
+enum { FEW_PICKS = 3, ITEMS_WORTH_DESCENT = 48, ITEMS_WORTH_SKETCH = 24 };
 
-/* Losses are measured again once only this share of their items is left. */
-static const double LOSSES_OUTDATED_AT = 0.8;
+/* Losses are measured again once this share of their items has gone. It halves with each pick past
+ * PICKS_WORTH_LOSSES, since they then serve a larger subtree. */
+static const double LOSSES_OUTDATED_AT = 0.24;
 /* An item that the relaxation takes whole is so much less telling: its branch in changes little. */
 static const double WHOLE_ITEM_DISCOUNT = 0.4;
 
@@ -71,27 +72,52 @@ static void measure_losses(sc_search *search, sc_node *node, double ceiling) {
 }
 
 /* With U as S and all the items, f(T) <= f(U) - the sum of f(U) - f(U - j) over the j not in T.
- * Those losses only grow as U shrinks, so old ones stay sound. */
-static bool bound_by_losses(sc_search *search, sc_node *node, double ceiling) {
-    int among = search->oracle->size + node->count;
-    bool is_outdated = !node->losses || among <= LOSSES_OUTDATED_AT * node->losses_among;
-    if (is_outdated && search->room.picks >= PICKS_WORTH_LOSSES && node->count > 1)
-        measure_losses(search, node, ceiling);
+ * Those losses only grow as U shrinks, so old ones stay sound. Blends of this bound with that of
+ * the gains cost no value, and are often lower than both. */
+static bool bound_by_losses(sc_search *search, sc_node *node) {
     if (!node->losses) return false;
-    double lost = 0;
-    for (int i = 0; i < node->count; i++) lost += search->weights[i] = node->losses[node->items[i]];
-    double pad = sc_pad(search->context, search->oracle->rounding, fabs(ceiling) + lost);
-    double base = ceiling - lost + pad;
-    sc_select(&search->selection, &search->room, node->items, search->weights, node->count, base);
-    return sc_reduce(search, node);
+    double ceiling = node->ceiling, lost = 0;
+    for (int i = 0; i < node->count; i++) lost += node->losses[node->items[i]];
+    double size = fabs(ceiling) + lost;
+    for (double part = 0; part < (node->has_gains ? 1 : 0.25); part += 0.25) {
+        for (int i = 0; i < node->count; i++)
+            search->weights[i] =
+                (1 - part) * node->losses[node->items[i]] + (part ? part * node->gains[i] : 0);
+        double pad = part ? search->selection.rounding * (size + fabs(node->value))
+                          : sc_pad(search->context, search->oracle->rounding, size);
+        sc_select(&search->selection, &search->room, node->items, search->weights, node->count,
+                  (1 - part) * (ceiling - lost) + part * node->value + pad);
+        if (sc_reduce(search, node)) return true;
+    }
+    return false;
+}
+
+static bool bound_by_exact_ceiling(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    int picks = search->room.picks, among = oracle->size + node->count;
+    if (picks < PICKS_WORTH_EXACT_CEILING) return false;
+    if (node->ceiling_among != among)
+        node->ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
+    node->ceiling_among = among;
+    if (sc_lower_to_ceiling(search, node, node->ceiling) || bound_by_losses(search, node))
+        return true;
+    double kept = 1 - ldexp(LOSSES_OUTDATED_AT, PICKS_WORTH_LOSSES - picks);
+    if (picks < PICKS_WORTH_LOSSES || node->count < 2 || search->forced_count ||
+        (node->losses && among >= kept * node->losses_among))
+        return false;
+    /* A loss is a difference from the value of exactly the items that are left. */
+    if (oracle->size + node->count < among)
+        node->ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
+    node->ceiling_among = oracle->size + node->count;
+    measure_losses(search, node, node->ceiling);
+    return bound_by_losses(search, node);
 }
 
 static bool bound_by_ceiling(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
-    if (oracle->has_exact_ceiling && search->room.picks < PICKS_WORTH_EXACT_CEILING) return false;
-    double ceiling = oracle->ops->ceiling(oracle, node->items, node->count);
-    if (sc_lower_to_ceiling(search, node, ceiling)) return true;
-    return oracle->has_exact_ceiling && bound_by_losses(search, node, ceiling);
+    if (oracle->has_exact_ceiling) return bound_by_exact_ceiling(search, node);
+    return sc_lower_to_ceiling(search, node,
+                               oracle->ops->ceiling(oracle, node->items, node->count));
 }
 
 static bool bound_by_oracle(sc_search *search, sc_node *node) {
@@ -115,20 +141,23 @@ static int largest_gain(const sc_search *search, const sc_node *node) {
 }
 
 /* An item that the relaxation leans on and that gains much: both of its branches lose the most. */
-static int most_telling(sc_search *search, sc_node *node) {
-    if (!node->all_exact) measure_all(search, node);
-    int found = node->items[0];
-    double highest = -1, largest = DBL_MIN;
-    for (int i = 0; i < node->count; i++) largest = sc_greater(largest, node->gains[i]);
+static int most_telling(sc_search *search, const sc_node *node) {
+    int *items = search->members, count = 0, found = node->items[0];
+    for (int i = 0; i < node->count; i++) {
+        items[count] = node->items[i];
+        count += search->presence[node->items[i]] > 0;
+    }
+    double *gains = search->weights, highest = -1, largest = DBL_MIN;
+    sc_gains(search->oracle, items, count, gains);
+    for (int i = 0; i < count; i++) largest = sc_greater(largest, gains[i]);
     /* So that no square underflows. */
     double scale = 1 / largest;
-    for (int i = 0; i < node->count; i++) {
-        double share = search->presence[node->items[i]];
-        double gain = sc_greater(node->gains[i], 0) * scale;
+    for (int i = 0; i < count; i++) {
+        double share = search->presence[items[i]], gain = sc_greater(gains[i], 0) * scale;
         double score = share * (1 - WHOLE_ITEM_DISCOUNT * share) * gain * gain;
-        if (share > 0 && score > highest) {
+        if (score > highest) {
             highest = score;
-            found = node->items[i];
+            found = items[i];
         }
     }
     return found;
@@ -139,6 +168,11 @@ static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) 
     sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
     if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
     return verdict;
+}
+
+static int items_worth_descent(const sc_search *search) {
+    bool may_sketch = search->oracle->ops->dual->sketch && sc_only_counts(&search->room);
+    return may_sketch ? ITEMS_WORTH_SKETCH : ITEMS_WORTH_DESCENT;
 }
 
 sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
@@ -156,7 +190,7 @@ sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
     if (picks > 1 && !ops->dual) {
         if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
     } else if (picks > 1 && (picks == FEW_PICKS || node->is_hard) && !search->forced_count &&
-               node->count >= ITEMS_WORTH_DESCENT) {
+               node->count >= items_worth_descent(search)) {
         return bound_by_descent(search, node, item);
     }
     *item = largest_gain(search, node);

@@ -74,13 +74,15 @@ static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
                (size_t)oracle->multiplier_count * sizeof(double));
     child->losses = node->losses;
     child->losses_among = node->losses_among;
+    child->ceiling = node->ceiling;
+    child->ceiling_among = node->ceiling_among;
     child->relaxation = node->relaxation;
     child->relaxation.shares = shares;
     child->pace = node->relaxation.is_known ? node->pace : 0;
     child->value = node->value;
     child->bound = node->bound;
     child->is_hard = node->is_hard;
-    sc_spend(search->context, 40 + 2 * (int64_t)count);
+    sc_spend(search->context, 100 + 2 * (int64_t)count);
 }
 
 static void drop(sc_node *node, int item) {
@@ -122,6 +124,7 @@ static sc_step explore(explorer *self, int level) {
     bool must_go_on = level == 0;
     while (node->count > 0 && !sc_discards(search, node->bound)) {
         if (!must_go_on && (level == MOST_LEVELS || search->context->work >= search->work_limit)) {
+            if (sc_catch_up(search, node)) break;
             suspend(self, node);
             return SC_STEP_POSTPONE;
         }
@@ -174,6 +177,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
                (size_t)oracle->multiplier_count * sizeof(double));
     sc_restore_relaxation(search, subproblem, node);
     node->losses = NULL;
+    node->ceiling_among = 0;
     node->value = 0;
     node->bound = subproblem->bound;
     node->is_hard = self->job->started == 1;

@@ -27,6 +27,9 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 /* (from, indices): from[indices[lane]] in each lane. */
 #define lanes_gather SC_ON_PATH(lanes_gather)
 #define lanes_store SC_ON_PATH(lanes_store)
+/* From and to 16-bit numbers. A stored value must be in their range, and is rounded to even. */
+#define lanes_load_shorts SC_ON_PATH(lanes_load_shorts)
+#define lanes_store_shorts SC_ON_PATH(lanes_store_shorts)
 #define lanes_add SC_ON_PATH(lanes_add)
 #define lanes_sub SC_ON_PATH(lanes_sub)
 #define lanes_mul SC_ON_PATH(lanes_mul)

@@ -17,6 +17,7 @@ typedef struct {
 SC_EACH_LANE(lanes_of, (double value), value)
 SC_EACH_LANE(lanes_load, (const double *from), from[i])
 SC_EACH_LANE(lanes_gather, (const double *from, const int *indices), from[indices[i]])
+SC_EACH_LANE(lanes_load_shorts, (const int16_t *from), from[i])
 SC_EACH_LANE(lanes_add, SC_PAIR, a.at[i] + b.at[i])
 SC_EACH_LANE(lanes_sub, SC_PAIR, a.at[i] - b.at[i])
 SC_EACH_LANE(lanes_mul, SC_PAIR, a.at[i] * b.at[i])
@@ -32,6 +33,10 @@ SC_EACH_LANE(lanes_add_masked, (lanes_portable sum, unsigned bits, lanes_portabl
 
 static inline void lanes_store_portable(double *to, lanes_portable a) {
     memcpy(to, a.at, sizeof a.at);
+}
+
+static inline void lanes_store_shorts_portable(int16_t *to, lanes_portable a) {
+    for (int i = 0; i < SC_LANES; i++) to[i] = (int16_t)lrint(a.at[i]);
 }
 
 static inline unsigned lanes_above_portable SC_PAIR {

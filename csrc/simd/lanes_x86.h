@@ -3,7 +3,7 @@
 #include <immintrin.h>
 
 #define SC_TARGET_avx2 __attribute__((target("avx2,popcnt")))
-#define SC_TARGET_avx512 __attribute__((target("avx512f,avx512dq,avx2,popcnt")))
+#define SC_TARGET_avx512 __attribute__((target("avx512f,avx512dq,avx512bw,avx2,popcnt")))
 #define SC_AVX2_OP static inline SC_TARGET_avx2
 #define SC_AVX512_OP static inline SC_TARGET_avx512
 
@@ -41,6 +41,15 @@ SC_AVX2_OP lanes_avx2 lanes_gather_avx2(const double *from, const int *at) {
 SC_AVX2_OP void lanes_store_avx2(double *to, lanes_avx2 a) {
     _mm256_storeu_pd(to, a.low);
     _mm256_storeu_pd(to + 4, a.high);
+}
+SC_AVX2_OP lanes_avx2 lanes_load_shorts_avx2(const int16_t *from) {
+    __m256i whole = _mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)from));
+    return (lanes_avx2){_mm256_cvtepi32_pd(_mm256_castsi256_si128(whole)),
+                        _mm256_cvtepi32_pd(_mm256_extracti128_si256(whole, 1))};
+}
+SC_AVX2_OP void lanes_store_shorts_avx2(int16_t *to, lanes_avx2 a) {
+    _mm_storeu_si128((__m128i *)to,
+                     _mm_packs_epi32(_mm256_cvtpd_epi32(a.low), _mm256_cvtpd_epi32(a.high)));
 }
 SC_AVX2_OP lanes_avx2 lanes_sqrt_avx2(lanes_avx2 a) {
     return (lanes_avx2){_mm256_sqrt_pd(a.low), _mm256_sqrt_pd(a.high)};
@@ -86,6 +95,12 @@ SC_AVX512_OP __m512d lanes_gather_avx512(const double *from, const int *at) {
     return _mm512_insertf64x4(_mm512_castpd256_pd512(halves.low), halves.high, 1);
 }
 SC_AVX512_OP void lanes_store_avx512(double *to, __m512d a) { _mm512_storeu_pd(to, a); }
+SC_AVX512_OP __m512d lanes_load_shorts_avx512(const int16_t *from) {
+    return _mm512_cvtepi64_pd(_mm512_cvtepi16_epi64(_mm_loadu_si128((const __m128i *)from)));
+}
+SC_AVX512_OP void lanes_store_shorts_avx512(int16_t *to, __m512d a) {
+    _mm_storeu_si128((__m128i *)to, _mm512_cvtepi64_epi16(_mm512_cvtpd_epi64(a)));
+}
 SC_AVX512_OP __m512d lanes_sqrt_avx512(__m512d a) { return _mm512_sqrt_pd(a); }
 SC_AVX512_OP unsigned lanes_above_avx512(__m512d a, __m512d b) {
     return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);

@@ -16,7 +16,7 @@ from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
 
 # Work is counted, never timed. A unit is a nanosecond or two on one core.
-_FIRST_WORK = 500_000
+_FIRST_WORK = 2_000_000
 _FULL_WORK = 12_000_000
 # A node of a large problem is dear, and a task should hold several.
 _LARGE_EFFORT = 4

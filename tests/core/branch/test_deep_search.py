@@ -99,7 +99,7 @@ def test_mid_size_problems_equal_an_independent_mip(case):
 
 @pytest.fixture(scope="module")
 def long_problem():
-    return subcut.Problem(FacilityLocation(np.random.default_rng(5).random((131, 130))), 10)
+    return subcut.Problem(FacilityLocation(np.random.default_rng(5).random((151, 150))), 10)
 
 
 @pytest.fixture(scope="module")

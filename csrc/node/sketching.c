@@ -1,0 +1,148 @@
+/* Finds multipliers on a sketch of the bound. The bound itself is taken only where the sketch
+ * says that it closes or shrinks the node. */
+
+#include "node/sketching.h"
+
+#include "node/course.h"
+#include "oracle/sketch.h"
+
+typedef struct {
+    sc_style style;
+    /* Every so many steps see all items, and the others a shortlist. */
+    int full_every;
+    /* The first step is so much longer, since a single slope is steeper than a blend of them. */
+    double first_step;
+    /* The weight of the newest point in the mean, with which the descent ends. */
+    double blend;
+    /* Whether slopes also count the items just below the chosen ones. That smooths them, which
+     * pays in a short descent, but keeps a long one from the very lowest bound. */
+    bool is_soft;
+} manner;
+
+static const manner THOROUGH = {
+    .style = {.first_pace = 0.15,
+              .deflection = 0.22,
+              .overshoot = 0.015,
+              .patience = 17,
+              .patience_per_root = 1.3,
+              .check_every = 20,
+              .least_progress = 0.025,
+              .least_progress_times_picks = 0.57,
+              .adapts_strides = true,
+              .presence_growth = 1.02},
+    .full_every = 7,
+    .first_step = 1,
+    .blend = 0.18,
+};
+static const manner QUICK = {
+    .style = {.first_pace = 0.43,
+              .deflection = 0.5,
+              .overshoot = 0.21,
+              .check_every = 4,
+              .least_progress = 0.28,
+              .least_progress_times_picks = 0.9,
+              .presence_growth = 1.02},
+    .full_every = 5,
+    .first_step = 2.6,
+    .blend = 0.4,
+    .is_soft = true,
+};
+
+/* With more picks, finding the heaviest items one by one is too slow. */
+enum { MOST_PICKS = 32, CONFIRM_EVERY = 40 };
+/* A bound that leaves a node open is worth taking if it removes this share of the items. */
+static const double WORTH_REMOVING = 0.3;
+
+typedef struct {
+    sc_course course;
+    sc_sketch *sketch;
+    /* What the last aim returned, and how much too low the sketch was last found to be. */
+    double base, error;
+} sketching;
+
+static double rough_bound(sketching *self, sc_items items, int to_list) {
+    return self->base + self->error + sc_sketch_weights(self->sketch, items, to_list);
+}
+
+static double rough_bound_of_all(sketching *self) {
+    const sc_node *node = self->course.node;
+    /* The kernel takes eight items at a time. */
+    int to_list = (sc_shortlist_size(&self->course) + 3) / 8 * 8;
+    return rough_bound(self, sc_items_of(node), to_list + 4 < node->count ? to_list : 0);
+}
+
+/* Apply the bound itself where the sketch gave `rough`. The sketch is given up once its error
+ * matters, as it does near a tie. */
+static sc_verdict confirm(sketching *self, double rough) {
+    sc_search *search = self->course.search;
+    sc_node *node = self->course.node;
+    self->sketch->write(self->sketch, search->trial);
+    sc_select_by_oracle(search, search->trial, sc_items_of(node));
+    double bound = search->selection.bound;
+    if (sc_reduce(search, node)) return SC_CLOSED;
+    self->error += bound - rough;
+    self->course.lowest += bound - rough;
+    return fabs(self->error) < bound - search->cutoff && node->count > search->room.picks
+               ? SC_OPEN
+               : SC_SUSPENDED;
+}
+
+static sc_verdict run(sketching *self, const manner *manner) {
+    sc_course *course = &self->course;
+    sc_search *search = course->search;
+    sc_sketch *sketch = self->sketch;
+    for (int step = 0; step < SC_MOST_DESCENT_STEPS; step++) {
+        self->base = sketch->aim(sketch);
+        bool is_due = step && step % CONFIRM_EVERY == 0;
+        double bound = -INFINITY;
+        if (step % manner->full_every && sketch->listed_count && !is_due)
+            bound = rough_bound(self, (sc_items){sketch->listed, sketch->listed_count}, 0);
+        if (bound <= search->cutoff) bound = rough_bound_of_all(self);
+        if (bound <= search->cutoff || is_due) {
+            sc_verdict verdict = confirm(self, bound);
+            if (verdict != SC_OPEN) return verdict;
+            bound = rough_bound_of_all(self);
+        }
+        sc_note_bound(course, bound);
+        sc_note_shares(course, sketch->chosen, NULL, sketch->picks);
+        if (sc_is_stuck(course, step)) break;
+
+        /* A soft slope is no subgradient, so a bound that rises must not lengthen its steps. */
+        double gap = manner->is_soft ? course->lowest - (3 * search->cutoff + search->gamma) / 4
+                                     : bound - search->gamma;
+        if (step == 0) course->overshoot = manner->style.overshoot * gap;
+        double drop = course->pace * (gap + course->overshoot) * (step ? 1 : manner->first_step);
+        if (!sc_sketch_step(sketch, step ? manner->style.deflection : 1, drop)) break;
+    }
+    return SC_OPEN;
+}
+
+static sc_verdict finish(sketching *self) {
+    sc_search *search = self->course.search;
+    sc_node *node = self->course.node;
+    sc_sketch *sketch = self->sketch;
+    memcpy(sketch->at, sketch->mean, (size_t)sketch->length * sizeof(double));
+    self->base = sketch->aim(sketch);
+    double rough = rough_bound(self, sc_items_of(node), 0), gap = rough - search->cutoff;
+    sc_end_course(&self->course);
+    if (node->is_hard || !(gap > sc_sketch_noise(sketch)) ||
+        sc_count_light(sketch, node->count, gap) >= WORTH_REMOVING * node->count)
+        return confirm(self, rough);
+    sketch->write(sketch, search->trial);
+    return SC_OPEN;
+}
+
+sc_verdict sc_descend_on_sketch(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    int picks = search->room.picks;
+    if (!oracle->ops->dual->sketch || !search->reduces || !sc_only_counts(&search->room) ||
+        picks >= node->count || picks > MOST_PICKS || node->pace > 0)
+        return SC_SUSPENDED;
+    sc_sketch *sketch = oracle->ops->dual->sketch(oracle, sc_items_of(node), search->trial);
+    if (!sketch) return SC_SUSPENDED;
+    const manner *manner = node->is_hard ? &THOROUGH : &QUICK;
+    sc_start_sketch(sketch, picks, manner->is_soft, manner->style.adapts_strides, manner->blend);
+    sketching self = {sc_new_course(search, node, &manner->style), sketch};
+    sc_verdict verdict = run(&self, manner);
+    return verdict == SC_OPEN ? finish(&self) : verdict;
+}
