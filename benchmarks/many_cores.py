@@ -7,8 +7,11 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import attrs
+import numpy as np
+
 import subcut
-from benchmarks.cases import hard_cases, long_case
+from benchmarks.cases import Case, hard_cases, long_case
 from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
 from subcut._native.records import Outcome
 from subcut.core.branch.rounds import run_task
@@ -57,20 +60,41 @@ def compare_runs(workers: int) -> None:
             print_row([case.name, case.k, *time_in_turns(solve, on_dask, same_states=False)])
 
 
-def timed_rounds(problem: subcut.Problem, method: subcut.Branch) -> tuple[list[list[float]], float]:
-    """The seconds of each task of each round, and the seconds spent outside tasks."""
-    rounds: list[list[float]] = []
+@attrs.define
+class Timings:
+    """A run on one core, in seconds of its thread's CPU time."""
+
+    # Those of each task of each round.
+    rounds: list[list[float]] = attrs.field(factory=list)
+    in_tree: float = 0.0
+    outside_tasks: float = 0.0
+
+    def on(self, workers: int, overhead: float) -> float:
+        """The time that the run would take, if a scheduler spends `overhead` on each task."""
+        rounds = (max(makespan(r, workers), overhead * len(r)) + overhead for r in self.rounds)
+        return self.outside_tasks + sum(rounds)
+
+
+def timed_rounds(problem: subcut.Problem, method: subcut.Branch) -> Timings:
+    timings = Timings()
+
+    def run_timed(task: Task) -> Outcome:
+        began = time.thread_time()
+        outcome = run_task(problem, task)
+        timings.rounds[-1].append(seconds := time.thread_time() - began)
+        timings.in_tree += seconds if task.subproblems else 0
+        return outcome
 
     def run_tasks(tasks: Sequence[Task]) -> list[Outcome]:
-        timed = [median_time(partial(run_task, problem, task), runs=1) for task in tasks]
-        rounds.append([seconds for seconds, _ in timed])
-        return [outcome for _, outcome in timed]
+        timings.rounds.append([])
+        return [run_timed(task) for task in tasks]
 
-    began = time.perf_counter()
+    began = time.thread_time()
     state = subcut.init(problem, method)
     while not state.done:
         state = next_state(problem, state, Services(resolve_solver("cbc"), None, run_tasks))
-    return rounds, time.perf_counter() - began - sum(map(sum, rounds))
+    timings.outside_tasks = time.thread_time() - began - sum(map(sum, timings.rounds))
+    return timings
 
 
 def makespan(tasks: list[float], workers: int) -> float:
@@ -80,35 +104,24 @@ def makespan(tasks: list[float], workers: int) -> float:
     return max(free_at)
 
 
-def estimate_scaling(overhead: float) -> None:
-    print_header(
-        [
-            "case",
-            "1 thread",
-            "width, effort",
-            "tasks",
-            *(f"{count} workers" for count in _WORKER_COUNTS),
-        ]
-    )
-    plans = [(case, subcut.Branch(width=64, effort=4)) for case in hard_cases()]
-    for case, method in [*plans, (long_case(), subcut.Branch(width=128, effort=16))]:
+def estimate_scaling(
+    plans: list[tuple[Case, subcut.Branch]], overhead: float, *, runs_twice: bool = True
+) -> None:
+    """One thread's time is that of the default method, or else of this run's tasks of the tree."""
+    workers = (f"{count} workers" for count in _WORKER_COUNTS)
+    print_header(["case", "1 thread", "width, effort", "rounds", "tasks", *workers])
+    for case, method in plans:
         problem = subcut.Problem(case.objective(), case.k)
-        alone, _ = median_time(partial(subcut.maximize, problem), runs=1)
-        rounds, serial = timed_rounds(problem, method)
-        tasks = sum(map(len, rounds))
-        totals = [
-            serial + sum(max(makespan(r, count), overhead * len(r)) + overhead for r in rounds)
-            for count in _WORKER_COUNTS
-        ]
-        print_row(
-            [
-                case.name,
-                seconds_text(alone),
-                f"{method.width}, {method.effort}",
-                tasks,
-                *(f"{alone / t:.1f}×" for t in totals),
-            ]
-        )
+        timings = timed_rounds(problem, method)
+        alone = timings.in_tree
+        if runs_twice:
+            began = time.thread_time()
+            subcut.maximize(problem)
+            alone = time.thread_time() - began
+        counts = len(timings.rounds), sum(map(len, timings.rounds))
+        ratios = (f"{alone / timings.on(count, overhead):.1f}×" for count in _WORKER_COUNTS)
+        shape = f"{method.width}, {method.effort}"
+        print_row([case.name, seconds_text(alone), shape, *counts, *ratios])
 
 
 def main() -> None:
@@ -117,10 +130,22 @@ def main() -> None:
     parser.add_argument(
         "--overhead", type=float, default=0.003, help="a scheduler's seconds per task"
     )
+    parser.add_argument(
+        "--long", action="store_true", help="only estimate a run of several minutes on one core"
+    )
     options = parser.parse_args()
     print(hardware())
+    if options.long:
+        benefits = np.random.default_rng(0).random((331, 330))
+        plan = (
+            Case("uniform 331×330", "benefits", benefits, 10),
+            subcut.Branch(width=256, effort=32),
+        )
+        estimate_scaling([plan], options.overhead, runs_twice=False)
+        return
     compare_runs(options.workers)
-    estimate_scaling(options.overhead)
+    plans = [(case, subcut.Branch(width=64, effort=4)) for case in hard_cases()]
+    estimate_scaling([*plans, (long_case(), subcut.Branch(width=128, effort=16))], options.overhead)
 
 
 if __name__ == "__main__":

@@ -6,11 +6,17 @@
 
 /* Deeper nodes go back to the frontier, which keeps the C stack small. */
 enum { MOST_LEVELS = 200 };
+/* A task that has a single subproblem tells of a short frontier, with cores to spare. So when its
+ * work is used up, it splits off more children: one per so much work, up to a limit. */
+enum { WORK_PER_SPLIT = 4000000, MOST_SPLITS = 24 };
+/* Shorter tasks come back soon enough. */
+enum { LEAST_WORK_TO_SPLIT = 16000000 };
 
 typedef struct {
     sc_search *search;
     sc_exploration *job;
     sc_subproblem **last_remaining;
+    int splits;
     sc_node levels[MOST_LEVELS + 1];
 } explorer;
 
@@ -123,7 +129,10 @@ static sc_step explore(explorer *self, int level) {
     /* A task's first node always branches or shrinks, so that every round makes progress. */
     bool must_go_on = level == 0;
     while (node->count > 0 && !sc_discards(search, node->bound)) {
-        if (!must_go_on && (level == MOST_LEVELS || search->context->work >= search->work_limit)) {
+        int64_t overtime = search->context->work - search->work_limit;
+        if (level == 0 && overtime >= 0 && overtime < search->work_limit / 8 && self->splits-- > 0)
+            must_go_on = true;
+        if (!must_go_on && (level == MOST_LEVELS || overtime >= 0)) {
             if (sc_catch_up(search, node)) break;
             suspend(self, node);
             return SC_STEP_POSTPONE;
@@ -202,6 +211,9 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     self->search = search;
     self->job = job;
     self->last_remaining = &job->remaining;
+    if (job->scale == SC_SMALL && job->work >= LEAST_WORK_TO_SPLIT && job->subproblems &&
+        !job->subproblems->next)
+        self->splits = (int)sc_lesser((double)job->work / WORK_PER_SPLIT, MOST_SPLITS);
     for (const sc_subproblem *next = job->subproblems; next; next = next->next) {
         if (job->started && context->work >= job->work) break;
         job->started++;

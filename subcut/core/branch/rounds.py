@@ -21,6 +21,7 @@ _FULL_WORK = 12_000_000
 # A node of a large problem is dear, and a task should hold several.
 _LARGE_EFFORT = 4
 _LARGEST_BATCH = 64
+_FIRST_WIDE_ROUND = 6
 # Quick proofs end before this round.
 _FIRST_LOCAL_SEARCH = 7
 # One fruitless local search is allowed for so many items times picks.
@@ -116,7 +117,9 @@ class BranchState(State):
         full_work = _FULL_WORK * min(self.method.effort, 1 << 30)
         full_work *= _LARGE_EFFORT if problem._model.scale else 1
         work = min(full_work, _FIRST_WORK << min(self.iteration, 40))
-        count = min(len(taken), self.method.width, 1 << min(self.iteration // 2, 30))
+        count = min(len(taken), self.method.width)
+        if self.iteration < _FIRST_WIDE_ROUND:
+            count = min(count, 1 << self.iteration // 2)
         seed = self.iteration << 20
         tasks = [
             Task(tuple(taken[first::count]), self.best, score, work, seed + first)
@@ -124,7 +127,7 @@ class BranchState(State):
         ]
         if self._local_search_is_due(problem):
             pool = _pool(problem, taken[0])
-            for extra in range(count, count + max(1, count // 2)):
+            for extra in range(count, count + max(1, min(count // 2, 4 + count // 16))):
                 tasks.append(Task((), self.best, score, work, seed + extra, pool))
         return tasks
 
