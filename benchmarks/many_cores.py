@@ -136,12 +136,9 @@ def main() -> None:
     options = parser.parse_args()
     print(hardware())
     if options.long:
-        benefits = np.random.default_rng(0).random((331, 330))
-        plan = (
-            Case("uniform 331×330", "benefits", benefits, 10),
-            subcut.Branch(width=256, effort=32),
-        )
-        estimate_scaling([plan], options.overhead, runs_twice=False)
+        case = Case("uniform 376×375", "benefits", np.random.default_rng(0).random((376, 375)), 10)
+        method = subcut.Branch(width=256, effort=32)
+        estimate_scaling([(case, method)], options.overhead, runs_twice=False)
         return
     compare_runs(options.workers)
     plans = [(case, subcut.Branch(width=64, effort=4)) for case in hard_cases()]

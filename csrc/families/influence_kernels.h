@@ -135,7 +135,8 @@ SC_KERNEL bool SC_ON_PATH(set_point)(influence *self, const double *multipliers)
         missed = lanes_add(missed, lanes_load(self->missed + i));
         slopes = lanes_add(slopes, slope);
     }
-    return lanes_total(slopes) > LEAST_LEFT * lanes_total(missed);
+    self->sketch.depth = lanes_total(slopes);
+    return sketch->depth > LEAST_LEFT * lanes_total(missed);
 }
 
 SC_KERNEL double SC_ON_PATH(aim)(influence *self, int picks) {

@@ -52,6 +52,8 @@ static const manner QUICK = {
 enum { MOST_PICKS = 32, CONFIRM_EVERY = 40 };
 /* A bound that leaves a node open is worth taking if it removes this share of the items. */
 static const double WORTH_REMOVING = 0.3;
+/* A gap below this share of the sketch's depth may be a tie, which only the bound itself closes. */
+static const double NEAR_TIE = 0.002;
 
 typedef struct {
     sc_course course;
@@ -71,8 +73,12 @@ static double rough_bound_of_all(sketching *self) {
     return rough_bound(self, sc_items_of(node), to_list + 4 < node->count ? to_list : 0);
 }
 
-/* Apply the bound itself where the sketch gave `rough`. The sketch is given up once its error
- * matters, as it does near a tie. */
+static bool is_near(const sc_sketch *sketch, double bound, double target) {
+    return !(bound - target > NEAR_TIE * sketch->depth);
+}
+
+/* Apply the bound itself where the sketch gave `rough`. The sketch is given up near a tie, or once
+ * its error matters. */
 static sc_verdict confirm(sketching *self, double rough) {
     sc_search *search = self->course.search;
     sc_node *node = self->course.node;
@@ -82,9 +88,9 @@ static sc_verdict confirm(sketching *self, double rough) {
     if (sc_reduce(search, node)) return SC_CLOSED;
     self->error += bound - rough;
     self->course.lowest += bound - rough;
-    return fabs(self->error) < bound - search->cutoff && node->count > search->room.picks
-               ? SC_OPEN
-               : SC_SUSPENDED;
+    bool is_useful = fabs(self->error) < bound - search->cutoff &&
+                     !is_near(self->sketch, sc_lesser(bound, self->course.lowest), search->gamma);
+    return is_useful && node->count > search->room.picks ? SC_OPEN : SC_SUSPENDED;
 }
 
 static sc_verdict run(sketching *self, const manner *manner) {
@@ -125,7 +131,7 @@ static sc_verdict finish(sketching *self) {
     self->base = sketch->aim(sketch);
     double rough = rough_bound(self, sc_items_of(node), 0), gap = rough - search->cutoff;
     sc_end_course(&self->course);
-    if (node->is_hard || !(gap > sc_sketch_noise(sketch)) ||
+    if (node->is_hard || is_near(sketch, sc_lesser(rough, self->course.lowest), search->cutoff) ||
         sc_count_light(sketch, node->count, gap) >= WORTH_REMOVING * node->count)
         return confirm(self, rough);
     sketch->write(sketch, search->trial);
@@ -139,7 +145,7 @@ sc_verdict sc_descend_on_sketch(sc_search *search, sc_node *node) {
         picks >= node->count || picks > MOST_PICKS || node->pace > 0)
         return SC_SUSPENDED;
     sc_sketch *sketch = oracle->ops->dual->sketch(oracle, sc_items_of(node), search->trial);
-    if (!sketch) return SC_SUSPENDED;
+    if (!sketch || is_near(sketch, node->bound, search->gamma)) return SC_SUSPENDED;
     const manner *manner = node->is_hard ? &THOROUGH : &QUICK;
     sc_start_sketch(sketch, picks, manner->is_soft, manner->style.adapts_strides, manner->blend);
     sketching self = {sc_new_course(search, node, &manner->style), sketch};

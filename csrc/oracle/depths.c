@@ -172,6 +172,7 @@ sc_sketch *sc_sketch_depths(sc_depths *self, sc_oracle *oracle, sc_items items,
     sketch->worths = sheet->worths;
     sketch->factors = sheet->factors;
     SC_PICK(context, set_point)(sketch, sheet, served, levels);
+    sketch->depth = -sc_dot(context, sketch->at, sketch->worths, sketch->length);
     sc_spend(context, 40 + items.count / 2 + rows / 4 + sheet->count);
     return sketch;
 }

@@ -28,6 +28,8 @@ struct sc_sketch {
     int length;
     double *at, *highs, *spans, *worths;
     double longest_step;
+    /* About how far the first point lies below serving every row in full. */
+    double depth;
     /* A soft descent first moves the point this share of the way to `highs`. */
     double loosening;
 
@@ -59,9 +61,6 @@ double sc_sketch_weights(sc_sketch *sketch, sc_items items, int to_list);
 
 /* How many of the last `count` weights lie more than `margin` below those of the picks. */
 int sc_count_light(const sc_sketch *sketch, int count, double margin);
-
-/* A bound may well be off by this much. */
-static inline double sc_sketch_noise(const sc_sketch *sketch) { return 1e5 * sketch->unit; }
 
 /* Blend the slope for the chosen items into the direction, by `deflection`, and go so far that the
  * bound would fall by `drop`. Returns false if there is no way down. */

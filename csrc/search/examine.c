@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "relax/dominance.h"
 #include "relax/relax.h"
 
 /* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
@@ -166,8 +167,16 @@ static int most_telling(sc_search *search, const sc_node *node) {
 static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) {
     if (search->scale != SC_SMALL) return sc_relax(search, node, item);
     sc_verdict verdict = sc_descend(search, node, SC_MOST_DESCENT_STEPS);
-    if (verdict == SC_OPEN && !search->forced_count) *item = most_telling(search, node);
-    return verdict;
+    if (verdict != SC_OPEN || search->forced_count) return verdict;
+    /* Each pair of equal items would double the sets that tie. */
+    if (node->is_hard && search->oracle->ops->rows &&
+        search->oracle->size == search->room.rules->included_count) {
+        int count = node->count;
+        sc_drop_dominated(search, node);
+        if (node->count < count) return SC_SUSPENDED;
+    }
+    *item = most_telling(search, node);
+    return SC_OPEN;
 }
 
 static int items_worth_descent(const sc_search *search) {

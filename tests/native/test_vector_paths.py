@@ -11,6 +11,7 @@ import xxhash
 
 import subcut
 from subcut._native import engine
+from subcut.objectives import Coverage, Influence
 from subcut.run.records.formats import codec
 from tests.reference import as_if_large, random_constraints
 from tests.runs import random_problem, run_python
@@ -25,6 +26,11 @@ def problems():
                 budget = random_constraints(rng, n, ["budget"]) if n == 16 else {}
                 yield f"{name} of {n}", subcut.Problem(objective, 4, **budget)
     yield "a search with warm starts", random_problem(90, 8, m=83)
+    # Sketches with more items than a short key tells apart, and with rows that drop out.
+    rng = np.random.default_rng(0)
+    chances = rng.random((139, 141)) * (rng.random((139, 141)) < 0.14)
+    yield "a sketch of coverage", subcut.Problem(Coverage(chances > 0, rng.random(139)), 7)
+    yield "a sketch of influence", subcut.Problem(Influence(chances[:43]), 9)
     for dimensions, metric in ((2, "euclidean"), (11, "cityblock"), (2, "haversine")):
         with as_if_large():
             points = np.random.default_rng(0).random((150, dimensions))

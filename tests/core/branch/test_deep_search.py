@@ -3,6 +3,7 @@
 import itertools
 import pickle
 
+import attrs
 import numpy as np
 import pytest
 import scipy.sparse
@@ -129,10 +130,26 @@ def test_the_memory_cap_keeps_the_frontier_small_and_the_answer_right(long_probl
     assert max(len(state.frontier) for state in capped) <= 2 * long_problem.k
 
 
+def test_long_tasks_split_a_short_frontier_and_lose_nothing(long_problem, long_run):
+    root = attrs.evolve(long_run[0], iteration=3)
+    plain, split = (
+        subcut.step(long_problem, attrs.evolve(root, method=subcut.Branch(effort=effort)))
+        for effort in (1, 2)
+    )
+    assert len(split.frontier) >= len(plain.frontier) + 2
+    while not split.done:
+        assert split.upper_bound >= long_run[-1].gamma
+        split = subcut.step(long_problem, split)
+    assert split.gamma == long_run[-1].gamma
+
+
 def test_ties_in_their_billions_are_not_enumerated():
     twins = np.repeat(np.random.default_rng(0).random((30, 2)), 2, axis=0)
     result = subcut.maximize(FacilityLocation.from_points(twins), 24, max_steps=30)
     assert result.status is subcut.Status.OPTIMAL
     assert len({item // 2 for item in result.subset}) == 24
+    # On a grid, each pair of points that share a pick can swap roles.
+    grid = FacilityLocation.from_points(np.indices((7, 7)).reshape(2, -1).T)
+    assert subcut.maximize(grid, 14).state.nodes < 8000
     flat = subcut.objectives.from_callable(lambda subset: 0.1 * len(subset), 60)
     assert subcut.maximize(flat, 30, max_steps=3).status is subcut.Status.OPTIMAL
