@@ -1,4 +1,4 @@
-"""A 16-bit sketch steers the descent. Data that it cannot hold must cost no proof, and few nodes."""
+"""A 16-bit sketch steers the descent. Data that it holds badly must not harm the search."""
 
 import itertools
 
