@@ -202,7 +202,7 @@ def test_an_exception_arrives_as_itself_and_holds_on_to_nothing(method, share):
 
 
 def test_the_frontier_stays_near_its_memory_cap():
-    problem = random_problem(150, 12, m=120)
+    problem = random_problem(200, 12, m=180)
     peaks = []
     for cap in (1 << 29, 0):
         states = []
