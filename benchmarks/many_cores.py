@@ -131,7 +131,7 @@ def main() -> None:
         "--overhead", type=float, default=0.003, help="a scheduler's seconds per task"
     )
     parser.add_argument(
-        "--long", action="store_true", help="only estimate a run of several minutes on one core"
+        "--long", action="store_true", help="only estimate a run of about ten minutes on one core"
     )
     options = parser.parse_args()
     print(hardware())

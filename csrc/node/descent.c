@@ -210,9 +210,9 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
 
 bool sc_catch_up(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
-    if (search->scale != SC_SMALL || !node->has_multipliers || !oracle->ops->dual->sketch)
-        return false;
-    oracle->ops->dual->prepare(oracle, NULL, 0, search->room.picks, node->multipliers);
+    const sc_dual_ops *dual = oracle->ops->dual;
+    if (search->scale != SC_SMALL || !dual || !dual->sketch || !node->has_multipliers) return false;
+    dual->prepare(oracle, NULL, 0, search->room.picks, node->multipliers);
     sc_select_by_oracle(search, node->multipliers, sc_items_of(node));
     SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
                    search->selection.bound);

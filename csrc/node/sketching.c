@@ -50,10 +50,12 @@ static const manner QUICK = {
 
 /* With more picks, finding the heaviest items one by one is too slow. */
 enum { MOST_PICKS = 32, CONFIRM_EVERY = 40 };
+/* With more entries, the bound itself removes most items in less time than drawing them takes. */
+enum { MOST_ENTRIES = 1 << 20 };
 /* A bound that leaves a node open is worth taking if it removes this share of the items. */
 static const double WORTH_REMOVING = 0.3;
 /* A gap below this share of the sketch's depth may be a tie, which only the bound itself closes. */
-static const double NEAR_TIE = 0.002;
+static const double NEAR_TIE = 0.001;
 
 typedef struct {
     sc_course course;
@@ -142,7 +144,8 @@ sc_verdict sc_descend_on_sketch(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
     int picks = search->room.picks;
     if (!oracle->ops->dual->sketch || !search->reduces || !sc_only_counts(&search->room) ||
-        picks >= node->count || picks > MOST_PICKS || node->pace > 0)
+        picks >= node->count || picks > MOST_PICKS || node->pace > 0 ||
+        (int64_t)node->count * oracle->multiplier_count > MOST_ENTRIES)
         return SC_SUSPENDED;
     sc_sketch *sketch = oracle->ops->dual->sketch(oracle, sc_items_of(node), search->trial);
     if (!sketch || is_near(sketch, node->bound, search->gamma)) return SC_SUSPENDED;

@@ -33,7 +33,7 @@ struct sc_sketch {
     /* A soft descent first moves the point this share of the way to `highs`. */
     double loosening;
 
-    /* The rest belongs to sketch.c. */
+    /* The rest is set by sketch.c. */
     int picks;
     bool is_soft, adapts_strides;
     /* A running mean of the points, and the newest one's weight in it. */

@@ -19,7 +19,7 @@ STEPS = 14
 
 @pytest.fixture(scope="module")
 def problem():
-    covers = np.random.default_rng(0).random((220, 160)) < 0.11
+    covers = np.random.default_rng(0).random((260, 200)) < 0.11
     return subcut.Problem(Coverage(covers), k=10)
 
 
