@@ -131,12 +131,12 @@ def main() -> None:
         "--overhead", type=float, default=0.003, help="a scheduler's seconds per task"
     )
     parser.add_argument(
-        "--long", action="store_true", help="only estimate a run of about ten minutes on one core"
+        "--long", action="store_true", help="only estimate a run of five to ten minutes on one core"
     )
     options = parser.parse_args()
     print(hardware())
     if options.long:
-        case = Case("uniform 376×375", "benefits", np.random.default_rng(0).random((376, 375)), 10)
+        case = Case("uniform 331×330", "benefits", np.random.default_rng(0).random((331, 330)), 11)
         method = subcut.Branch(width=256, effort=32)
         estimate_scaling([(case, method)], options.overhead, runs_twice=False)
         return
