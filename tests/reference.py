@@ -124,7 +124,7 @@ def check_against_brute_force(objective, definition, constraints, method="branch
             assert state.upper_bound <= previous.upper_bound + rounding
         previous = state
     assert previous.done
-    if method == "branch" and is_certifiable(objective):
+    if method == "branch" and is_certifiable(problem.objective):
         for is_poor in (False, True):
             with with_poor_start(is_poor):
                 verdict = certified(subcut.maximize, problem)[1]

@@ -31,7 +31,7 @@ def path(tmp_path):
 
 @pytest.fixture
 def hard():
-    return subcut.Problem(FacilityLocation(np.random.default_rng(0).random((90, 80))), 8)
+    return subcut.Problem(FacilityLocation(np.random.default_rng(0).random((110, 100))), 8)
 
 
 @pytest.mark.parametrize("kind", KINDS)
