@@ -74,7 +74,7 @@ def test_the_search_and_the_file_are_the_same_wherever_it_runs(hard, path):
 
 @pytest.mark.parametrize(
     "limit",
-    [{"max_steps": 0}, {"max_steps": 2}, {"rel_gap": 0.01}, {"time_limit": 0}],
+    [{"max_steps": 0}, {"max_steps": 2}, {"rel_gap": 0.05}, {"time_limit": 0}],
     ids=str,
 )
 def test_a_run_that_stops_early_certifies_its_bound(hard, path, limit):
