@@ -182,8 +182,8 @@ static void raise_to_column(facility *self, double *levels, int item) {
 
 static double ceiling(sc_oracle *oracle, const int *items, int count) {
     facility *self = (facility *)oracle;
-    /* With most items, the tops say nearly as much, and take no pass over the points. */
-    if (self->points.context && count > oracle->n / 8)
+    /* The tops take no pass over the data. For most of the points they are nearly exact. */
+    if (oracle->size + count == oracle->n || (self->points.context && count > oracle->n / 8))
         return sc_sum(oracle->context, self->tops, self->matrix.stride);
     memcpy(self->scratch, self->served, row_bytes(self));
     for (int i = 0; i < count; i++) raise_to_column(self, self->scratch, items[i]);
