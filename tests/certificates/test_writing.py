@@ -152,6 +152,18 @@ def test_another_problem_is_told_apart(path):
             subcut.verify(path, other)
 
 
+@pytest.mark.parametrize("costs", [None, np.arange(1, 9) / 10])
+def test_fewest_is_held_against_its_problem_whatever_the_limit(costs, path):
+    f = Coverage(np.random.default_rng(0).random((20, 8)) < 0.3)
+    result = subcut.fewest(f, 14, costs=costs, exclude=[1], certificate=path)
+    limits = {"k": 3} if costs is None else {"costs": costs, "budget": 1}
+    verdict = subcut.verify(path, subcut.Problem(f, exclude=[1], **limits))
+    assert verdict.optimal
+    assert (verdict.target, verdict.lower_bound) == (14, pytest.approx(result.cost))
+    with pytest.raises(subcut.FormatError, match="another problem"):
+        subcut.verify(path, subcut.Problem(f, exclude=[1], costs=np.ones(8), budget=1))
+
+
 def test_what_cannot_be_certified_is_refused_before_the_run(hard, path):
     def run(problem, **options):
         subcut.maximize(problem, **{"certificate": path, "callback": pytest.fail} | options)

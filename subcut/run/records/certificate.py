@@ -64,8 +64,8 @@ def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
         objective, constraints = problem.objective, problem.constraints
         statement = statement_of(objective, constraints)
         if (target := certificate.problem["target"]) is not None:
-            costs = constraints.costs and np.array(constraints.costs)
-            statement = statement_for_target(objective, constraints, costs or None, target)
+            costs = None if constraints.costs is None else np.array(constraints.costs)
+            statement = statement_for_target(objective, constraints, costs, target)
         checker.require(is_stated_in(certificate, statement), "it is about another problem")
 
     try:
