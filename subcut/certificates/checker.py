@@ -501,19 +501,20 @@ class Proof:
         if price == math.inf:
             require(not node.can_afford(node.needed, cliques), "the budget does allow a set")
             return dataclasses.replace(node, bound=-ENDLESS)
+        # The price is a fraction, so all is counted in its denominator, and rounded down at last.
         above, below = (Fraction(price) * self.ratio).as_integer_ratio()
-        base -= -above * node.budget // below
-        for item in node.costs.keys() & weights.keys():
-            weights[item] -= above * node.costs[item] // below
+        base = base * below + above * node.budget
+        if above:
+            weights = {j: w * below - above * node.costs.get(j, 0) for j, w in weights.items()}
         total, margins = node.maximum(weights, cliques, node.picks, node.needed, 0)
-        node.bound = min(node.bound, base + total)
+        node.bound = min(node.bound, (base + total) // below)
         for item in removed:
-            bound = base + total + min(margins[item], 0)
+            bound = (base + total + min(margins[item], 0)) // below
             self.drop(min(node.bound, bound), f"the sets with item {item}")
         if forced:
             total, margins = node.maximum(weights, cliques, node.picks, node.needed, 1)
         for item in forced:
-            bound = base + total - max(margins[item], 0)
+            bound = (base + total - max(margins[item], 0)) // below
             self.drop(min(node.bound, bound), f"the sets without item {item}")
         node = node.without(removed)
         node.forced |= frozenset(forced)

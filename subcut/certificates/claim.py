@@ -26,6 +26,7 @@ from subcut.objectives.points_recipe import PointsRecipe
 _SLACK, _SLACK_OF_TERMS = Fraction(2, 10**10), Fraction(1, 2**43)
 # The same on a grid, in steps. The search discards up to 0.999 of a step above its best value.
 _SLACK_ON_GRID = Fraction(1, 1024)
+_BITS_FOR_A_TARGET = 12
 # At levels worth using, a row has few picks above its level, and so few errors of rounding.
 _MOST_PICKS_PER_ROW = 64
 
@@ -58,7 +59,9 @@ def claim_of(reached: Reached, target: float = math.inf) -> tuple[Fraction, dict
             bound = round(exact / step) * step + gap + _SLACK_ON_GRID * step
             bound += blur if cancelling * units >= 2**51 else 0
         bound, bits = bound // step * step, (errors * int(1 / _SLACK_ON_GRID)).bit_length()
-        bound -= step * (bound >= target)
+        if target < math.inf:
+            # The search stops as soon as its bound is below the target, however little.
+            bound, bits = bound - step * (bound >= target), min(bits + _BITS_FOR_A_TARGET, 64)
     elif slack:
         takes_best = all(part.family != "capped" for _, part in recipe.terms)
         picks = min(model.rules.max_size, _MOST_PICKS_PER_ROW if takes_best else recipe.n)

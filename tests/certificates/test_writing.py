@@ -14,7 +14,7 @@ import pytest
 
 import subcut
 from subcut.certificates import checker
-from subcut.objectives import Coverage, FacilityLocation, FeatureBased, GraphCut, Influence
+from subcut.objectives import Coverage, FacilityLocation, FeatureBased, GraphCut, Influence, Modular
 from subcut.objectives import from_callable as function
 from tests.certificates.editing import File
 from tests.core.large.test_search import KINDS, towns
@@ -162,6 +162,12 @@ def test_fewest_is_held_against_its_problem_whatever_the_limit(costs, path):
     assert (verdict.target, verdict.lower_bound) == (14, pytest.approx(result.cost))
     with pytest.raises(subcut.FormatError, match="another problem"):
         subcut.verify(path, subcut.Problem(f, exclude=[1], costs=np.ones(8), budget=1))
+
+
+def test_a_bound_a_hair_below_the_target(path):
+    costs = [2.5143695186788073, 1.1169986405274273, 0.7]
+    subcut.fewest(Modular([1, 1, 0]), 2, costs=costs, certificate=path)
+    assert subcut.verify(path).optimal
 
 
 def test_what_cannot_be_certified_is_refused_before_the_run(hard, path):
