@@ -474,7 +474,9 @@ class Proof:
             # The rows get these items for free, which can only raise them.
             is_free = node.mask(self.items()) if letter == b"A" else node.is_candidate
             served = node.served_with(is_free, node.picks if letter == b"T" else MOST_ITEMS)
-            entries = node.entries.only(~is_free[node.entries.items])
+            is_exempt = node.is_capped & (self.hints.scales == 0) & (letter == b"A")
+            served = np.where(is_exempt, node.served, served)
+            entries = node.entries.only(~is_free[node.entries.items] | is_exempt[node.entries.rows])
             node = dataclasses.replace(node, served=served, entries=entries)
             levels = served if letter == b"T" else levels
         levels = np.maximum(np.minimum(levels, node.tops), node.served).astype(node.served.dtype)

@@ -17,6 +17,7 @@ from subcut.core.problem import Problem, incumbent_at
 from subcut.core.start import Reached
 from subcut.objectives._clients.caveats import value_range
 from subcut.objectives._input.matrix import padded_length
+from subcut.objectives.concave import CappedRecipe
 from subcut.objectives.facility_recipe import FacilityRecipe
 from subcut.objectives.modular import ModularRecipe
 from subcut.objectives.points_recipe import PointsRecipe
@@ -106,7 +107,11 @@ def hints_of(problem: Problem) -> list[Array]:
         rest = np.zeros(padded_length(part.m))
         if isinstance(part, FacilityRecipe | PointsRecipe):
             rest = part.unserved
-        own = rest, first + index, shifts[index] * shares * factor, shares * factor, shares
+        scales = shares * factor
+        if isinstance(part, CappedRecipe):
+            # The model left out the rows that every pick loads alike.
+            scales = scales * (part.caps[: part.m] > 0)
+        own = rest, first + index, shifts[index] * shares * factor, scales, shares
         for column, array in zip(columns, own, strict=True):
             column.append(array)
         first += len(rest)

@@ -170,6 +170,13 @@ def test_a_bound_a_hair_below_the_target(path):
     assert subcut.verify(path).optimal
 
 
+def test_greedys_bound_beside_a_capped_row_that_every_pick_loads_alike(path):
+    amounts = np.vstack([np.random.default_rng(0).integers(0, 9, (30, 12)), np.full(12, 1)])
+    f = FeatureBased(amounts, 20, weights=[1] * 30 + [1e9])
+    result = subcut.maximize(f, 4, max_steps=0, certificate=path)
+    assert result.value < subcut.verify(path).upper_bound <= result.upper_bound
+
+
 def test_what_cannot_be_certified_is_refused_before_the_run(hard, path):
     def run(problem, **options):
         subcut.maximize(problem, **{"certificate": path, "callback": pytest.fail} | options)
