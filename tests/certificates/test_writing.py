@@ -171,8 +171,8 @@ def test_a_bound_a_hair_below_the_target(path):
 
 
 def test_greedys_bound_beside_a_capped_row_that_every_pick_loads_alike(path):
-    amounts = np.vstack([np.random.default_rng(0).integers(0, 9, (30, 12)), np.full(12, 1)])
-    f = FeatureBased(amounts, 20, weights=[1] * 30 + [1e9])
+    amounts = np.vstack([9 * np.eye(12), 9 * (np.arange(12) > 0), np.ones(12)])
+    f = FeatureBased(amounts, 9, weights=[1] * 12 + [10, 1e9])
     result = subcut.maximize(f, 4, max_steps=0, certificate=path)
     assert result.value < subcut.verify(path).upper_bound <= result.upper_bound
 
