@@ -110,14 +110,15 @@ static void log_bound(sc_search *search, bool is_lower, int known_forced, int re
     if (!context->journal.is_on || !(is_lower || shrinks)) return;
     if (is_lower && context->journal.size == search->loose_end)
         context->journal.size = search->loose_start;
-    search->loose_start = context->journal.size;
+    size_t start = context->journal.size;
     sc_log_step(context, SC_STEP_LEVELS);
     sc_log_doubles(context, selection->multipliers,
                    selection->multipliers ? search->oracle->multiplier_count : 0);
     sc_log_steps(context, search->regions);
     sc_log_selection(selection, search->forced + known_forced, forced_count, search->removed,
                      removed_count);
-    search->loose_end = shrinks ? search->loose_start = 0 : context->journal.size;
+    search->loose_start = shrinks ? 0 : start;
+    search->loose_end = shrinks ? 0 : context->journal.size;
 }
 
 void sc_lower_bound(sc_search *search, sc_node *node, double bound) {

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from subcut._checks import Floats
@@ -73,11 +74,11 @@ def statement_for_target(
     objective: SetFunction, constraints: Constraints, costs: Floats | None, target: float
 ) -> Statement:
     """For `fewest`, which knows no k and no budget."""
-    header, arrays = statement_of(objective, constraints)
-    arrays[-4] = np.empty(0) if costs is None else costs
+    prices = None if costs is None else tuple(costs.tolist())
     least = int(objective._caveats.needs_a_pick)
-    header |= {"k": objective.n, "min_size": least, "budget": None, "target": target}
-    return Statement(header, arrays)
+    unlimited = attrs.evolve(constraints, k=objective.n, min_size=least, budget=None, costs=prices)
+    header, arrays = statement_of(objective, unlimited)
+    return Statement(header | {"target": target}, arrays)
 
 
 def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool:

@@ -82,10 +82,7 @@ class BranchState(State):
         taken, frontier = self.frontier.popped(self.method.width * self.batch)
         best, incumbent = self.best, incumbent_at(problem, self.best, gamma=self.gamma)
         tasks = self._tasks(problem, taken, incumbent.score)
-        if services.run_tasks is None:
-            outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
-        else:
-            outcomes = services.run_tasks(tasks)
+        outcomes = run_round(problem, tasks, services)
 
         for found in dict.fromkeys(o.best for o in outcomes if o.best is not None):
             if (score := score_of(problem, found)) > incumbent.score:
@@ -166,6 +163,12 @@ def _pool(problem: Problem, first: Subproblem) -> bytes:
 
 def _unpacked(items: bytes, n: int) -> NDArray[np.bool_]:
     return np.unpackbits(np.frombuffer(items, np.uint8), count=n, bitorder="little").astype(bool)
+
+
+def run_round(problem: Problem, tasks: Sequence[Task], services: Services) -> Sequence[Outcome]:
+    if services.run_tasks is not None:
+        return services.run_tasks(tasks)
+    return [run_task(problem, task, services.watch) for task in tasks]
 
 
 def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: int = 1) -> Outcome:

@@ -27,7 +27,7 @@ from subcut.certificates.statement import (
     statement_of,
 )
 from subcut.core import stepping
-from subcut.core.branch.rounds import Branch, BranchState, run_task
+from subcut.core.branch.rounds import Branch, BranchState, run_round
 from subcut.core.constraints import Constraints
 from subcut.core.fewest.search import TargetSearch
 from subcut.core.problem import Problem
@@ -62,8 +62,9 @@ def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
         if problem is None:
             return
         objective, constraints = problem.objective, problem.constraints
-        statement = statement_of(objective, constraints)
-        if (target := certificate.problem["target"]) is not None:
+        if (target := certificate.problem["target"]) is None:
+            statement = statement_of(objective, constraints)
+        else:
             costs = None if constraints.costs is None else np.array(constraints.costs)
             statement = statement_for_target(objective, constraints, costs, target)
         checker.require(is_stated_in(certificate, statement), "it is about another problem")
@@ -113,10 +114,7 @@ class CertificateWriter:
 
         def run_tasks(tasks: Sequence[Task]) -> Sequence[Outcome]:
             tasks = [attrs.evolve(task, keeps_proof=True) for task in tasks]
-            if services.run_tasks is None:
-                outcomes: Sequence[Outcome] = [run_task(problem, t, services.watch) for t in tasks]
-            else:
-                outcomes = services.run_tasks(tasks)
+            outcomes = run_round(problem, tasks, services)
             # Ctrl-C leaves the span as it was. A round that the run then drops does no harm.
             with files.explaining("write", self._path):
                 self._steps.seek(self._spans[key].stop)
