@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "node/course.h"
+#include "node/subgradient.h"
 #include "node/sketching.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
@@ -13,7 +13,7 @@ enum { FULL_EVERY = 7, PREPARE_EVERY = 7 * FULL_EVERY, SWAP_WORK = 20000000 };
 /* A swap search may run while those so far took less than one part in this many of the work. */
 enum { WORK_PER_SWAP_WORK = 35, WORK_PER_SWAP_WORK_IF_HARD = 5 };
 
-static const sc_style THOROUGH = {
+static const sc_descent_settings THOROUGH = {
     .first_pace = 0.2,
     .deflection = 0.22,
     .overshoot = 0.01,
@@ -25,7 +25,7 @@ static const sc_style THOROUGH = {
     .adapts_strides = true,
     .presence_growth = 1.08,
 };
-static const sc_style QUICK = {
+static const sc_descent_settings QUICK = {
     .first_pace = 0.36,
     .deflection = 0.4,
     .overshoot = 0.3,
@@ -36,7 +36,7 @@ static const sc_style QUICK = {
     .presence_growth = 1.08,
 };
 /* A weak row costs a MIP solver seconds, so it gets nearly every step that it is allowed. */
-static const sc_style FOR_A_ROW = {
+static const sc_descent_settings FOR_A_ROW = {
     .first_pace = 0.3,
     .deflection = 0.3,
     .overshoot = 0.05,
@@ -96,7 +96,7 @@ static void try_rounding(sc_search *search, const sc_node *node) {
 }
 
 /* The items near the top of the weights that sc_reduce left. */
-static sc_items shortlist(const sc_course *self) {
+static sc_items shortlist(const sc_descent *self) {
     sc_search *search = self->search;
     const sc_node *node = self->node;
     int wanted = sc_shortlist_size(self), *listed = search->listed;
@@ -115,7 +115,7 @@ static double bound_over(sc_search *search, sc_items items) {
 
 /* Bound the node at the trial multipliers. Returns whether that closes it. Only a pass over all of
  * its items is a true bound; one over the shortlist merely steers. */
-static bool measure(sc_course *self, int step, sc_items *listed) {
+static bool measure(sc_descent *self, int step, sc_items *listed) {
     sc_search *search = self->search;
     sc_node *node = self->node;
     bool is_full = step % FULL_EVERY == 0 || listed->items == node->items ||
@@ -133,7 +133,7 @@ static bool measure(sc_course *self, int step, sc_items *listed) {
 }
 
 /* Returns false when there is no way down. */
-static bool step_down(sc_course *self, int step) {
+static bool step_down(sc_descent *self, int step) {
     sc_search *search = self->search;
     sc_context *context = search->context;
     sc_oracle *oracle = search->oracle;
@@ -141,17 +141,17 @@ static bool step_down(sc_course *self, int step) {
     const sc_selection *selection = &search->selection;
     int length = oracle->multiplier_count;
     double gap = selection->bound - search->gamma;
-    if (step == 0) self->overshoot = self->style->overshoot * gap;
+    if (step == 0) self->overshoot = self->settings->overshoot * gap;
 
     dual->slope(oracle, search->trial, selection->support, selection->shares,
                 selection->support_size, search->gradient);
-    if (self->style->adapts_strides && step)
+    if (self->settings->adapts_strides && step)
         sc_adapt_strides(context, search->strides, search->gradient, search->direction, length);
-    sc_blend(context, search->direction, search->gradient, step ? self->style->deflection : 1,
+    sc_blend(context, search->direction, search->gradient, step ? self->settings->deflection : 1,
              length);
     copy_multipliers(search, search->gradient, search->direction);
     dual->trim(oracle, search->trial, search->gradient);
-    if (self->style->adapts_strides)
+    if (self->settings->adapts_strides)
         sc_multiply(context, search->gradient, search->strides, length, search->gradient);
     double descent_rate = sc_dot(context, search->gradient, search->direction, length);
     double size = self->pace * (gap + self->overshoot) / descent_rate;
@@ -161,7 +161,7 @@ static bool step_down(sc_course *self, int step) {
     return true;
 }
 
-static sc_verdict run(sc_course *self, int most_steps) {
+static sc_verdict run(sc_descent *self, int most_steps) {
     sc_search *search = self->search;
     sc_node *node = self->node;
     sc_oracle *oracle = search->oracle;
@@ -174,22 +174,24 @@ static sc_verdict run(sc_course *self, int most_steps) {
                                        search->trial);
         if (measure(self, step, &listed)) return SC_CLOSED;
         if (step >= most_steps || sc_is_stuck(self, step)) return SC_OPEN;
-        if (step && step % self->style->check_every == 0 &&
+        if (step && step % self->settings->check_every == 0 &&
             search->context->work - free_work >= search->work_limit)
-            return SC_SUSPENDED;
+            return SC_UNFINISHED;
         if (!step_down(self, step)) return SC_OPEN;
     }
 }
 
 static sc_verdict descend_on_bound(sc_search *search, sc_node *node, int most_steps) {
-    const sc_style *style = !search->reduces ? &FOR_A_ROW : node->is_hard ? &THOROUGH : &QUICK;
-    sc_course self = sc_new_course(search, node, style);
-    for (int i = 0; style->adapts_strides && i < search->oracle->multiplier_count; i++)
+    const sc_descent_settings *settings = !search->reduces ? &FOR_A_ROW
+                                          : node->is_hard  ? &THOROUGH
+                                                           : &QUICK;
+    sc_descent self = sc_new_descent(search, node, settings);
+    for (int i = 0; settings->adapts_strides && i < search->oracle->multiplier_count; i++)
         search->strides[i] = 1;
     sc_verdict verdict = run(&self, sc_min(most_steps, SC_MOST_DESCENT_STEPS));
     if (verdict == SC_CLOSED) return verdict;
-    node->pace = verdict == SC_SUSPENDED ? self.pace : 0;
-    sc_end_course(&self);
+    node->pace = verdict == SC_UNFINISHED ? self.pace : 0;
+    sc_end_descent(&self);
     return verdict;
 }
 
@@ -198,13 +200,18 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
     copy_multipliers(search, search->trial, node->multipliers);
     oracle->ops->dual->prepare(oracle, node->items, node->count, search->room.picks, search->trial);
-    sc_verdict verdict = sc_descend_on_sketch(search, node);
-    if (verdict == SC_OPEN) copy_multipliers(search, node->multipliers, search->trial);
-    if (verdict == SC_SUSPENDED) verdict = descend_on_bound(search, node, most_steps);
+    sc_sketch_result sketched = sc_descend_on_sketch(search, node);
+    if (sketched == SC_SKETCH_CLOSED) return SC_CLOSED;
+    sc_verdict verdict = SC_OPEN;
+    if (sketched == SC_SKETCH_OPEN)
+        copy_multipliers(search, node->multipliers, search->trial);
+    else
+        verdict = descend_on_bound(search, node, most_steps);
     if (verdict == SC_CLOSED || !search->reduces) return verdict;
     if (node->is_hard) try_selection(search);
     int part = node->is_hard ? WORK_PER_SWAP_WORK_IF_HARD : WORK_PER_SWAP_WORK;
-    if (search->swap_work * part <= search->context->work) try_rounding(search, node);
+    if (search->swaps && search->swap_work * part <= search->context->work)
+        try_rounding(search, node);
     return sc_discards(search, node->bound) ? SC_CLOSED : verdict;
 }
 

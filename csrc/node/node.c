@@ -20,7 +20,7 @@ sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision 
         .gamma = gamma,
         .cutoff = sc_cutoff(precision, gamma),
         .discarded_bound = -INFINITY,
-        .merits = SC_NEW(context, double, n),
+        .pseudocosts = SC_NEW(context, double, n),
         .trials = SC_NEW(context, int, n),
         .forced = SC_NEW(context, int, n),
         .is_forced = SC_NEW(context, bool, n),
@@ -62,10 +62,6 @@ void sc_offer(sc_search *search, double value, const int *extra, int extra_count
     search->cutoff = sc_cutoff(search->precision, value);
     /* Python recomputes gamma with the items in another order, so it may come out a hair lower. */
     search->discarded_bound = sc_greater(search->discarded_bound, value);
-}
-
-void sc_clear_forced(sc_search *search) {
-    while (search->forced_count) search->is_forced[search->forced[--search->forced_count]] = false;
 }
 
 double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {

@@ -10,6 +10,8 @@
 /* The share of an item that the relaxation was not solved with. */
 #define SC_IDLE -1.0
 
+typedef enum { SC_REGIONS_UNTRIED, SC_REGIONS_IN_USE, SC_REGIONS_GIVEN_UP } sc_regions_stage;
+
 /* Where a node's linear relaxation stands, for csrc/relax. */
 typedef struct {
     /* Whether there are shares yet, and whether the node is still its search's root. */
@@ -19,9 +21,10 @@ typedef struct {
     /* How low the relaxation is expected to go, and the rounds that it has had at this node. */
     double estimate;
     int rounds;
-    /* What one try at regions may take; 0 before the first, and negative once they are given up. */
+    sc_regions_stage regions;
+    /* What one try at regions may take. */
     double region_work;
-} sc_standing;
+} sc_warm_start;
 
 /* The sets that hold the oracle's current set and any of `items`. */
 typedef struct {
@@ -42,7 +45,7 @@ typedef struct {
     bool has_multipliers;
     /* The step scale of a descent that was suspended or of the relaxation, or 0. */
     double pace;
-    sc_standing relaxation;
+    sc_warm_start relaxation;
     /* f of the current set, and the most that any of the node's sets is worth. */
     double value, bound;
     /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
@@ -69,7 +72,7 @@ typedef struct {
     int depth;
     void (*explore)(sc_oracle *, const sc_rules *, sc_exploration *);
     /* By item: how much branching on it lowered bounds, and how often that was tried. */
-    double *merits;
+    double *pseudocosts;
     int *trials;
 
     /* Items that every better set in the node must hold, found since this was last emptied. */
@@ -87,6 +90,8 @@ typedef struct {
     double *weights, *presence, *trial, *snapped, *gradient, *direction, *strides;
     int *members, *listed;
     bool *is_marked;
+    /* Whether a descent may end with a swap search, and what those have taken so far. */
+    bool swaps;
     int64_t swap_work;
 } sc_search;
 
@@ -113,6 +118,20 @@ static inline bool sc_discards(sc_search *search, double bound) {
     return true;
 }
 
+/* Copy the candidates that still fit and are not forced. `child` may be `node` itself. */
+void sc_inherit(sc_search *search, const sc_node *node, sc_node *child);
+
+/* Take the candidate `item` from the node. */
+void sc_drop(sc_node *node, int item);
+
+/* Move the forced items into the oracle, for the caller to take back, and forget that they were
+ * forced. A node that `is_closed` takes none. Returns whether the node is closed, as it also is
+ * when they do not fit together. */
+bool sc_take_forced(sc_search *search, sc_node *node, bool is_closed);
+
+/* Bring the node up to date with items that were just taken. */
+void sc_settle(sc_search *search, sc_node *node);
+
 /* Record the current set with `extra` as the best, if `value` says that it is. */
 void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
 
@@ -138,9 +157,14 @@ void sc_lower_bound(sc_search *search, sc_node *node, double bound);
 /* The same by the oracle's ceiling. Returns whether that closes the node. */
 bool sc_lower_to_ceiling(sc_search *search, sc_node *node, double ceiling);
 
-void sc_clear_forced(sc_search *search);
-
-typedef enum { SC_CLOSED, SC_OPEN, SC_SUSPENDED } sc_verdict;
+/* What the tree does with a node that has been examined. */
+typedef enum {
+    SC_CLOSED,
+    /* Take its forced items, or else branch. */
+    SC_OPEN,
+    /* Its bound can still fall: examine it again, in this task or in a later one. */
+    SC_UNFINISHED
+} sc_verdict;
 
 enum { SC_MOST_DESCENT_STEPS = 2000 };
 

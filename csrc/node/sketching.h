@@ -3,8 +3,10 @@
 
 #include "node/node.h"
 
-/* The descent on the oracle's sketch, from and to the prepared multipliers in `trial`. Returns
- * SC_SUSPENDED if the bound itself must take over, as when there is no sketch. */
-sc_verdict sc_descend_on_sketch(sc_search *search, sc_node *node);
+/* A sketch that is given up, or that the oracle lacks, leaves the descent to the bound itself. */
+typedef enum { SC_SKETCH_CLOSED, SC_SKETCH_OPEN, SC_SKETCH_GIVEN_UP } sc_sketch_result;
+
+/* The descent on the oracle's sketch, from and to the prepared multipliers in `trial`. */
+sc_sketch_result sc_descend_on_sketch(sc_search *search, sc_node *node);
 
 #endif

@@ -3,7 +3,7 @@
 #include <float.h>
 
 #include "numerics/elementary.h"
-#include "runtime/crew.h"
+#include "runtime/parallel.h"
 #include "runtime/random.h"
 
 enum { PARTS = SC_BLOCK / SC_LANES, BATCH = 32 };
@@ -68,7 +68,7 @@ void sc_scan_points(sc_points *self, const double *levels, const int *items, int
     if (entries)
         for (int batch = 0; batch < batches; batch++) scan_batch(self->context, &job, batch);
     else
-        sc_share_out(self->context, scan_batch, &job, batches);
+        sc_parallel_for(self->context, scan_batch, &job, batches);
 }
 
 void sc_extreme_distances(sc_points *self, int n, bool is_greatest, double *distances) {

@@ -12,7 +12,7 @@ static const double ROUNDED_PER_STAGE = 0.25, MOST_OVERLAP = 0.02;
 enum { STEPS_PER_STAGE = 40 };
 
 typedef struct {
-    sc_primal_dual *solver;
+    sc_pdhg *solver;
     sc_room room;
     /* The sites by falling share, and the items taken. */
     int *order, *members, size;
@@ -37,7 +37,7 @@ static bool claims_its_clients(diver *self, int site) {
 
 /* Take the whole sites, and up to `quota` others. */
 static void take_sites(diver *self, int quota, bool keeps_apart) {
-    sc_primal_dual *solver = self->solver;
+    sc_pdhg *solver = self->solver;
     const sc_lists *lists = solver->lists;
     for (int i = 0; i < lists->sites.count; i++) {
         int site = self->order[i], item = lists->items[site];
@@ -55,7 +55,7 @@ static void take_sites(diver *self, int quota, bool keeps_apart) {
 
 void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages) {
     sc_context *context = search->context;
-    sc_primal_dual *solver = &relaxation->solver;
+    sc_pdhg *solver = &relaxation->solver;
     const sc_lists *lists = &relaxation->lists;
     int count = lists->sites.count;
     diver self = {
@@ -77,7 +77,7 @@ void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages) {
         if (!stages || !self.room.picks || fractional <= NO_SHARE) break;
         for (int site = 0; site < count; site++)
             solver->highest[site] = solver->lowest[site] || sc_fits(&self.room, lists->items[site]);
-        sc_run_primal_dual(solver, STEPS_PER_STAGE, -INFINITY, 0);
+        sc_run_pdhg(solver, STEPS_PER_STAGE, -INFINITY, 0);
     }
     take_sites(&self, count, false);
     double value = sc_improve_on_lists(search->oracle, &search->room, self.members, &self.size,

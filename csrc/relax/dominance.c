@@ -77,8 +77,11 @@ void sc_drop_dominated(sc_search *search, sc_node *node) {
     int64_t *votes = SC_SCRATCH(context, int64_t, node->count);
     int64_t limit = context->work + WORK_PER_ARC * (lists.sites.starts[node->count] + 100000);
     int spare = node->count - sc_max(room->picks, 1), kept = 0;
-    for (int site = node->count; site-- > 0 && spare > 0 && context->work < limit;)
-        spare -= search->is_marked[lists.items[site]] = is_dominated(search, &lists, site, votes);
+    for (int site = node->count; site-- > 0 && spare > 0 && context->work < limit;) {
+        if (!is_dominated(search, &lists, site, votes)) continue;
+        search->is_marked[lists.items[site]] = true;
+        spare--;
+    }
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
         if (!search->is_marked[item]) node->items[kept++] = item;

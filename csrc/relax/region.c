@@ -36,7 +36,8 @@ static problem problem_of(sc_region region) {
     made.levels = made.tops + sc_padded(m);
     for (int client = region.first_client, row = 0; client >= 0;
          client = region.next[client], row++) {
-        made.bound += made.levels[row] = region.levels[client];
+        made.levels[row] = region.levels[client];
+        made.bound += made.levels[row];
         made.tops[row] = arcs->gains[arcs->starts[client]];
         for (int64_t arc = arcs->starts[client]; arc < arcs->starts[client + 1]; arc++) {
             int place = region.places[arcs->others[arc]];
@@ -77,7 +78,7 @@ static sc_subproblem root_of(const sc_search *outer, const sc_node *node, sc_reg
     for (int i = 0; i < n; i++) {
         int item = region.lists->items[region.sites[i]];
         candidates[i / 8] |= 1 << i % 8;
-        stored[SC_RELAXATION_HEADER + i] = outer->merits[item];
+        stored[SC_RELAXATION_HEADER + i] = outer->pseudocosts[item];
         stored[SC_RELAXATION_HEADER + n + i] = sc_greater(node->relaxation.shares[item], 0);
     }
     return (sc_subproblem){
@@ -104,7 +105,8 @@ double sc_least_slack(sc_search *outer, const sc_node *node, sc_region region, d
     sc_oracle *oracle = oracle_of(context, &made, n);
     sc_subproblem root = root_of(outer, node, region, &made);
     for (int i = 0; i < n; i++)
-        if (region.is_taken[i]) sc_push(oracle, start[size++] = i);
+        if (region.is_taken[i]) start[size++] = i;
+    sc_push_all(oracle, start, size);
     double pad = 4 * (outer->selection.rounding + oracle->rounding) * made.size;
     /* Ties only close if the tolerance covers the pad of their bound. */
     tolerance = sc_greater(tolerance * made.m, pad / 8);

@@ -56,8 +56,10 @@ typedef struct {
 } map;
 
 static int first_of(map *self, int client) {
-    while (self->links[client] != client)
-        client = self->links[client] = self->links[self->links[client]];
+    while (self->links[client] != client) {
+        self->links[client] = self->links[self->links[client]];
+        client = self->links[client];
+    }
     return client;
 }
 
@@ -65,10 +67,12 @@ static void list_sites(map *self, int first) {
     const sc_arcs *arcs = &self->lists.clients;
     while (self->site_count) self->places[self->sites[--self->site_count]] = NONE;
     for (int client = first; client != NONE; client = self->next[client])
-        for (int64_t arc = arcs->starts[client]; arc < arcs->starts[client + 1]; arc++)
-            if (self->places[arcs->others[arc]] == NONE)
-                self->sites[self->places[arcs->others[arc]] = self->site_count++] =
-                    arcs->others[arc];
+        for (int64_t arc = arcs->starts[client]; arc < arcs->starts[client + 1]; arc++) {
+            int site = arcs->others[arc];
+            if (self->places[site] != NONE) continue;
+            self->places[site] = self->site_count;
+            self->sites[self->site_count++] = site;
+        }
 }
 
 static void join_clients(map *self, int site) {
@@ -103,7 +107,8 @@ static double draw_regions(map *self, int *count) {
         self->next[first] = client;
     }
     double slack = 0;
-    for (int first = *count = 0; first < clients; first++) {
+    *count = 0;
+    for (int first = 0; first < clients; first++) {
         if (self->links[first] != first) continue;
         region *own = &self->regions[first];
         int client_count = 0;
@@ -134,21 +139,23 @@ static void adopt(map *self, int first, const bool *is_in) {
 }
 
 /* The step that proves a region's slack, around those of its own search. */
-static sc_steps proof_of(map *self, int first, size_t start) {
+static sc_steps proof_of(map *self, int first, const double *margins, size_t start) {
     sc_context *context = self->search->context;
     const region *own = &self->regions[first];
     sc_steps inner = sc_cut_journal(context, start);
     int *rows = SC_SCRATCH(context, int, own->client_count), count = 0;
     int *items = SC_SCRATCH(context, int, own->site_count);
     double *floors = SC_SCRATCH(context, double, own->client_count);
-    for (int client = first; client != NONE; client = self->next[client], count++)
-        floors[count] = self->floors[rows[count] = self->lists.rows[client]];
+    for (int client = first; client != NONE; client = self->next[client], count++) {
+        rows[count] = self->lists.rows[client];
+        floors[count] = self->floors[rows[count]];
+    }
     for (int i = 0; i < own->site_count; i++) items[i] = self->lists.items[own->sites[i]];
     sc_log_step(context, SC_STEP_REGION);
     sc_log_ints(context, rows, count);
     sc_log_doubles(context, floors, count);
     sc_log_ints(context, items, own->site_count);
-    sc_log_doubles(context, own->used, own->site_count);
+    sc_log_doubles(context, margins, own->site_count);
     sc_log_doubles(context, &own->slack, 1);
     sc_log_steps(context, inner);
     sc_log_step(context, SC_STEP_END);
@@ -172,12 +179,14 @@ static double solve(map *self, int first, double enough, int64_t work) {
     region *own = &self->regions[first];
     own->site_count = n;
     own->sites = memcpy(SC_SCRATCH(context, int, n), self->sites, (size_t)n * sizeof(int));
-    double *margins = own->used = SC_SCRATCH(context, double, n);
+    own->used = SC_SCRATCH(context, double, n);
+    double *margins = SC_SCRATCH(context, double, n);
     bool *is_in = SC_SCRATCH(context, bool, n);
     for (int i = 0; i < n; i++) {
         int site = own->sites[i];
-        margins[i] =
-            copysign(sc_greater(self->spare[site], 0) / self->sharers[site]--, self->margins[site]);
+        double part = sc_greater(self->spare[site], 0) / self->sharers[site];
+        margins[i] = copysign(part, self->margins[site]);
+        self->sharers[site]--;
         is_in[i] = self->is_taken[site];
     }
     sc_region region = {&self->lists, self->levels, self->next, first, self->sites, self->places, n,
@@ -185,11 +194,13 @@ static double solve(map *self, int first, double enough, int64_t work) {
     size_t start = context->journal.size;
     own->slack = sc_least_slack(self->search, self->node, region, enough, self->tolerance, work,
                                 &self->is_finished);
-    if (context->journal.is_on) own->proof = proof_of(self, first, start);
+    if (context->journal.is_on) own->proof = proof_of(self, first, margins, start);
     adopt(self, first, is_in);
     /* A set that loses more than that on one site has enough slack whatever else it does. */
-    for (int i = 0; i < n; i++)
-        self->spare[own->sites[i]] -= own->used[i] = sc_lesser(fabs(margins[i]), own->slack);
+    for (int i = 0; i < n; i++) {
+        own->used[i] = sc_lesser(fabs(margins[i]), own->slack);
+        self->spare[own->sites[i]] -= own->used[i];
+    }
     return own->slack;
 }
 
@@ -244,7 +255,8 @@ static map new_map(sc_search *search, const sc_node *node, const double *margins
         self.margins[site] = margins[self.lists.items[site]];
         self.is_taken[site] = share > 0.5;
         self.doubts[site] = share > FRACTIONAL && share < 1 - FRACTIONAL ? DOUBTED : TRUSTED;
-        self.places[site] = self.homes[site] = NONE;
+        self.places[site] = NONE;
+        self.homes[site] = NONE;
     }
     return self;
 }
@@ -282,7 +294,8 @@ static double *margins_of(sc_search *search, const sc_node *node) {
     for (int i = 0; i < node->count; i++) {
         double price = sc_displaced_by(selection, search->room.rules, node->items, i);
         if (price < selection->displaced) return NULL;
-        positive += (margins[node->items[i]] = selection->weights[i] - price) > 0;
+        margins[node->items[i]] = selection->weights[i] - price;
+        positive += margins[node->items[i]] > 0;
     }
     for (int i = 0; i < selection->size; i++) {
         double margin = margins[node->items[selection->chosen[i]]];
@@ -329,5 +342,5 @@ sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t
     sc_select_margins(selection, rules, search->weights, node->count, bound);
     bool is_closed = sc_reduce(search, node);
     search->regions = (sc_steps){0};
-    return is_closed ? SC_ALL_CLOSED : self.is_finished ? SC_ALL_SOLVED : SC_UNFINISHED;
+    return is_closed ? SC_ALL_CLOSED : self.is_finished ? SC_ALL_SOLVED : SC_OUT_OF_WORK;
 }

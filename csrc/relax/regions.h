@@ -9,7 +9,7 @@
 
 #include "node/node.h"
 
-typedef enum { SC_UNSPLIT, SC_UNFINISHED, SC_ALL_SOLVED, SC_ALL_CLOSED } sc_regions_verdict;
+typedef enum { SC_UNSPLIT, SC_OUT_OF_WORK, SC_ALL_SOLVED, SC_ALL_CLOSED } sc_regions_verdict;
 
 /* The last selection must be of the node's multipliers. SC_UNSPLIT leaves all as it was: one region
  * would be most of the problem. */

@@ -10,9 +10,9 @@ typedef struct {
      * counts as at most `widest_gap` of the value; or after `most_rounds`. */
     double accuracy, widest_gap;
     int most_rounds;
-} care;
+} stopping_rule;
 
-static const care AT_MAIN_ROOT = {0.02, 1e-3, 60}, ELSEWHERE = {0.2, INFINITY, 5};
+static const stopping_rule AT_MAIN_ROOT = {0.02, 1e-3, 60}, ELSEWHERE = {0.2, INFINITY, 5};
 
 /* The steps of a round take so many times the work of setting it up, or more near the end. */
 enum { STEPS_PER_SETUP = 2, STEPS_PER_SETUP_AT_LAST = 6, FEWEST_STEPS = 100, MOST_STEPS = 1000 };
@@ -42,43 +42,44 @@ static double price(sc_search *search, sc_node *node) {
     return sc_select_by_oracle(search, node->multipliers, (sc_items){node->items, node->count});
 }
 
-static double widest_gap(const sc_search *search, care care, double bound) {
-    return care.widest_gap * sc_greater(sc_greater(fabs(search->gamma), fabs(bound)), DBL_MIN);
+static double widest_gap(const sc_search *search, stopping_rule rule, double bound) {
+    return rule.widest_gap * sc_greater(sc_greater(fabs(search->gamma), fabs(bound)), DBL_MIN);
 }
 
-static bool is_solved(const sc_search *search, const sc_node *node, care care, double bound) {
-    double gap = sc_lesser(bound - search->cutoff, widest_gap(search, care, bound));
+static bool is_solved(const sc_search *search, const sc_node *node, stopping_rule rule,
+                      double bound) {
+    double gap = sc_lesser(bound - search->cutoff, widest_gap(search, rule, bound));
     int rounds = node->relaxation.rounds;
-    return rounds >= care.most_rounds ||
-           (rounds && bound - node->relaxation.estimate <= care.accuracy * gap);
+    return rounds >= rule.most_rounds ||
+           (rounds && bound - node->relaxation.estimate <= rule.accuracy * gap);
 }
 
 /* One round's steps, and a dive if one is due. `bound` is what the round's pricing gave. */
-static void improve(sc_relaxation *self, sc_search *search, sc_node *node, care care, double bound,
-                    int64_t setup_work) {
-    sc_standing *standing = &node->relaxation;
-    sc_primal_dual *solver = &self->solver;
+static void improve(sc_relaxation *self, sc_search *search, sc_node *node, stopping_rule rule,
+                    double bound, int64_t setup_work) {
+    sc_warm_start *warm = &node->relaxation;
+    sc_pdhg *solver = &self->solver;
     /* While other items would still change much, there is no point in being exact with these. */
-    double widest = widest_gap(search, care, bound);
-    double unsettled = bound - (standing->rounds ? standing->estimate : search->gamma);
+    double widest = widest_gap(search, rule, bound);
+    double unsettled = bound - (warm->rounds ? warm->estimate : search->gamma);
     solver->widest_gap = sc_greater(widest, 2 * unsettled);
     int64_t steps = (unsettled < widest ? STEPS_PER_SETUP_AT_LAST : STEPS_PER_SETUP) * setup_work /
                     sc_step_work(solver);
-    bool has_stalled = sc_run_primal_dual(
-        solver, (int)sc_lesser(sc_greater((double)steps, FEWEST_STEPS), MOST_STEPS),
-        search->cutoff - self->offset, care.accuracy);
+    bool has_stalled =
+        sc_run_pdhg(solver, (int)sc_lesser(sc_greater((double)steps, FEWEST_STEPS), MOST_STEPS),
+                    search->cutoff - self->offset, rule.accuracy);
     sc_keep_relaxation(self, search, node);
-    standing->estimate =
+    warm->estimate =
         self->offset + (has_stalled ? solver->dual : solver->primal) - solver->shortfall;
-    standing->rounds++;
+    warm->rounds++;
 
     double gap = self->offset + solver->dual - search->cutoff;
     if (!(gap > 0)) return;
     bool is_final = has_stalled && unsettled <= 2 * widest &&
-                    solver->shortfall < care.accuracy * sc_lesser(gap, widest);
-    if (is_final && (standing->is_root || sc_random_below(&search->random, NODES_PER_DIVE) == 0))
+                    solver->shortfall < rule.accuracy * sc_lesser(gap, widest);
+    if (is_final && (warm->is_root || sc_random_below(&search->random, NODES_PER_DIVE) == 0))
         sc_dive(self, search, DIVE_STAGES);
-    else if (gap > widest && standing->rounds > 1)
+    else if (gap > widest && warm->rounds > 1)
         sc_dive(self, search, 0);
 }
 
@@ -86,7 +87,7 @@ static bool are_regions_due(const sc_search *search, const sc_node *node) {
     bool is_forced = search->scale == SC_AS_IF_LARGE && search->depth < 2;
     if (sc_needs_exact_bounds(search) || (search->room.picks < PICKS_FOR_REGIONS && !is_forced))
         return false;
-    if (search->depth == 0) return node->relaxation.region_work >= 0;
+    if (search->depth == 0) return node->relaxation.regions != SC_REGIONS_GIVEN_UP;
     return !node->relaxation.is_root &&
            (search->oracle->multiplier_count >= ROWS_FOR_INNER_REGIONS || is_forced);
 }
@@ -94,66 +95,76 @@ static bool are_regions_due(const sc_search *search, const sc_node *node) {
 /* SC_OPEN if the node must branch. The last selection is then of its multipliers again. */
 static sc_verdict try_regions(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
-    sc_standing *standing = &node->relaxation;
-    if (search->depth == 0 && standing->region_work == 0) {
+    sc_warm_start *warm = &node->relaxation;
+    if (search->depth == 0 && warm->regions == SC_REGIONS_UNTRIED) {
         /* They can take seconds, so the bound so far is handed in first. */
-        standing->region_work = FIRST_REGION_WORK;
+        warm->regions = SC_REGIONS_IN_USE;
+        warm->region_work = FIRST_REGION_WORK;
         search->work_limit = context->work;
-        return sc_reduce(search, node) ? SC_CLOSED : SC_SUSPENDED;
+        return sc_reduce(search, node) ? SC_CLOSED : SC_UNFINISHED;
     }
     int count = node->count;
-    int64_t work =
-        search->depth ? search->work_limit - context->work : (int64_t)standing->region_work;
+    int64_t work = search->depth ? search->work_limit - context->work : (int64_t)warm->region_work;
     sc_regions_verdict verdict = sc_bound_by_regions(search, node, work);
     if (verdict == SC_UNSPLIT) return SC_OPEN;
     if (verdict == SC_ALL_CLOSED) return SC_CLOSED;
-    if (verdict == SC_UNFINISHED && sc_is_main_root(search, node)) {
-        standing->region_work *= standing->region_work < MOST_REGION_WORK ? REGION_WORK_GROWTH : -1;
-        return SC_SUSPENDED;
+    if (verdict == SC_OUT_OF_WORK && sc_is_main_root(search, node)) {
+        if (warm->region_work < MOST_REGION_WORK)
+            warm->region_work *= REGION_WORK_GROWTH;
+        else
+            warm->regions = SC_REGIONS_GIVEN_UP;
+        return SC_UNFINISHED;
     }
     if (search->forced_count || node->count <= WORTHWHILE_SHRINK * count) {
-        standing->rounds = 0;
-        return SC_SUSPENDED;
+        warm->rounds = 0;
+        return SC_UNFINISHED;
     }
     price(search, node);
     return SC_OPEN;
 }
 
-/* Returns SC_SUSPENDED for another round. */
-static sc_verdict take_a_round(sc_search *search, sc_node *node, int *item) {
-    int64_t before = search->context->work;
-    care care = sc_is_main_root(search, node) ? AT_MAIN_ROOT : ELSEWHERE;
-    double base = price(search, node), bound = search->selection.bound;
-    bool branches = is_solved(search, node, care, bound);
-    if (branches && bound > search->cutoff && are_regions_due(search, node)) {
+/* Whether to take the forced items now, and not after another round. */
+static bool are_many_forced(const sc_search *search) {
+    return (int64_t)search->forced_count * PICKS_PER_FORCED > search->room.picks;
+}
+
+/* The last round of a node, whose relaxation is solved and was just priced with this `base`. */
+static sc_verdict conclude(sc_search *search, sc_node *node, double base, int *item) {
+    if (search->selection.bound > search->cutoff && are_regions_due(search, node)) {
         sc_verdict verdict = try_regions(search, node);
         if (verdict != SC_OPEN) return verdict;
     }
     if (sc_reduce(search, node)) return SC_CLOSED;
-    if (search->forced_count &&
-        (branches || (int64_t)search->forced_count * PICKS_PER_FORCED > search->room.picks))
-        return SC_OPEN;
+    if (search->forced_count) return SC_OPEN;
     sc_relaxation relaxation;
     sc_open_relaxation(&relaxation, search, node, base);
-    if (branches)
-        *item = sc_best_branch(&relaxation, search, node);
-    else
-        improve(&relaxation, search, node, care, bound, search->context->work - before);
-    return branches ? SC_OPEN : SC_SUSPENDED;
+    *item = sc_best_branch(&relaxation, search, node);
+    return SC_OPEN;
+}
+
+static sc_verdict take_rounds(sc_search *search, sc_node *node, int *item) {
+    sc_context *context = search->context;
+    sc_memory mark = context->scratch;
+    stopping_rule rule = sc_is_main_root(search, node) ? AT_MAIN_ROOT : ELSEWHERE;
+    do {
+        sc_free_back_to(&context->scratch, mark);
+        int64_t before = context->work;
+        double base = price(search, node), bound = search->selection.bound;
+        if (is_solved(search, node, rule, bound)) return conclude(search, node, base, item);
+        if (sc_reduce(search, node)) return SC_CLOSED;
+        if (are_many_forced(search)) return SC_OPEN;
+        sc_relaxation relaxation;
+        sc_open_relaxation(&relaxation, search, node, base);
+        improve(&relaxation, search, node, rule, bound, context->work - before);
+    } while (context->work < search->work_limit);
+    return SC_UNFINISHED;
 }
 
 sc_verdict sc_relax(sc_search *search, sc_node *node, int *item) {
-    sc_context *context = search->context;
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
     if (!node->relaxation.is_known) begin(search, node);
-    sc_memory mark = context->scratch;
-    for (;;) {
-        int rounds = node->relaxation.rounds;
-        sc_verdict verdict = take_a_round(search, node, item);
-        sc_free_back_to(&context->scratch, mark);
-        /* After regions, the items that they forced are taken first. */
-        if (verdict != SC_SUSPENDED || context->work >= search->work_limit ||
-            node->relaxation.rounds <= rounds)
-            return verdict;
-    }
+    sc_memory mark = search->context->scratch;
+    sc_verdict verdict = take_rounds(search, node, item);
+    sc_free_back_to(&search->context->scratch, mark);
+    return verdict;
 }

@@ -13,22 +13,23 @@ enum { SPARE_ITEMS = 20, SPARE_ITEMS_AT_ROOT = 80, ROUNDS_TO_DOUBLE = 8 };
 static const double WIDEST_MARGIN = 0.5, LIST_GROWTH = 1.5;
 /* A client's steps scale with its depth below its top, plus this share of the mean depth. */
 static const double MEAN_DEPTH_SHARE = 0.3;
-/* The balance is kept in this range between rounds. Left alone it drifts once one side is solved.
+/* The primal weight is kept in this range between rounds. Left alone it drifts once one side is
+ * solved.
  */
-static const double FIRST_BALANCE = 0.05, LEAST_BALANCE = 0.015, MOST_BALANCE = 0.15;
+static const double FIRST_PRIMAL_WEIGHT = 0.05, LEAST_PRIMAL_WEIGHT = 0.015,
+                    MOST_PRIMAL_WEIGHT = 0.15;
 /* Smaller shares count as none: in choosing items, and in what the lists must reach. */
 static const double FAINT_SHARE = 0.01, SMALL_SHARE = 0.1;
 
 static sc_items working_items(sc_search *search, const sc_node *node) {
-    const sc_standing *standing = &node->relaxation;
+    const sc_warm_start *warm = &node->relaxation;
     int64_t picks = search->room.picks;
     int spare = search->scale == SC_AS_IF_LARGE ? 0
                 : sc_is_main_root(search, node) ? SPARE_ITEMS_AT_ROOT
                                                 : SPARE_ITEMS;
-    bool is_wide =
-        standing->is_root && node->bound - search->gamma > WIDE_GAP * fabs(search->gamma);
-    int64_t heaviest = (HEAVIEST_PER_PICK * picks + spare) * (ROUNDS_TO_DOUBLE + standing->rounds) /
-                       ROUNDS_TO_DOUBLE;
+    bool is_wide = warm->is_root && node->bound - search->gamma > WIDE_GAP * fabs(search->gamma);
+    int64_t heaviest =
+        (HEAVIEST_PER_PICK * picks + spare) * (ROUNDS_TO_DOUBLE + warm->rounds) / ROUNDS_TO_DOUBLE;
     int64_t drawn = (is_wide ? DRAWN_PER_PICK_AT_FIRST : DRAWN_PER_PICK) * picks + spare;
     if (heaviest + drawn >= node->count) return (sc_items){node->items, node->count};
 
@@ -42,7 +43,7 @@ static sc_items working_items(sc_search *search, const sc_node *node) {
         if (rules->costs) keys[i] -= selection->price * (double)rules->costs[item];
         if (rules->groups && !rules->rivals)
             keys[i] -= selection->displaced_in_group[rules->groups[item]];
-        if (standing->shares[item] > FAINT_SHARE) threshold = sc_lesser(threshold, keys[i]);
+        if (warm->shares[item] > FAINT_SHARE) threshold = sc_lesser(threshold, keys[i]);
     }
     sc_largest(search->context, keys, node->count, (int)heaviest, order, selection->scratch);
     for (int i = 0; i < heaviest; i++) keys[order[i]] = INFINITY;
@@ -50,7 +51,7 @@ static sc_items working_items(sc_search *search, const sc_node *node) {
     /* The heaviest crowd together, so they alone would only move the trouble elsewhere. */
     for (int i = 0; i < node->count; i++) {
         bool is_drawn = keys[i] >= threshold && sc_random_below(&search->random, rivals) < drawn;
-        if (is_drawn || keys[i] == INFINITY || standing->shares[node->items[i]] > 0)
+        if (is_drawn || keys[i] == INFINITY || warm->shares[node->items[i]] > 0)
             search->listed[count++] = node->items[i];
     }
     sc_spend(search->context, 10 * (int64_t)node->count);
@@ -67,7 +68,7 @@ static sc_items items_with_shares(sc_search *search, const sc_node *node) {
 
 static void set_clients(sc_relaxation *self, const double *levels, int m) {
     sc_rows rows = self->rows;
-    sc_primal_dual *solver = &self->solver;
+    sc_pdhg *solver = &self->solver;
     int clients = self->lists.clients.count;
     double mean_depth = 0;
     for (int row = 0; row < m; row++) {
@@ -99,8 +100,8 @@ void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *n
     if (sc_is_main_root(search, node))
         sc_deepen_floors(oracle, self->rows, items_with_shares(search, node), 1, self->floors);
     self->lists = sc_new_lists(oracle, self->rows, self->floors, items);
-    self->solver = sc_new_primal_dual(&self->lists, &search->room, &search->selection);
-    self->solver.balance = node->pace > 0 ? node->pace : FIRST_BALANCE;
+    self->solver = sc_new_pdhg(&self->lists, &search->room, &search->selection);
+    self->solver.primal_weight = node->pace > 0 ? node->pace : FIRST_PRIMAL_WEIGHT;
     for (int site = 0; site < items.count; site++)
         self->solver.shares[site] = sc_greater(node->relaxation.shares[self->lists.items[site]], 0);
     self->offset = base;
@@ -108,7 +109,7 @@ void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *n
 }
 
 void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_node *node) {
-    const sc_primal_dual *solver = &self->solver;
+    const sc_pdhg *solver = &self->solver;
     memcpy(node->multipliers, self->floors,
            (size_t)search->oracle->multiplier_count * sizeof(double));
     for (int client = 0; client < self->lists.clients.count; client++) {
@@ -120,43 +121,49 @@ void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_n
     for (int i = 0; i < node->count; i++) shares[node->items[i]] = SC_IDLE;
     for (int site = 0; site < self->lists.sites.count; site++)
         shares[self->lists.items[site]] = solver->shares[site] > 1e-9 ? solver->shares[site] : 0;
-    node->pace = sc_lesser(sc_greater(solver->balance, LEAST_BALANCE), MOST_BALANCE);
+    node->pace =
+        sc_lesser(sc_greater(solver->primal_weight, LEAST_PRIMAL_WEIGHT), MOST_PRIMAL_WEIGHT);
 }
 
 /* Files hold no infinity and no NaN. */
 static double storable(double number) { return fabs(number) < 1e280 ? number : 0; }
 
 void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem) {
-    const sc_standing *standing = &node->relaxation;
+    const sc_warm_start *warm = &node->relaxation;
     subproblem->relaxation_count = SC_RELAXATION_HEADER + 2 * node->count;
     double *stored = SC_NEW(search->context, double, subproblem->relaxation_count);
     subproblem->relaxation = stored;
-    *stored++ = standing->is_root;
-    *stored++ = standing->rounds;
-    *stored++ = storable(standing->estimate);
-    *stored++ = standing->region_work;
+    *stored++ = warm->is_root;
+    *stored++ = warm->rounds;
+    *stored++ = storable(warm->estimate);
+    *stored++ = warm->regions == SC_REGIONS_GIVEN_UP ? -warm->region_work : warm->region_work;
     for (int i = 0; i < node->count; i++) {
-        stored[i] = storable(search->merits[node->items[i]]);
-        stored[node->count + i] = standing->shares[node->items[i]];
+        stored[i] = storable(search->pseudocosts[node->items[i]]);
+        stored[node->count + i] = warm->shares[node->items[i]];
     }
 }
 
 void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node) {
-    sc_standing *standing = &node->relaxation;
-    *standing = (sc_standing){.is_root = true, .shares = standing->shares};
+    sc_warm_start *warm = &node->relaxation;
+    *warm = (sc_warm_start){.is_root = true, .shares = warm->shares};
     if (search->scale == SC_SMALL ||
         subproblem->relaxation_count != SC_RELAXATION_HEADER + 2 * node->count)
         return;
     /* The limits are for numbers from a damaged file. */
     const double *stored = subproblem->relaxation;
-    standing->is_known = true;
-    standing->is_root = *stored++ != 0;
-    standing->rounds = (int)sc_lesser(fabs(*stored++), 1e6);
-    standing->estimate = *stored++;
-    standing->region_work = sc_lesser(*stored++, 1e11);
+    warm->is_known = true;
+    warm->is_root = *stored++ != 0;
+    warm->rounds = (int)sc_lesser(fabs(*stored++), 1e6);
+    warm->estimate = *stored++;
+    warm->regions = *stored > 0   ? SC_REGIONS_IN_USE
+                    : *stored < 0 ? SC_REGIONS_GIVEN_UP
+                                  : SC_REGIONS_UNTRIED;
+    warm->region_work = sc_lesser(fabs(*stored++), 1e11);
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
-        standing->shares[item] = sc_lesser(stored[node->count + i], 1);
-        if (!search->trials[item]) search->trials[item] = (search->merits[item] = stored[i]) > 0;
+        warm->shares[item] = sc_lesser(stored[node->count + i], 1);
+        if (search->trials[item]) continue;
+        search->pseudocosts[item] = stored[i];
+        search->trials[item] = stored[i] > 0;
     }
 }

@@ -2,19 +2,19 @@
 #ifndef SC_RELAXATION_H
 #define SC_RELAXATION_H
 
-#include "lists/primal_dual.h"
+#include "lists/pdhg.h"
 #include "node/node.h"
 
 typedef struct {
     sc_rows rows;
     double *floors;
     sc_lists lists;
-    sc_primal_dual solver;
+    sc_pdhg solver;
     /* What turns the solver's values into the objective's. */
     double offset;
 } sc_relaxation;
 
-/* Whether this is the root of the whole problem, which gets far more care than other nodes. */
+/* Whether this is the root of the whole problem, which gets far more work than other nodes. */
 static inline bool sc_is_main_root(const sc_search *search, const sc_node *node) {
     return node->relaxation.is_root && search->depth == 0;
 }
@@ -32,7 +32,8 @@ void sc_dive(sc_relaxation *self, sc_search *search, int stages);
 int sc_best_branch(sc_relaxation *self, sc_search *search, const sc_node *node);
 
 /* A subproblem holds `is_root`, `rounds`, `estimate` and `region_work`, then each candidate's
- * merit, then each one's share. */
+ * pseudocost, then each one's share. The work is 0 before regions are tried, and negated once they
+ * are given up. */
 void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem);
 void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node);
 enum { SC_RELAXATION_HEADER = 4 };

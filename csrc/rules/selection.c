@@ -122,7 +122,8 @@ static void choose_by_clique(sc_selection *self, const sc_room *room, const int 
         int clique = is_wanted ? clique_to_join(self, room->rules, items, item) : 0;
         if (is_wanted && !clique) {
             self->chosen[self->size++] = position;
-            self->clique_sizes[clique = self->size] = 0;
+            clique = self->size;
+            self->clique_sizes[clique] = 0;
             if (groups) self->group_counts[groups[item]]++;
         } else {
             self->replacement = sc_greater(self->replacement, weight);
@@ -131,7 +132,8 @@ static void choose_by_clique(sc_selection *self, const sc_room *room, const int 
         self->clique_sizes[clique] += clique > 0;
     }
     self->displaced = lowest_chosen(self, picks);
-    for (int i = self->membership_size = 0; i < count; i++) {
+    self->membership_size = 0;
+    for (int i = 0; i < count; i++) {
         int clique = self->clique_of[items[i]];
         if (clique && self->clique_sizes[clique] > 1) {
             self->memberships[self->membership_size++] = items[i];
@@ -225,7 +227,8 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
     double share = sc_lesser((budget - under.cost) / sc_greater(over.cost - under.cost, 1), 1);
     support(self, under, 1 - share);
     support(self, over, share);
-    return (self->price = price) * budget;
+    self->price = price;
+    return price * budget;
 }
 
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,

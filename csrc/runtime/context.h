@@ -65,7 +65,7 @@ typedef struct {
 typedef struct {
     sc_host host;
     sc_path path;
-    /* The most that crew.h may use. */
+    /* The most that parallel.h may use. */
     int threads;
     sc_status status;
     /* Effort so far, in units of about a nanosecond. It must never depend on the path or a clock.

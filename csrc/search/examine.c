@@ -116,12 +116,15 @@ static bool bound_by_exact_ceiling(sc_search *search, sc_node *node) {
 
 static bool bound_by_ceiling(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
+    /* Forced items are taken first, which lowers every bound for less. */
+    if (!oracle->ops->ceiling || search->forced_count) return false;
     if (oracle->has_exact_ceiling) return bound_by_exact_ceiling(search, node);
     return sc_lower_to_ceiling(search, node,
                                oracle->ops->ceiling(oracle, node->items, node->count));
 }
 
 static bool bound_by_oracle(sc_search *search, sc_node *node) {
+    if (!search->oracle->ops->bound) return false;
     /* The selection pads the bound once more. */
     search->oracle->target = search->cutoff - 2 * search->selection.rounding * fabs(search->cutoff);
     sc_select_by_oracle(search, NULL, (sc_items){node->items, node->count});
@@ -175,35 +178,41 @@ static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) 
         search->oracle->size == search->room.rules->included_count) {
         int count = node->count;
         sc_drop_dominated(search, node);
-        if (node->count < count) return SC_SUSPENDED;
+        if (node->count < count) return SC_UNFINISHED;
     }
     *item = most_telling(search, node);
     return SC_OPEN;
 }
 
-static int items_worth_descent(const sc_search *search) {
-    bool may_sketch = search->oracle->ops->dual->sketch && sc_only_counts(&search->room);
-    return may_sketch ? ITEMS_WORTH_SKETCH : ITEMS_WORTH_DESCENT;
+/* Without submodularity, gains bound only the last pick. */
+static bool has_few_picks(const sc_search *search) {
+    return search->oracle->submodular && search->room.picks <= FEW_PICKS;
+}
+
+/* Tries the bounds that need no descent, cheapest first. Returns whether one closes the node. */
+static bool bound_directly(sc_search *search, sc_node *node) {
+    if (search->room.picks <= 1) return bound_by_gains(search, node);
+    if (!search->oracle->ops->dual)
+        return bound_by_gains(search, node) || bound_by_ceiling(search, node) ||
+               bound_by_oracle(search, node);
+    /* Gains and ceilings are exact where a dual bound may not be. */
+    if (sc_needs_exact_bounds(search))
+        return bound_by_gains(search, node) || bound_by_ceiling(search, node);
+    return has_few_picks(search) && bound_by_gains(search, node);
+}
+
+static bool is_worth_descent(const sc_search *search, const sc_node *node) {
+    const sc_dual_ops *dual = search->oracle->ops->dual;
+    if (!dual || search->room.picks <= 1) return false;
+    if (!has_few_picks(search)) return true;
+    if (search->forced_count || (search->room.picks < FEW_PICKS && !node->is_hard)) return false;
+    bool may_sketch = dual->sketch && sc_only_counts(&search->room);
+    return node->count >= (may_sketch ? ITEMS_WORTH_SKETCH : ITEMS_WORTH_DESCENT);
 }
 
 sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
-    const sc_oracle *oracle = search->oracle;
-    const sc_ops *ops = oracle->ops;
-    int picks = search->room.picks;
-    /* Gains and ceilings are exact where a dual bound may not be. */
-    bool needs_exact = sc_needs_exact_bounds(search);
-    bool descends = ops->dual && picks > (oracle->submodular ? FEW_PICKS : 1);
-    if ((needs_exact || !descends) && bound_by_gains(search, node)) return SC_CLOSED;
-    if (picks > 1 && (needs_exact || !ops->dual) && ops->ceiling && !search->forced_count &&
-        bound_by_ceiling(search, node))
-        return SC_CLOSED;
-    if (descends) return bound_by_descent(search, node, item);
-    if (picks > 1 && !ops->dual) {
-        if (ops->bound && bound_by_oracle(search, node)) return SC_CLOSED;
-    } else if (picks > 1 && (picks == FEW_PICKS || node->is_hard) && !search->forced_count &&
-               node->count >= items_worth_descent(search)) {
-        return bound_by_descent(search, node, item);
-    }
+    if (bound_directly(search, node)) return SC_CLOSED;
+    if (is_worth_descent(search, node)) return bound_by_descent(search, node, item);
     *item = largest_gain(search, node);
     return SC_OPEN;
 }

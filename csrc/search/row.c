@@ -8,9 +8,7 @@
 
 /* A probe tries items until so many have stayed, and descends again once one in so many has gone.
  */
-enum { NONE = -1, MOST_MISSES = 6, ITEMS_PER_REMOVAL = 8 };
-/* As the work of swap search so far, this keeps it from running: its set could not be returned. */
-static const int64_t NO_SWAP_SEARCH = INT64_C(1) << 50;
+enum { MOST_MISSES = 6, ITEMS_PER_REMOVAL = 8 };
 
 /* Take the included items, and list the others that still fit. Returns whether they all fitted. */
 static bool enter(sc_search *search, const sc_rules *rules, sc_node *node) {
@@ -59,36 +57,14 @@ static double highest_allowed(sc_search *search, const sc_node *node, const sc_r
     return search->selection.bound + search->selection.rounding * magnitude;
 }
 
-/* Make `to` hold the items of `from` that are not `left_out` or forced, and still fit. */
-static void narrow(sc_search *search, const sc_node *from, sc_node *to, int left_out) {
-    int count = from->count;
-    to->count = 0;
-    for (int i = 0; i < count; i++) {
-        int item = from->items[i];
-        if (item != left_out && !search->is_forced[item] && sc_fits(&search->room, item))
-            to->items[to->count++] = item;
-    }
-    if (to == from) return;
-    to->bound = from->bound;
-    to->has_multipliers = true;
-    memcpy(to->multipliers, from->multipliers,
-           (size_t)search->oracle->multiplier_count * sizeof(double));
-}
-
 /* Whether quick descents close the node. They remove items, and take the forced ones for good. */
 static bool descents_close(sc_search *search, sc_node *node, int steps) {
     for (;;) {
-        node->value = sc_value(search->oracle);
-        sc_offer(search, node->value, NULL, 0);
+        sc_settle(search, node);
         bool is_closed = !node->count || sc_descend(search, node, steps) == SC_CLOSED;
-        for (int i = 0; !is_closed && i < search->forced_count; i++) {
-            is_closed = !sc_fits(&search->room, search->forced[i]);
-            if (!is_closed) sc_take(search, search->forced[i]);
-        }
         bool was_forced = search->forced_count > 0;
-        if (was_forced) narrow(search, node, node, NONE);
-        sc_clear_forced(search);
-        if (is_closed || !was_forced) return is_closed;
+        if (sc_take_forced(search, node, is_closed)) return true;
+        if (!was_forced) return false;
     }
 }
 
@@ -106,12 +82,14 @@ static bool remove_weakest(sc_search *search, prober *self) {
     sc_rank(search->weights, count, order, self->scratch);
     for (int i = 0; i < count; i++) order[i] = node->items[order[i]];
     for (int i = count - 1 - self->misses; i >= 0 && self->misses < MOST_MISSES; i--) {
+        sc_inherit(search, node, &self->trial);
+        sc_drop(&self->trial, order[i]);
         sc_take(search, order[i]);
-        narrow(search, node, &self->trial, order[i]);
+        sc_inherit(search, &self->trial, &self->trial);
         bool is_closed = descents_close(search, &self->trial, self->steps);
         sc_return_to(search, size);
         self->misses += !is_closed;
-        if (is_closed) narrow(search, node, node, order[i]);
+        if (is_closed) sc_drop(node, order[i]);
         if (count - node->count > count / ITEMS_PER_REMOVAL) break;
     }
     return node->count < count;
@@ -128,9 +106,8 @@ static double probe(sc_search *search, const sc_node *node, int steps) {
         .scratch = SC_NEW(search->context, int, n),
         .steps = steps,
     };
-    narrow(search, node, &self.node, NONE);
+    sc_inherit(search, node, &self.node);
     search->reduces = true;
-    search->swap_work = NO_SWAP_SEARCH;
     bool is_closed = descents_close(search, &self.node, steps);
     /* With no item included, the caller tries each one itself, and so learns which ones go. */
     while (!is_closed && size && remove_weakest(search, &self))

@@ -57,75 +57,11 @@ static void suspend(explorer *self, const sc_node *node) {
     self->last_remaining = &left->next;
 }
 
-/* Copy the candidates that still fit. `child` may be `node` itself. */
-static void inherit(sc_search *search, const sc_node *node, sc_node *child) {
-    const sc_oracle *oracle = search->oracle;
-    int count = node->count;
-    double *shares = child->relaxation.shares;
-    child->count = 0;
-    for (int i = 0; i < count; i++) {
-        int item = node->items[i];
-        SC_ASSERT(search->context, i == 0 || child == node || node->items[i - 1] < item);
-        if (search->is_forced[item] || !sc_fits(&search->room, item)) continue;
-        child->items[child->count] = item;
-        if (node->relaxation.is_known) shares[item] = node->relaxation.shares[item];
-        child->gains[child->count] = node->gains[i];
-        child->is_exact[child->count++] = false;
-    }
-    child->has_gains = node->has_gains && oracle->submodular;
-    child->all_exact = false;
-    child->has_multipliers = node->has_multipliers;
-    if (child != node && node->has_multipliers)
-        memcpy(child->multipliers, node->multipliers,
-               (size_t)oracle->multiplier_count * sizeof(double));
-    child->losses = node->losses;
-    child->losses_among = node->losses_among;
-    child->ceiling = node->ceiling;
-    child->ceiling_among = node->ceiling_among;
-    child->relaxation = node->relaxation;
-    child->relaxation.shares = shares;
-    child->pace = node->relaxation.is_known ? node->pace : 0;
-    child->value = node->value;
-    child->bound = node->bound;
-    child->is_hard = node->is_hard;
-    sc_spend(search->context, 100 + 2 * (int64_t)count);
-}
-
-static void drop(sc_node *node, int item) {
-    int position = 0;
-    while (node->items[position] != item) position++;
-    size_t after = (size_t)(--node->count - position);
-    memmove(node->items + position, node->items + position + 1, after * sizeof *node->items);
-    memmove(node->gains + position, node->gains + position + 1, after * sizeof *node->gains);
-    memmove(node->is_exact + position, node->is_exact + position + 1,
-            after * sizeof *node->is_exact);
-}
-
-/* Returns false when the forced items do not fit together. */
-static bool take_forced(sc_search *search, sc_node *node) {
-    sc_log_step(search->context, SC_STEP_TAKE_FORCED);
-    for (int i = 0; i < search->forced_count; i++) {
-        if (!sc_fits(&search->room, search->forced[i])) return false;
-        sc_take(search, search->forced[i]);
-    }
-    inherit(search, node, node);
-    return true;
-}
-
-/* Bring the node up to date with items that were just taken. */
-static void settle(sc_search *search, sc_node *node) {
-    double value = sc_value(search->oracle);
-    double staleness = sc_staleness(search->oracle, node->value, value);
-    for (int i = 0; staleness > 0 && i < node->count; i++) node->gains[i] += staleness;
-    node->value = value;
-    sc_offer(search, value, NULL, 0);
-}
-
 /* Leaves forced items in the oracle, for the caller to take back. Returns how the node ends. */
 static sc_step explore(explorer *self, int level) {
     sc_search *search = self->search;
     sc_node *node = node_at(self, level);
-    settle(search, node);
+    sc_settle(search, node);
     /* A task's first node always branches or shrinks, so that every round makes progress. */
     bool must_go_on = level == 0;
     while (node->count > 0 && !sc_discards(search, node->bound)) {
@@ -142,18 +78,17 @@ static sc_step explore(explorer *self, int level) {
         int item = 0;
         sc_verdict verdict = sc_examine(search, node, &item);
         bool was_forced = search->forced_count > 0;
-        if (verdict != SC_CLOSED && was_forced && !take_forced(search, node)) verdict = SC_CLOSED;
-        sc_clear_forced(search);
-        if (verdict == SC_CLOSED) break;
+        if (sc_take_forced(search, node, verdict == SC_CLOSED)) break;
         if (was_forced) {
-            settle(search, node);
+            sc_settle(search, node);
         } else if (verdict == SC_OPEN) {
             int size = search->oracle->size;
-            node->is_hard = node->relaxation.is_root = false;
+            node->is_hard = false;
+            node->relaxation.is_root = false;
             node->relaxation.rounds = 0;
-            drop(node, item);
+            sc_drop(node, item);
             sc_take(search, item);
-            inherit(search, node, node_at(self, level + 1));
+            sc_inherit(search, node, node_at(self, level + 1));
             sc_log_step(search->context, SC_STEP_BRANCH);
             sc_log_ints(search->context, &item, 1);
             sc_log_step(search->context, explore(self, level + 1));
@@ -190,7 +125,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     node->value = 0;
     node->bound = subproblem->bound;
     node->is_hard = self->job->started == 1;
-    inherit(search, node, node);
+    sc_inherit(search, node, node);
     node->pace = subproblem->pace;
     sc_spend(search->context, oracle->n);
     sc_log_step(search->context, SC_STEP_OPEN);
@@ -203,6 +138,7 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     explorer *self = SC_NEW(context, explorer, 1);
     sc_search *search = sc_new_search(oracle, rules, job->precision, job->best, job->gamma);
     search->reduces = true;
+    search->swaps = true;
     search->scale = job->scale;
     search->random = job->seed;
     search->explore = explore_all;

@@ -1,7 +1,7 @@
-/* The loops of primal_dual.c, compiled once per path. */
+/* The loops of pdhg.c, compiled once per path. */
 
 /* Each site's weight at the levels. */
-SC_KERNEL void SC_ON_PATH(weigh)(const sc_primal_dual *self, double *weights) {
+SC_KERNEL void SC_ON_PATH(weigh)(const sc_pdhg *self, double *weights) {
     const sc_bands *bands = &self->sites;
     for (int first = 0; first < self->site_count; first += SC_LANES) {
         const int64_t *range = bands->starts + first / SC_LANES;
@@ -16,7 +16,7 @@ SC_KERNEL void SC_ON_PATH(weigh)(const sc_primal_dual *self, double *weights) {
 }
 
 /* A site's load is the sum of the spans of the clients that it reaches at their levels. */
-SC_KERNEL void SC_ON_PATH(find_loads)(sc_primal_dual *self, double least) {
+SC_KERNEL void SC_ON_PATH(find_loads)(sc_pdhg *self, double least) {
     const sc_bands *bands = &self->sites;
     for (int first = 0; first < self->site_count; first += SC_LANES) {
         const int64_t *range = bands->starts + first / SC_LANES;
@@ -35,7 +35,7 @@ SC_KERNEL void SC_ON_PATH(find_loads)(sc_primal_dual *self, double least) {
 
 /* Move the shares by their pulls less `price` times `sizes`. Returns their total size, and its
  * fall per unit of price. */
-SC_KERNEL double SC_ON_PATH(move_shares)(sc_primal_dual *self, double step, const double *sizes,
+SC_KERNEL double SC_ON_PATH(move_shares)(sc_pdhg *self, double step, const double *sizes,
                                          double price, double *slope) {
     lanes total = lanes_of(0), rate = lanes_of(0), zero = lanes_of(0);
     for (int j = 0; j < self->site_count; j += SC_LANES) {
@@ -56,7 +56,7 @@ SC_KERNEL double SC_ON_PATH(move_shares)(sc_primal_dual *self, double step, cons
 
 /* Each level goes to where 1 - the shares above it = its fall / its step, by a walk down its list.
  * Returns the squared length of the move, in spans. */
-SC_KERNEL double SC_ON_PATH(move_levels)(sc_primal_dual *self, double step) {
+SC_KERNEL double SC_ON_PATH(move_levels)(sc_pdhg *self, double step) {
     const sc_bands *bands = &self->clients;
     lanes length = lanes_of(0);
     for (int first = 0; first < self->client_count; first += SC_LANES) {
@@ -80,7 +80,7 @@ SC_KERNEL double SC_ON_PATH(move_levels)(sc_primal_dual *self, double step) {
 
 /* Take the next shares. Returns the squared length of their move, in loads, and how the move bore
  * on that of the weights. */
-SC_KERNEL double SC_ON_PATH(accept_shares)(sc_primal_dual *self, double *coupling) {
+SC_KERNEL double SC_ON_PATH(accept_shares)(sc_pdhg *self, double *coupling) {
     lanes length = lanes_of(0), crossed = lanes_of(0);
     for (int j = 0; j < self->site_count; j += SC_LANES) {
         lanes share = lanes_load(self->next_shares + j);
@@ -98,7 +98,7 @@ SC_KERNEL double SC_ON_PATH(accept_shares)(sc_primal_dual *self, double *couplin
 }
 
 /* What the clients get when each takes its best shares, up to 1 in all. */
-SC_KERNEL double SC_ON_PATH(served_by_shares)(sc_primal_dual *self) {
+SC_KERNEL double SC_ON_PATH(served_by_shares)(sc_pdhg *self) {
     const sc_bands *bands = &self->clients;
     lanes total = lanes_of(0), lost = lanes_of(0);
     for (int first = 0; first < self->client_count; first += SC_LANES) {

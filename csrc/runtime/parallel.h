@@ -1,6 +1,6 @@
 /* Shares independent pieces of one loop out among the threads that a call may use. */
-#ifndef SC_CREW_H
-#define SC_CREW_H
+#ifndef SC_PARALLEL_H
+#define SC_PARALLEL_H
 
 #include "runtime/context.h"
 
@@ -8,6 +8,6 @@
 typedef void sc_piece(sc_context *context, const void *data, int index);
 
 /* Do the pieces from 0 to `count` - 1, in any order. Their work counts as on one thread. */
-void sc_share_out(sc_context *context, sc_piece *piece, const void *data, int count);
+void sc_parallel_for(sc_context *context, sc_piece *piece, const void *data, int count);
 
 #endif

@@ -1,11 +1,12 @@
-/* Solves the linear relaxation on neighbour lists, by restarted primal-dual steps.
+/* Solves the linear relaxation on neighbour lists, by restarted PDHG: the primal-dual hybrid
+ * gradient method.
  *
  * With a share y_j of each site and a level u_i >= 0 for each client, it seeks the saddle point of
  *     sum_i u_i + sum_j y_j (bonus_j + sum_i max(gain_ij - u_i, 0)).
  * Nothing here needs to be exact: the levels only become a bound once the oracle has priced them.
  */
-#ifndef SC_PRIMAL_DUAL_H
-#define SC_PRIMAL_DUAL_H
+#ifndef SC_PDHG_H
+#define SC_PDHG_H
 
 #include "lists/lists.h"
 #include "rules/selection.h"
@@ -26,7 +27,7 @@ typedef struct {
     /* By client: the scale of its steps, and what it loses when left to its floor. */
     double *spans, *shortfalls;
     /* How far levels move for a step of the shares. It adapts. */
-    double balance;
+    double primal_weight;
     /* The way to the cutoff counts as at most this long. */
     double widest_gap;
 
@@ -45,17 +46,16 @@ typedef struct {
     double last_dual, stride, count_price, budget_price, *group_prices;
     double *bonuses, *costs, *ones, *inverse_loads, *earlier_weights, *targets, *next_shares;
     double *share_sums, *level_sums, *first_shares, *first_levels, *best_levels;
-} sc_primal_dual;
+} sc_pdhg;
 
 /* The room is copied, but for its groups, which must be as now during every run. */
-sc_primal_dual sc_new_primal_dual(const sc_lists *lists, const sc_room *room,
-                                  sc_selection *selection);
+sc_pdhg sc_new_pdhg(const sc_lists *lists, const sc_room *room, sc_selection *selection);
 
 /* Step until `dual` is at `cutoff`, or can be expected to fall by less than `share` of the way
  * there. Returns false if `most_steps` came first. */
-bool sc_run_primal_dual(sc_primal_dual *self, int most_steps, double cutoff, double share);
+bool sc_run_pdhg(sc_pdhg *self, int most_steps, double cutoff, double share);
 
 /* The work of one step. */
-int64_t sc_step_work(const sc_primal_dual *self);
+int64_t sc_step_work(const sc_pdhg *self);
 
 #endif

@@ -1,4 +1,4 @@
-#include "runtime/crew.h"
+#include "runtime/parallel.h"
 
 #ifndef _WIN32
 #include <pthread.h>
@@ -29,25 +29,25 @@ static bool ran_on_threads(sc_context *context, sc_piece *piece, const void *dat
     int wanted = sc_min(sc_min(context->threads, MOST_THREADS), count / PIECES_PER_THREAD);
     if (wanted < 2) return false;
     atomic_int next = 0;
-    worker crew[MOST_THREADS];
+    worker workers[MOST_THREADS];
     int size = 0;
     for (; size < wanted; size++) {
-        crew[size] = (worker){piece, data, count, &next};
-        sc_open_context(&crew[size].context, context->host, context->path);
+        workers[size] = (worker){piece, data, count, &next};
+        sc_open_context(&workers[size].context, context->host, context->path);
         if (size == 0) continue;
         /* Only the calling thread may enter Python. */
-        crew[size].context.next_poll = INT64_MAX;
-        if (pthread_create(&crew[size].thread, NULL, take_pieces, &crew[size])) break;
+        workers[size].context.next_poll = INT64_MAX;
+        if (pthread_create(&workers[size].thread, NULL, take_pieces, &workers[size])) break;
     }
-    take_pieces(&crew[0]);
-    for (int i = 1; i < size; i++) pthread_join(crew[i].thread, NULL);
-    if (crew[0].context.status != SC_OK) sc_fail(context, crew[0].context.status);
-    for (int i = 0; i < size; i++) sc_spend(context, crew[i].context.work);
+    take_pieces(&workers[0]);
+    for (int i = 1; i < size; i++) pthread_join(workers[i].thread, NULL);
+    if (workers[0].context.status != SC_OK) sc_fail(context, workers[0].context.status);
+    for (int i = 0; i < size; i++) sc_spend(context, workers[i].context.work);
     return true;
 }
 #endif
 
-void sc_share_out(sc_context *context, sc_piece *piece, const void *data, int count) {
+void sc_parallel_for(sc_context *context, sc_piece *piece, const void *data, int count) {
 #ifndef _WIN32
     if (ran_on_threads(context, piece, data, count)) return;
 #endif

@@ -1,8 +1,8 @@
-#include "lists/primal_dual.h"
+#include "lists/pdhg.h"
 
 #include "numerics/vectors.h"
 
-#define SC_KERNELS "lists/primal_dual_kernels.h"
+#define SC_KERNELS "lists/pdhg_kernels.h"
 #include "simd/each_path.h"
 
 enum { CHECK_EVERY = 20, MOST_PRICE_STEPS = 60 };
@@ -41,11 +41,10 @@ static sc_bands new_bands(sc_context *context, sc_arcs arcs, int others) {
     return bands;
 }
 
-sc_primal_dual sc_new_primal_dual(const sc_lists *lists, const sc_room *room,
-                                  sc_selection *selection) {
+sc_pdhg sc_new_pdhg(const sc_lists *lists, const sc_room *room, sc_selection *selection) {
     sc_context *context = lists->context;
     int sites = sc_padded(lists->sites.count), clients = sc_padded(lists->clients.count);
-    sc_primal_dual self = {
+    sc_pdhg self = {
         .lists = lists,
         .room = *room,
         .selection = selection,
@@ -80,14 +79,14 @@ sc_primal_dual sc_new_primal_dual(const sc_lists *lists, const sc_room *room,
     return self;
 }
 
-int64_t sc_step_work(const sc_primal_dual *self) {
+int64_t sc_step_work(const sc_pdhg *self) {
     int64_t arcs = self->lists->sites.starts[self->lists->sites.count];
     return 200 + 3 * arcs / 2 + 4 * self->site_count + 2 * self->client_count;
 }
 
 /* Move the shares at the price that keeps their total size from `least` to `most`, found by
  * Newton's method from the last `price`. Returns the new price. */
-static double move_within(sc_primal_dual *self, double step, const double *sizes, double least,
+static double move_within(sc_pdhg *self, double step, const double *sizes, double least,
                           double most, double price, double jump) {
     double below = -INFINITY, above = INFINITY, slope;
     for (int round = 0; round < MOST_PRICE_STEPS; round++) {
@@ -107,7 +106,7 @@ static double move_within(sc_primal_dual *self, double step, const double *sizes
 }
 
 /* One Newton step on the price of every group. Over many steps that is enough. */
-static void price_groups(sc_primal_dual *self, double step) {
+static void price_groups(sc_pdhg *self, double step) {
     const sc_rules *rules = self->room.rules;
     const sc_lists *lists = self->lists;
     double *prices = self->group_prices, *totals = prices + rules->group_count;
@@ -132,11 +131,11 @@ static void price_groups(sc_primal_dual *self, double step) {
     sc_spend(lists->context, 8 * (int64_t)lists->sites.count);
 }
 
-static void charge(sc_primal_dual *self, const double *sizes, double price) {
+static void charge(sc_pdhg *self, const double *sizes, double price) {
     for (int j = 0; j < self->site_count; j++) self->targets[j] -= price * sizes[j];
 }
 
-static void move_shares(sc_primal_dual *self, double step, double jump) {
+static void move_shares(sc_pdhg *self, double step, double jump) {
     for (int j = 0; j < self->site_count; j++)
         self->targets[j] = 2 * self->weights[j] - self->earlier_weights[j];
     if (self->room.rules->groups) price_groups(self, step);
@@ -150,9 +149,10 @@ static void move_shares(sc_primal_dual *self, double step, double jump) {
                                     self->count_price, jump);
 }
 
-static void take_step(sc_primal_dual *self, double mean_span) {
+static void take_step(sc_pdhg *self, double mean_span) {
     sc_context *context = self->lists->context;
-    double share_step = self->stride / self->balance, level_step = self->stride * self->balance;
+    double share_step = self->stride / self->primal_weight,
+           level_step = self->stride * self->primal_weight;
     move_shares(self, share_step, mean_span / 64);
     double length = SC_PICK(context, move_levels)(self, level_step) / level_step, coupling;
     double *spare = self->earlier_weights;
@@ -165,7 +165,7 @@ static void take_step(sc_primal_dual *self, double mean_span) {
 }
 
 /* Keep the levels, whose weights are known, if their bound is the lowest so far. */
-static void note_dual(sc_primal_dual *self) {
+static void note_dual(sc_pdhg *self) {
     const sc_lists *lists = self->lists;
     sc_room room = self->room;
     int count = 0;
@@ -187,7 +187,7 @@ static void note_dual(sc_primal_dual *self) {
 }
 
 /* Find `primal` and `dual` at the shares and levels, whose weights are known. */
-static void measure(sc_primal_dual *self) {
+static void measure(sc_pdhg *self) {
     const sc_lists *lists = self->lists;
     sc_context *context = lists->context;
     note_dual(self);
@@ -203,7 +203,7 @@ static void swap(double **first, double **second) {
 }
 
 /* Trade the shares and levels for their sums times `factor`. */
-static void trade_for_sums(sc_primal_dual *self, double factor) {
+static void trade_for_sums(sc_pdhg *self, double factor) {
     for (int j = 0; j < self->site_count; j++) self->share_sums[j] *= factor;
     for (int i = 0; i < self->client_count; i++) self->level_sums[i] *= factor;
     swap(&self->shares, &self->share_sums);
@@ -211,12 +211,12 @@ static void trade_for_sums(sc_primal_dual *self, double factor) {
     swap(&self->weights, &self->targets);
 }
 
-/* Go on from here, with a balance that is nearer to how far both sides have come. */
-static void restart(sc_primal_dual *self, bool rebalances) {
+/* Go on from here, with a primal weight that is nearer to how far both sides have come. */
+static void restart(sc_pdhg *self, bool adapts_weight) {
     double shares_moved = 0, levels_moved = 0;
     for (int j = 0; j < self->site_count; j++) {
         double change = self->shares[j] - self->first_shares[j];
-        shares_moved += rebalances ? change * change / self->inverse_loads[j] : 0;
+        shares_moved += adapts_weight ? change * change / self->inverse_loads[j] : 0;
         self->first_shares[j] = self->shares[j];
         self->earlier_weights[j] = self->weights[j];
         self->share_sums[j] = 0;
@@ -228,11 +228,11 @@ static void restart(sc_primal_dual *self, bool rebalances) {
         self->level_sums[i] = 0;
     }
     if (!(shares_moved > 0 && levels_moved > 0)) return;
-    double ratio = levels_moved / shares_moved / (self->balance * self->balance);
-    self->balance *= sqrt(sqrt(sqrt(sc_lesser(sc_greater(ratio, 1e-4), 1e4))));
+    double ratio = levels_moved / shares_moved / (self->primal_weight * self->primal_weight);
+    self->primal_weight *= sqrt(sqrt(sqrt(sc_lesser(sc_greater(ratio, 1e-4), 1e4))));
 }
 
-bool sc_run_primal_dual(sc_primal_dual *self, int most_steps, double cutoff, double share) {
+bool sc_run_pdhg(sc_pdhg *self, int most_steps, double cutoff, double share) {
     sc_context *context = self->lists->context;
     int clients = self->lists->clients.count;
     double mean_span = 0, last_gap = INFINITY;
