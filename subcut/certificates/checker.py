@@ -3,11 +3,14 @@
     python checker.py FILE
 
 The format, and why each step is sound, are in the manual's reference/certificates.md. Every bound
-is computed in integers. The floats in a proof only suggest levels and prices, and any are sound.
+is computed in integers. The file's grid, levels and prices only steer the proof, and any are sound.
+What "optimal" means follows from the data alone, in `tolerances_of`.
 """
 
+import contextlib
 import copy
 import dataclasses
+import functools
 import gzip
 import json
 import math
@@ -30,7 +33,11 @@ SAFE = 2**60
 ENDLESS = 1 << 16_000
 FORMAT, VERSION = "subcut-certificate", 1
 MOST_ITEMS, MOST_ENTRIES, MOST_COORDINATE_PAIRS = 2**24, 2**27, 2**33
-MOST_HEADER_BYTES, MOST_NESTING, MOST_UNPACKING, FREE_BYTES = 2**24, 16, 100, 2**24
+MOST_TERMS, MOST_DIMENSIONS = 2**14, 2**22
+MOST_HEADER_BYTES, MOST_NESTING, MOST_UNPACKING, FREE_BYTES = 2**24, 16, 100, 2**18
+CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+# Every double times this is whole.
+FINEST = 2**1074
 METRICS = ("euclidean", "squared", "spherical", "summed", "largest", "counted")
 MALFORMED = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 
@@ -44,18 +51,33 @@ def require(condition: object, complaint: str) -> None:
         raise Refused(complaint)
 
 
+def require_memory(size: int) -> None:
+    """Ahead of the work, since a system that runs out of memory may just kill the process."""
+    if size < 2**26:
+        return
+    limits = [size]
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in CONTAINER_LIMITS:
+        with contextlib.suppress(ValueError, OSError), open(path, "rb") as file:
+            limits.append(int(file.read()))
+    require(size == min(limits), f"it needs {size / 2**30:,.1f} GiB, more memory than there is")
+    # Raises under a limit on the address space, and touches no page.
+    np.empty(size, np.uint8)
+
+
 @dataclasses.dataclass(frozen=True)
 class Verdict:
     """What a certificate proves. `str` says it in words."""
 
     subset: tuple[int, ...]
-    """The pick, which is feasible."""
+    """The pick, which meets the constraints."""
     value: float
-    """The objective at the pick."""
+    """The objective at the pick; −inf if `fewest` was stopped with a client out of reach."""
     upper_bound: float
     """No feasible set is worth more. For `fewest`, none that costs less than `lower_bound`."""
     optimal: bool
-    """Whether the bound meets the pick."""
+    """Whether the bound meets the pick. For `fewest`, the pick also reaches the target."""
     problem: str
     """The problem's size and constraints, in a sentence."""
     steps: int
@@ -69,6 +91,8 @@ class Verdict:
 
     def __str__(self) -> str:
         pick = f"The pick {list(self.subset)} is feasible and worth {self.value!r}."
+        if self.value == -math.inf:
+            pick = f"The pick {list(self.subset)} leaves a client out of reach."
         bound = f"No feasible set is worth more than {self.upper_bound!r}."
         if self.target is not None:
             bound = f"It costs {self.cost!r}. No feasible set that reaches {self.target!r} "
@@ -89,6 +113,10 @@ class Stream:
         require(self.left >= 0, f"it unpacks to over {MOST_UNPACKING} times its size")
         require(len(read := self.unpacked.read(size)) == size, "it is cut off")
         return read
+
+    def require_end(self) -> None:
+        """Reading past the end also checks gzip's last checksum."""
+        require(not self.unpacked.read(1), "it goes on after its end")
 
     def array(self, length: int | None = None, types: bytes = b"bhid") -> Array:
         letter, count = self.read(1), int.from_bytes(self.read(4), "little")
@@ -118,7 +146,7 @@ def fraction(value: object) -> Fraction:
     """A JSON number, which stands for its double, or the text "p/q"."""
     if isinstance(value, str) and re.fullmatch(r"-?\d{1,800}(/\d{1,800})?", value):
         return Fraction(value)
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) and not isinstance(value, bool):
         return Fraction(float(value))
     raise Refused(f"the header has {value!r:.40} for a number")
 
@@ -136,6 +164,31 @@ def ceil_times(values: Array, ratio: Fraction) -> Array:
     ups, downs = np.maximum(shifts, 0).astype(object), np.maximum(-shifts, 0).astype(object)
     result: Array = -((-digits * above << ups) // (np.array(below, object) << downs))
     return result.astype(np.int64) if largest * ratio < SAFE else result
+
+
+def nearest_times(values: Array, scale: int) -> Array:
+    """Each double times `scale`, rounded to the nearest, exactly; as Python's integers."""
+    return np.asarray(ceil_times(values, Fraction(2 * scale)) >> 1, object)
+
+
+def decimal_scale(*arrays: Array) -> int:
+    """1 for whole numbers, 10 to 10,000 for the doubles of short decimals, and else 0."""
+    sizes = np.abs(np.concatenate([array[array != np.floor(array)] for array in arrays]))
+    if not len(sizes):
+        return 1
+    for scale in (10, 100, 1000, 10_000):
+        wholes = np.rint(scaled := sizes * scale)
+        # A decimal may have been multiplied by a weight. A long one has no digits to spare for it.
+        is_near = (scaled < 2**44) & (np.abs(scaled - wholes) * 2**50 <= scaled)
+        if (is_near | ((scaled < 2**51) & (wholes / scale == sizes))).all():
+            return scale
+    return 0
+
+
+def as_decimals(values: Array) -> list[Fraction]:
+    """The decimals that the doubles stand for, if all do; else the doubles themselves."""
+    scale = decimal_scale(values) or FINEST
+    return [Fraction(units, scale) for units in nearest_times(values, scale)]
 
 
 def positions(members: Array | list[int], count: int) -> Array:
@@ -159,70 +212,111 @@ class Term:
     """One part of the objective. `limits` holds each row's floor or cap."""
 
     def __init__(self, header: dict[str, Any], n: int, stream: Stream) -> None:
-        self.kind, self.factor = header["kind"], fraction(header["factor"])
+        self.kind, self.factor, self.n = header["kind"], fraction(header["factor"]), n
         require(self.kind in ("best", "points", "capped", "modular"), "a term is of no known kind")
         require(self.factor > 0, "a factor is not positive")
         m, least = whole(header["rows"], MOST_ITEMS), 0 if self.kind == "capped" else -math.inf
         require(n and (m == 0) == (self.kind == "modular"), "a term has a wrong number of rows")
         self.limits = stream.numbers(m, least)
+        # A row whose floor is minus this is a client that a feasible set must reach.
+        self.stand_in = float(fraction(header["stand_in"])) if "stand_in" in header else math.inf
+        require(self.kind == "best" or self.stand_in == math.inf, "a term can have no stand-in")
+        self.metric, self.width = header.get("metric"), 0
         if self.kind == "modular":
-            self.arrays = [stream.numbers(n)]
-            self.entries = Entries(np.zeros(n, np.int32), np.arange(n), self.arrays[0])
-            return
-        if self.kind == "points":
-            width = whole(header["dimensions"], MOST_COORDINATE_PAIRS // max(m * n, 1))
-            require(m * n <= MOST_ENTRIES, "there are too many pairs of points")
-            self.arrays = [stream.numbers(count) for count in (m, m * width, n * width)]
-            weights, clients, sites = self.arrays
-            table = distances(header["metric"], clients.reshape(m, -1), sites.reshape(n, -1))
-            table *= -weights[:, None]
-            require(np.isfinite(table).all(), "a distance overflows")
+            self.arrays, self.size = [stream.numbers(n)], n
+        elif self.kind == "points":
+            self.width, self.size = whole(header["dimensions"], MOST_DIMENSIONS), m * n
+            self.arrays = [stream.numbers(count) for count in (m, m * self.width, n * self.width)]
         else:
             counts = stream.indices(m + 1)
+            require(len(counts) in (0, n), "a matrix has a wrong number of items")
             rows = stream.indices(m, int(counts.sum()))
-            values = stream.numbers(len(rows) if len(counts) else m * n, least)
-            self.arrays = [counts, rows, values]
-            if len(counts):
-                items = np.arange(n, dtype=np.int32).repeat(counts)
-                self.entries = Entries(rows, items, values).only(np.argsort(rows, kind="stable"))
-                return
-            table = values.reshape(n, m).T
-        rows, items = np.indices((m, n), np.int32).reshape(2, -1)
-        self.entries = Entries(rows, items, table.reshape(-1))
+            self.size = len(rows) if len(counts) else m * n
+            self.arrays = [counts, rows, stream.numbers(self.size, least)]
 
-    def summands(self, is_picked: Array) -> list[Fraction]:
-        """The exact sum of the term's positive summands at a set, and that of its negative ones."""
-        rows, _, values = self.entries.only(is_picked[self.entries.items])
-        finest = Fraction(2**1074)
-        if self.kind == "capped":
-            loads = np.zeros(len(self.limits), object)
-            np.add.at(loads, rows, ceil_times(values, finest).astype(object))
-            exact = np.minimum(loads, ceil_times(self.limits, finest))
-        elif self.kind == "modular":
-            exact = ceil_times(values, finest)
+    @functools.cached_property
+    def entries(self) -> Entries:
+        """One at most for a row and an item. None is below its row's floor, or above its cap."""
+        m, n = len(self.limits), self.n
+        if self.kind == "modular":
+            return Entries(np.zeros(n, np.int32), np.arange(n), self.arrays[0])
+        if self.kind != "points" and len(self.arrays[0]):
+            counts, rows, values = self.arrays
+            listed = Entries(rows, np.arange(n, dtype=np.int32).repeat(counts), values)
+            rows, items, values = listed.only(np.argsort(rows, kind="stable"))
+            require((np.diff(rows) | np.diff(items)).all(), "an item has two entries in one row")
         else:
-            np.maximum.at(best := self.limits.copy(), rows, values)
-            exact = ceil_times(best, finest)
-        return [sum(exact[side].tolist()) * self.factor / finest for side in (exact > 0, exact < 0)]
+            rows, items = np.indices((m, n), np.int32).reshape(2, -1)
+            values = self._table().reshape(-1)
+        clip = np.minimum if self.kind == "capped" else np.maximum
+        return Entries(rows, items, clip(values, self.limits[rows]))
+
+    def _table(self) -> Array:
+        if self.kind != "points":
+            return self.arrays[2].reshape(self.n, -1).T
+        weights, clients, sites = self.arrays
+        table = distances(self.metric, *(side.reshape(-1, self.width) for side in (clients, sites)))
+        table *= -weights[:, None]
+        require(np.isfinite(table).all(), "a distance overflows")
+        return table
+
+    @functools.cached_property
+    def scale(self) -> int:
+        """The term's values are whole multiples of 1 / scale, as decimals; 0 if they are not."""
+        values = self.arrays[2] if self.kind == "capped" else self.entries.values
+        data = (numbers[numbers != -self.stand_in] for numbers in (self.limits, values))
+        return decimal_scale(*data) * (self.factor.denominator == 1)
+
+    def summands(self, is_picked: Array, scale: int) -> Array:
+        """What the term adds up at a set, with each number rounded to a multiple of 1 / scale."""
+        rows, _, values = self.entries.only(is_picked[self.entries.items])
+        if self.kind == "modular":
+            return nearest_times(values, scale)
+        if self.kind == "capped":
+            np.add.at(
+                loads := np.zeros(len(self.limits), object), rows, nearest_times(values, scale)
+            )
+            return np.asarray(np.minimum(loads, nearest_times(self.limits, scale)))
+        np.maximum.at(best := self.limits.copy(), rows, values)
+        return nearest_times(best, scale)
+
+    def is_in_reach(self, is_picked: Array) -> bool:
+        """Whether the set gives every row with a stand-in more than that."""
+        rows, _, values = self.entries.only(is_picked[self.entries.items])
+        required = np.flatnonzero(self.limits == -self.stand_in)
+        return bool(np.isin(required, rows[values > -self.stand_in]).all())
+
+    def least(self) -> Fraction:
+        """No set that leaves no client out of reach is worth less."""
+        rows, _, values = self.entries
+        lows = np.minimum(values, 0) if self.kind == "modular" else self.limits.copy()
+        lows[(lows == -self.stand_in) | (self.kind == "capped")] = 0
+        if self.stand_in < math.inf:
+            np.minimum.at(lows, rows[values > -self.stand_in], values[values > -self.stand_in])
+        return self.factor * Fraction(nearest_times(lows, FINEST).sum(), FINEST)
 
 
-def distances(metric: str, clients: Array, sites: Array) -> Array:
-    """In doubles, one coordinate after another."""
+def distances(metric: object, clients: Array, sites: Array) -> Array:
+    """In doubles, one coordinate after another. Few pairs take many coordinates at a time."""
     require(metric in METRICS, "a metric is unknown")
     total = np.zeros((len(clients), len(sites)))
-    for ours, theirs in zip(clients.T, sites.T, strict=True):
-        gaps = np.abs(ours[:, None] - theirs)
-        if metric == "largest":
-            np.maximum(total, gaps, out=total)
-        else:
-            total += gaps > 0 if metric == "counted" else gaps ** (1 if metric == "summed" else 2)
+    combine, stride = np.maximum if metric == "largest" else np.add, 2**16 // total.size + 1
+    for at in range(0, clients.shape[1], stride):
+        gaps = np.abs(clients.T[at : at + stride, :, None] - sites.T[at : at + stride, None])
+        if metric not in ("summed", "largest"):
+            gaps = np.sign(gaps) if metric == "counted" else gaps * gaps
+        combine(gaps[0], total, out=gaps[0])
+        total = gaps[0] if stride == 1 else combine.accumulate(gaps)[-1]
     if metric in ("euclidean", "spherical"):
         np.sqrt(total, out=total)
     return 2 * np.arcsin(np.minimum(total / 2, 1)) if metric == "spherical" else total
 
 
 class Grid:
-    """Makes the data whole: multiples of `step`, counted in units of `step` / 2**`bits`."""
+    """Makes the data whole: multiples of `step`, counted in units of `step` / 2**`bits`.
+
+    The file chooses it. So it only gives a bound, which `unrounded` turns into one on the data.
+    """
 
     def __init__(self, header: dict[str, Any]) -> None:
         self.step, self.bits = fraction(header["step"]), whole(header["bits"], 64)
@@ -230,30 +324,43 @@ class Grid:
         self.is_nearest = header["rounding"] == "nearest"
         # Of the numbers in the proof's steps: how many units make 1.
         self.ratio = 2**self.bits / self.step / whole(header["divisor"], 10**9)
-        # At any set, the objective is at most this far above its rounded self.
-        self.drift, self.signs = Fraction(0), set[bool]()
+        # At any set, the objective is at most this far above its rounded self: with its numbers
+        # as the doubles that they are, and with those that are decimals read as such.
+        self.drifts, self.signs = [Fraction(0), Fraction(0)], set[bool]()
 
-    def unrounded(self, bound: Fraction) -> Fraction:
-        """A bound on the objective, from one on the grid. Where nothing cancels, errors scale."""
-        return bound + (self.drift if len(self.signs) > 1 else min(self.drift, abs(bound) / 2**43))
+    def unrounded(self, bound: Fraction) -> list[Fraction]:
+        """A bound on either reading, from one on the grid. Where nothing cancels, errors scale."""
+        most = ENDLESS if len(self.signs) > 1 else abs(bound) / 2**43
+        return [bound + min(drift, most) for drift in self.drifts]
 
-    def units(self, values: Array, factor: Fraction, summands: int) -> Array:
+    def units(self, values: Array, term: Term, summands: int) -> Array:
+        """`summands` is the most of the values that one set adds up."""
         self.signs |= {sign for sign in (False, True) if (values > 0 if sign else values < 0).any()}
+        largest = Fraction(float(np.abs(values).max(initial=0))) * term.factor / self.step
+        require_memory(len(values) * int(largest).bit_length() // 4)
         pieces = np.array_split(values, len(values) // 2**20 + 1)
-        steps = np.concatenate([self._steps(p, factor / self.step, summands) for p in pieces])
-        fits = int(np.abs(steps).max(initial=0)) << self.bits < SAFE
-        return np.asarray(steps.astype(np.int64 if fits else object) << self.bits)
+        steps, errors = zip(*(self._steps(piece, term) for piece in pieces), strict=True)
+        for reading, error in enumerate(map(max, zip(*errors, strict=True))):
+            self.drifts[reading] += summands * error * self.step / 2**100
+        fits = math.ceil(largest) << self.bits < SAFE
+        return np.asarray(np.concatenate(steps).astype(np.int64 if fits else object) << self.bits)
 
-    def _steps(self, values: Array, ratio: Fraction, summands: int) -> Array:
-        up = ceil_times(values, ratio)
-        if not self.is_nearest or (up == -ceil_times(-values, ratio)).all():
-            return up
-        fine = ceil_times(values, ratio * 2**100).astype(object)
-        errors = (fine + 2**99) % 2**100 - 2**99
-        require((np.abs(errors) << 44 <= np.abs(fine)).all(), "the data are not on the grid")
-        self.drift += summands * max(errors.max(), 0) * self.step / 2**100
-        steps: Array = (fine - errors) >> 100
-        return steps.astype(np.int64) if np.abs(steps).max() < SAFE else steps
+    def _steps(self, values: Array, term: Term) -> tuple[Array, list[int]]:
+        """Also the most that a number loses in either reading, in 2**-100 of a step."""
+        steps = ceil_times(values, ratio := term.factor / self.step)
+        is_no_loss = not self.is_nearest or (steps == -ceil_times(-values, ratio)).all()
+        if is_no_loss and term.scale <= 1:
+            return steps, [0, 0]
+        doubles = decimals = ceil_times(values, ratio * 2**100).astype(object)
+        if term.scale > 1:
+            above, below = (ratio * 2**100 / term.scale).as_integer_ratio()
+            decimals = -(-nearest_times(values, term.scale) * above // below)
+        steps = (doubles + 2**99) >> 100 if self.is_nearest else steps.astype(object)
+        errors = [fine - (steps << 100) for fine in (doubles, decimals)]
+        is_near = not self.is_nearest or (np.abs(errors[0]) << 44 <= np.abs(doubles)).all()
+        require(is_near, "the data are not on the grid")
+        fits = np.abs(steps).max(initial=0) < SAFE
+        return steps.astype(np.int64) if fits else steps, [e.max(initial=0) for e in errors]
 
 
 class Hints(NamedTuple):
@@ -368,8 +475,15 @@ class Node:
     ) -> tuple[int, dict[int, int]]:
         """A bound on the weight of any allowed set, and the margins of the items.
 
-        Each limit is put at a price, which is sound at any price of the right sign. `extra` = 0
-        gives the best prices for removing an item, and 1 those for forcing one.
+        A set is allowed if it has from `needed` to `picks` items, one of each clique at most, and
+        no more of a group than its room. Each such limit gets a price, and an item's margin is its
+        weight less the prices of its limits. The invariant: the bound is the limits at their prices
+        plus the positive margins, so no allowed set weighs more. One with an item of negative
+        margin, or without one of positive margin, stays that far below.
+
+        That holds for any prices of 0 or more; the count's may be negative, and then pays for
+        `needed`. All else here only chooses them: `extra` = 0 gives the best prices for removing an
+        item, and 1 those for forcing one.
         """
         order, limits = sorted(weights, key=weights.__getitem__, reverse=True), []
         for labels, room in ((cliques, Counter(set(cliques.values()))), (self.groups, self.room)):
@@ -525,7 +639,16 @@ class Proof:
         return node
 
     def region(self, node: Node, levels: Array, weights: dict[int, int], is_used: Array) -> int:
-        """Prove that some rows fall short of their levels, and take that from the linear bound."""
+        """Prove that some rows fall short of their levels, and take that from the linear bound.
+
+        Returns the change of b, and lowers `weights`. The invariant is that of `linear_bound`, with
+        each row's part in it still its own: `is_used` keeps a row from paying twice.
+
+        For a set T, let short(T) ≥ 0 be what these rows get less than their part in the bound, and
+        miss(T) the positive margins outside T plus the sizes of the negative ones in it. The inner
+        proof, which gives the rows all other candidates for free, shows short + miss ≥ slack. That
+        stays true with margins cut to ±slack, so the bound can fall by slack − miss(T).
+        """
         stream, hints = self.stream, self.hints
         named = stream.indices(len(hints.rest))
         floors, sites = stream.numbers(len(named)), self.items()
@@ -584,6 +707,48 @@ class Proof:
         return smaller
 
 
+class Tolerances(NamedTuple):
+    # The values to compare are multiples of this, as decimals; 0 if `gap` decides instead.
+    unit: Fraction
+    # How far the bound may be above an optimal value, and the claimed value off the true one.
+    gap: Fraction
+    # How far below the target a pick may be, and how far the sets that are too cheap must be.
+    shortfall: Fraction
+    clearance: Fraction
+    # Costs are multiples of this, as decimals; 0 if the lower bound may be `cost_share` too low.
+    cost_unit: Fraction
+    cost_share: Fraction
+
+
+def tolerances_of(
+    terms: list[Term], costs: Array, target: Fraction, value: Fraction, size: Fraction
+) -> Tolerances:
+    """Every tolerance of a verdict, as the manual's guide/certificates.md states them.
+
+    They follow from the problem, the pick's `value` and the `size` of its summands, and from
+    nothing in the claim or the proof. Each is as wide as the search's own promise for such data.
+    """
+    zero, scales = Fraction(0), [term.scale for term in terms]
+    scale = max(scales) * all(scales)
+    is_sharp = scale > 0 and size * scale < 2**52
+    is_exact = is_sharp and scale == 1
+    count = len(costs) + sum(len(term.limits) for term in terms)
+    # A sum of doubles is off by more the longer it is, and by the rounding of terms that cancel.
+    shortfall = abs(target) * (1200 + 3 * count) / 10**15 + (size - abs(value)) / 2**50
+    cost_scale = decimal_scale(costs)
+    prices = nearest_times(costs, cost_scale).tolist() if cost_scale else []
+    divisor = math.gcd(*prices) or 1
+    has_steps = cost_scale > 0 and sum(prices) < divisor << (48 if cost_scale == 1 else 40)
+    return Tolerances(
+        unit=Fraction(1, scale) if is_sharp else zero,
+        gap=zero if is_exact else abs(value) / 10**9 + size / 2**40,
+        shortfall=zero if is_exact else shortfall,
+        clearance=zero if scale == 1 else abs(target) / 2**46,
+        cost_unit=Fraction(divisor, cost_scale) if has_steps else zero,
+        cost_share=zero if has_steps else Fraction(1, 10**12),
+    )
+
+
 class Certificate:
     """Reading it takes in the problem and the claim. `verify` then reads and checks the proof."""
 
@@ -591,36 +756,44 @@ class Certificate:
         self.stream = stream = Stream(file)
         line = stream.unpacked.readline(MOST_HEADER_BYTES)
         require(line.startswith(b"{"), "it has no header")
+        stream.left -= len(line)
         self.header = header = json.loads(line)
         require(header.get("format") == FORMAT, "it is no subcut certificate")
         require(header["version"] == VERSION, f"its format is not version {VERSION}")
         self.problem, self.claim = header["problem"], header["claim"]
         self.n = n = whole(self.problem["n"], MOST_ITEMS)
-        self.terms = list[Term]()
-        for term in self.problem["terms"]:
-            self.terms.append(Term(term, n, stream))
-            require(sum(len(t.entries.rows) for t in self.terms) <= MOST_ENTRIES, "it is too large")
+        require(len(self.problem["terms"]) <= MOST_TERMS, f"it has over {MOST_TERMS:,} terms")
+        self.terms = [Term(term, n, stream) for term in self.problem["terms"]]
+        entries = sum(term.size for term in self.terms)
+        pairs = sum(term.size * term.width for term in self.terms)
+        require(entries <= MOST_ENTRIES and pairs <= MOST_COORDINATE_PAIRS, "it is too large")
+        self.rows = sum(len(term.limits) for term in self.terms)
+        require_memory(100 * entries + 400 * (self.rows + n))
         self.costs, self.room = stream.numbers(least=0), stream.indices(n + 1)
         self.groups = stream.indices(len(self.room), n if len(self.room) else 0)
         self.conflicts = stream.indices(n)
         require(len(self.costs) in (0, n), "the costs are of another number")
+        stated = self.problem["target"]
+        # The verdict hands over a double, so the proof has to be about that.
+        require(not isinstance(stated, str), "the target is no JSON number")
+        self.target = None if stated is None else float(fraction(stated))
 
     def subset(self, listed: Iterable[object]) -> frozenset[int]:
         return frozenset(whole(item, self.n - 1) for item in listed)
 
     def everything(self, grid: Grid, k: int) -> Node:
         """The node of all sets of up to k items, on the grid."""
-        parts, floors, caps, bonuses = [], list[Array](), [], Counter[int]()
+        parts, floors, caps, bonuses, first = [], [], [], Counter[int](), 0
         for term in self.terms:
             rows, items, values = term.entries
             m, is_capped = len(term.limits), term.kind == "capped"
-            values = np.minimum(values, term.limits[rows]) if is_capped else values
-            values = grid.units(values, term.factor, m * k if is_capped else m or k)
-            limits = grid.units(term.limits, term.factor, m)
+            values = grid.units(values, term, m * k if is_capped else m or k)
+            limits = grid.units(term.limits, term, m)
             if term.kind == "modular":
                 bonuses.update(dict(enumerate(values.tolist())))
                 rows, items, values = rows[:0], items[:0].astype(np.int32), values[:0]
-            parts.append((rows + sum(map(len, floors)), items, values))
+            parts.append((rows + first, items, values))
+            first += m
             # Loads and shares are products and sums, so they get Python's integers.
             floors.append(limits.astype(object) if is_capped else limits)
             caps.append(np.full(m, is_capped))
@@ -658,9 +831,16 @@ class Certificate:
             grows = min(root.bonuses.values(), default=0) >= 0 and not (root.costs or root.rivals)
             require(grows and least <= most and root.can_afford(least, {}), "`least` is false")
         root.needed = max(root.needed, least)
-        highest = proof.run()
-        require(not stream.unpacked.read(1), "it goes on after its end")
-        return (highest >> grid.bits) * grid.step
+        return (proof.run() >> grid.bits) * grid.step
+
+    def worth(self, is_picked: Array, *, in_decimals: bool = False) -> tuple[Fraction, Fraction]:
+        """The exact value of a set, and the sum of the sizes of its summands."""
+        value = size = Fraction(0)
+        for term in self.terms:
+            summands = term.summands(is_picked, scale := term.scale if in_decimals else FINEST)
+            value += term.factor * Fraction(summands.sum(), scale)
+            size += term.factor * Fraction(np.abs(summands).sum(), scale)
+        return value, size
 
     def verify(self) -> Verdict:
         problem, claim, grid = self.problem, self.claim, Grid(self.header["proof"])
@@ -668,78 +848,113 @@ class Certificate:
         if problem["budget"] is not None:
             require(len(self.costs), "there is a budget, but no costs")
             limit_budget(node, list(map(Fraction, self.costs)), fraction(problem["budget"]))
-        picked = node.taking(pick)
+        picked, is_picked = node.taking(pick), node.mask(pick)
         is_feasible = picked.bound == ENDLESS and picked.needed <= 0
         require(is_feasible and self.subset(problem["include"]) <= pick, "the pick is infeasible")
-        summands = [part for term in self.terms for part in term.summands(node.mask(pick))]
-        value, size = sum(summands, Fraction(0)), sum(summands[::2]) - sum(summands[1::2])
-        arrays = (a for t in self.terms for a in (t.limits, t.entries.values, float(t.factor)))
-        is_exact = size < 2**52 and all((np.floor(array) == array).all() for array in arrays)
-        allowed = Fraction(0) if is_exact else abs(value) / 10**9 + Fraction(size, 2**40)
-        error = abs(fraction(claim["value"]) - value)
-        require(error <= allowed, f"the pick is worth {float(value)!r}, not {claim['value']!r:.40}")
-        if problem["target"] is not None:
-            return self.verify_fewest(node, grid, pick, value, allowed)
-        on_grid = (picked.value() >> grid.bits) * grid.step
-        highest = self.highest_value(node, grid, fraction(claim["bound"]))
-        bound = max(grid.unrounded(highest), value)
-        bound = Fraction(math.floor(bound)) if is_exact else bound
-        is_best_on_grid = grid.is_nearest and highest <= on_grid and not is_exact
-        is_met = is_best_on_grid or bound - value <= allowed
-        return self.verdict(pick, value, float(bound), is_met)
+        is_in_reach = all(term.is_in_reach(is_picked) for term in self.terms)
+        require(is_in_reach or self.target is not None, "the pick leaves a client out of reach")
 
-    def verdict(self, pick: frozenset[int], value: Fraction, bound: float, is_met: bool) -> Verdict:
+        value, size = self.worth(is_picked)
+        costs = self.costs if len(self.costs) else np.ones(self.n)
+        # A lower target asks no more than this one: that every client be reached.
+        least = sum((term.least() for term in self.terms), Fraction(0))
+        target = least if self.target is None else Fraction(max(self.target, least))
+        allowed = tolerances_of(self.terms, costs, target, value, size)
+        is_true = abs(fraction(claim["value"]) - value) <= allowed.gap
+        require(is_true, f"the pick is worth {float(value)!r}, not {claim['value']!r:.40}")
+        if self.target is None:
+            return self.verify_maximum(node, grid, pick, value, allowed)
+        lowest, highest, is_cheapest = self.verify_fewest(node, grid, pick, costs, target, allowed)
+        is_met = is_cheapest and is_in_reach and value >= target - allowed.shortfall
+        bound = float(highest) if highest >= least else -math.inf
+        found = self.verdict(pick, float(value) if is_in_reach else -math.inf, bound, is_met)
+        cost = math.fsum(costs[is_picked])
+        lower_bound = min(cost, float(lowest)) if is_met else float(lowest)
+        return dataclasses.replace(found, target=self.target, cost=cost, lower_bound=lower_bound)
+
+    def verify_maximum(
+        self, node: Node, grid: Grid, pick: frozenset[int], value: Fraction, allowed: Tolerances
+    ) -> Verdict:
+        highest = self.highest_value(node, grid, fraction(self.claim["bound"]))
+        bound, in_decimals = grid.unrounded(highest)
+        if not pick and highest <= value < bound and not allowed.unit:
+            # A drift is all that stands against the empty set, which may have no size to cover it.
+            bound = min(bound, self.sum_of_gains(node.taking(pick).candidates()))
+        bound = max(Fraction(math.floor(bound)) if allowed.unit == 1 else bound, value)
+        is_met = bound - value <= allowed.gap
+        if allowed.unit:
+            is_met = in_decimals < self.worth(node.mask(pick), in_decimals=True)[0] + allowed.unit
+        return self.verdict(pick, float(value), float(bound), is_met)
+
+    def sum_of_gains(self, items: list[int]) -> Fraction:
+        """No set of these is worth more than the empty one plus what each gains alone."""
+        exact = Grid({"step": f"1/{FINEST**2}", "rounding": "up", "bits": 0, "divisor": 1})
+        node = self.everything(exact, self.n)
+        gains = node.excesses(node.entries, node.served).tolist()
+        rise = sum(max(gains[item] + node.bonuses.get(item, 0), 0) for item in items)
+        return Fraction(node.value() + rise, FINEST**2)
+
+    def verify_fewest(
+        self,
+        node: Node,
+        grid: Grid,
+        pick: frozenset[int],
+        costs: Array,
+        target: Fraction,
+        allowed: Tolerances,
+    ) -> tuple[Fraction, Fraction, bool]:
+        """A lower bound on the cost, a bound on the cheaper sets' values, and if the pick meets it.
+
+        The invariant: no feasible set that costs less than `lowest` reaches the target. That holds
+        at first because no feasible set costs less. It holds for the claim's `limit` once the steps
+        put every set within it clear of the target: off the grid, and in either reading.
+        """
+        require(self.problem["budget"] is None, "there is a target and a budget")
+        unit, highest = allowed.cost_unit, Fraction(-ENDLESS)
+        exact = as_decimals(costs) if unit else list(map(Fraction, costs))
+        root = node.taking(self.subset(self.problem["include"]))
+        lowest = included = sum((exact[item] for item in root.chosen), Fraction(0))
+        if root.needed > 0:
+            lowest += min(exact[item] for item in root.candidates())
+        if self.claim["limit"] is not None:
+            # Only the unit in which the steps count costs. Nothing is rounded to it.
+            step = as_decimals(np.array([float(fraction(self.claim["cost_step"])) or 1.0]))[0]
+            limit = fraction(self.claim["limit"]) * step
+            require(step > 0 and limit >= included, "the limit allows no set")
+            if len(self.costs):
+                limit_budget(node, [cost / step for cost in exact], limit / step)
+            else:
+                node.picks = min(node.picks, math.floor(limit))
+            proved = self.highest_value(node, grid, fraction(self.claim["bound"]))
+            highest = max(grid.unrounded(proved))
+            highest = Fraction(math.floor(highest)) if allowed.unit == 1 else highest
+            require(highest < target - allowed.clearance, "the bound does not exclude the target")
+            lowest = max(lowest, (limit // unit + 1) * unit if unit else limit)
+        cost = sum(exact[item] for item in pick)
+        return lowest, highest, cost - lowest <= allowed.cost_share * cost
+
+    def verdict(self, pick: frozenset[int], value: float, bound: float, is_met: bool) -> Verdict:
+        self.stream.require_end()
         given = self.problem
         rules = [f"{n} = {given[n]}" for n in ("k", "budget") if given[n] is not None]
         rules += [f"{n} = {given[n]}" for n in ("min_size", "include", "exclude") if given[n]]
         rules += ["group limits"] * bool(len(self.room)) + ["conflicts"] * bool(len(self.conflicts))
-        size = f"{self.n:,} items and {sum(len(term.limits) for term in self.terms):,} rows"
+        size = f"{self.n:,} items and {self.rows:,} rows"
         problem = f"The problem has {size}, with {', '.join(rules)}."
-        return Verdict(tuple(sorted(pick)), float(value), bound, is_met, problem, self.stream.steps)
-
-    def verify_fewest(
-        self, node: Node, grid: Grid, pick: frozenset[int], value: Fraction, allowed: Fraction
-    ) -> Verdict:
-        """No set within the claim's `limit` reaches the target."""
-        target, claim = fraction(self.problem["target"]), self.claim
-        require(self.problem["budget"] is None, "there is a target and a budget")
-        costs = list(map(Fraction, self.costs)) or [Fraction(1)] * self.n
-        step = fraction(claim["cost_step"])
-        prices = [Fraction(round(cost / step)) for cost in costs] if step else costs
-        pairs = zip(prices, costs, strict=True)
-        errors = (abs(price * step - cost) * 2**44 - cost for price, cost in pairs)
-        require(not step or (step > 0 and max(errors) <= 0), "the costs are not on their grid")
-        root, highest = node.taking(self.subset(self.problem["include"])), -math.inf
-        lowest = included = sum((prices[item] for item in root.chosen), Fraction(0))
-        if root.needed > 0:
-            lowest += min(prices[item] for item in root.candidates())
-        if claim["limit"] is not None:
-            limit, claimed = fraction(claim["limit"]), fraction(claim["bound"])
-            require(limit >= included and claimed < target, "the claim does not exclude the target")
-            if len(self.costs):
-                limit_budget(node, prices, limit)
-            else:
-                node.picks = min(node.picks, math.floor(limit))
-            proved = self.highest_value(node, grid, claimed)
-            highest = float(grid.unrounded(proved)) if proved > -(2**1000) else -math.inf
-            lowest = max(lowest, Fraction(math.floor(limit) + 1) if step else limit)
-        price, cost = sum(prices[item] for item in pick), sum(costs[item] for item in pick)
-        is_met = value >= target - allowed and price <= lowest + (0 if step else lowest / 2**39)
-        least = float(min(cost, lowest * (step or 1)) if is_met else lowest * (step or 1))
-        found = self.verdict(pick, value, highest, is_met)
-        return dataclasses.replace(found, target=float(target), cost=float(cost), lower_bound=least)
+        return Verdict(tuple(sorted(pick)), value, bound, is_met, problem, self.stream.steps)
 
 
 def limit_budget(node: Node, costs: list[Fraction], budget: Fraction) -> None:
     """In fixed point. A set may pass the budget by 2**-50 of it, so 0.1 and 0.2 fit into 0.3."""
     require(budget >= 0, "the budget is negative")
-    scale = Fraction(2) ** (58 - math.frexp(budget)[1])
+    power = Fraction(2) ** (budget.numerator.bit_length() - budget.denominator.bit_length())
+    scale = 2**58 / (power if budget < power else 2 * power)
     units = (int(min(cost, 2 * budget) * scale) if budget else int(cost > 0) for cost in costs)
     node.costs, node.budget = dict(enumerate(units)), int(budget * scale * (1 + Fraction(2**-50)))
 
 
 def verify(file: BinaryIO, accept: Callable[[Certificate], None] | None = None) -> Verdict:
-    """Raises `Refused`. `accept` is called with the `Certificate`, and may refuse its problem."""
+    """Raises `Refused`. `accept` gets the `Certificate`, and may refuse or narrow its problem."""
     certificate = None
     try:
         with np.errstate(over="raise", invalid="raise"):
@@ -751,6 +966,8 @@ def verify(file: BinaryIO, accept: Callable[[Certificate], None] | None = None) 
         reason = str(error)
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         reason = f"it is damaged, or no certificate ({error})"
+    except MemoryError:
+        reason = "it needs more memory than there is"
     except MALFORMED as error:
         reason = f"it is malformed ({type(error).__name__}: {error!s:.80})"
     steps = certificate.stream.steps if certificate else 0

@@ -11,6 +11,7 @@ from subcut.certificates import checker
 from subcut.certificates.checker import Array
 from subcut.core.constraints import Constraints
 from subcut.errors import ArgumentError
+from subcut.objectives._clients.caveats import MustReach
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives.base import SetFunction
 from subcut.objectives.concave import CappedRecipe
@@ -22,6 +23,7 @@ from subcut.objectives.points_recipe import PointsRecipe
 _OUT_OF_SCOPE = {
     "callback": "a Python function, which no file can hold",
     "graph_cut": "a graph cut, whose bound rests on eigenvalues",
+    "variance": "variance reduction, whose bound rests on eigenvalues and an inverse",
 }
 
 
@@ -32,7 +34,7 @@ class Statement(NamedTuple):
 
 def check_scope(objective: SetFunction) -> None:
     """Raise unless the checker can take the objective."""
-    entries, n = 0, objective.n
+    entries, dimensions, n = 0, 0, objective.n
     for _, part in objective._recipe.terms:
         if part.family not in ("facility", "coverage", "capped", "modular"):
             kind = _OUT_OF_SCOPE.get(part.family, "an objective that needs logarithms or roots")
@@ -44,15 +46,21 @@ def check_scope(objective: SetFunction) -> None:
             )
         if places := _places_of(part):
             entries += max(part.m * n, places.clients.size * n >> 6)
+            dimensions = max(dimensions, places.sites.shape[1])
         elif isinstance(part, CoverageRecipe):
             entries += int(np.bitwise_count(part.bits).sum())
         elif isinstance(part, FacilityRecipe | CappedRecipe):
             matrix = _matrix_of(part)
             entries += len(matrix.rows) if matrix.sparse else part.m * n
         entries += n * isinstance(part, ModularRecipe)
-    if entries > checker.MOST_ENTRIES:
-        fault = f"would hold {entries:,} pairs, and the checker takes {checker.MOST_ENTRIES:,}"
-        raise ArgumentError.about("certificate", fault, "leave it out, or use fewer sites")
+    for count, most, what, fewer in (
+        (entries, checker.MOST_ENTRIES, "pairs", "sites"),
+        (dimensions, checker.MOST_DIMENSIONS, "dimensions", "coordinates"),
+        (len(objective._recipe.terms), checker.MOST_TERMS, "terms", "summands"),
+    ):
+        if count > most:
+            fault = f"would hold {count:,} {what}, and the checker takes {most:,}"
+            raise ArgumentError.about("certificate", fault, f"leave it out, or use fewer {fewer}")
 
 
 def statement_of(objective: SetFunction, constraints: Constraints) -> Statement:
@@ -61,6 +69,9 @@ def statement_of(objective: SetFunction, constraints: Constraints) -> Statement:
         term, own = _term(part)
         terms.append({**term, "factor": factor, "rows": part.m})
         arrays += own
+    for position, caveat in objective._caveats.terms:
+        if isinstance(caveat, MustReach):
+            terms[position]["stand_in"] = caveat.stand_in
     rules = constraints.rules
     pairs = rules.conflicts.pairs() if rules.conflicts else np.empty(0)
     arrays += np.array(constraints.costs or ()), rules.group_limits, rules.groups, pairs
@@ -79,6 +90,14 @@ def statement_for_target(
     unlimited = attrs.evolve(constraints, k=objective.n, min_size=least, budget=None, costs=prices)
     header, arrays = statement_of(objective, unlimited)
     return Statement(header | {"target": target}, arrays)
+
+
+def supply_stand_ins(certificate: checker.Certificate, statement: Statement) -> None:
+    """A file may pass a stand-in off as a price, as those of the first releases do."""
+    headers = certificate.problem["terms"], statement.header["terms"]
+    for term, theirs, ours in zip(certificate.terms, *headers, strict=False):
+        if "stand_in" in ours:
+            term.stand_in = theirs.setdefault("stand_in", ours["stand_in"])
 
 
 def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool:

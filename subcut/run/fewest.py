@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import numbers
 from collections.abc import Hashable, Iterable, Iterator
 
 import attrs
@@ -10,11 +9,11 @@ import attrs
 from subcut import _checks
 from subcut._checks import Subset
 from subcut.core.constraints import read_constraints
-from subcut.core.fewest.search import TargetSearch
+from subcut.core.fewest.search import TargetSearch, read_target
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.state import Method, Services, State
 from subcut.core.stop import Stopped
-from subcut.errors import ArgumentError, ArgumentTypeError, InfeasibleError, Keyword
+from subcut.errors import ArgumentError, InfeasibleError, Keyword
 from subcut.objectives._input.align import Weights, aligned
 from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
@@ -86,7 +85,7 @@ def fewest(
         raise ArgumentError.about(
             "objective", "is not monotone", (*remedy, Keyword("monotone", True))
         )
-    target = _read_target(target)
+    target = read_target(target)
     listed = aligned("costs", costs, function.labels, function.n)
     prices = None if costs is None else _checks.vector("costs", listed, length=function.n, low=0.0)
     constraints = read_constraints(
@@ -123,7 +122,7 @@ def fewest(
         if status is Status.OPTIMAL and not search.best.reaches:
             raise _out_of_reach(function, target, search)
         if writer:
-            writer.write_fewest(function, constraints, prices, search)
+            writer.write_fewest(function, constraints, prices, target, search)
     subset, names, caveats = search.best.subset, function.labels, function._caveats
     # For its warning about a truncated value.
     caveats.review(function._recipe, subset, search.best.value)
@@ -165,12 +164,3 @@ def _out_of_reach(function: SetFunction, target: float, search: TargetSearch) ->
         fault = f"no feasible set passes {most}" + f" (one reaches {value})" * (value > -math.inf)
     remedy = "lower it, or relax the constraints"
     return InfeasibleError.about("target", f"is {target}, but {fault}", remedy)
-
-
-def _read_target(target: object) -> float:
-    remedy = "pass the value to reach, such as 0.9 * objective(range(objective.n))"
-    if isinstance(target, bool) or not isinstance(target, numbers.Real):
-        raise ArgumentTypeError.about("target", f"must be a number, not {target!r}", remedy)
-    if _checks.overflows(target) or not math.isfinite(target):
-        raise ArgumentError.about("target", f"is {_checks.shown(target)}", remedy)
-    return float(target)

@@ -14,7 +14,7 @@ ARRAYS_OF_STEP = {"L": 1, "A": 1, "R": 5, "S": 4, "D": 1, "B": 1, "O": 1}
 
 @attrs.define
 class File:
-    """Of terms that are matrices or modular, and for `maximize`."""
+    """Of terms that are matrices or modular, and with steps."""
 
     header: dict
     arrays: list

@@ -14,7 +14,15 @@ import pytest
 
 import subcut
 from subcut.certificates import checker
-from subcut.objectives import Coverage, FacilityLocation, FeatureBased, GraphCut, Influence, Modular
+from subcut.objectives import (
+    Coverage,
+    FacilityLocation,
+    FeatureBased,
+    GraphCut,
+    Influence,
+    Modular,
+    VarianceReduction,
+)
 from subcut.objectives import from_callable as function
 from tests.certificates.editing import File
 from tests.core.large.test_search import KINDS, towns
@@ -124,6 +132,16 @@ def test_points(metric, is_large, path):
     assert (b'"points"' in gzip.decompress(path.read_bytes())) == (is_large or metric != "cosine")
 
 
+@pytest.mark.parametrize("unserved", [1, 0.3, 1 / 3])
+@pytest.mark.parametrize("is_large", [False, True])
+def test_distances_beyond_the_price_need_be_on_no_grid(unserved, is_large, path):
+    with as_if_large() if is_large else with_poor_start():
+        f = FacilityLocation.from_points([[0, 0], [1, 1]], unserved=unserved)
+        subcut.maximize(f, 1, certificate=path)
+    verdict = subcut.verify(path, subcut.Problem(f, 1))
+    assert (verdict.optimal, verdict.value) == (True, -unserved)
+
+
 def test_pairs_out_of_reach_and_equal_rows(path):
     distances = np.tile([[1, np.inf, 4], [np.inf, 2, 6], [3, 5, np.inf]], (5, 1))
     with as_if_large(), with_poor_start():
@@ -157,7 +175,7 @@ def test_fewest_is_held_against_its_problem_whatever_the_limit(costs, path):
     f = Coverage(np.random.default_rng(0).random((20, 8)) < 0.3)
     result = subcut.fewest(f, 14, costs=costs, exclude=[1], certificate=path)
     limits = {"k": 3} if costs is None else {"costs": costs, "budget": 1}
-    verdict = subcut.verify(path, subcut.Problem(f, exclude=[1], **limits))
+    verdict = subcut.verify(path, subcut.Problem(f, exclude=[1], **limits), target=14)
     assert verdict.optimal
     assert (verdict.target, verdict.lower_bound) == (14, pytest.approx(result.cost))
     with pytest.raises(subcut.FormatError, match="another problem"):
@@ -190,6 +208,8 @@ def test_what_cannot_be_certified_is_refused_before_the_run(hard, path):
     ):
         with pytest.raises(subcut.ArgumentError, match="certificate cannot be written for a"):
             run(subcut.Problem(objective + Coverage(ones), 1))
+    with pytest.raises(subcut.ArgumentError, match="for variance reduction, whose bound rests on"):
+        run(subcut.Problem(VarianceReduction(np.eye(3)), 1))
     with pytest.raises(subcut.ArgumentError, match="MIP solver"):
         run(hard, method="cuts")
     with pytest.raises(subcut.ArgumentError, match="beside resume"):

@@ -1,6 +1,11 @@
 """`--certificate` and `subcut verify`."""
 
+import math
 from pathlib import Path
+
+import subcut
+from subcut.objectives import FacilityLocation, Modular
+from tests.certificates.inventing import invented
 
 TABLE = "client,A,B,C\nn,1,9,4\ns,8,2,6\ne,3,5,9\n"
 
@@ -20,6 +25,21 @@ def test_the_fewest_sites(shell):
         "No feasible set that reaches 3.0 costs less than 2.0"
         in shell.run("verify", "proof.gz").out
     )
+
+
+def test_no_stand_in_is_shown(shell):
+    f = FacilityLocation.from_distances([[1, math.inf], [math.inf, 2]])
+    subcut.fewest(f, -100, certificate="proof.gz")
+    assert "reaches -100.0 costs less than 2.0" in shell.run("verify", "proof.gz").out
+    code, _, err = shell.run("verify", invented(subcut.Problem(f, 1), [0]).write("forged.gz"))
+    assert code == 1
+    assert "the pick leaves a client out of reach" in err
+
+
+def test_a_pick_that_is_a_cent_short(shell):
+    problem = subcut.Problem(Modular([20000000.01, 20000000.02]), 1)
+    file = invented(problem, [0], proof={"step": "1/100"})
+    assert "The pick is not proved optimal." in shell.run("verify", file.write("proof.gz")).out
 
 
 def test_refusals(shell):

@@ -66,6 +66,9 @@ def test_against_brute_force(name):
         objective = CASES[name](rng, int(rng.integers(1, 9)))[0]
         if objective.monotone:
             check_fewest(rng, objective)
+        else:
+            with pytest.raises(subcut.ArgumentError, match="objective is not monotone"):
+                subcut.fewest(objective, objective(()))
 
 
 @pytest.mark.parametrize("method", ["cuts", "nemhauser-wolsey"])
@@ -95,6 +98,19 @@ def test_whole_values_and_costs_are_exact_however_large():
         assert [subcut.fewest(f, 10**15 + more).count for more in range(4)] == [1, 2, 2, 3]
     result = subcut.fewest(Modular([2, 1, 1]), 2, costs=[2e13 + 2, 1e13, 1e13 + 1])
     assert (result.subset, result.lower_bound) == ((1, 2), 2e13 + 1)
+
+
+def test_huge_costs_with_a_common_divisor_are_exact():
+    result, verdict = certified(subcut.fewest, Modular([1, 1]), 1, costs=[2**53 + 1024, 2**53])
+    assert result.cost == result.lower_bound == verdict.lower_bound == 2**53
+
+
+@pytest.mark.parametrize("far", [0, 1e6, 1e10])
+def test_decimals_that_cancel_reach_their_sum(far):
+    distances = [[far + 0.1, far + 0.1], [0.2, 0.2]]
+    f = FacilityLocation.from_distances(distances) + Modular([far + 0.3, 0.5])
+    result, verdict = certified(subcut.fewest, f, 0, costs=[1, 2])
+    assert (result.subset, verdict.lower_bound, verdict.optimal) == ((0,), 1, True)
 
 
 def test_distances_have_a_negative_target():
@@ -135,7 +151,8 @@ def test_distances_against_their_definition(seed):
                 subcut.fewest(objective, target, costs=costs, **constraints)
             assert not (levels and caught.value.clients)
             continue
-        result = subcut.fewest(objective, target, costs=costs, **constraints)
+        result, verdict = certified(subcut.fewest, objective, target, costs=costs, **constraints)
+        assert (verdict.optimal, verdict.target) == (True, target)
         least = min(len(subset) if costs is None else costs[subset].sum() for subset in enough)
         assert (result.status, result.reached) == (subcut.Status.OPTIMAL, True)
         assert (result.cost, result.lower_bound) == pytest.approx((least, least), rel=1e-11)

@@ -49,6 +49,12 @@ class Case:
     as_if_large: bool = False
     # Solved once more with a certificate, if the objective can have one.
     is_certified: bool = False
+    # Also solved by `fewest`, for the value of the set at this share of all that are allowed.
+    target_rank: float | None = None
+    # What the target lies above that value, as a share of it.
+    target_excess: float = 0.0
+    # The items' costs for `fewest` are (item * 5 % 7) * unit + offset.
+    cost_unit_and_offset: tuple | None = None
 
     @property
     def n(self):
@@ -230,4 +236,16 @@ def random_case(rng):
     constraints = random_constraints(rng, n)
     if "costs" in constraints:
         constraints["costs"] = constraints["costs"].tolist()
-    return Case(parts, constraints, method, *(rng.random(2) < 0.5).tolist())
+    case = Case(parts, constraints, method, *(rng.random(2) < 0.5).tolist())
+    return _with_target(rng, case) if method == "branch" and rng.random() < 0.4 else case
+
+
+def _with_target(rng, case):
+    unit = _one_of(rng, 1, 0.1, 0.0001, math.pi, 1e-200, 2.0**10)
+    costs = unit, _one_of(rng, 0, 0, 1, _huge(rng), 2.0**45, 2.0**53)
+    return attrs.evolve(
+        case,
+        target_rank=_one_of(rng, rng.random(), rng.random(), 1.0),
+        target_excess=_one_of(rng, 0.0, 0.0, 2e-16, 1e-13, 1e-11, 1e-9, -0.1),
+        cost_unit_and_offset=_one_of(rng, None, costs, costs),
+    )

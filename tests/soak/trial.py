@@ -1,4 +1,4 @@
-"""Solves one case, and holds every state to what docs/guide/proofs.md promises."""
+"""Solves one case, and holds every state and result to what the manual's guide promises."""
 
 import contextlib
 import functools
@@ -61,6 +61,10 @@ class BruteForce:
         slack = 1e-14 * self.sizes[feasible]
         near = feasible[totals[feasible] + slack >= (totals[feasible] - slack).max()]
         self.exact = functools.cache(self._exact)
+        signs = np.sign(np.hstack(self.tables))
+        self.cancels = signs.min() < 0 < signs.max()
+        has_logarithms = any(p.family not in (*OVER_ROWS, *EXACT, "points") for p in case.parts)
+        self.floor = 1e-11 * max(p.factor for p in case.parts) if has_logarithms else 1e-320
         self.optimum = max(near.tolist(), key=lambda bits: (self.exact(bits), bits.bit_count()))
 
     def _exact(self, bits):
@@ -73,24 +77,24 @@ class BruteForce:
 
     def rounding(self, bits):
         """How far float64 may take f from its exact value, at that set or at the optimum."""
-        has_logarithms = any(
-            p.family not in (*OVER_ROWS, *EXACT, "points") for p in self.case.parts
-        )
-        floor = 1e-11 * max(p.factor for p in self.case.parts) if has_logarithms else 1e-320
-        return _ROUNDING * max(self.sizes[bits], self.sizes[self.optimum]) + floor
+        return _ROUNDING * max(self.sizes[bits], self.sizes[self.optimum]) + self.floor
 
-    def allowed_loss(self, bits):
-        """How much better than a proved set the optimum may be."""
-        parts, both = self.case.parts, [bits, self.optimum]
+    def is_exact(self, sets):
+        """Whether the values of these sets are whole or decimal, and small enough to be sharp."""
+        parts = self.case.parts
         divisor = max(part.divisor for part in parts)
-        is_exact = all(
+        return len(parts) * divisor * self.sizes[sets].max() < 2**52 and all(
             part.family in EXACT
             and part.factor.is_integer()
             and (divisor == 1 or not any(other.opaque for other in parts))
             and _is_whole(part, divisor)
             for part in parts
         )
-        if is_exact and len(parts) * divisor * self.sizes[both].max() < 2**52:
+
+    def allowed_loss(self, bits):
+        """How much better than a proved set the optimum may be."""
+        parts = self.case.parts
+        if self.is_exact([bits, self.optimum]):
             return 0
         loose = 1e-9 * abs(float(self.exact(bits))) + self.rounding(bits)
         if len(parts) > 1:
@@ -127,6 +131,8 @@ def _check(case):
     feasible = _feasible(_all_sets(case.n), **case.constraints)
     scaled = [objective_of(p) if p.factor == 1 else p.factor * objective_of(p) for p in case.parts]
     objective = functools.reduce(operator.add, scaled)
+    if case.target_rank is not None and objective.monotone:
+        _check_fewest(case, objective)
     try:
         problem = subcut.Problem(objective, **case.constraints)
     except subcut.InfeasibleError:
@@ -176,11 +182,65 @@ def _check_certificate(case, problem, truth):
     largest *= max(1, *(part.factor for part in case.parts))
     tolerance = 1e-9 * (abs(result.upper_bound) + abs(result.value))
     assert verdict.upper_bound <= result.upper_bound + tolerance + _ROUNDING * largest
-    signs = np.sign(np.hstack(truth.tables))
-    if result.status is subcut.Status.OPTIMAL and not (signs.min() < 0 < signs.max()):
-        # The checker wants whole data exact, even if only a row that no item reaches is not whole.
-        seems_whole = problem.objective._recipe.grid is None and abs(result.value) > 1e9
-        assert verdict.optimal or seems_whole, "it is not certified"
+    if verdict.optimal:
+        bits = sum(1 << item for item in verdict.subset)
+        loss = truth.exact(truth.optimum) - truth.exact(bits)
+        loose = 1e-9 * abs(verdict.value) + rounding
+        assert loss <= (truth.allowed_loss(bits) and loose), f"it is optimal, but loses {loss}"
+    elif result.status is subcut.Status.OPTIMAL:
+        assert truth.cancels or _seems_sharper(problem.objective, result), "it is not certified"
+
+
+def _seems_sharper(objective, result):
+    """The checker wants decimals exact, even if only a row that no item reaches has more digits."""
+    return objective._recipe.grid is None and abs(result.value) > 1e5
+
+
+def _check_fewest(case, objective):
+    limits = ("k", "min_size", "costs", "budget")
+    rules = {name: rule for name, rule in case.constraints.items() if name not in limits}
+    needs_a_pick = any(p.family in ("distances", "points") and not p.opaque for p in case.parts)
+    feasible = _feasible(_all_sets(case.n), min_size=int(needs_a_pick), **rules).tolist()
+    if not feasible:
+        return
+    truth, costs = BruteForce(case, np.array(feasible)), None
+    if case.cost_unit_and_offset:
+        unit, offset = case.cost_unit_and_offset
+        costs = np.arange(case.n) * 5 % 7 * unit + offset
+    ranked = sorted(feasible, key=truth.exact)
+    target = float(truth.exact(ranked[int(case.target_rank * (len(ranked) - 1))]))
+    target += case.target_excess * abs(target)
+
+    def cost(bits):
+        return bits.bit_count() if costs is None else math.fsum(costs[_all_sets(case.n)[bits]])
+
+    def doubt(bits):
+        """Within this of the target, a set may count as reaching it, or not."""
+        is_whole = all(p.divisor == 1 for p in case.parts) and truth.is_exact([bits])
+        return 0 if is_whole else 1.5 * _ROUNDING * truth.sizes[bits] + truth.floor
+
+    sure = [bits for bits in feasible if truth.exact(bits) - Fraction(doubt(bits)) >= target]
+    least = min(map(cost, sure), default=math.inf)
+    try:
+        result = subcut.fewest(objective, target, costs=costs, **rules)
+    except subcut.InfeasibleError:
+        assert not sure, f"the target {target} was called out of reach"
+        return
+    bits = sum(1 << item for item in result.subset)
+    assert bits in feasible, f"{result.subset} is not feasible"
+    assert truth.exact(bits) + Fraction(doubt(bits)) >= target, f"{result} misses {target}"
+    assert result.status is subcut.Status.OPTIMAL
+    assert result.cost == cost(bits)
+    assert result.cost * (1 - 1e-12) <= result.lower_bound <= least * (1 + 2e-15)
+    if costs is not None and not (costs % 1).any():
+        whole = [int(cost) for cost in costs]
+        assert sum(whole) >= math.gcd(*whole) << 48 or result.lower_bound == result.cost
+    if case.is_certified and is_certifiable(objective):
+        verdict = certified(subcut.fewest, objective, target, costs=costs, **rules)[1]
+        assert (verdict.subset, verdict.target) == (result.subset, target)
+        assert verdict.lower_bound <= least * (1 + 2e-15)
+        is_short = result.value < target and _seems_sharper(objective, result)
+        assert verdict.optimal or is_short, "it is not certified"
 
 
 def failure_of(case):
@@ -200,6 +260,9 @@ def shrunk(case, failure_of=failure_of):
 
 
 def _smaller(case):
+    for name in ("target_rank", "cost_unit_and_offset"):
+        if getattr(case, name) is not None:
+            yield attrs.evolve(case, **{name: None})
     for at in range(len(case.parts) if len(case.parts) > 1 else 0):
         yield attrs.evolve(case, parts=_without(case.parts, at))
     for names in (

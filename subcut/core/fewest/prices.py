@@ -45,11 +45,11 @@ class Prices:
 def prices_of(costs: Floats | None, n: int) -> Prices:
     if costs is None:
         return Prices(np.ones(n), 1.0)
-    total = math.fsum(costs.tolist())
-    grid = grid_of(costs, terms=n, magnitude=total)
+    # With no magnitude, whole costs keep their exact divisor however large they are.
+    grid = grid_of(costs, terms=n, magnitude=0.0)
     if grid is None or grid.decimals is None:
         return Prices(costs, None)
     # Past this, a budget would forgive a whole step, or a decimal would blur it.
-    if total >= min(2.0**52, grid.step * 2.0 ** (40 if grid.decimals else 48)):
+    if math.fsum(costs.tolist()) >= grid.step * 2.0 ** (40 if grid.decimals else 48):
         return Prices(costs, None)
     return Prices(np.rint(costs / grid.step), grid.step)

@@ -2,11 +2,13 @@
 
 import contextlib
 import math
+import numbers
 from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
 
+from subcut import _checks
 from subcut._checks import Floats, Subset
 from subcut._native import engine
 from subcut._native.records import Watch
@@ -16,12 +18,24 @@ from subcut.core.fewest.prices import prices_of
 from subcut.core.model import finest_tolerance, model_of, rounding_of
 from subcut.core.problem import Problem, problem_with
 from subcut.core.state import Method, Services, State
+from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives.base import SetFunction
 
 # A solve that only serves the early lower bound is given up after this many steps,
 _QUICK_STEPS = 5
 # and that bound is good enough within this share.
 _QUICK_SHARE = 0.02
+# Terms that cancel leave their own rounding in a value, a few units in their last place.
+_CANCELLED_SHARE = 2.0**-50
+
+
+def read_target(target: object) -> float:
+    remedy = "pass the value to reach, such as 0.9 * objective(range(objective.n))"
+    if isinstance(target, bool) or not isinstance(target, numbers.Real):
+        raise ArgumentTypeError.about("target", f"must be a number, not {target!r}", remedy)
+    if _checks.overflows(target) or not math.isfinite(target):
+        raise ArgumentError.about("target", f"is {_checks.shown(target)}", remedy)
+    return float(target)
 
 
 @attrs.frozen
@@ -59,6 +73,9 @@ class TargetSearch:
         self.target = max(target, objective._caveats.least_value)
         self._method, self._lend, self._watch = method, lend, watch
         self._has_costs = costs is not None
+        # The parts of a sum that can be negative, such as distances, and so cancel the others.
+        terms = objective._recipe.terms if len(objective._recipe.terms) > 1 else ()
+        self._charges = [(factor, part) for factor, part in terms if engine.value(part, ()) < 0]
         self.prices = prices_of(costs, objective.n)
         self.lowest = self.prices.of(constraints.include)
         # The limit and the run that `lowest` last followed from.
@@ -144,8 +161,8 @@ class TargetSearch:
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             value = self._value(order[:middle])
-            self._offer(order[:middle], value)
-            too_few, enough = (too_few, middle) if self._reaches(value) else (middle, enough)
+            reaches = self._offer(order[:middle], value)
+            too_few, enough = (too_few, middle) if reaches else (middle, enough)
 
     def _raise_the_bound(self) -> None:
         """Bisect with short solves, so that a run which is stopped has a fair lower bound."""
@@ -170,7 +187,7 @@ class TargetSearch:
             while True:
                 self.violations = earlier_violations + state.violations
                 reached = start.Reached(problem, log, state.best, state.gamma, state.upper_bound)
-                is_out_of_reach = self._note_bound(limit, reached)
+                is_out_of_reach = self._note_bound(limit, reached, is_done=state.done)
                 # A proof that cannot tell its value from the target counts them as equal.
                 is_tie = state.done and not is_out_of_reach
                 if self._offer(state.best, state.gamma, is_tie=is_tie):
@@ -234,30 +251,34 @@ class TargetSearch:
 
     def _offer(self, subset: Subset, value: float, *, is_tie: bool = False) -> bool:
         """Keep a feasible set if it is the best so far. Returns whether it reaches the target."""
-        reaches = is_tie or self._reaches(value)
-        found = Found(tuple(sorted(subset)), value, self.prices.of(subset), reaches)
+        subset = tuple(sorted(subset))
+        reaches = is_tie or value >= self.target - self._slack(subset, value)
+        found = Found(subset, value, self.prices.of(subset), reaches)
         if not self._is_void(subset):
             self.best = max(self.best, found, key=Found.merit)
         return reaches
 
-    def _note_bound(self, limit: float, reached: start.Reached) -> bool:
+    def _note_bound(self, limit: float, reached: start.Reached, *, is_done: bool = False) -> bool:
         """Returns whether that bound on the sets within `limit` puts the target out of reach."""
-        if reached.upper_bound >= self.target - self._slack(reached.gamma):
+        # Until the best set is known, go by the empty one, whose charges are the highest.
+        slack = self._slack(reached.best if is_done else (), reached.gamma)
+        if reached.upper_bound >= self.target - slack:
             return False
         if self.prices.above(limit) >= self.lowest:
             self.decisive, self.lowest = (limit, reached), self.prices.above(limit)
         return True
 
-    def _reaches(self, value: float) -> bool:
-        return value >= self.target - self._slack(value)
-
-    def _slack(self, value: float) -> float:
+    def _slack(self, subset: Subset, value: float) -> float:
         """The same sum in another order has other last bits, unless its terms are whole."""
         recipe = self._objective._recipe
         is_exact = recipe.may_be_whole and abs(value) < 2.0**52
         if recipe.has_callbacks:
             is_exact = is_exact and value.is_integer() and self.target.is_integer()
-        return 0.0 if is_exact else rounding_of(recipe) * abs(self.target)
+        if is_exact:
+            return 0.0
+        charged = sum(factor * -engine.value(part, subset) for factor, part in self._charges)
+        cancelled = max(charged + min(self.target, 0), 0)
+        return rounding_of(recipe) * abs(self.target) + _CANCELLED_SHARE * cancelled
 
 
 def _without(subset: Subset, item: int) -> Subset:

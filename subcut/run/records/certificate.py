@@ -1,8 +1,10 @@
 """Writes the certificate of a run, and checks one."""
 
 import contextlib
+import dataclasses
 import itertools
 import json
+import math
 import os
 import tempfile
 import zlib
@@ -25,11 +27,12 @@ from subcut.certificates.statement import (
     is_stated_in,
     statement_for_target,
     statement_of,
+    supply_stand_ins,
 )
 from subcut.core import stepping
 from subcut.core.branch.rounds import Branch, BranchState, run_round
 from subcut.core.constraints import Constraints
-from subcut.core.fewest.search import TargetSearch
+from subcut.core.fewest.search import TargetSearch, read_target
 from subcut.core.problem import Problem
 from subcut.core.start import Reached, StartLog
 from subcut.core.state import Method, Services, State, Task
@@ -43,12 +46,16 @@ _PIECE_BYTES = 1 << 22
 _GZIP = 16 + zlib.MAX_WBITS
 
 
-def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
+def verify(
+    path: files.PathLike, problem: Problem | None = None, *, target: float | None = None
+) -> Verdict:
     """Check a certificate in exact arithmetic, and return what it proves.
 
     Args:
-        problem: Also check that the file is about this problem. For a certificate of `fewest`,
-            its `k`, `min_size` and `budget` do not count.
+        problem: Also check that the file is about this problem. A certificate of `fewest` does not
+            solve it, and so is optimal only beside `target`.
+        target: Also check that the file is from `fewest`, with this target. The `k`, `min_size`
+            and `budget` of `problem` then do not count.
 
     Raises:
         FormatError: The file is damaged, is about another problem, or does not prove its claim.
@@ -57,23 +64,35 @@ def verify(path: files.PathLike, problem: Problem | None = None) -> Verdict:
     if problem is not None:
         stepping.check_problem(problem)
         check_scope(problem.objective)
+    asked = None if target is None else read_target(target)
+    try:
+        with files.reading(path) as file:
+            verdict = checker.verify(file, lambda found: _compare(found, problem, asked))
+    except checker.Refused as refusal:
+        raise FormatError(f"{path!r} is not verified: {refusal}") from None
+    if problem is None or verdict.target == asked:
+        return verdict
+    remark = " The file is about reaching a target, which was not asked: pass target."
+    return dataclasses.replace(verdict, optimal=False, problem=verdict.problem + remark)
 
-    def compare(certificate: checker.Certificate) -> None:
-        if problem is None:
-            return
+
+def _compare(found: checker.Certificate, problem: Problem | None, target: float | None) -> None:
+    """Refuse a file that answers another question."""
+    if problem is not None:
         objective, constraints = problem.objective, problem.constraints
-        if (target := certificate.problem["target"]) is None:
+        if found.target is None:
             statement = statement_of(objective, constraints)
         else:
             costs = None if constraints.costs is None else np.array(constraints.costs)
-            statement = statement_for_target(objective, constraints, costs, target)
-        checker.require(is_stated_in(certificate, statement), "it is about another problem")
-
-    try:
-        with files.reading(path) as file:
-            return checker.verify(file, compare)
-    except checker.Refused as refusal:
-        raise FormatError(f"{path!r} is not verified: {refusal}") from None
+            statement = statement_for_target(objective, constraints, costs, found.target)
+        lacks_stand_ins = not any("stand_in" in term for term in found.problem["terms"])
+        supply_stand_ins(found, statement)
+        checker.require(is_stated_in(found, statement), "it is about another problem")
+        if lacks_stand_ins and found.target == (least := objective._caveats.least_value):
+            # The first releases wrote this number for every lower target.
+            found.target = -math.inf if target is None else min(target, least)
+    stated = "a maximum" if found.target is None else f"the target {found.target!r}"
+    checker.require(target in (None, found.target), f"it is about {stated}, not target {target!r}")
 
 
 class CertificateWriter:
@@ -140,6 +159,7 @@ class CertificateWriter:
         objective: SetFunction,
         constraints: Constraints,
         costs: Floats | None,
+        target: float,
         search: TargetSearch,
     ) -> None:
         claim: dict[str, Any] = {"pick": search.best.subset, "value": search.best.value}
@@ -152,7 +172,7 @@ class CertificateWriter:
             bound, proof = claim_of(reached, search.target)
             claim |= {"limit": limit, "bound": str(bound)}
             steps = self._proof(reached)
-        statement = statement_for_target(objective, constraints, costs, search.target)
+        statement = statement_for_target(objective, constraints, costs, target)
         self._write(statement, claim, proof, steps)
 
     def _proof(self, reached: Reached) -> Iterator[bytes]:
