@@ -220,7 +220,8 @@ class Term:
         self.limits = stream.numbers(m, least)
         # A row whose floor is minus this is a client that a feasible set must reach.
         self.stand_in = float(fraction(header["stand_in"])) if "stand_in" in header else math.inf
-        require(self.kind == "best" or self.stand_in == math.inf, "a term can have no stand-in")
+        is_lowest = self.kind == "best" and self.limits.min() >= -self.stand_in
+        require(is_lowest or self.stand_in == math.inf, "a stand-in is not the lowest floor")
         self.metric, self.width = header.get("metric"), 0
         if self.kind == "modular":
             self.arrays, self.size = [stream.numbers(n)], n
@@ -858,7 +859,7 @@ class Certificate:
         costs = self.costs if len(self.costs) else np.ones(self.n)
         # A lower target asks no more than this one: that every client be reached.
         least = sum((term.least() for term in self.terms), Fraction(0))
-        target = least if self.target is None else Fraction(max(self.target, least))
+        target = least if self.target is None or self.target < least else Fraction(self.target)
         allowed = tolerances_of(self.terms, costs, target, value, size)
         is_true = abs(fraction(claim["value"]) - value) <= allowed.gap
         require(is_true, f"the pick is worth {float(value)!r}, not {claim['value']!r:.40}")
@@ -939,6 +940,7 @@ class Certificate:
         rules = [f"{n} = {given[n]}" for n in ("k", "budget") if given[n] is not None]
         rules += [f"{n} = {given[n]}" for n in ("min_size", "include", "exclude") if given[n]]
         rules += ["group limits"] * bool(len(self.room)) + ["conflicts"] * bool(len(self.conflicts))
+        rules += ["clients that must be reached"] * any(t.stand_in < math.inf for t in self.terms)
         size = f"{self.n:,} items and {self.rows:,} rows"
         problem = f"The problem has {size}, with {', '.join(rules)}."
         return Verdict(tuple(sorted(pick)), value, bound, is_met, problem, self.stream.steps)

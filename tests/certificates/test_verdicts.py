@@ -106,6 +106,14 @@ def test_a_price_is_no_stand_in(path):
         subcut.verify(file.write(path), problem)
 
 
+def test_a_stand_in_cannot_excuse_an_entry_from_being_whole(path):
+    problem = subcut.Problem(FacilityLocation.from_distances([[1, 0.5]], unserved=3), 1)
+    file = invented(problem, [0], proof={"step": 0.5})
+    file.header["problem"]["terms"][0]["stand_in"] = 0.5
+    with pytest.raises(subcut.FormatError, match="not the lowest floor"):
+        subcut.verify(file.write(path))
+
+
 def test_a_target_below_every_value_is_shown_as_given(path):
     problem = subcut.Problem(FacilityLocation.from_distances(APART), 1)
     subcut.fewest(problem.objective, -100, certificate=path)

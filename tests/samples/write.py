@@ -1,17 +1,18 @@
-"""Writes a state and a trace of each method, and a certificate:  python -m tests.samples.write
+"""Writes a state and a trace of each method, and certificates:  python -m tests.samples.write
 
 Run it when the format gets a new version. The files of a released version never change.
 """
 
+import math
 import random
 from pathlib import Path
 from unittest import mock
 
 import subcut
 from subcut.certificates import checker
-from subcut.objectives import Coverage, FacilityLocation
+from subcut.objectives import Coverage, FacilityLocation, Modular
 from subcut.run.records.formats import header, lines
-from tests.reference import as_if_large
+from tests.reference import as_if_large, with_poor_start
 
 # Rows, columns, k. Each takes its method more than one step.
 SHAPES = {"branch": (64, 80, 7), "cuts": (12, 8, 3), "nemhauser-wolsey": (12, 8, 3)}
@@ -43,12 +44,70 @@ def certified_problem():
     return subcut.Problem(Coverage(covers), 12, costs=costs, budget=15)
 
 
+def _table(seed, m, n, unit=1):
+    rng = random.Random(seed)
+    return [[int(20 * rng.random()) * unit for _ in range(n)] for _ in range(m)]
+
+
+def _groups_and_cliques():
+    groups = {"groups": [item // 4 for item in range(10)], "group_limits": {0: 2, 1: 1}}
+    conflicts = [(0, 1), (0, 2), (1, 2), (4, 5), (8, 9)]
+    f = FacilityLocation(_table(0, 14, 10))
+    return subcut.Problem(f, 3, conflicts=conflicts, **groups), None
+
+
+def _negative_price():
+    f = FacilityLocation(_table(0, 6, 8)) + Modular([-40 - item for item in range(8)])
+    return subcut.Problem(f, 5, min_size=3), None
+
+
+def _region_offsets():
+    rng = random.Random(26)
+    places = [(int(9 * rng.random()) + 30 * (i % 2), int(9 * rng.random())) for i in range(50)]
+    distances = [[abs(x - u) + abs(y - v) for u, v in places] for x, y in places]
+    return subcut.Problem(FacilityLocation.from_distances(distances), 12), None
+
+
+def _drift():
+    f = FacilityLocation(_table(1, 30, 7, 0.1)) + Modular([-19.3] * 7)
+    return subcut.Problem(f, 3), None
+
+
+def _fewest():
+    table = [[d if d < 14 else math.inf for d in row] for row in _table(0, 9, 7)]
+    costs = [1 + item % 3 / 4 for item in range(7)]
+    return subcut.Problem(FacilityLocation.from_distances(table), costs=costs, budget=9), -40
+
+
+# Each gives a problem, and a target or None. Its certificate needs the rule that it is named for.
+CERTIFIED = {
+    "groups-and-cliques": _groups_and_cliques,
+    "negative-price": _negative_price,
+    "region-offsets": _region_offsets,
+    "drift": _drift,
+    "fewest": _fewest,
+}
+
+
+def write_certificate(name, path):
+    with as_if_large() if name == "region-offsets" else with_poor_start():
+        problem, target = CERTIFIED[name]()
+        if target is None:
+            subcut.maximize(problem, certificate=path)
+        else:
+            costs = problem.constraints.costs
+            subcut.fewest(problem.objective, target, costs=costs, certificate=path)
+
+
 def main():
     certificate = Path(__file__).parent / "certificates" / f"v{checker.VERSION}.gz"
     if not certificate.exists():
         certificate.parent.mkdir(exist_ok=True)
         with as_if_large():
             subcut.maximize(certified_problem(), certificate=certificate)
+    for name in CERTIFIED:
+        if not (path := certificate.with_stem(f"{certificate.stem}-{name}")).exists():
+            write_certificate(name, path)
     folder = Path(__file__).parent / f"v{lines.VERSION}"
     folder.mkdir(exist_ok=True)
     # No release has revision 0, so these traces stand for those of a search that has changed.
