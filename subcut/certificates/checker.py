@@ -261,7 +261,6 @@ class Term:
         require(np.isfinite(table).all(), "a distance overflows")
         return table
 
-    @functools.cached_property
     def scale(self) -> int:
         """The term's values are whole multiples of 1 / scale, as decimals; 0 if they are not."""
         values = self.arrays[2] if self.kind == "capped" else self.entries.values
@@ -319,14 +318,15 @@ class Grid:
     The file chooses it. So it only gives a bound, which `unrounded` turns into one on the data.
     """
 
-    def __init__(self, header: dict[str, Any]) -> None:
+    def __init__(self, header: dict[str, Any], scale: int) -> None:
+        self.scale = scale
         self.step, self.bits = fraction(header["step"]), whole(header["bits"], 64)
         require(self.step > 0, "the step is not positive")
         self.is_nearest = header["rounding"] == "nearest"
         # Of the numbers in the proof's steps: how many units make 1.
         self.ratio = 2**self.bits / self.step / whole(header["divisor"], 10**9)
         # At any set, the objective is at most this far above its rounded self: with its numbers
-        # as the doubles that they are, and with those that are decimals read as such.
+        # as the doubles that they are, and as multiples of 1 / `scale` if that is above 1.
         self.drifts, self.signs = [Fraction(0), Fraction(0)], set[bool]()
 
     def unrounded(self, bound: Fraction) -> list[Fraction]:
@@ -334,28 +334,28 @@ class Grid:
         most = ENDLESS if len(self.signs) > 1 else abs(bound) / 2**43
         return [bound + min(drift, most) for drift in self.drifts]
 
-    def units(self, values: Array, term: Term, summands: int) -> Array:
+    def units(self, values: Array, factor: Fraction, summands: int) -> Array:
         """`summands` is the most of the values that one set adds up."""
         self.signs |= {sign for sign in (False, True) if (values > 0 if sign else values < 0).any()}
-        largest = Fraction(float(np.abs(values).max(initial=0))) * term.factor / self.step
+        largest = Fraction(float(np.abs(values).max(initial=0))) * factor / self.step
         require_memory(len(values) * int(largest).bit_length() // 4)
         pieces = np.array_split(values, len(values) // 2**20 + 1)
-        steps, errors = zip(*(self._steps(piece, term) for piece in pieces), strict=True)
+        steps, errors = zip(*(self._steps(p, factor / self.step) for p in pieces), strict=True)
         for reading, error in enumerate(map(max, zip(*errors, strict=True))):
             self.drifts[reading] += summands * error * self.step / 2**100
         fits = math.ceil(largest) << self.bits < SAFE
         return np.asarray(np.concatenate(steps).astype(np.int64 if fits else object) << self.bits)
 
-    def _steps(self, values: Array, term: Term) -> tuple[Array, list[int]]:
+    def _steps(self, values: Array, ratio: Fraction) -> tuple[Array, list[int]]:
         """Also the most that a number loses in either reading, in 2**-100 of a step."""
-        steps = ceil_times(values, ratio := term.factor / self.step)
+        steps = ceil_times(values, ratio)
         is_no_loss = not self.is_nearest or (steps == -ceil_times(-values, ratio)).all()
-        if is_no_loss and term.scale <= 1:
+        if is_no_loss and self.scale <= 1:
             return steps, [0, 0]
         doubles = decimals = ceil_times(values, ratio * 2**100).astype(object)
-        if term.scale > 1:
-            above, below = (ratio * 2**100 / term.scale).as_integer_ratio()
-            decimals = -(-nearest_times(values, term.scale) * above // below)
+        if self.scale > 1:
+            above, below = (ratio * 2**100 / self.scale).as_integer_ratio()
+            decimals = -(-nearest_times(values, self.scale) * above // below)
         steps = (doubles + 2**99) >> 100 if self.is_nearest else steps.astype(object)
         errors = [fine - (steps << 100) for fine in (doubles, decimals)]
         is_near = not self.is_nearest or (np.abs(errors[0]) << 44 <= np.abs(doubles)).all()
@@ -722,18 +722,17 @@ class Tolerances(NamedTuple):
 
 
 def tolerances_of(
-    terms: list[Term], costs: Array, target: Fraction, value: Fraction, size: Fraction
+    scale: int, rows: int, costs: Array, target: Fraction, value: Fraction, size: Fraction
 ) -> Tolerances:
     """Every tolerance of a verdict, as the manual's guide/certificates.md states them.
 
-    They follow from the problem, the pick's `value` and the `size` of its summands, and from
-    nothing in the claim or the proof. Each is as wide as the search's own promise for such data.
+    They follow from the problem, whose decimal `scale` is 0 if it has none, and from the pick's
+    `value` and the `size` of its summands; from nothing else in the claim or the proof. Each is as
+    wide as the search's own promise for such data.
     """
-    zero, scales = Fraction(0), [term.scale for term in terms]
-    scale = max(scales) * all(scales)
+    zero, count = Fraction(0), rows + len(costs)
     is_sharp = scale > 0 and size * scale < 2**52
     is_exact = is_sharp and scale == 1
-    count = len(costs) + sum(len(term.limits) for term in terms)
     # A sum of doubles is off by more the longer it is, and by the rounding of terms that cancel.
     shortfall = abs(target) * (1200 + 3 * count) / 10**15 + (size - abs(value)) / 2**50
     cost_scale = decimal_scale(costs)
@@ -788,8 +787,8 @@ class Certificate:
         for term in self.terms:
             rows, items, values = term.entries
             m, is_capped = len(term.limits), term.kind == "capped"
-            values = grid.units(values, term, m * k if is_capped else m or k)
-            limits = grid.units(term.limits, term, m)
+            values = grid.units(values, term.factor, m * k if is_capped else m or k)
+            limits = grid.units(term.limits, term.factor, m)
             if term.kind == "modular":
                 bonuses.update(dict(enumerate(values.tolist())))
                 rows, items, values = rows[:0], items[:0].astype(np.int32), values[:0]
@@ -834,17 +833,18 @@ class Certificate:
         root.needed = max(root.needed, least)
         return (proof.run() >> grid.bits) * grid.step
 
-    def worth(self, is_picked: Array, *, in_decimals: bool = False) -> tuple[Fraction, Fraction]:
-        """The exact value of a set, and the sum of the sizes of its summands."""
+    def worth(self, is_picked: Array, scale: int) -> tuple[Fraction, Fraction]:
+        """A set's value and the sum of the sizes of its summands, in multiples of 1 / scale."""
         value = size = Fraction(0)
         for term in self.terms:
-            summands = term.summands(is_picked, scale := term.scale if in_decimals else FINEST)
+            summands = term.summands(is_picked, scale)
             value += term.factor * Fraction(summands.sum(), scale)
             size += term.factor * Fraction(np.abs(summands).sum(), scale)
         return value, size
 
     def verify(self) -> Verdict:
-        problem, claim, grid = self.problem, self.claim, Grid(self.header["proof"])
+        problem, claim, scales = self.problem, self.claim, [term.scale() for term in self.terms]
+        grid = Grid(self.header["proof"], max(scales) * all(scales))
         node, pick = self.everything(grid, whole(problem["k"], self.n)), self.subset(claim["pick"])
         if problem["budget"] is not None:
             require(len(self.costs), "there is a budget, but no costs")
@@ -855,12 +855,12 @@ class Certificate:
         is_in_reach = all(term.is_in_reach(is_picked) for term in self.terms)
         require(is_in_reach or self.target is not None, "the pick leaves a client out of reach")
 
-        value, size = self.worth(is_picked)
+        value, size = self.worth(is_picked, FINEST)
         costs = self.costs if len(self.costs) else np.ones(self.n)
         # A lower target asks no more than this one: that every client be reached.
         least = sum((term.least() for term in self.terms), Fraction(0))
         target = least if self.target is None or self.target < least else Fraction(self.target)
-        allowed = tolerances_of(self.terms, costs, target, value, size)
+        allowed = tolerances_of(grid.scale, self.rows, costs, target, value, size)
         is_true = abs(fraction(claim["value"]) - value) <= allowed.gap
         require(is_true, f"the pick is worth {float(value)!r}, not {claim['value']!r:.40}")
         if self.target is None:
@@ -884,12 +884,12 @@ class Certificate:
         bound = max(Fraction(math.floor(bound)) if allowed.unit == 1 else bound, value)
         is_met = bound - value <= allowed.gap
         if allowed.unit:
-            is_met = in_decimals < self.worth(node.mask(pick), in_decimals=True)[0] + allowed.unit
+            is_met = in_decimals < self.worth(node.mask(pick), grid.scale)[0] + allowed.unit
         return self.verdict(pick, float(value), float(bound), is_met)
 
     def sum_of_gains(self, items: list[int]) -> Fraction:
         """No set of these is worth more than the empty one plus what each gains alone."""
-        exact = Grid({"step": f"1/{FINEST**2}", "rounding": "up", "bits": 0, "divisor": 1})
+        exact = Grid({"step": f"1/{FINEST**2}", "rounding": "up", "bits": 0, "divisor": 1}, 0)
         node = self.everything(exact, self.n)
         gains = node.excesses(node.entries, node.served).tolist()
         rise = sum(max(gains[item] + node.bonuses.get(item, 0), 0) for item in items)

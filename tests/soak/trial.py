@@ -193,7 +193,8 @@ def _check_certificate(case, problem, truth):
 
 def _seems_sharper(objective, result):
     """The checker wants decimals exact, even if only a row that no item reaches has more digits."""
-    return objective._recipe.grid is None and abs(result.value) > 1e5
+    grid = objective._recipe.grid
+    return (grid is None or grid.decimals is None) and abs(result.value) > 1e5
 
 
 def _check_fewest(case, objective):
@@ -216,7 +217,8 @@ def _check_fewest(case, objective):
 
     def doubt(bits):
         """Within this of the target, a set may count as reaching it, or not."""
-        is_whole = all(p.divisor == 1 for p in case.parts) and truth.is_exact([bits])
+        is_whole = all(p.divisor == 1 and (not p.opaque or target.is_integer()) for p in case.parts)
+        is_whole = is_whole and truth.is_exact([bits])
         return 0 if is_whole else 1.5 * _ROUNDING * truth.sizes[bits] + truth.floor
 
     sure = [bits for bits in feasible if truth.exact(bits) - Fraction(doubt(bits)) >= target]
