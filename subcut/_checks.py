@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword, Text
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -25,12 +25,12 @@ _LARGEST_FLOAT = int(np.finfo(np.float64).max)
 _REAL = (numbers.Real, np.bool_)
 
 
-def warn(message: str) -> None:
+def warn(message: Text) -> None:
     """Warn at the line of the caller's code that called the library."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("subcut."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn("".join(map(str, message)), stacklevel=level)
 
 
 def entries_of(column: Any) -> list[Any]:
@@ -174,14 +174,20 @@ def bad_entry(
 
 
 def vector(
-    name: str, data: object, *, length: int | None = None, per: str = "item", low: float = -math.inf
+    name: str,
+    data: object,
+    *,
+    length: int | None = None,
+    per: str = "item",
+    low: float = -math.inf,
+    allow_infinity: bool = False,
 ) -> Floats:
     """A checked, read-only copy of a flat sequence with one number `per` something."""
     array = numeric_array(name, data, dimensions=1)
     if length is not None and len(array) != length:
         remedy = f"pass {length}, one per {per}"
         raise ArgumentError.about(name, f"has {len(array)} entries", remedy)
-    check_entries(name, array, low=low)
+    check_entries(name, np.where(array == np.inf, 0, array) if allow_infinity else array, low=low)
     copy = np.array(array, dtype=np.float64)
     copy.flags.writeable = False
     return copy

@@ -16,6 +16,7 @@ from subcut.objectives._clients.roster import Roster
 from subcut.objectives._input import equal_rows, nearby
 from subcut.objectives._input.align import Weights, row_weights
 from subcut.objectives._input.distances import read_distances
+from subcut.objectives._input.graphs import GraphLike, Network, Nodes
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.labels import Labels, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
@@ -34,6 +35,7 @@ from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe, has_heavy_rows
+from subcut.objectives.naming import measured_in
 from subcut.objectives.settled import without_settled_rows
 
 # From one entry in this many on, bitsets are faster than lists of rows, and no larger.
@@ -107,7 +109,29 @@ class Coverage(SetFunction):
         space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
         factors = row_weights(weights, space.m, clients)
         names = site_labels(labels, space.n, x, sites)
-        return cls._within(nearby.within(space, radius), clients, factors, names)
+        objective = cls._within(nearby.within(space, radius), clients, factors, names)
+        return measured_in(space.unit, objective)
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: GraphLike,
+        radius: float,
+        weight: str | None = "weight",
+        *,
+        clients: Nodes | None = None,
+        sites: Nodes | None = None,
+        weights: Weights | str | None = None,
+    ) -> Self:
+        """`from_distances` on shortest paths, as in `FacilityLocation.from_graph`.
+
+        No search goes farther than `radius`.
+        """
+        radius = _checks.nonnegative_number("radius", radius)
+        network = Network.read(graph, weight, clients, sites)
+        rows = network.clients
+        factors = row_weights(network.of_clients("weights", weights), len(rows), rows, "client")
+        return cls._within(network.distances(radius), rows, factors, network.sites)
 
     @classmethod
     def from_pairs(

@@ -1,4 +1,4 @@
-"""Facility location, from benefits, distances, points or a long table."""
+"""Facility location, from benefits, distances, points, a graph or a long table."""
 
 import functools
 import math
@@ -15,10 +15,12 @@ from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
 from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, Truncation
 from subcut.objectives._clients.costs import cost_recipe
+from subcut.objectives._clients.prices import Prices, Unserved, read_prices
 from subcut.objectives._clients.roster import Measured, Roster, Unweighted
 from subcut.objectives._input import nearby
-from subcut.objectives._input.align import Weights, row_weights
+from subcut.objectives._input.align import Weights, per_row, row_weights
 from subcut.objectives._input.distances import read_distances
+from subcut.objectives._input.graphs import GraphLike, Network, Nodes
 from subcut.objectives._input.labels import Labels, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
@@ -32,6 +34,7 @@ from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
+from subcut.objectives.naming import measured_in
 from subcut.objectives.points_recipe import needs_no_matrix, places_of, points_recipe
 
 _NEGATIVE = (
@@ -67,7 +70,7 @@ class FacilityLocation(SetFunction):
         distances: DenseLike,
         weights: Weights | None = None,
         *,
-        unserved: float | None = None,
+        unserved: Unserved | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
         """f(S) = −Σ_i weights[i] · min_{j in S} distances[i, j]: the p-median problem.
@@ -78,10 +81,11 @@ class FacilityLocation(SetFunction):
 
         Args:
             unserved: The distance charged for a client without a site. No client is charged more,
-                so a site that is this far or farther does not serve it.
+                so a site that is this far or farther does not serve it. One number, or one for
+                each client, given as `weights` are; a client whose price is inf must be served.
         """
-        price = _price(unserved)
         columns, clients = read_distances(distances), axis_labels(distances, "index")
+        price = _prices(unserved, columns.m, clients)
         _warn_of_similarities(columns)
         factors = row_weights(weights, columns.m, clients)
         names = read_labels(labels, columns.n, distances)
@@ -95,7 +99,7 @@ class FacilityLocation(SetFunction):
         values: PairValues,
         weights: Weights | None = None,
         *,
-        unserved: float | None = None,
+        unserved: Unserved | None = None,
         benefits: bool = False,
     ) -> Self:
         """`from_distances` on a long table: three columns, with an entry for each pair.
@@ -104,12 +108,13 @@ class FacilityLocation(SetFunction):
         or None, is out of reach.
 
         Args:
-            weights: A mapping or a Series by client, or a fourth column.
+            weights: A mapping or a Series by client, or a fourth column. So is `unserved`, unless
+                it is one number.
             benefits: The values are benefits, and an absent pair has none.
         """
-        price = _price(unserved)
         if not _checks.flag("benefits", benefits):
             table = read_pairs(clients, sites, values, weights, are_distances=True)
+            price = read_prices(unserved, table.per_client)
             return cls._from_costs(table.columns, table.clients, table.weights, price, table.sites)
         if unserved is not None:
             fault = "is a distance, but ", Keyword("benefits", True)
@@ -127,21 +132,24 @@ class FacilityLocation(SetFunction):
         *,
         sites: MatrixLike | None = None,
         weights: Weights | None = None,
-        unserved: float | None = None,
+        unserved: Unserved | None = None,
         neighbors: int | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
         """`from_distances` on the distances from the rows of `x` to those of `sites`.
 
         Args:
+            x: A matrix, a column of vectors, or a GeoDataFrame, whose polygons count as a point
+                inside. Its coordinate system chooses the metric and the unit; degrees give
+                kilometres. `sites` are converted to that system.
             metric: "euclidean" if left out; "haversine" for kilometres between latitudes and
                 longitudes in degrees; a metric of SciPy's; or a function of a client and a site.
             sites: The candidates. Without it they are the rows of `x`: the k-medoids problem.
             neighbors: Charge no point more than the last of its so many smallest distances. Value
                 and proof are then about another objective, and a run warns where that shows.
         """
-        price = _price(unserved)
         space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
+        price = _prices(unserved, space.m, clients)
         factors = row_weights(weights, space.m, clients)
         names = site_labels(labels, space.n, x, sites)
         if neighbors is not None:
@@ -150,8 +158,40 @@ class FacilityLocation(SetFunction):
                 fault = "works only among the rows of ", Keyword("x"), ", under a named metric"
                 raise ArgumentError.about("neighbors", fault, "leave it out")
             if kept < space.n:
-                return cls._truncated(space, clients, factors, price, names, kept)
-        return cls._from_space(space, clients, factors, price, names)
+                truncated = cls._truncated(space, clients, factors, price, names, kept)
+                return measured_in(space.unit, truncated)
+        return measured_in(space.unit, cls._from_space(space, clients, factors, price, names))
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: GraphLike,
+        weight: str | None = "weight",
+        *,
+        clients: Nodes | None = None,
+        sites: Nodes | None = None,
+        weights: Weights | str | None = None,
+        unserved: Unserved | str | None = None,
+    ) -> Self:
+        """`from_distances` on the shortest paths from the clients to the sites.
+
+        Direction counts, and of parallel edges the shortest does. There is one search per site.
+
+        Args:
+            graph: A networkx graph, or a sparse matrix whose entry [i, j] is the length of the
+                edge from i to j. A stored 0 is an edge.
+            weight: The attribute that holds the length of a networkx edge, such as OSMnx's
+                "length". With None, or if the edges have no attributes, each has the length 1.
+            clients, sites: Nodes; all of them if left out. They are the labels.
+            weights: A mapping or a Series by node, a list by client, or the name of an attribute
+                of the nodes. So is `unserved`, unless it is one number.
+        """
+        network = Network.read(graph, weight, clients, sites)
+        rows, m = network.clients, len(network.clients)
+        factors = row_weights(network.of_clients("weights", weights), m, rows, "client")
+        price = _prices(network.of_clients("unserved", unserved), m, rows)
+        distances = network.distances(float(np.max(price)))
+        return cls._from_costs(distances, rows, factors, price, network.sites)
 
     def assign(self, subset: Iterable[int]) -> Assignment:
         """Each client's best pick among the indices `subset`, and each pick's load."""
@@ -182,7 +222,7 @@ class FacilityLocation(SetFunction):
         space: Space,
         clients: Labels | None,
         weights: Floats,
-        unserved: float,
+        unserved: Prices,
         labels: Labels | None,
     ) -> Self:
         if not needs_no_matrix(space):
@@ -198,7 +238,7 @@ class FacilityLocation(SetFunction):
         distances: Columns,
         clients: Labels | None,
         weights: Floats,
-        unserved: float,
+        unserved: Prices,
         labels: Labels | None,
         places: Places | None = None,
     ) -> Self:
@@ -212,7 +252,7 @@ class FacilityLocation(SetFunction):
         space: Space,
         clients: Labels | None,
         weights: Floats,
-        unserved: float,
+        unserved: Prices,
         labels: Labels | None,
         kept: int,
     ) -> Self:
@@ -229,31 +269,26 @@ class FacilityLocation(SetFunction):
     def _of(cls, recipe: Recipe, labels: Labels | None, caveats: Caveats, roster: Roster) -> Self:
         objective = cls.__new__(cls)
         if roster.kind == "distance":
-            caveats = attrs.evolve(caveats, needs_a_pick=roster.unserved == math.inf)
+            caveats = attrs.evolve(caveats, needs_a_pick=bool(np.max(roster.unserved) == math.inf))
         SetFunction.__init__(objective, recipe, labels, caveats=caveats, roster=roster)
         return objective
 
 
-def _with_a_matrix(space: Space, weights: Floats, unserved: float) -> Recipe:
+def _with_a_matrix(space: Space, weights: Floats, unserved: Prices) -> Recipe:
     return cost_recipe(space.all_distances(), weights, unserved, None)[0]
 
 
 def _nearest_only(
-    space: Space, kept: int, weights: Floats, unserved: float, *choose: nearby.Chooser
+    space: Space, kept: int, weights: Floats, unserved: Prices, *choose: nearby.Chooser
 ) -> Recipe:
     columns, farthest = nearby.nearest_distances(space, kept, *choose)
-    np.minimum(columns.values, unserved, out=columns.values)
+    np.minimum(columns.values, np.full(space.m, unserved)[columns.rows], out=columns.values)
     columns.scale_rows(-weights)
     return facility_recipe(columns, -weights * np.minimum(farthest, unserved))
 
 
-def _price(unserved: float | None) -> float:
-    if unserved is None:
-        return math.inf
-    price = _checks.nonnegative_number("unserved", unserved, allow_infinity=True)
-    if _checks.LARGEST_NUMBER < price < math.inf:
-        raise ArgumentError.about("unserved", f"is {price}", "leave it out to serve every client")
-    return price
+def _prices(unserved: object, m: int, clients: Labels | None) -> Prices:
+    return read_prices(unserved, lambda name, values: per_row(name, values, m, clients, "client"))
 
 
 def _warn_of_similarities(distances: Columns) -> None:

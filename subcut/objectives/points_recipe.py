@@ -11,10 +11,10 @@ from subcut._checks import Floats
 from subcut._native import engine
 from subcut._native.recipe import Choice, Identity, Places, Recipe, Reduced
 from subcut.errors import ArgumentError
+from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import padded_length
 from subcut.objectives._input.points import Space
-from subcut.objectives._input.sphere import EARTH_RADIUS_KM
 
 # As in csrc/oracle/points.h: the clients in a block, and how differences of coordinates combine.
 _BLOCK = 32
@@ -114,24 +114,28 @@ def places_of(space: Space, weights: Floats) -> Places | None:
         return None
     if not isinstance(clients, np.ndarray) or not isinstance(sites, np.ndarray):
         return None
-    return Places(_METRICS[metric], weights * _unit(metric, sites.shape[1]), clients, sites)
+    return Places(_METRICS[metric], weights * _unit(space), clients, sites)
 
 
-def _unit(metric: str, dimensions: int) -> float:
+def _unit(space: Space) -> float:
     """What the engine's distance is multiplied by."""
-    units = {"cosine": 0.5, "correlation": 0.5, "haversine": EARTH_RADIUS_KM}
+    metric, dimensions = str(space.ruler.metric), space.clients.shape[1]
+    units = {"cosine": 0.5, "correlation": 0.5, "haversine": space.ruler.earth_radius}
     return 1 / dimensions if metric == "hamming" else units.get(metric, 1.0)
 
 
 def points_recipe(
-    space: Space, weights: Floats, unserved: float, earlier: Callable[[], Recipe]
+    space: Space, weights: Floats, unserved: Prices, earlier: Callable[[], Recipe]
 ) -> Recipe:
     metric = str(space.ruler.metric)
     clients, sites = (
         _standardized(np.asarray(side), metric) for side in (space.clients, space.sites)
     )
     dimensions = clients.shape[1]
-    clients, merged = np.unique(clients + 0.0, axis=0, return_inverse=True)
+    # Clients at one place are merged only if they have one price.
+    priced = np.column_stack([clients + 0.0, np.full(space.m, unserved)])
+    priced, merged = np.unique(priced, axis=0, return_inverse=True)
+    clients = priced[:, :-1]
     weights = np.bincount(merged.reshape(-1), weights).astype(np.float64)
     order, spare = _nearby_order(clients), -len(clients) % _BLOCK
     blocks = clients[np.pad(order, (0, spare), "edge")].reshape(-1, _BLOCK, dimensions)
@@ -144,22 +148,23 @@ def points_recipe(
         lows=np.ascontiguousarray(np.pad(blocks.min(axis=1).T, margin)),
         highs=np.ascontiguousarray(np.pad(blocks.max(axis=1).T, margin)),
         sites=sites,
-        weights=weights * _unit(metric, dimensions),
+        weights=weights * _unit(space),
         shifts=np.zeros(len(weights)),
     )
-    prices = None if unserved == np.inf else -weights * unserved
-    recipe = _bounded(points, prices, is_own_site=space.sites is space.clients)
+    prices = np.pad(priced[order, -1], (0, spare), "edge")
+    floors = np.multiply(-weights, prices, out=-prices, where=prices < np.inf)
+    recipe = _bounded(points, floors, is_own_site=space.sites is space.clients)
     return attrs.evolve(recipe, earlier=earlier)
 
 
-def _bounded(points: Points, prices: Floats | None, *, is_own_site: bool = False) -> PointsRecipe:
-    """The recipe, with what each client gets from no site and from all."""
+def _bounded(points: Points, floors: Floats, *, is_own_site: bool = False) -> PointsRecipe:
+    """The recipe, with what each client gets from no site and from all. A floor of −inf is none."""
     zeros = np.zeros(len(points.weights))
     recipe = PointsRecipe(n=len(points.sites), points=points, unserved=zeros, tops=zeros)
     farthest = engine.extreme_distances(recipe, is_greatest=True)
     if not float(farthest.max()) * max(float(points.weights.max()), 1) < _checks.LARGEST_NUMBER:
         raise ArgumentError("x gives distances that overflow; rescale the points or the weights")
-    unserved = -points.weights * farthest if prices is None else prices
+    unserved = np.where(floors == -np.inf, -points.weights * farthest, floors)
     tops = zeros if is_own_site else -points.weights * engine.extreme_distances(recipe, False)
     magnitude, grid = -float(unserved.sum()), None
     has_whole_distances = points.metric == _METRICS["hamming"] or (

@@ -15,6 +15,7 @@ from subcut._checks import Floats, Subset
 from subcut._native import engine
 from subcut._native.recipe import Recipe
 from subcut.errors import ArgumentError
+from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns, blank_columns
 from subcut.objectives._input.points import Space
@@ -24,7 +25,7 @@ from subcut.objectives.sums import SumRecipe
 
 @attrs.frozen(eq=False)
 class MustReach:
-    """Distances with pairs that are out of reach, and no price for a client without a site."""
+    """Distances with pairs that are out of reach, and no price for some client without a site."""
 
     clients: Labels | None
     # No set that reaches every client costs more.
@@ -44,10 +45,10 @@ class Truncation:
 
     space: Space
     weights: Floats
-    unserved: float
+    unserved: Prices
 
     def review(self, recipe: Recipe, subset: Subset) -> None:
-        if not subset and self.unserved == math.inf:
+        if not subset and np.max(self.unserved) == math.inf:
             return
         nearest = np.full(self.space.m, self.unserved)
         for item in subset:

@@ -8,6 +8,7 @@ import numpy as np
 from subcut._checks import Floats
 from subcut._native.recipe import Recipe
 from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, must_reach
+from subcut.objectives._clients.prices import Prices
 from subcut.objectives._clients.roster import Unweighted
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns, blank_columns, padded
@@ -18,14 +19,16 @@ _DENSE_SHARE = 2 / 3
 
 
 def cost_recipe(
-    distances: Columns, weights: Floats, unserved: float, clients: Labels | None
+    distances: Columns, weights: Floats, unserved: Prices, clients: Labels | None
 ) -> tuple[Recipe, Caveats, Unweighted]:
     """A pair is out of reach if it is absent or inf. `distances` is used up.
 
     Distances are negated, not subtracted from a constant: a huge one then costs no precision.
     """
     m, n = distances.m, distances.n
-    if unserved == math.inf and not distances.sparse:
+    prices = np.full(m, unserved)
+    must_be_served = prices == math.inf
+    if must_be_served.all() and not distances.sparse:
         farthest = distances.values.max(axis=0)[:m]
         if farthest.max() < math.inf:
             source = Unweighted.before_weighting(distances, weights)
@@ -37,27 +40,27 @@ def cost_recipe(
     if costs.sparse:
         lacks_a_site = np.bincount(costs.rows, minlength=m) < n
     else:
-        is_out = costs.values >= unserved
+        is_out = costs.values >= padded(prices)
         is_out[:, m:] = False
         lacks_a_site = np.asarray(is_out[:, :m].any(axis=0))
         costs.values[is_out] = 0.0
     farthest = costs.per_row(np.maximum, np.arange(n, dtype=np.int32), np.zeros(m))
     costs.scale_rows(-weights)
-    caveats, limits = NO_CAVEATS, weights * (farthest if unserved == math.inf else unserved)
-    floors = -limits
-    if unserved == math.inf:
-        stand_in = math.inf
-        if lacks_a_site.any():
-            stand_in, caveats = must_reach(clients, limits)
-        floors[lacks_a_site], limits = -stand_in, np.full(m, stand_in)
+    caveats, limits = NO_CAVEATS, weights * np.where(must_be_served, farthest, prices)
+    floors, stand_in = -limits, math.inf
+    if (is_at_risk := lacks_a_site & must_be_served).any():
+        stand_in, caveats = must_reach(clients, limits)
+    floors[is_at_risk], limits[must_be_served] = -stand_in, stand_in
     if not costs.sparse:
         np.copyto(costs.values, padded(floors), where=is_out)
     return facility_recipe(costs, floors), caveats, attrs.evolve(source, limits=limits)
 
 
-def _in_the_smaller_form(distances: Columns, limit: float) -> Columns:
+def _in_the_smaller_form(distances: Columns, limit: Prices) -> Columns:
     """Sparse with only the pairs below `limit`, or dense with all of them."""
     m, n = distances.m, distances.n
+    if isinstance(limit, np.ndarray):
+        limit = limit[distances.rows] if distances.sparse else padded(limit)
     is_near = distances.values < limit
     if np.count_nonzero(is_near if distances.sparse else is_near[:, :m]) < _DENSE_SHARE * m * n:
         return distances.only(is_near)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices
+from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives._input.points import Space
@@ -28,7 +29,9 @@ class Roster:
     # What the entries are. Under "radius" they are distances that cover.
     kind: Literal["distance", "benefit", "radius", "cover"]
     # With distances, the price of a client without a site.
-    unserved: float = math.inf
+    unserved: Prices = math.inf
+    # That of the distances, where it is known.
+    unit: str = ""
 
 
 @attrs.frozen(eq=False)

@@ -77,7 +77,10 @@ def matching_order(name: str, own: Labels, labels: Labels, per: str) -> list[int
 
 
 def row_weights(weights: object, m: int, labels: Labels | None = None, per: str = "row") -> Floats:
-    if weights is None:
-        return np.ones(m)
-    ordered = aligned("weights", weights, labels, m, per)
-    return _checks.vector("weights", ordered, length=m, per=per, low=0.0)
+    return np.ones(m) if weights is None else per_row("weights", weights, m, labels, per)
+
+
+def per_row(name: str, values: object, m: int, labels: Labels | None, per: str = "row") -> Floats:
+    """A number of 0 or more for each row. Only a price for being unserved may be inf."""
+    ordered, is_price = aligned(name, values, labels, m, per), name == "unserved"
+    return _checks.vector(name, ordered, length=m, per=per, low=0.0, allow_infinity=is_price)

@@ -4,7 +4,7 @@ import itertools
 import math
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias, cast
 
 import attrs
 import numpy as np
@@ -14,7 +14,8 @@ from subcut import _checks
 from subcut._checks import Floats, Indices
 from subcut._native import transpose
 from subcut._native.recipe import KernelArray
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
+from subcut.objectives._input.labels import axis_labels
 from subcut.objectives._input.memory import require_memory
 
 if TYPE_CHECKING:
@@ -236,6 +237,24 @@ def sparse_columns(matrix: "csc_array[np.float64]") -> Columns:
     m, n = matrix.shape
     rows = matrix.indices.astype(np.int32, copy=False)
     return Columns(m, n, matrix.data, matrix.indptr.astype(np.int64), rows)
+
+
+def stacked(name: str, data: object) -> Any:
+    """A column of vectors as a matrix, in the type of their numbers. Other data stays as it is."""
+    shape = getattr(data, "shape", None) or (0,) * hasattr(data, "to_pylist")
+    if is_sparse(data) or not shape or shape[1:] not in ((), (1,)):
+        return data
+    names = axis_labels(data, "columns")
+    cells = np.asarray(cast(Any, data)[names[0]] if names else data)
+    if cells.dtype != object or not any(np.ndim(cell) for cell in cells.flat[:1000]):
+        return cells if cells.ndim == 2 and cells.shape != shape else data
+    sizes = [len(cell) if hasattr(cell, "__len__") else 0 for cell in cells.flat]
+    if min(sizes) < max(sizes):
+        usual = np.bincount(sizes)[1:].argmax() + 1
+        at = next(at for at, size in enumerate(sizes) if size != usual)
+        fault = f"has {sizes[at]} numbers, and other rows have {usual}"
+        raise ArgumentError.about(Keyword(name, place=(at,)), fault, "give it as many, or drop it")
+    return np.array(cells.ravel().tolist())
 
 
 def check_shape(name: str, m: int, n: int) -> None:

@@ -62,6 +62,9 @@ class Ruler:
 
     metric: MetricLike
     options: Mapping[str, Floats] = attrs.field(factory=dict)
+    # Under haversine, the unit of distances, and the Earth's radius in that unit.
+    unit: str = "km"
+    earth_radius: float = EARTH_RADIUS_KM
 
     def between(self, sites: Coordinates, clients: Coordinates) -> Floats:
         """A row for each site, and a column for each client."""
@@ -78,7 +81,7 @@ class Ruler:
         block = measure(sites, clients, _SCIPY_NAMES.get(metric, metric), **self.options)
         if metric == "haversine":
             elementary.chords_to_arcs(block.reshape(-1))
-            block *= EARTH_RADIUS_KM
+            block *= self.earth_radius
         return block
 
 

@@ -10,7 +10,6 @@ from subcut._checks import Floats, Indices
 from subcut.objectives._input.matrix import Columns, sparse_columns
 from subcut.objectives._input.memory import require_memory
 from subcut.objectives._input.points import Space
-from subcut.objectives._input.sphere import EARTH_RADIUS_KM
 
 # Gives the columns of the so many smallest entries in each row.
 Chooser: TypeAlias = Callable[[Floats, int], NDArray[np.intp]]
@@ -59,7 +58,7 @@ def _candidates(space: Space, radius: float) -> Iterator[tuple[NDArray[np.intp],
     from scipy.spatial import KDTree
 
     # No chord is longer than its arc. The tree rounds in its own way, so it gets some slack.
-    reach = {"haversine": radius / EARTH_RADIUS_KM, "sqeuclidean": np.sqrt(radius)}
+    reach = {"haversine": radius / space.ruler.earth_radius, "sqeuclidean": np.sqrt(radius)}
     limit, power = reach.get(metric, radius) * (1 + 1e-9), _MINKOWSKI_POWER.get(metric, 2.0)
     clients, sites = np.asarray(space.clients), np.asarray(space.sites)
     tree = KDTree(clients)

@@ -1,9 +1,10 @@
 """Reads a long table: a client, a site and a value in each row."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
 import attrs
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats
 from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
-from subcut.objectives._input.align import matching_order, row_weights
+from subcut.objectives._input.align import matching_order, per_row
 from subcut.objectives._input.distances import check_distances, without_rounding
 from subcut.objectives._input.labels import Labels, Positions, axis_labels, is_missing
 from subcut.objectives._input.matrix import Columns, SupportsArray
@@ -32,6 +33,8 @@ class PairTable:
     weights: Floats
     # Sparse, with the pairs that have a finite value; 0 is one.
     columns: Columns
+    # Reads another argument that has a number for each client, given its name and its value.
+    per_client: Callable[[str, object], Floats]
 
     def nonzero(self) -> Columns:
         return self.columns.only(self.columns.values != 0)
@@ -83,7 +86,9 @@ def read_pairs(
     keys = keys[is_kept]
     starts = np.searchsorted(keys, np.arange(n + 1) * m).astype(np.int64)
     columns = Columns(m, n, ordered[is_kept] + 0.0, starts, (keys % m).astype(np.int32))
-    return PairTable(client_ids, site_ids, _weights(weights, clients, client_ids, rows), columns)
+    per_client = functools.partial(_per_client, clients, client_ids, rows)
+    factors = np.ones(m) if weights is None else per_client("weights", weights)
+    return PairTable(client_ids, site_ids, factors, columns, per_client)
 
 
 def stable_order(keys: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -160,43 +165,49 @@ def _require_parallel(name: str, column: object, count: int, clients: object, pa
     if count != pairs:
         fault = f"has {count} entries, but ", Keyword("clients"), f" has {pairs}"
         raise ArgumentError.about(name, fault, "pass one for each pair")
-    if _shares_index(column, clients) is False and not any(
+    if shares_index(column, clients) is False and not any(
         isinstance(axis_labels(series, "index"), Positions) for series in (column, clients)
     ):
         remedy = "take both from one table, or pass arrays to match them by position"
         raise ArgumentError.about(name, ("has another index than ", Keyword("clients")), remedy)
 
 
-def _shares_index(first: Any, second: Any) -> bool | None:
+def shares_index(first: Any, second: Any) -> bool | None:
     """None unless both are Series."""
     are_series = hasattr(first, "iloc") and hasattr(second, "iloc")
     return bool(first.index.equals(second.index)) if are_series else None
 
 
-def _weights(weights: Any, clients: Ids, ids: Labels, rows: Codes) -> Floats:
+def _per_client(clients: Ids, ids: Labels, rows: Codes, name: str, values: Any) -> Floats:
     """From a mapping or Series by client, a column of the table, or a list by client."""
-    if weights is None or isinstance(weights, Mapping):
-        return row_weights(weights, len(ids), ids, "client")
-    given = _checks.vector("weights", weights, low=0.0)
-    own = None if _shares_index(weights, clients) else axis_labels(weights, "index")
-    is_column = len(given) == len(rows)
+    if isinstance(values, Mapping):
+        return per_row(name, values, len(ids), ids, "client")
+    given = _checks.vector(name, values, low=0.0, allow_infinity=name == "unserved")
+    own = None if shares_index(values, clients) else axis_labels(values, "index")
+    is_column, noun = len(given) == len(rows), "weight" if name == "weights" else "price"
     if own and not isinstance(own, Positions) and not (is_column and len(rows) > len(ids)):
-        return given[matching_order("weights", own, ids, "client")]
-    firsts = np.full(len(ids), len(rows))
-    np.minimum.at(firsts, rows, np.arange(len(rows)))
+        return given[matching_order(name, own, ids, "client")]
+    firsts = first_rows(rows, len(ids))
     if is_column:
-        _require_parallel("weights", weights, len(given), clients, len(rows))
+        _require_parallel(name, values, len(given), clients, len(rows))
         if len(clashes := np.flatnonzero(given != given[firsts][rows])):
             row = int(clashes[0])
             fault = (
                 f"is {given[row]}, but {given[firsts[rows[row]]]} earlier for {ids[rows[row]]!r}"
             )
-            remedy = "give a client the same weight in each of its pairs"
-            raise ArgumentError.about(Keyword("weights", place=(row,)), fault, remedy)
+            remedy = f"give a client the same {noun} in each of its pairs"
+            raise ArgumentError.about(Keyword(name, place=(row,)), fault, remedy)
         return np.take(given, firsts)
     # A bare list could follow the sorted ids or the table, so it is taken only if those agree.
     if len(given) == len(ids) and (ids == tuple(range(len(ids))) or (np.diff(firsts) > 0).all()):
         return given
     fault = f"has {len(given)} entries, and no labels that say whose each is"
-    remedy = f"pass a mapping from client to weight, or {len(rows)} numbers, one for each pair"
-    raise ArgumentError.about("weights", fault, remedy)
+    remedy = f"pass a mapping from client to {noun}, or {len(rows)} numbers, one for each pair"
+    raise ArgumentError.about(name, fault, remedy)
+
+
+def first_rows(codes: Codes, count: int) -> Codes:
+    """Where each of `count` codes first stands; beyond the end if it never does."""
+    firsts = np.full(count, len(codes))
+    np.minimum.at(firsts, codes, np.arange(len(codes)))
+    return firsts

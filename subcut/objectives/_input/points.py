@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from subcut import _checks
 from subcut._checks import Floats
 from subcut.errors import ArgumentError, Keyword
-from subcut.objectives._input import headings, metrics, sphere
+from subcut.objectives._input import geo, headings, metrics, sphere
 from subcut.objectives._input.align import matching_order
 from subcut.objectives._input.distances import without_rounding
 from subcut.objectives._input.labels import Labels, Positions, axis_labels, read_labels
@@ -20,6 +20,7 @@ from subcut.objectives._input.matrix import (
     blank_columns,
     is_sparse,
     read_sparse,
+    stacked,
 )
 from subcut.objectives._input.memory import require_memory
 from subcut.objectives._input.metrics import Coordinates, MetricLike, Ruler
@@ -38,16 +39,30 @@ class Space:
 
     @classmethod
     def read(cls, x: MatrixLike, metric: MetricLike | None, sites: MatrixLike | None) -> Self:
+        if geo.is_geodata(x) or geo.is_geodata(sites):
+            given = [geo.located("x", x), *([] if sites is None else [geo.located("sites", sites)])]
+            x, *others = geo.measurable(given, metric, _checks.warn)
+            sites = others[0] if others else None
+        if isinstance(x, geo.Measurable):
+            metric = x.metric
         if metric is None:
             warn_of_degrees("x", x)
             metric = "euclidean"
-        clients = read_points("x", x, metric)
-        if sites is None:
-            return cls(clients, clients, metrics.ruler_for(metric, clients))
-        others = read_points("sites", sites, metric)
-        if metric != "haversine":
-            others = _in_the_columns_of(x, clients.shape[1], sites, others)
-        return cls(clients, others, metrics.ruler_for(metric, clients, others))
+        x, sites = stacked("x", x), stacked("sites", sites)
+        sets = [read_points("x", x, metric)]
+        if sites is not None:
+            sets.append(read_points("sites", sites, metric))
+            if metric != "haversine":
+                sets[1] = _in_the_columns_of(x, sets[0].shape[1], sites, sets[1])
+        ruler = metrics.ruler_for(metric, *sets)
+        if isinstance(x, geo.Measurable):
+            ruler = attrs.evolve(ruler, unit=x.unit, earth_radius=x.earth_radius)
+        return cls(sets[0], sets[-1], ruler)
+
+    @property
+    def unit(self) -> str:
+        """That of the distances, where it is known."""
+        return self.ruler.unit if self.ruler.metric == "haversine" else ""
 
     @property
     def m(self) -> int:
@@ -104,6 +119,10 @@ def warn_of_degrees(name: str, x: object) -> None:
             f"{name} has columns of latitude and longitude, which count as plane coordinates; pass "
             'metric="haversine" for great-circle kilometres'
         )
+    elif sphere.is_longitude_first(axis_labels(x, "columns")):
+        xy = np.asarray(x)
+        if xy.dtype.kind in "if" and xy.size and geo.looks_like_degrees(xy):
+            _checks.warn(geo.degrees_warning(name))
 
 
 def warn_of_ids(name: str, x: object, points: Floats) -> None:
