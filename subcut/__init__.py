@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from subcut.core.problem import Problem
     from subcut.core.state import Method, State
     from subcut.core.submodularity import Counterexample, check_submodular
+    from subcut.io.dataset import Dataset, read
+    from subcut.io.report import Report, report
     from subcut.objectives.protocol import Objective
     from subcut.run.fewest import FewestResult, fewest
     from subcut.run.greedy import greedy
@@ -50,6 +52,7 @@ __all__ = [
     "Cut",
     "Cuts",
     "CutsState",
+    "Dataset",
     "FewestResult",
     "FileError",
     "FormatError",
@@ -64,6 +67,7 @@ __all__ = [
     "ObjectiveError",
     "Problem",
     "ReplayError",
+    "Report",
     "Result",
     "SolverError",
     "SolverName",
@@ -82,7 +86,9 @@ __all__ = [
     "lovasz",
     "maximize",
     "objectives",
+    "read",
     "replay",
+    "report",
     "save",
     "step",
     "verify",
@@ -99,6 +105,8 @@ _MODULES = {
     "core.problem": ["Problem"],
     "core.state": ["Method", "State"],
     "core.submodularity": ["Counterexample", "check_submodular"],
+    "io.dataset": ["Dataset", "read"],
+    "io.report": ["Report", "report"],
     "objectives.protocol": ["Objective"],
     "run.fewest": ["FewestResult", "fewest"],
     "run.greedy": ["greedy"],

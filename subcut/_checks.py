@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from subcut.errors import ArgumentError, ArgumentTypeError, Keyword, Text
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword, Message, Text
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -30,7 +30,7 @@ def warn(message: Text) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("subcut."):
         frame, level = frame.f_back, level + 1
-    warnings.warn("".join(map(str, message)), stacklevel=level)
+    warnings.warn(Message.of(message), stacklevel=level)
 
 
 def entries_of(column: Any) -> list[Any]:

@@ -29,6 +29,19 @@ Part: TypeAlias = str | Keyword | Item
 Text: TypeAlias = str | tuple[Part, ...]
 
 
+class Message(str):
+    """The text of a note or a warning, which still knows its parts."""
+
+    parts: tuple[Part, ...]
+
+    @classmethod
+    def of(cls, text: Text) -> Self:
+        parts = (text,) if isinstance(text, str) else text
+        message = cls("".join(map(str, parts)))
+        message.parts = parts
+        return message
+
+
 class SubcutError(Exception):
     """The base of all of subcut's errors. Where a field is empty, only the message tells."""
 

@@ -1,3 +1,4 @@
+import os
 import signal
 from pathlib import Path
 
@@ -22,8 +23,10 @@ def ctrl_c_raises():
 
 @pytest.fixture(scope="session")
 def shared_data():
-    """The folder of public data beside the checkout."""
-    path = Path(__file__).resolve().parents[2] / "shared" / "data"
+    """The folder of public data; CONTRIBUTING.md says what it holds."""
+    if not os.environ.get("SUBCUT_DATA"):
+        pytest.skip("SUBCUT_DATA does not name a folder of public data")
+    path = Path(os.environ["SUBCUT_DATA"]).resolve()
     if not path.is_dir():
-        pytest.skip("the public data sets (../shared/data) are not beside this checkout")
+        pytest.skip(f"SUBCUT_DATA is {path}, which is no folder")
     return path

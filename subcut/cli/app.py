@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from subcut.cli import exits, terminal, wording
+from subcut.cli import exits, terminal
 from subcut.cli.arguments import parse_arguments
 from subcut.errors import InfeasibleError, ObjectiveError, ReplayError, SolverError, SubcutError
 
@@ -13,7 +13,9 @@ from subcut.errors import InfeasibleError, ObjectiveError, ReplayError, SolverEr
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
+            warnings.showwarning = terminal.warn  # type: ignore[assignment]
+            # The reader's guesses are shown whatever Python's own settings say.
+            warnings.simplefilter("default", UserWarning)
             code = _run(argv)
         if sys.stdout is not None:
             sys.stdout.flush()
@@ -25,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return exits.PIPE_CLOSED
     except SubcutError as error:
-        terminal.complain(f"error: {wording.message(error)}")
+        terminal.complain(f"error: {terminal.in_flags(error)}")
         if isinstance(error, InfeasibleError) and error.interrupted:
             return exits.INTERRUPTED
         failed = isinstance(error, SolverError | ReplayError | ObjectiveError)

@@ -4,14 +4,14 @@ import argparse
 import difflib
 import functools
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from subcut._version import __version__
 from subcut.cli import demo, exits, options, replay, solve, terminal, verify
-from subcut.cli.kinds import KINDS
-from subcut.cli.kinds.base import Kind
+from subcut.cli.kinds import PAGES, Page
 from subcut.cli.options import FACTS, FLAGS, Group, Options
+from subcut.io.kinds import KINDS
 
 _EXIT_CODES = """
 exit codes:
@@ -55,8 +55,8 @@ def build_parser() -> argparse.ArgumentParser:
         ["solve medoids points.csv -k 4", "solve medoids --help"],
     )
     kinds = solving.add_subparsers(title="kinds", metavar="KIND", prog="subcut solve")
-    for kind in KINDS:
-        _add_kind(kinds.add_parser(kind.name, help=kind.summary), kind)
+    for kind, page in PAGES.items():
+        _add_kind(kinds.add_parser(kind, help=page.summary), kind, page)
     _add_replay(commands.add_parser("replay", help="show a recorded run, and verify it"))
 
     verifying = commands.add_parser("verify", help="check a certificate in exact arithmetic")
@@ -103,18 +103,21 @@ def _describe(parser: argparse.ArgumentParser, description: str, examples: Seque
     parser.set_defaults(run=show_help, parser=parser)
 
 
-def _add_kind(parser: argparse.ArgumentParser, kind: Kind) -> None:
-    examples = [f"solve {kind.name} {example}" for example in kind.examples]
-    _describe(parser, f"{kind.summary.capitalize()}. {kind.layout}", examples)
+def _add_kind(parser: argparse.ArgumentParser, kind: Any, page: Page) -> None:
+    examples = [f"solve {kind} {example}" for example in page.examples]
+    _describe(parser, f"{page.summary.capitalize()}. {page.layout}", examples)
     parser.usage = "%(prog)s FILE [-k K] [flags]"
     parser.set_defaults(run=functools.partial(solve.run, kind))
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="CSV or other text, xlsx, Parquet, JSON, GeoJSON, TSPLIB, npy, npz or Matrix Market; "
-        "- for standard input",
+        help="CSV or other text, xlsx, Parquet, JSON, GeoJSON, Shapefile, GeoPackage, TSPLIB, "
+        "npy, npz or Matrix Market; - for standard input",
     )
-    _add_flags(parser.add_argument_group(kind.name), *kind.flags)
+    own = parser.add_argument_group(kind)
+    _add_flags(own, options.OWN, only=KINDS[kind].keywords)
+    if page.classes[0] in ("FacilityLocation", "Coverage"):
+        _add_flags(own, options.SERVICE)
     for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
         _add_flags(parser.add_argument_group(group.title), group)
 
@@ -134,11 +137,12 @@ def _add_replay(parser: argparse.ArgumentParser) -> None:
     add("input", nargs="*", default=[], metavar="FILE", help="the input of the run")
     _add_flags(parser, options.REPLAY)
     # Accepted as in `solve`, and described there.
-    own = {group for kind in KINDS for group in kind.flags} - {options.SERVICE}
-    _add_flags(parser, *own, options.RULES, options.READING, help=argparse.SUPPRESS)
+    _add_flags(parser, options.OWN, options.RULES, options.READING, help=argparse.SUPPRESS)
 
 
-def _add_flags(to: argparse._ActionsContainer, *groups: Group, **overrides: str) -> None:
+def _add_flags(
+    to: argparse._ActionsContainer, *groups: Group, only: Container[str] = FACTS, **overrides: str
+) -> None:
     for name, facts in FACTS.items():
-        if facts["group"] in groups:
+        if facts["group"] in groups and name in only:
             to.add_argument(FLAGS[name], dest=name, **facts["settings"] | overrides)

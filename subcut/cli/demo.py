@@ -7,11 +7,9 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut.cli import exits, terminal
-from subcut.cli.kinds.base import Instance
 from subcut.cli.options import Options
-from subcut.cli.output import report
-from subcut.core.problem import Problem
 from subcut.core.state import State
+from subcut.io.report import number, report
 from subcut.objectives import FacilityLocation
 from subcut.run.maximize import maximize
 from subcut.run.progress import percent
@@ -24,7 +22,7 @@ _BAR_WIDTH = 30
 
 
 def delivery_costs() -> Floats:
-    """A cost from 1 to 100 for each customer (a row) and site (a column)."""
+    """A distance from 1 to 100 for each customer (a row) and site (a column)."""
     # Python promises this stream for ever; NumPy's generators do not.
     draw = random.Random(_SEED).random
     return np.array([[1.0 + int(100 * draw()) for _ in range(_SITES)] for _ in range(_CUSTOMERS)])
@@ -32,26 +30,20 @@ def delivery_costs() -> Floats:
 
 def run(_: Options) -> int:
     names = [f"S{site + 1}" for site in range(_SITES)]
-    objective = FacilityLocation.from_distances(delivery_costs())
-    instance = Instance(
-        objective=objective, names=tuple(names), description="", measure="Total cost", is_cost=True
-    )
-    problem = Problem(objective, _DEPOTS)
+    objective = FacilityLocation.from_distances(delivery_costs(), labels=names)
     terminal.say(
         f"Open {_DEPOTS} depots among {_SITES} sites, to serve {_CUSTOMERS} customers at the least"
     )
-    terminal.say(f"total cost of delivery. There are {math.comb(_SITES, _DEPOTS):,} ways to do it.")
+    terminal.say(f"total distance. There are {math.comb(_SITES, _DEPOTS):,} ways to do it.")
     terminal.say()
     states: list[State] = []
-    result = maximize(problem, callback=states.append)
+    result = maximize(objective, _DEPOTS, callback=states.append)
     terminal.say(f"Greedy adds the best depot {_DEPOTS} times, and pays {-result.greedy_value:g}.")
     terminal.say("The search improves on that, and raises a lower bound until the two meet:")
     terminal.say()
     _say_steps([*states, result.state])
-    terminal.say()
-    terminal.say_fields(report.result_fields(instance, problem, result))
-    terminal.say()
-    terminal.say("For your own data, see `subcut solve --help`.")
+    terminal.say("", *report(objective, result)._lines(width=terminal.width()))
+    terminal.say("", "For your own data, see `subcut solve --help`.")
     return exits.ANSWERED if result.state.done else exits.INTERRUPTED
 
 
@@ -64,5 +56,5 @@ def _say_steps(states: list[State]) -> None:
         gap = relative_gap(state.gamma, state.upper_bound)
         # A square root keeps small gaps visible beside the first.
         bar = "#" * math.ceil(_BAR_WIDTH * math.sqrt(min(gap, 1))) if gap else "proved"
-        best, bound = terminal.number(-state.gamma), terminal.number(-state.upper_bound)
+        best, bound = number(-state.gamma), number(-state.upper_bound)
         terminal.say(f"{state.iteration:>6} {best:>8} {bound:>8} {percent(gap):>8}  {bar}")

@@ -7,19 +7,15 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import attrs
 
-from subcut.cli.values import Target, amount, delimiter, fraction, group_limit, whole
+from subcut.cli.values import Target, amount, amount_or_name, fraction, group_limit, whole
 from subcut.cli.values import target as read_target
-from subcut.io.options import Format
+from subcut.io.kinds.features import DEFAULT_BINS, MOST_CATEGORIES
+from subcut.io.reading import Criterion, Format, Reading
 from subcut.run.methods import MethodName
 from subcut.solvers import SolverName
 
-# As many as InformationGain takes.
-MOST_CATEGORIES = 16
-DEFAULT_BINS = 4
-
-# What a value names: a file to read or to write, a row or column of the table, or, for a listing,
-# either a file to read or a row or column.
-Role: TypeAlias = Literal["input", "output", "column", "listing"]
+# What a value may name: a file to read or to write, or only a text in the table.
+Role: TypeAlias = Literal["input", "output", "column"]
 Words: TypeAlias = tuple[str, ...]
 _Read: TypeAlias = Callable[[str], object]
 
@@ -48,7 +44,7 @@ class Group:
         return self.field(text, (), facts, metavar=shown, type=read, nargs="+", action="extend")
 
     def listing(self, text: str, **facts: str) -> Any:
-        return self.one("FILE|NAME", text, str, None, role="listing", **facts)
+        return self.one("FILE|NAME", text, str, None, role="input", **facts)
 
     def choice(self, *names: str) -> Any:
         text = f"one of %(choices)s (default: {names[0]})"
@@ -63,61 +59,64 @@ class Group:
 
 RULES, SEARCH, OUTPUT = Group("constraints"), Group("search"), Group("output")
 READING = Group("reading (by default worked out from the file)")
-WEIGHTS, PAIRS, POINTS, MEDOIDS_ONLY, MEDIANS, COVERS, SERVICE = (Group() for _ in range(7))
-SENSING, CLASSES, REPLAY = (Group() for _ in range(3))
+# A kind offers those of OWN that `read` takes for it, and SERVICE if it assigns clients to picks.
+OWN, SERVICE, REPLAY = Group(), Group(), Group()
 
 
 @attrs.frozen(kw_only=True)
 class Options:
     """A command line. A flag that its command lacks has its default."""
 
-    weights: str | None = WEIGHTS.listing("a weight for each client: a file, or a column's name")
-    client: str | None = PAIRS.one("COL", "the clients of a long table", role="column")
-    site: str | None = PAIRS.one("COL", "the sites of a long table", role="column")
-    value: str | None = PAIRS.one("COL", "the value of each pair in it", role="column")
-    sites: str | None = POINTS.one(
+    weights: str | None = OWN.listing("a weight for each client: a file, or a column's name")
+    client: str | None = OWN.one("COL", "the clients of a long table", role="column")
+    site: str | None = OWN.one("COL", "the sites of a long table", role="column")
+    value: str | None = OWN.one("COL", "the value of each pair or edge", role="column")
+    directed: bool | None = OWN.either(
+        "whether an edge leads only from its first node to its second"
+    )
+    sites: str | None = OWN.one(
         "FILE", "the candidates, as points; the main file then has the clients", role="input"
     )
-    metric: str | None = POINTS.one(
+    metric: str | None = OWN.one(
         "NAME", "haversine (the default for lat and lon), euclidean, manhattan, or any of SciPy's"
     )
-    neighbors: int | None = MEDOIDS_ONLY.one(
-        "N",
-        "cap each distance at that of the point's Nth nearest",
-        whole(1),
+    neighbors: int | None = OWN.one("N", "cap each distance at that of the Nth nearest", whole(1))
+    unserved: float | str | None = OWN.one(
+        "COST",
+        "charge this for a client that no pick reaches; a column's name or a file gives each its "
+        "own (default: reach them all)",
+        amount_or_name,
+        role="input",
     )
-    unserved: float | None = MEDIANS.one(
-        "COST", "charge this for a client that no pick reaches (default: reach them all)", amount
-    )
-    radius: float | None = COVERS.one("R", "a site covers the clients within this distance", amount)
+    radius: float | None = OWN.one("R", "a site covers the clients within this distance", amount)
     assignments: str | None = SERVICE.one(
-        "FILE", "write each client's site and distance to a CSV file", role="output"
+        "FILE", "write each client's site and distance as CSV or .geojson", role="output"
     )
-    weights_line: bool | None = COVERS.either("whether the first line holds the clients' weights")
+    weights_line: bool | None = OWN.either("whether the first line holds the clients' weights")
 
-    criterion: str | None = SENSING.field(
+    criterion: str | None = OWN.field(
         "variance (the default; the mean fall over all sensors), entropy, or "
         "mutual-information (with the sensors that are left)",
         None,
         metavar="NAME",
-        choices=("variance", "entropy", "mutual-information"),
+        choices=get_args(Criterion),
     )
-    noise: float = SENSING.one("VARIANCE", "the variance of a measurement's error", amount, 0.0)
-    readings: bool | None = SENSING.either("whether FILE holds readings (default: unless square)")
-    assume_submodular: bool = SENSING.switch("let the cut methods run on variance, with no proof")
+    noise: float = OWN.one("VARIANCE", "the variance of a measurement's error", amount, 0.0)
+    readings: bool | None = OWN.either("whether FILE holds readings (default: unless square)")
+    assume_submodular: bool = OWN.switch("let the cut methods run on variance, with no proof")
 
-    target: str | None = CLASSES.one(
+    target: str | None = OWN.one(
         "NAME|FILE",
         "the column of classes (its position from 0 if there is no header), or a file of them",
         role="column",
     )
-    text: str | None = CLASSES.one("NAME", "pick among the words of this column", role="column")
-    bins: int | None = CLASSES.one(
+    text: str | None = OWN.one("NAME", "pick among the words of this column", role="column")
+    bins: int | None = OWN.one(
         "N",
         f"bins for a feature of over {MOST_CATEGORIES} values (default: {DEFAULT_BINS})",
         whole(2),
     )
-    smoothing: float = CLASSES.one(
+    smoothing: float = OWN.one(
         "COUNT", "added to every count of the model; 1 is Laplace's rule (default: 0)", amount, 0.0
     )
 
@@ -158,12 +157,12 @@ class Options:
     resume: str | None = SEARCH.one("FILE", "go on from a checkpoint of this problem", role="input")
 
     json: bool = OUTPUT.switch("print the result as JSON, and nothing else")
-    output: str | None = OUTPUT.one("FILE", "write the picks to a CSV file", role="output")
+    output: str | None = OUTPUT.one("FILE", "write the picks as CSV or .geojson", role="output")
     plot: str | None = OUTPUT.one(
         "FILE", "draw the bounds and the map: png, svg or pdf", role="output"
     )
     coordinates: str | None = READING.one(
-        "FILE", "where each item lies, for --plot and --spacing", role="input"
+        "FILE", "where each item lies, for --plot, --spacing and GeoJSON", role="input"
     )
     progress: bool | None = OUTPUT.either("show live bounds on stderr (default: on a terminal)")
 
@@ -172,13 +171,15 @@ class Options:
     row_names: bool | None = READING.either("whether the first column holds names")
     names: str | None = READING.one("COL", "the column that names the rows")
     columns: Words = READING.many("COL", "the only columns that hold data")
-    ignore: Words = READING.many("NAME", "columns or rows to leave out")
-    missing: Words = READING.many("TEXT", "what marks a gap (default: NA, N/A, NaN, null, ?)")
+    ignore: Words = READING.many("NAME", "columns or rows to leave out", role="column")
+    missing: Words = READING.many(
+        "TEXT", "what marks a gap (default: NA, N/A, NaN, null, ?)", role="column"
+    )
     format: Format = READING.choice(*get_args(Format))
-    delimiter: str | None = READING.one("CHAR", "a character, tab or blank", delimiter)
+    delimiter: str | None = READING.one("CHAR", "a character, tab or blank")
     decimal: str | None = READING.field("the decimal mark", None, choices=("point", "comma"))
     encoding: str | None = READING.one("NAME", "such as utf-8, cp1250 or shift-jis")
-    sheet: str | None = READING.one("NAME", "the sheet of an xlsx file, or array of an npz file")
+    sheet: str | None = READING.one("NAME", "a sheet of xlsx, an array of npz, or a layer")
     skip: int = READING.one("N", "skip the first N rows", whole(0), 0)
 
     step: int | None = REPLAY.one("N", "show the state after step N in full", whole(0))
@@ -186,18 +187,25 @@ class Options:
     file: str = ""
     # What follows the trace in a replay: nothing, a file, or a kind and a file.
     input: Words = ()
-    # In a replay, the class of objective that the trace records.
-    recorded_class: str = ""
 
-    def named(self, *roles: Role) -> dict[str, str]:
-        """The values that were given in these roles, by the name of their field."""
-        names = (name for name, facts in FACTS.items() if facts.get("role") in roles)
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+    def named(self, role: Role) -> dict[str, str]:
+        """The texts that were given in this role, by the name of their field."""
+        found = self.some(*(name for name, facts in FACTS.items() if facts.get("role") == role))
+        return {name: value for name, value in found.items() if isinstance(value, str)}
 
     def has(self, name: str) -> bool:
-        return getattr(self, name) not in (None, ())
+        return bool(getattr(self, name) != attrs.fields_dict(Options)[name].default)
+
+    def some(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def keywords(self) -> dict[str, Any]:
+        """Those of `read`."""
+        return self.some(*filter(self.has, FACTS.keys() & attrs.fields_dict(Reading)))
 
 
 FACTS = {field.name: field.metadata for field in attrs.fields(Options) if field.metadata}
 # A field that stands for a keyword of the library has its name, so that messages show its flag.
-FLAGS = {name: facts.get("flag", f"--{name.replace('_', '-')}") for name, facts in FACTS.items()}
+FLAGS: dict[str, str] = {
+    name: facts.get("flag", f"--{name.replace('_', '-')}") for name, facts in FACTS.items()
+}

@@ -2,30 +2,33 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
 from subcut._version import SEARCH_REVISION
 from subcut.cli import constraints, exits, terminal
-from subcut.cli.inputs import Input
-from subcut.cli.kinds import KINDS
-from subcut.cli.kinds.base import Instance
+from subcut.cli.kinds import PAGES
 from subcut.cli.options import FACTS, RULES, Options
-from subcut.cli.terminal import counted, number
 from subcut.core.branch.rounds import BranchState
 from subcut.core.problem import Problem, is_known_as
 from subcut.core.state import State
 from subcut.errors import ArgumentError, ReplayError, SubcutError
-from subcut.io.matrix import Names
-from subcut.io.options import Notes
+from subcut.io.dataset import Dataset, read
+from subcut.io.formats.source import read_file
+from subcut.io.kinds import KINDS, OWN_KEYWORDS
+from subcut.io.report import aligned, number, picks
+from subcut.io.words import counted
+from subcut.objectives._input.labels import Labels
 from subcut.run.progress import percent
 from subcut.run.records.formats.header import Header
 from subcut.run.records.replay import replay
 from subcut.run.records.trace_reader import TraceReader
 from subcut.run.result import relative_gap
 
+_CRITERIA = {"LogDet": "entropy", "MutualInformation": "mutual-information"}
 _ROW = "{:>6} {:>17} {:>17} {:>9} {:>8}  {}"
 
 
@@ -34,16 +37,16 @@ def run(options: Options) -> int:
     if options.reach:
         raise ArgumentError("a run with --reach leaves no trace; drop that flag")
     trace = TraceReader(options.trace)
-    header, instance = trace.header, None
+    header, problem = trace.header, None
     states: Iterable[State] = (step.state for step in trace.steps())
     if options.input:
-        instance, problem = _find_problem(options, header)
+        problem = _find_problem(options, header)
         states = replay(problem, options.trace)
     _say_header(options.trace, header)
     if options.step is None:
-        last = _say_table(states, instance)
+        last = _say_table(states, problem)
     else:
-        last = _say_step(states, options.step, instance.names if instance else None)
+        last = _say_step(states, options.step, problem.objective.labels if problem else None)
     terminal.say()
     if not options.input:
         if options.step is None:
@@ -58,54 +61,52 @@ def run(options: Options) -> int:
     return exits.ANSWERED
 
 
-def _find_problem(options: Options, header: Header) -> tuple[Instance, Problem]:
+def _find_problem(options: Options, header: Header) -> Problem:
     """Read the file as each kind that fits the trace, until the fingerprints agree."""
-    *chosen, file = options.input
-    named = [kind for kind in KINDS if [kind.name] == chosen]
-    if chosen and not named:
+    *chosen, path = options.input
+    if chosen and (len(chosen) > 1 or chosen[0] not in PAGES):
         raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
-    kinds = named or [kind for kind in KINDS if header.objective in kind.classes]
+    kinds: list[Any] = chosen or [kind for kind in PAGES if header.objective in PAGES[kind].classes]
     if not kinds:
+        remedy = "verify it in Python with subcut.replay"
         raise ArgumentError(
-            f"the trace is of a {header.objective}, which no file describes; verify it in Python "
-            "with subcut.replay"
+            f"the trace is of a {header.objective}, which no file describes; {remedy}"
         )
-    notes, errors, sizes = Notes(), [], set()
-    with terminal.showing_life("reading", notes):
-        opened = Input(attrs.evolve(options, file=file, recorded_class=header.objective), notes)
-        ways_round = [None, True] if options.transpose is None else [options.transpose]
-        # The first release took latitude and longitude for a plane.
-        ways: list[dict[str, Any]] = [{"transpose": way} for way in ways_round]
-        ways += [{"metric": "euclidean"}] * (options.metric is None)
-        for way, kind in itertools.product(ways, kinds):
-            given = opened.under(attrs.evolve(opened.options, **way), Notes())
-            try:
-                instance = kind.build(given)
-                sizes.add(instance.objective.n)
-                if instance.objective.n == header.n:
-                    problem = _problem_of(given, instance, header)
-                    if is_known_as(problem, header.fingerprint):
-                        notes.warnings.extend(given.notes.warnings)
-                        return instance, problem
-            except SubcutError as error:
-                errors.append(error)
-    if errors and not sizes:
+    errors, was_read, file = [], False, read_file(path)
+    # The first release took latitude and longitude for a plane.
+    ways: list[dict[str, Any]] = [{}, {"transpose": True}, {"metric": "euclidean"}]
+    for way, kind in itertools.product(ways, kinds):
+        given = {"criterion": _CRITERIA.get(header.objective), **way, **options.keywords()}
+        own = given.keys() - OWN_KEYWORDS.difference(KINDS[kind].keywords)
+        try:
+            with terminal.showing_life("reading"), warnings.catch_warnings(action="ignore"):
+                data = read(kind, cast(Any, file), **{key: given[key] for key in own})
+            was_read = True
+            problem = _problem_of(options, data, header) if data.objective.n == header.n else None
+        except SubcutError as error:
+            errors.append(error)
+            continue
+        if problem and is_known_as(problem, header.fingerprint):
+            for warning in data.warnings:
+                terminal.warn(warning)
+            return problem
+    if not was_read:
         raise errors[0]
     raise ReplayError(
-        f"{opened.name} does not give the problem of this trace (the fingerprints differ); use the "
+        f"{file.name} does not give the problem of this trace (the fingerprints differ); use the "
         "data that it was made with, and repeat any flags that shaped the objective or the reading"
     )
 
 
-def _problem_of(given: Input, instance: Instance, header: Header) -> Problem:
-    # A listing alone only takes its row out of the table.
+def _problem_of(options: Options, data: Dataset, header: Header) -> Problem:
+    # Costs or groups alone only take their row out of the table.
     stated = {name for name, facts in FACTS.items() if facts["group"] is RULES}
-    if any(map(given.options.has, stated.difference(given.options.named("listing")))):
-        constraints.check_flags(given.options)
-        return constraints.problem_of(given, instance)
+    if any(map(options.has, stated.difference(options.named("input")))):
+        constraints.check_flags(options)
+        return constraints.problem_of(options, data)
     recorded = attrs.asdict(header.constraints, recurse=False)
     recorded["group_limits"] = dict(enumerate(recorded["group_limits"])) or None
-    return Problem(instance.objective, **recorded)
+    return Problem(data.objective, **recorded)
 
 
 def _say_header(path: str, header: Header) -> None:
@@ -117,22 +118,17 @@ def _say_header(path: str, header: Header) -> None:
     limits += [f"{len(recorded.exclude)} excluded"] * bool(recorded.exclude)
     limits += [counted(len(recorded.group_limits), "group")] * bool(recorded.groups)
     limits += [counted(len(recorded.conflicts), "conflict")] * bool(recorded.conflicts)
-    terminal.say_fields(
-        [
-            ("Trace", f"{path} (subcut {header.versions.get('subcut', 'of unknown version')})"),
-            (
-                "Problem",
-                f"{header.objective} over {counted(header.n, 'item')}; {', '.join(limits)}",
-            ),
-            ("Method", repr(header.options.method)),
-        ]
-    )
-    terminal.say()
+    fields = [
+        ("Trace", f"{path} (subcut {header.versions.get('subcut', 'of unknown version')})"),
+        ("Problem", f"{header.objective} over {counted(header.n, 'item')}; {', '.join(limits)}"),
+        ("Method", repr(header.options.method)),
+    ]
+    terminal.say(*aligned(fields, terminal.width()), "")
 
 
-def _say_table(states: Iterable[State], instance: Instance | None) -> State | None:
-    last, names = None, instance.names if instance else None
-    true_value = instance.true_value if instance else float
+def _say_table(states: Iterable[State], problem: Problem | None) -> State | None:
+    last, names = None, problem.objective.labels if problem else None
+    true_value = problem.objective._caveats.true_bound if problem else float
     for state in states:
         is_branch = isinstance(state, BranchState)
         if last is None:
@@ -147,14 +143,14 @@ def _say_table(states: Iterable[State], instance: Instance | None) -> State | No
             number(bound),
             "proved" if state.done else percent(gap),
             len(state.frontier) if isinstance(state, BranchState) else len(state.cuts),
-            terminal.picks(state.best, names) if is_new else "",
+            picks(state.best, names) if is_new else "",
         )
         terminal.say(row.rstrip())
         last = state
     return last
 
 
-def _say_step(states: Iterable[State], step: int, names: Names | None) -> State:
+def _say_step(states: Iterable[State], step: int, names: Labels | None) -> State:
     seen = []
     for state in states:
         if state.iteration == step:
@@ -165,8 +161,8 @@ def _say_step(states: Iterable[State], step: int, names: Names | None) -> State:
     raise ArgumentError(f"--step is {step}, but the trace holds {held}")
 
 
-def _say_state(state: State, names: Names | None) -> None:
-    fields = [("iteration", str(state.iteration)), ("best", terminal.picks(state.best, names))]
+def _say_state(state: State, names: Labels | None) -> None:
+    fields = [("iteration", str(state.iteration)), ("best", picks(state.best, names))]
     for field in attrs.fields(type(state)):
         if field.name not in ("iteration", "best", "method", "cuts", "frontier"):
             fields.append((field.name, repr(getattr(state, field.name))))
@@ -181,4 +177,4 @@ def _say_state(state: State, names: Names | None) -> None:
             terms = "".join(f" {c:+.6g} x{j}" for j, c in enumerate(cut.coefficients) if c)
             origin = f"{cut.kind} at {list(cut.origin)}, from step {cut.iteration}"
             fields.append(("", f"{origin}: {cut.constant:.6g}{terms}"))
-    terminal.say_fields(fields)
+    terminal.say(*aligned(fields, terminal.width()))

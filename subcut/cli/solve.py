@@ -1,146 +1,84 @@
-"""`subcut solve`."""
+"""`subcut solve`: `read`, then `maximize` or `fewest`, then `report`."""
 
-import os
+import json
 import time
-from pathlib import Path
+from typing import Any
 
 import attrs
 
-from subcut.cli import constraints, exits, geography, terminal, wording
-from subcut.cli.inputs import Input
-from subcut.cli.kinds.base import Instance, Kind
-from subcut.cli.options import FLAGS, Options
-from subcut.cli.output import picture, report, sheets
-from subcut.cli.output.service import service_of
+from subcut.cli import constraints, exits, files, terminal
+from subcut.cli.options import Options
 from subcut.core.cuts.cutting_plane import Cuts
-from subcut.core.problem import Problem
 from subcut.core.state import State
-from subcut.errors import ArgumentError, Keyword, Part
-from subcut.io.options import Notes
+from subcut.errors import ArgumentError, Keyword
+from subcut.io.dataset import read
+from subcut.io.kinds import KindName
+from subcut.io.report import report, sign_of
+from subcut.io.words import naming
 from subcut.run.fewest import FewestResult, fewest
 from subcut.run.maximize import maximize
-from subcut.run.methods import MethodName
-from subcut.run.progress import Progress
 from subcut.run.records.checkpoint import load
 from subcut.run.result import Result, Status
 
 
-def run(kind: Kind, options: Options) -> int:
-    began, notes = time.monotonic(), Notes()
+def run(kind: KindName, options: Options) -> int:
+    began, steps = time.monotonic(), list[files.Step]()
     constraints.check_flags(options)
-    _check_outputs(options)
-    with terminal.showing_life("reading", notes, wanted=options.progress) as progress:
-        if options.plot:
-            picture.check_path(options.plot)
+    files.check_paths(options)
+    with terminal.showing_life("reading", wanted=options.progress):
         resume = load(options.resume) if options.resume else None
-        given = Input(options, notes)
-        progress.phase = "building the objective"
-        instance = kind.build(given)
-        goal: Problem | constraints.Reach
-        goal = (constraints.reach_of if options.reach else constraints.problem_of)(given, instance)
-        clients, sites = geography.places_of(given, instance) if options.plot else (None, None)
-        if options.plot and options.reach and (sites is None or sites.plane is None):
-            raise ArgumentError("with --reach, --plot draws only the map; pass --coordinates FILE")
-    read = f"{given.name}: {instance.description}"
-    # The file's text and its distances are no longer needed, and may be large.
-    del given
-    instance = attrs.evolve(instance, distances=None)
-    steps: list[picture.Step] = []
-    target = "minus the total of --reach" if instance.is_cost else "the value of --reach"
-    phrases: dict[Part, str] = {Keyword("target"): target}
+        data = read(kind, options.file, **options.keywords())
+        target = constraints.target_of(options, data)
+        problem = constraints.problem_of(options, data) if target is None else None
+    picks_at = files.degrees_for("--output", options.output, data._sites)
+    clients_at = files.degrees_for("--assignments", options.assignments, data._clients)
+    if options.plot and options.reach and data.site_coordinates is None:
+        raise ArgumentError("with --reach, --plot draws only the map; pass --coordinates FILE")
+    objective, is_cost = data.objective, sign_of(data.objective) < 0
+    method = Cuts(plain=True) if options.method == "plain-cuts" else options.method
+    shared: dict[str, Any] = dict(
+        options.some("time_limit", "threads", "certificate"), method=method
+    )
+    phrase = "minus the total of --reach" if is_cost else "the value of --reach"
     result: Result | FewestResult
     with (
-        terminal.showing_life("greedy start", notes, wanted=options.progress) as progress,
-        wording.naming(instance.noun, instance.names, phrases, clients=instance.clients),
+        terminal.showing_life("greedy start", wanted=options.progress) as progress,
+        naming(data._noun, objective.labels, {Keyword("target"): phrase}),
     ):
-        if isinstance(goal, Problem):
-            result = _maximize(goal, instance, options, resume, progress, steps)
+        progress.as_cost, progress.caveats = is_cost, objective._caveats
+
+        def observe(state: State) -> None:
+            progress.observe(state)
+            steps.extend([files.step_of(state, data)] if options.plot else ())
+
+        if problem is not None:
+            shared |= options.some(
+                "solver", "rel_gap", "abs_gap", "max_steps", "trace", "checkpoint"
+            )
+            initial = constraints.items_of("--initial", options.initial, data) or None
+            result = maximize(problem, initial=initial, callback=observe, resume=resume, **shared)
         else:
+            assert target is not None
             progress.phase = "searching for the fewest"
-            result = fewest(
-                instance.objective,
-                goal.target,
-                **goal.rules,
-                method=_method(options),
-                time_limit=options.time_limit,
-                threads=options.threads,
-                certificate=options.certificate,
-            )
-    names = instance.names
-    result = attrs.evolve(result, labels=names and tuple(names[item] for item in result.subset))
-    service = service_of(instance, result.subset)
+            result = fewest(objective, target, **constraints.rules_of(options, data), **shared)
 
+    notes = [*data.notes]
+    if problem and problem.constraints.min_size and options.min_size is None:
+        notes.append(f"Exactly {problem.constraints.min_size} are picked; --min-size allows fewer.")
+    worded = (tuple(map(terminal.in_flags, some)) for some in (notes, data.warnings))
+    data = attrs.evolve(data, notes=next(worded), warnings=next(worded))
+    found = report(data, result, costs=data.costs, budget=options.budget, target=target)
     if options.json:
-        terminal.say(report.result_json(result, service, read, notes))
+        # json leaves DEL as it is; everything else outside printable ASCII it escapes.
+        terminal.say(json.dumps(found.to_dict(), allow_nan=False).replace("\x7f", "\\u007f"))
     else:
-        terminal.say_fields(
-            [
-                ("Read", read),
-                *(("", remark) for remark in dict.fromkeys(notes.remarks)),
-                *report.result_fields(instance, goal, result),
-                *report.service_fields(instance, service),
-                ("Time", f"{time.monotonic() - began:.2f} s"),
-            ]
+        terminal.say(
+            *found._lines([("Time", f"{time.monotonic() - began:.2f} s")], terminal.width())
         )
-        report.say_picks(instance, result.subset, service)
     if options.output:
-        sheets.write_picks(options.output, instance, result.subset)
-    if options.assignments and service.assignment:
-        sheets.write_assignments(options.assignments, instance, service.assignment)
+        files.write_picks(options.output, data, result.subset, picks_at)
+    if options.assignments:
+        files.write_assignments(options.assignments, data, result.subset, clients_at)
     if options.plot:
-        picture.write(options.plot, instance, steps, result, service, clients, sites)
+        files.write_picture(options.plot, data, steps, result)
     return exits.INTERRUPTED if result.status is Status.INTERRUPTED else exits.ANSWERED
-
-
-def _method(options: Options) -> MethodName | Cuts:
-    return Cuts(plain=True) if options.method == "plain-cuts" else options.method
-
-
-def _maximize(
-    problem: Problem,
-    instance: Instance,
-    options: Options,
-    resume: State | None,
-    progress: Progress,
-    steps: list[picture.Step],
-) -> Result:
-    progress.as_cost, progress.caveats = instance.is_cost, instance.objective._caveats
-
-    def observe(state: State) -> None:
-        progress.observe(state)
-        if options.plot:
-            steps.append(picture.step_of(state, instance))
-
-    return maximize(
-        problem,
-        method=_method(options),
-        solver=options.solver,
-        rel_gap=options.rel_gap,
-        abs_gap=options.abs_gap,
-        time_limit=options.time_limit,
-        max_steps=options.max_steps,
-        initial=constraints.items_of("--initial", options.initial, instance) or None,
-        threads=options.threads,
-        callback=observe,
-        trace=options.trace,
-        checkpoint=options.checkpoint,
-        resume=resume,
-        certificate=options.certificate,
-    )
-
-
-def _check_outputs(options: Options) -> None:
-    """A bad path must not come to light after a long run, nor overwrite an input."""
-    taken = {os.path.realpath(options.file): "the input"}
-    for name, path in options.named("input", "listing").items():
-        taken[os.path.realpath(path)] = FLAGS[name]
-    for name, path in options.named("output").items():
-        flag, target = FLAGS[name], Path(os.path.realpath(path))
-        owner = taken.setdefault(str(target), flag)
-        if owner != flag and (owner, flag) != ("--resume", "--checkpoint"):
-            raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
-        writable = os.access(path if os.path.exists(path) else target.parent, os.W_OK)
-        if os.path.isdir(target) or not writable:
-            raise ArgumentError(
-                f"{flag} {path} cannot be written; name a file in a folder that exists"
-            )

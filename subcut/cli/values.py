@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " ", "comma": ","}
-
 
 def whole(minimum: int) -> Callable[[str], int]:
     def read(text: str) -> int:
@@ -29,6 +27,14 @@ def amount(text: str) -> float:
     return number
 
 
+def amount_or_name(text: str) -> float | str:
+    try:
+        float(text)
+    except ValueError:
+        return text
+    return amount(text)
+
+
 def fraction(text: str) -> float:
     return amount(text[:-1]) / 100 if text.endswith("%") else amount(text)
 
@@ -44,13 +50,6 @@ def target(text: str) -> Target:
     if found.is_share and found.amount > 1:
         raise argparse.ArgumentTypeError(f"give a share of at most 100%, not {text!r}")
     return found
-
-
-def delimiter(text: str) -> str:
-    character = _DELIMITER_NAMES.get(text, text)
-    if len(character) != 1 or character in '"\r\n':
-        raise argparse.ArgumentTypeError(f"give one character, tab or blank, not {text!r}")
-    return character
 
 
 def group_limit(text: str) -> tuple[str | None, int]:

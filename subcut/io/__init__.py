@@ -1,7 +1,4 @@
-"""Reads the command line's input files. None of this is public API.
+"""From a user's data to an objective, and from a result to a report.
 
-    formats  →  Matrix
-             →  Grid  →  roles  →  Table  →  Matrix, Graph, Pairs, Points or Listing
-
-`reader` chooses the format. A `Grid` is cells of text, whatever file they came from.
+formats  →  Table or Matrix  →  roles  →  kinds  →  Dataset  →  report
 """

@@ -31,6 +31,12 @@ def check_count(name: str, count: int, what: str, most: int = MOST_ITEMS) -> Non
         )
 
 
+def check_rows(name: str, count: int) -> None:
+    if not count:
+        raise FormatError(f"{name} holds no data; check that it is the right file")
+    check_count(name, count, "rows", MOST_LINES)
+
+
 def check_use(name: str, count: int, what: str, used: int) -> None:
     """A few bytes can claim millions of items, and each would take time and memory."""
     if count - used > MOST_UNUSED:

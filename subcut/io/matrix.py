@@ -6,22 +6,26 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut.errors import FormatError
+from subcut.errors import SubcutError
 from subcut.io import limits
+from subcut.io.reading import Names
+from subcut.io.words import mistake
+from subcut.objectives._input.align import matching_order
 
 if TYPE_CHECKING:
     from scipy.sparse import coo_array
 
-Names: TypeAlias = tuple[str, ...]
 Sparse: TypeAlias = "coo_array[np.float64, tuple[int, int]]"
 
 
 @attrs.frozen(eq=False)
 class Matrix:
     name: str
+    # An array of floats keeps its own type, which for points may be a narrow one.
     values: "Floats | Sparse"
     # In words, where the entry (row, column) stands in the file.
     place: Callable[[int, int], str]
@@ -40,25 +44,33 @@ class Matrix:
         """Every entry but the zeros that a sparse matrix leaves out."""
         return self.values if isinstance(self.values, np.ndarray) else self.values.data
 
-    def transposed(self) -> "Matrix":
-        def place(row: int, column: int) -> str:
-            return self.place(column, row)
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(self.values, np.ndarray)
 
+    def transposed(self) -> "Matrix":
         names = self.column_names, self.row_names
-        return Matrix(self.name, self.values.T, place, *names, turned=not self.turned)
+        return Matrix(
+            self.name, self.values.T, lambda i, j: self.place(j, i), *names, not self.turned
+        )
+
+    def own_columns(self) -> NDArray[np.intp] | None:
+        """For each row the column of its name, if rows and columns are the same things."""
+        rows, columns = self.row_names, self.column_names
+        if self.shape[0] != self.shape[1]:
+            return None
+        if not rows or not columns:
+            return np.arange(self.shape[0])
+        is_same = sorted(rows) == sorted(set(columns))
+        return np.array(matching_order("", columns, rows, "")) if is_same else None
 
     def with_rows_as_columns(self) -> "Matrix":
         """The rows in the order of the columns, where both have the same names."""
-        rows, columns = self.row_names, self.column_names
-        if not rows or not columns or rows == columns or sorted(rows) != sorted(set(columns)):
+        if (own := self.own_columns()) is None or (np.diff(own) > 0).all():
             return self
-        position = {name: row for row, name in enumerate(rows)}
-        order = [position[name] for name in columns]
-
-        def place(row: int, column: int) -> str:
-            return self.place(order[row], column)
-
-        return attrs.evolve(self, values=self.dense()[order], place=place, row_names=columns)
+        order, names = np.argsort(own), self.column_names
+        values, place = self.dense()[order], self.place
+        return Matrix(self.name, values, lambda i, j: place(order[i], j), names, names, self.turned)
 
     def dense(self) -> Floats:
         if isinstance(self.values, np.ndarray):
@@ -66,10 +78,12 @@ class Matrix:
         limits.check_dense(self.name, *self.shape)
         return self.values.toarray()
 
-    def check_range(
-        self, remedy: str, low: float = -math.inf, high: float = math.inf, *, but: float = 0.0
-    ) -> None:
+    def checked(
+        self, remedy: str = "", low: float = -math.inf, high: float = math.inf, *, but: float = 0.0
+    ) -> "Matrix":
         """Entries are finite, unless they are the infinity or NaN of `but`."""
+        if 0 in self.shape:
+            raise mistake(f"{self.name} holds no numbers; check that it is the right file")
         entries = self.entries
         if not math.isfinite(but):
             entries = np.where(np.isnan(entries) if math.isnan(but) else entries == but, 0, entries)
@@ -77,19 +91,13 @@ class Matrix:
             if not abs(entries[bad]) <= _checks.LARGEST_NUMBER:
                 remedy = f"put a finite number below {_checks.LARGEST_NUMBER:g} there"
             raise self.bad_entry(bad, remedy)
+        return self
 
-    def bad_entry(self, position: tuple[int, ...], remedy: str) -> FormatError:
+    def bad_entry(self, position: tuple[int, ...], remedy: str) -> SubcutError:
         """`position` indexes `entries`."""
         if isinstance(self.values, np.ndarray):
             row, column = position
         else:
             row, column = int(self.values.row[position]), int(self.values.col[position])
         value = self.entries[position]
-        return FormatError(f"{self.name}, {self.place(row, column)}: found {value:g}; {remedy}")
-
-
-def checked_matrix(matrix: Matrix, *, but: float = 0.0) -> Matrix:
-    if 0 in matrix.shape:
-        raise FormatError(f"{matrix.name} holds no numbers; check that it is the right file")
-    matrix.check_range("", but=but)
-    return matrix
+        return mistake(f"{self.name}, {self.place(row, column)}: found {value:g}; {remedy}")

@@ -4,8 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-import attrs
-
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _SIGNS = str.maketrans({"−": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " "})
 # Full-width forms, as East Asian keyboards type them.
@@ -20,6 +18,11 @@ _DIGITS = {
 _UNGROUPED = {mark: re.compile(f"[-+0-9{mark}]+") for mark in ".,"}
 _ONES = str.maketrans("23456789", "1" * 8)
 _LONGEST = 400
+# A geometry as well-known text (WKT), perhaps after the code of its coordinate system.
+SHAPE = re.compile(
+    r"(?:SRID=([0-9]+);)?(?:MULTI)?(?:POINT|POLYGON|LINESTRING) ?Z?M? ?\([-+0-9.e, ()]*\)", re.I
+)
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 
@@ -39,6 +42,13 @@ def parse_number(cell: str, decimal: str) -> float | None:
     except ValueError:
         return None
     return number if math.isfinite(number) else None
+
+
+def amount(cell: str, decimal: str, times: bool) -> float | None:
+    """Also infinity and, with `times`, the minutes of h:mm or h:mm:ss."""
+    if times and (clock := _CLOCK.fullmatch(cell)):
+        return 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
+    return math.inf if is_infinite(cell) else parse_number(cell, decimal)
 
 
 def is_infinite(cell: str) -> bool:
@@ -65,24 +75,17 @@ def is_whole(cell: str) -> bool:
     return _WHOLE.fullmatch(cell) is not None
 
 
-@attrs.frozen
-class MarkEvidence:
-    # The mark of the first cell that only one mark can read.
-    certain: str | None
-    # A cell such as 1,234, which both can read, and differently.
-    doubtful: str | None
-
-
-def mark_evidence(blocks: Iterable[list[str]]) -> MarkEvidence:
+def mark_evidence(blocks: Iterable[list[str]]) -> tuple[str | None, str | None]:
+    """The mark of the first cell that only one can read, or else a cell such as 1,234."""
     doubtful = None
     for cell in _one_of_each_shape(blocks):
         if "." in cell or "," in cell:
             point, comma = parse_number(cell, "."), parse_number(cell, ",")
             if (point is None) != (comma is None):
-                return MarkEvidence("," if point is None else ".", None)
+                return "," if point is None else ".", None
             if point != comma:
                 doubtful = doubtful or cell
-    return MarkEvidence(None, doubtful)
+    return None, doubtful
 
 
 def _one_of_each_shape(blocks: Iterable[list[str]]) -> Iterator[str]:

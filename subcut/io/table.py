@@ -1,173 +1,195 @@
-"""A grid with its header and row names set apart, and its cells as numbers."""
+"""A table from any source, with its header and its row names set apart."""
 
-import difflib
-import math
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from subcut._native import cells as native
-from subcut.errors import FormatError
-from subcut.io import limits
-from subcut.io.grid import Grid, Rows, row_of, usual_width
-from subcut.io.matrix import Matrix, Names, checked_matrix
-from subcut.io.numerals import (
-    is_infinite,
-    is_number,
-    is_text,
-    is_whole,
-    mark_evidence,
-    parse_number,
-)
-from subcut.io.options import Notes, ReadOptions, quoted
+from subcut.errors import SubcutError
+from subcut.io import limits, numerals
+from subcut.io.cells import Cells, spelled
+from subcut.io.matrix import Matrix
+from subcut.io.numerals import is_number, is_text, is_whole
+from subcut.io.reading import Names, Reading
+from subcut.io.words import mistake, quoted, suggestion
 
-# Spreadsheets drop the zeros of 007, and data frames turn 7 into 7.0.
-_WHOLE_ID = re.compile(r"0{0,20}([0-9]{1,20})(\.0*)?")
-
-
-@attrs.frozen
-class Layout:
-    header: bool
-    row_names: bool
+BLANKS = " "
+# The position in `Cells.objects` of a data frame's row numbers.
+ROW_NUMBERS = -1
 
 
 @attrs.frozen(eq=False)
 class Table:
-    grid: Grid
-    rows: Rows
-    # Positions in a row's cells.
-    columns: Sequence[int]
+    """As a format gives it, a header is still the first row of `cells`; `laid_out` takes it off."""
+
+    name: str
+    cells: Cells
+    how: Reading
+    # The positions in a row of the data, and of the row's name.
+    columns: Sequence[int] = ()
+    names_at: int | None = None
     # One name for each position, the corner too.
-    header: Names | None
-    # The position of the names of the rows.
-    names_at: int | None
-    decimal: str | None
-    notes: Notes
+    header: Names | None = None
+
+    # The rest is what the format itself says, where it does.
+    delimiter: str | None = None
+    has_header: bool = False
+    # How many empty columns stood to the left, and how many of the first are a data frame's index.
+    margin: int = 0
+    indexed: int = 0
+    # The headings of the coordinates, x first, or of a column of shapes.
+    axes: Names = ()
+    system: str | None = None
+    metric: str | None = None
+
+    @property
+    def top(self) -> list[str]:
+        return self.cells.row(0)
 
     @property
     def column_names(self) -> Names | None:
-        return None if self.header is None else tuple(self.header[j] for j in self.columns)
+        return self.header and tuple(self.header[j] for j in self.columns)
 
     @property
     def row_names(self) -> Names | None:
-        return None if self.names_at is None else tuple(self.rows.column(self.names_at))
+        if self.names_at is not None:
+            return tuple(self.cells.texts(self.names_at))
+        numbers = self.cells.objects.get(ROW_NUMBERS)
+        return None if numbers is None else tuple(map(spelled, numbers.tolist()))
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.columns)
+        return len(self.cells), len(self.columns)
 
-    def column(self, position: int) -> "Table":
-        return attrs.evolve(self, columns=[self.columns[position]])
+    def __getitem__(self, rows: "slice | np.ndarray") -> "Table":
+        return attrs.evolve(self, cells=self.cells[rows])
+
+    def only(self, *columns: int) -> "Table":
+        return attrs.evolve(self, columns=columns)
 
     def named_by(self, position: int) -> "Table":
-        columns = [j for j in self.columns if j != position]
-        return attrs.evolve(self, columns=columns, names_at=position)
+        return attrs.evolve(self.without(self.only(position)), names_at=position)
+
+    def heading(self, position: int) -> str:
+        """As a keyword would name the column."""
+        return quoted(self.header[position]) if self.header else str(position)
+
+    def laid_out(self, header: bool, row_names: bool = False) -> "Table":
+        cells, names = self.cells[header:], tuple(self.top) if header else None
+        if not cells:
+            raise mistake(f"{self.name} has a header and no rows below it; add them")
+        width = cells.usual_width()
+        if names:
+            names = ("", *names) if row_names and len(names) == width - 1 and names[0] else names
+            width = len(names)
+        if len(long := np.flatnonzero(cells.widths > width)):
+            raise mistake(
+                f"{self.name}, row {cells.lines[long[0]]}: there are {cells.widths[long[0]]} "
+                f"cells, but {'the header has' if header else 'other rows have'} {width}; quote "
+                "any cell that holds the delimiter, or pass `delimiter` or `skip`"
+            )
+        limits.check_dense(self.name, len(cells), width)
+        # A column with no name and no cells is only a spacer.
+        columns = [
+            j for j in range(row_names, width) if not names or names[j] or any(cells.texts(j))
+        ]
+        names_at = 0 if row_names else None
+        return attrs.evolve(self, cells=cells, columns=columns, header=names, names_at=names_at)
 
     def has(self, name: str) -> bool:
         return name in (self.column_names or ()) or name in (self.row_names or ())
 
-    def part(self, name: str, flag: str) -> "Table":
+    def part(self, name: str, keyword: str) -> "Table":
         """The column, or else the row, called `name`. Without a header, a position will do."""
         columns = [j for j in self.columns if self.header and self.header[j] == name]
-        rows = [self.rows[i] for i, other in enumerate(self.row_names or ()) if other == name]
+        rows = [] if columns else [i for i, own in enumerate(self.row_names or ()) if own == name]
         if not rows and self.header is None and re.fullmatch(r"-?[0-9]{1,9}", name):
             columns = list(self.columns[int(name) :][:1])
         if len(columns or rows) > 1:
-            raise FormatError(f"{flag}: {self.grid.name} has {quoted(name)} twice; rename one")
+            raise mistake(f"`{keyword}`: {self.name} has {quoted(name)} twice; rename one")
         if columns or rows:
-            kept = self.rows if columns else Rows.of(rows)
-            return attrs.evolve(self, columns=columns or self.columns, rows=kept)
+            return self.only(*columns) if columns else self[np.array(rows)]
         advice = "it has no header, so give a column's position, from 0"
         if self.header is not None:
             advice = suggestion(name, self.column_names or ())
-            advice += " (if they are no names, pass --no-header)" * name.lstrip("-").isdecimal()
-        raise FormatError(f"{flag}: {self.grid.name} has no column {quoted(name)}; {advice}")
+            advice += " (if they are no names, pass `header=False`)" * name.lstrip("-").isdecimal()
+        raise mistake(f"`{keyword}`: {self.name} has no column {quoted(name)}; {advice}")
 
     def without(self, part: "Table") -> "Table":
         if len(part.columns) == 1:
-            return attrs.evolve(self, columns=[j for j in self.columns if j != part.columns[0]])
-        return attrs.evolve(self, rows=Rows.of(row for row in self.rows if row != part.rows[0]))
-
-    def beside(self, rest: "Table") -> "Table":
-        """This one column or row, cut to the rows or columns that `rest` still has."""
-        if len(self.columns) == 1:
-            return attrs.evolve(self, rows=rest.rows)
-        return attrs.evolve(self, columns=rest.columns)
+            return self.only(*(j for j in self.columns if j != part.columns[0]))
+        return self[self.cells.firsts != part.cells.firsts[0]]
 
     def place(self, row: int, column: int) -> str:
         position = self.columns[column]
-        own = self.names_at is not None and self.rows[row].cell(self.names_at)
+        own = self.names_at is not None and self.cells.cell(row, self.names_at)
         names = own, self.header and self.header[position]
         row_name, column_name = (f" ({quoted(name)})" if name else "" for name in names)
-        number = self.grid.margin + position + 1
-        return f"row {self.rows[row].line}{row_name}, column {number}{column_name}"
-
-    def cells(self) -> Iterator[list[str]]:
-        width = max(self.columns, default=0) + 1
-        for row in self.rows:
-            cells = row.padded(width)
-            yield [cells[j] for j in self.columns]
+        number = self.margin + position + 1
+        return f"row {self.cells.lines[row]}{row_name}, column {number}{column_name}"
 
     def texts(self) -> list[str]:
         """Every cell, row by row. None is empty."""
-        texts = [cell for block in self.blocks() for cell in block]
-        if "" in texts:
+        if "" in (texts := self.cells.texts(*self.columns)):
             raise self.bad_cell(texts.index(""), "")
         return texts
 
-    def matrix(self, *, but: float = 0.0, gaps: ReadOptions | None = None) -> Matrix:
-        """The numbers, which are finite `but` for infinity or NaN. `gaps` are read as that one."""
-        name, shape = self.grid.name, self.shape
-        limits.check_dense(name, *shape)
-        text, decimal = self.rows.text, self.decimal or self._decimal_mark()
+    def matrix(self, *, but: float = 0.0, gaps: bool = False, times: bool = False) -> Matrix:
+        """The numbers, which are finite `but` for infinity or NaN.
+
+        `gaps` are read as that one, and `times` such as 1:30 as minutes.
+        """
+        limits.check_dense(self.name, *self.shape)
+        decimal = {"point": ".", "comma": ","}.get(self.how.decimal or "") or self._decimal_mark()
         # A gap may be marked by a number, such as -999.
-        marks = Rows.of(row_of(0, [mark]) for mark in (gaps.missing if gaps else ()))
-        suspects = native.numbers(marks.text, marks.located(0), decimal)
-        values = np.empty(shape[0] * shape[1])
-        done = 0
-        for starts in self.rows.located_blocks(*self.columns):
-            block = native.numbers(text, starts, decimal)
-            if len(odd := np.flatnonzero(np.isnan(block) | np.isin(block, suspects))):
-                cells, codes = native.coded(text, starts[odd])
-                empty = gaps.gaps_in(cells) if gaps else ()
-                numbers = [but if cell in empty else _number(cell, decimal) for cell in cells]
+        marks = [numerals.parse_number(mark, decimal) for mark in self.how.missing if gaps]
+        values, done, clocks = np.empty(self.shape).ravel(), 0, 0
+        for at in self.cells.blocks(self.columns):
+            block = self.cells.numbers(at, decimal)
+            if len(odd := np.flatnonzero(np.isnan(block) | np.isin(block, np.array(marks, float)))):
+                cells, codes = native.coded(*self.cells.as_text(at[odd]))
+                empty = self.how.gaps_in(cells) if gaps else ()
+                numbers = [but if c in empty else numerals.amount(c, decimal, times) for c in cells]
                 if None in numbers:
                     bad = numbers.index(None)
-                    position = done + int(odd[np.argmax(codes == bad)])
-                    raise self.bad_cell(position, cells[bad], decimal)
+                    raise self.bad_cell(done + int(odd[codes == bad][0]), cells[bad], decimal)
                 block[odd] = np.array(numbers)[codes]
+                clocks += int((np.array([":" in c for c in cells])[codes] & (block[odd] > 0)).sum())
             values[done : done + len(block)] = block
             done += len(block)
-        matrix = Matrix(name, values.reshape(shape), self.place, self.row_names, self.column_names)
-        return checked_matrix(matrix, but=but)
+        if clocks:
+            if clocks < np.count_nonzero(values[np.isfinite(values)]):
+                raise mistake(f"{self.name} has both times and plain numbers; write them all alike")
+            self.how.note("Times were read as hours:minutes, and count in minutes.")
+        names = self.row_names, self.column_names
+        return Matrix(self.name, values.reshape(self.shape), self.place, *names).checked(but=but)
 
-    def blocks(self) -> Iterator[list[str]]:
-        return self.rows.blocks(*self.columns)
+    def _written(self) -> Iterator[list[str]]:
+        return map(self.cells.written, self.cells.blocks(self.columns))
 
     def _decimal_mark(self) -> str:
-        evidence = mark_evidence(self.blocks())
-        cell, delimiter = evidence.doubtful, self.grid.delimiter
-        if cell is None:
-            return evidence.certain or "."
-        if "," in cell and delimiter == ";":
-            return ","
+        certain, cell = numerals.mark_evidence(self._written())
+        values = self.cells.values
+        if cell is None or (values is not None and (np.modf(values)[0] > 0).any()):
+            return certain or "."
+        if ("," in cell and self.delimiter == ";") or (
+            "." in cell and self.delimiter in (",", None)
+        ):
+            return "," if "," in cell else "."
         doubt = (
-            f"{self.grid.name}: {quoted(cell)} could have a decimal mark or a thousands "
-            "separator; pass --decimal comma or --decimal point"
+            f"{self.name}: {quoted(cell)} could have a decimal mark or a thousands separator; pass "
+            "`decimal='comma'` or `decimal='point'`"
         )
-        if "." in cell and delimiter in (",", None):
-            return "."
         # Where every number has three decimals, none is written as 512.
-        if "," in cell or any(is_whole(c) and len(c) > 1 for b in self.blocks() for c in b):
-            raise FormatError(doubt)
-        if delimiter == ";":
-            self.notes.warnings.append(f"{doubt}. It was read as a decimal point")
+        if "," in cell or any(is_whole(c) and len(c) > 1 for some in self._written() for c in some):
+            raise mistake(doubt)
+        if self.delimiter == ";":
+            self.how.warn(f"{doubt}. It was read as a decimal point")
         return "."
 
-    def bad_cell(self, position: int, cell: str, decimal: str = ".") -> FormatError:
+    def bad_cell(self, position: int, cell: str, decimal: str = ".") -> SubcutError:
         row, column = divmod(position, len(self.columns))
         trouble = f"{quoted(cell)} is not a number; put one there"
         if not cell:
@@ -175,61 +197,53 @@ class Table:
         elif is_number(cell):
             trouble = f"{quoted(cell)} does not have the decimal mark {decimal!r}; use one mark"
         elif self.columns[column] == 0:
-            trouble += ", or pass --row-names if that column holds names"
-        elif all(map(is_text, next(self.column(column).blocks()))):
-            name = quoted(self.header[self.columns[column]]) if self.header else column
-            trouble += f", or leave the column out with --ignore {name}"
-            trouble += " (for a long table of pairs, pass --client, --site and --value)"
-        return FormatError(f"{self.grid.name}, {self.place(row, column)}: {trouble}")
+            trouble += ", or pass `row_names=True` if that column holds names"
+        elif all(map(is_text, self.cells[:1000].texts(self.columns[column]))):
+            name = self.heading(self.columns[column]) if self.header else column
+            trouble += f", or leave the column out with `ignore={name}`"
+            trouble += " (for a long table of pairs, pass `client`, `site` and `value`)"
+        return mistake(f"{self.name}, {self.place(row, column)}: {trouble}")
 
 
-def _number(cell: str, decimal: str) -> float | None:
-    return math.inf if is_infinite(cell) else parse_number(cell, decimal)
+def tidied(table: Table) -> Table:
+    """Without the titles above, the footnotes below and the empty columns to the left."""
+    name, cells = table.name, table.cells
+    limits.check_rows(name, len(cells))
+    width = cells.usual_width(above=1) or 1
+    limits.check_count(name, width, "columns")
+    if 2 * np.count_nonzero(cells.widths == 1) <= len(cells) + 2 and width > 1:
+        top, end = 0, len(cells)
+        while top + 1 < end and _is_title(cells[top : top + 2], width, table.delimiter):
+            top += 1
+        if top:
+            title = quoted(" ".join(table.top).strip())
+            table.how.note(f"Skipped the title {title}, above row {cells.lines[top]}.")
+        while end > top + 1 and cells.widths[end - 1] == 1 and is_text(cells.cell(end - 1, 0)):
+            end -= 1
+        # Lone remarks count as footnotes only below an empty row.
+        if end < len(cells) and cells.lines[end] > cells.lines[end - 1] + 1:
+            remark = f"{quoted(cells.cell(end, 0))} in row {cells.lines[end]}"
+            table.how.warn(f"{name}: {remark} was skipped as a footnote")
+            cells = cells[:end]
+        cells = cells[top:]
+    margin = next(j for j in range(cells.widths[0]) if cells.cell(0, j) or any(cells.texts(j)))
+    if margin:
+        cells = attrs.evolve(cells, firsts=cells.firsts + margin, widths=cells.widths - margin)
+    return attrs.evolve(table, cells=cells, margin=margin)
 
 
-def table_with(grid: Grid, layout: Layout, options: ReadOptions, notes: Notes) -> Table:
-    rows = grid.rows[layout.header :]
-    width = usual_width(rows)
-    header = None
-    if layout.header:
-        header = tuple(grid.rows[0].cells)
-        if layout.row_names and len(header) == width - 1 and header[0]:
-            header = ("", *header)
-        width = len(header)
-    if (rows.widths > width).any():
-        long = rows[int(np.argmax(rows.widths > width))]
-        standard = "the header has" if header else "other rows have"
-        raise FormatError(
-            f"{grid.name}, row {long.line}: there are {long.width} cells, but {standard} {width}; "
-            "quote any cell that holds the delimiter, or pass --delimiter or --skip"
-        )
-    limits.check_dense(grid.name, len(rows), width)
-    # A column with no name and no cells is only a spacer.
-    spacers = {j for j, name in enumerate(header or ()) if not name and j >= layout.row_names}
-    spacers = {j for j in spacers if not any(map(any, rows.blocks(j)))}
-    columns = [j for j in range(layout.row_names, width) if j not in spacers]
-    return Table(
-        grid, rows, columns, header, 0 if layout.row_names else None, options.decimal, notes
+def _is_title(two_rows: Cells, width: int, delimiter: str | None) -> bool:
+    row, below = two_rows.row(0), two_rows.row(1)
+    filled = [cell for cell in row if cell]
+    if not filled or not is_text(filled[0]):
+        return False
+    if len(filled) == 1:
+        # A lone name over the last column is the header of a table with one column.
+        return len(row) < width or delimiter == BLANKS
+    above_words = len(below) >= width - 1 and not any(map(is_number, below))
+    set_apart = bool(two_rows.lines[1] > two_rows.lines[0] + 1)
+    if len(row) < width - 1:
+        return above_words or set_apart or not any(map(is_number, filled))
+    return above_words and (
+        len(row) not in (width, len(below)) or (delimiter == BLANKS and set_apart)
     )
-
-
-def warn_of_lookalikes(file: str, names: Iterable[str], notes: Notes) -> None:
-    """Names are matched exactly, so a slip in one makes a new node or category."""
-    seen: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        number = _WHOLE_ID.fullmatch(name)
-        key = number[1] if number else unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        if (other := seen.setdefault(key, name)) != name and (number or len(key) > 1):
-            notes.warnings.append(
-                f"{file}: {other!a} and {name!a} count as different; if they are one, spell them "
-                "alike"
-            )
-            return
-
-
-def suggestion(name: str, names: Sequence[str]) -> str:
-    alike = [other for other in names if other.casefold() == name.casefold()]
-    close = alike or difflib.get_close_matches(name, names[:10_000], n=1)
-    if close and not name.isdecimal():
-        return f"did you mean {quoted(close[0])}?"
-    return "the names are " + ", ".join(map(quoted, names[:8])) + (", ..." if names[8:] else "")

@@ -14,7 +14,7 @@ import pytest
 
 from subcut.cli import demo
 from subcut.cli.arguments import parse_arguments
-from subcut.cli.kinds import KINDS
+from subcut.cli.kinds import PAGES
 from tests.cli.samples import CLIENTS, NUMBERS, OPTIMUM, SITES, best, minus_cost, rows, text
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -165,7 +165,7 @@ def test_names_stay_text(shell):
 
 
 @pytest.mark.parametrize(
-    "page", ["", "demo", "solve", "replay", *(f"solve {k.name}" for k in KINDS)]
+    "page", ["", "demo", "solve", "replay", *(f"solve {kind}" for kind in PAGES)]
 )
 def test_each_help_page_has_examples_that_parse(shell, page):
     code, out, _ = shell.run(*page.split(), "--help")

@@ -19,7 +19,7 @@ import scipy.sparse
 from subcut.io import limits
 from subcut.io.formats import delimited
 from subcut.io.numerals import parse_number
-from subcut.io.options import Notes, ReadOptions
+from subcut.io.reading import Reading
 from tests.cli.samples import NUMBERS, OPTIMUM, SITES, rows, text
 
 CLEAN = text(rows())
@@ -327,9 +327,9 @@ def test_blocks_of_lines_are_split_as_the_csv_module_does(cells, monkeypatch):
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 20)
     rng = np.random.default_rng(0)
     lines = [",".join(["id", *rng.choice(cells, rng.integers(1, 5))]) for _ in range(200)]
-    grid = delimited.read_delimited("f", "\n".join(lines), ReadOptions(delimiter=","), Notes())
-    for row in grid.rows:
-        expected = [cell.strip() for cell in next(csv.reader([lines[row.line - 1]]))]
-        assert row.padded(len(expected)) == expected
-        assert row.width == len(row.cells)
-    assert grid.rows[-1].line == 200
+    grid = delimited.read_delimited("f", "\n".join(lines), Reading(delimiter=","))
+    for at, line in enumerate(grid.cells.lines):
+        expected = [cell.strip() for cell in next(csv.reader([lines[line - 1]]))]
+        assert grid.cells[at : at + 1].texts(*range(len(expected))) == expected
+        assert grid.cells.row(at)[-1]
+    assert grid.cells.lines[-1] == 200

@@ -7,11 +7,10 @@ import sys
 import numpy as np
 import pytest
 
-from subcut._native import cells
 from subcut.errors import FormatError
+from subcut.io.cells import Cells, Piece
 from subcut.io.formats import delimited
-from subcut.io.grid import Row, Rows
-from subcut.io.options import Notes, ReadOptions
+from subcut.io.reading import Reading
 from tests.cli.samples import CLIENTS, NUMBERS, OPTIMUM, SITES, rows, text
 from tests.cli.test_files import NAMED, workbook
 from tests.cli.test_kinds import READINGS
@@ -155,9 +154,9 @@ def test_lines_split_in_bulk_as_they_do_one_by_one(monkeypatch):
         cases += [("".join(rng.choice(signs, 12)), delimiter) for _ in range(300)]
 
     def rows(content, delimiter):
-        options = ReadOptions(delimiter=delimiter)
         try:
-            return list(delimited.read_delimited("", content, options, Notes()).rows)
+            found = delimited.read_delimited("", content, Reading(delimiter=delimiter)).cells
+            return [(line, found.row(at)) for at, line in enumerate(found.lines)]
         except FormatError as error:
             return str(error)
 
@@ -173,7 +172,7 @@ def test_cells_are_numbered_and_parsed_as_python_does(decimal):
     rng = np.random.default_rng(0)
     words = ["".join(rng.choice([*"0123.,-+e_ é"], size)) for size in rng.integers(0, 6, 5000)]
     words += ["1e999", "nan", "inf", repr(np.pi), "0x10"]
-    rows = Rows.of(Row(line, f"{word}\0x", 2) for line, word in enumerate(words))
+    rows = Cells.chained([Piece.of([(line, [word, "x"]) for line, word in enumerate(words)])])
     distinct, codes = rows.coded(0)
     assert distinct == list(dict.fromkeys(words))
     assert [distinct[code] for code in codes] == words
@@ -182,7 +181,7 @@ def test_cells_are_numbered_and_parsed_as_python_does(decimal):
         [w.replace(",", ".") if plain.fullmatch(w) else "nan" for w in words], float
     )
     expected[np.isinf(expected)] = np.nan
-    np.testing.assert_array_equal(cells.numbers(rows.text, rows.located(0), decimal), expected)
+    np.testing.assert_array_equal(rows.numbers(rows.firsts, decimal), expected)
 
 
 def test_a_late_cell_settles_the_decimal_mark_and_a_number_may_mark_a_gap(shell):

@@ -183,7 +183,7 @@ def test_features(shell):
     table += [[("sun", "fog", "NA")[r[0]], *r[1:] * 10, "ny"[c]] for r, c in zip(x, y, strict=True)]
     assert value(shell, "features", text(table), "-k", 2, "--target", "play") == optimum
     assert "sky" in shell.json("features", "data", "-k", 2, "--target", "play")["labels"]
-    assert "'play'?" in shell.error("features", "data", "-k", 2, "--target", "Play")
+    assert "'play'?" in shell.error("features", "data", "-k", 2, "--target", "plays")
     assert value(shell, "features", text(np.c_[x, y]), "-k", 2, "--target", -1) == optimum
     np.save("x.npy", np.c_[y, x])
     scipy.sparse.save_npz("x.npz", scipy.sparse.csr_array(x))

@@ -3,10 +3,9 @@
 import codecs
 import re
 
-from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.formats.source import Source
-from subcut.io.options import Notes
+from subcut.io.reading import Reading
+from subcut.io.words import mistake
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -22,17 +21,17 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "c
 _SAMPLE = 1 << 16
 
 
-def decode(source: Source, encoding: str | None, notes: Notes) -> str:
+def decode(name: str, data: bytes, how: Reading) -> str:
     """The text, with every line ending as a line feed."""
-    limits.check_bytes(source.name, len(source.data), limits.MOST_TEXT_BYTES)
-    encoding = encoding or _marked_encoding(source.data) or _guessed_encoding(source, notes)
+    limits.check_bytes(name, len(data), limits.MOST_TEXT_BYTES)
+    encoding = how.encoding or _marked_encoding(data) or _guessed_encoding(name, data, how)
     try:
-        text = source.data.decode(encoding)
+        text = data.decode(encoding)
     except LookupError as error:
-        raise FormatError(f"--encoding {encoding} is unknown; try utf-8 or cp1252") from error
+        raise mistake(f"`encoding` {encoding!r} is unknown; try utf-8 or cp1252") from error
     except UnicodeError as error:
-        raise FormatError(
-            f"{source.name} is not {encoding} text ({error}); name its encoding with --encoding"
+        raise mistake(
+            f"{name} is not {encoding} text ({error}); name its encoding with `encoding`"
         ) from error
     # DOS tools end a file with Ctrl-Z, and joined files carry several byte-order marks.
     text = text.rstrip("\x1a").replace("\ufeff", "")
@@ -55,20 +54,16 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guessed_encoding(source: Source, notes: Notes) -> str:
-    try:
-        source.data.decode("utf-8")
-    except UnicodeDecodeError:
-        if b"\0" in source.data[:_SAMPLE]:
-            raise _not_text(source) from None
-    else:
+def _guessed_encoding(name: str, data: bytes, how: Reading) -> str:
+    if _decodes(data, "utf-8"):
         return "utf-8"
-    encoding = _code_page(source.data)
-    notes.warnings.append(
-        f"{source.name} is not UTF-8, and was read as {encoding}; if names look wrong, pass "
-        "--encoding"
-    )
-    return encoding
+    if b"\0" in data[:_SAMPLE]:
+        raise mistake(
+            f"{name} is neither text nor xlsx, Parquet, npy or npz; save it as one of those"
+        )
+    page = _code_page(data)
+    how.warn(f"{name} is not UTF-8, and was read as {page}; if names look wrong, pass `encoding`")
+    return page
 
 
 def _code_page(data: bytes) -> str:
@@ -78,18 +73,14 @@ def _code_page(data: bytes) -> str:
     words = b" ".join(cell for cell in cells if not cell.isascii())
     # Western names have an accent here and there; other scripts have runs of high bytes.
     western = not re.search(rb"[\x80-\xff]{3}", words)
-
     best = None if western else from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
-    for encoding in [*([best.encoding] if best else []), *_LATIN_SCRIPTS]:
-        try:
-            data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+    likely = [*([best.encoding] if best else []), *_LATIN_SCRIPTS]
+    return next((page for page in likely if _decodes(data, page)), "latin-1")
 
 
-def _not_text(source: Source) -> FormatError:
-    return FormatError(
-        f"{source.name} is neither text nor xlsx, Parquet, npy or npz; save it as one of those"
-    )
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,9 +1,11 @@
 """Splits text into cells, and finds the delimiter that does it."""
 
+import contextlib
 import csv
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -12,9 +14,10 @@ from numpy.typing import NDArray
 from subcut._native import cells as native
 from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import BLANKS, Grid, Piece, Row, Rows, grid_of, piece_of, row_of, usual_width
-from subcut.io.numerals import is_number, is_text
-from subcut.io.options import Notes, ReadOptions
+from subcut.io.cells import Cells, Piece, Row, trimmed
+from subcut.io.numerals import SHAPE, is_number, is_text
+from subcut.io.reading import Reading
+from subcut.io.table import BLANKS, Table, tidied
 
 # On a tie the earlier wins: in 1,5;2,5 the comma is a decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
@@ -31,29 +34,27 @@ _SAMPLE_CELLS = 20
 _Numbered: TypeAlias = Iterator[tuple[int, str]]
 
 
-def read_delimited(name: str, text: str, options: ReadOptions, notes: Notes) -> Grid:
+def read_delimited(name: str, text: str, how: Reading) -> Table:
     limits.check_count(name, text.count("\n"), "rows", limits.MOST_LINES)
-    csv.field_size_limit(limits.MOST_TEXT_BYTES)
-    later = itertools.islice(enumerate(_LINE.finditer(text), 1), min(options.skip, len(text)), None)
+    later = itertools.islice(enumerate(_LINE.finditer(text), 1), min(how.skip, len(text)), None)
     filled = ((number, line) for number, line in later if line[0].strip())
-    top, delimiter = next(filled, None), options.delimiter
+    top, delimiter = next(filled, None), how.delimiter
     if top and (declared := _DECLARATION.fullmatch(top[1][0].lstrip())):
         delimiter, top = delimiter or declared[1], next(filled, None)
-    if top is None:
-        return grid_of(name, Rows.of([]), delimiter, notes)
-    first, start = top[0], top[1].start()
+    first, start = (top[0], top[1].start()) if top else (1, len(text))
     delimiter = delimiter or _likeliest_delimiter(line[0] for line in _LINE.finditer(text, start))
     if len(text) > limits.MOST_CELLS:
         limits.check_count(name, text.count(delimiter), "cells", limits.MOST_CELLS)
     comments: list[Row] = []
-    rows = Rows.chained(list(_pieces(name, text, start, first, delimiter, comments)))
-    if rows and comments:
-        kept = _not_comments(comments, rows, delimiter)
-        if kept:
-            rows = Rows.of(sorted([*rows, *kept]))
+    pieces = [Piece.of([]), *_pieces(name, text, start, first, delimiter, comments)]
+    cells = Cells.chained(pieces)
+    if cells and comments:
+        if kept := _not_comments(comments, cells, delimiter):
+            cells = Cells.chained([*pieces, Piece.of(kept)])
+            cells = cells[np.argsort(cells.lines)]
         if skipped := len(comments) - len(kept):
-            notes.remarks.append(f"Comment lines skipped: {skipped:,}.")
-    return grid_of(name, rows, delimiter, notes)
+            how.note(f"Comment lines skipped: {skipped:,}.")
+    return tidied(Table(name, cells, how, delimiter=delimiter))
 
 
 def _pieces(
@@ -72,7 +73,7 @@ def _pieces(
             # A quotation may run on into the next block.
             later = _LINE.finditer(text, end)
             more = enumerate((line[0] for line in later), first + len(lines))
-            yield piece_of(_split(name, enumerate(lines, first), delimiter, comments, more))
+            yield Piece.of(list(_split(name, enumerate(lines, first), delimiter, comments, more)))
             end = next((line.start() for line in later), len(text))
             first += text.count("\n", start, end)
         start = end
@@ -100,11 +101,10 @@ def _split(
                 raise FormatError(
                     f"{name}, row {number}: a quotation mark is never closed; close it"
                 ) from error
-        if row := row_of(number, cells):
-            if is_comment:
-                comments.append(row)
-            else:
-                yield row
+        if (cells := trimmed(cells)) and is_comment:
+            comments.append((number, cells))
+        elif cells:
+            yield number, cells
 
 
 def _quoted_cells(line: str, later: _Numbered, delimiter: str) -> list[str]:
@@ -116,28 +116,32 @@ def _quoted_cells(line: str, later: _Numbered, delimiter: str) -> list[str]:
             yield more + "\n"
         raise csv.Error
 
-    return next(csv.reader(record(), delimiter=delimiter, skipinitialspace=True))
+    # The limit is the whole process's, so it is put back.
+    limit = csv.field_size_limit(limits.MOST_TEXT_BYTES)
+    try:
+        return next(csv.reader(record(), delimiter=delimiter, skipinitialspace=True))
+    finally:
+        csv.field_size_limit(limit)
 
 
-def _not_comments(comments: list[Row], rows: Rows, delimiter: str) -> list[Row]:
+def _not_comments(comments: list[Row], rows: Cells, delimiter: str) -> list[Row]:
     """The rows that only look like comments: a site called #1, or a header such as # a,b,c."""
-    width, last = usual_width(rows), rows[-1].cells
-    fitting = [row for row in comments if row.width == width > 1]
-    kept = [
-        row
-        for row in fitting
+    width, last = rows.usual_width(), rows.row(-1)
+    fitting = [(line, cells) for line, cells in comments if len(cells) == width > 1]
+    kept: list[Row] = [
+        (line, cells)
+        for line, cells in fitting
         if is_text(last[0])
-        and row.first[1:2].strip()
-        and is_number(row.cells[-1]) == is_number(last[-1])
+        and cells[0][1:2].strip()
+        and is_number(cells[-1]) == is_number(last[-1])
     ]
-    above = [row for row in fitting if row.line < rows[0].line and row not in kept[:1]]
-    if above and delimiter != BLANKS and is_number(rows[0].cells[-1]):
-        first, *others = above[-1].cells
+    above = [row for row in fitting if row[0] < rows.lines[0] and row not in kept[:1]]
+    if above and delimiter != BLANKS and is_number(rows.row(0)[-1]):
+        line, (first, *others) = above[-1]
         # Longer cells are a sentence that happens to have the right number of commas.
         is_short = all(len(cell.split()) <= 2 for cell in (first.lstrip("#% "), *others))
-        header = row_of(above[-1].line, [first.removeprefix("# "), *others])
-        if header and is_short and all(map(is_text, others)):
-            kept.append(header)
+        if is_short and all(map(is_text, others)):
+            kept.append((line, trimmed([first.removeprefix("# "), *others])))
     return kept
 
 
@@ -146,30 +150,29 @@ def _likeliest_delimiter(lines: Iterable[str]) -> str:
     size = 0
     for line in lines:
         if line.strip() and not _COMMENT.match(line):
-            sample.append(line)
+            sample.append(SHAPE.sub("shape", line))
             size += len(line)
             if len(sample) >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and len(sample) > 3):
                 break
     scores = {delimiter: _score(sample, delimiter) for delimiter in _DELIMITERS}
-    return max(scores, key=scores.__getitem__) if any(scores.values()) else BLANKS
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    # A lone column of shapes has blanks inside its cells.
+    return "\t" if sample and sample[-1].strip('"') == "shape" else BLANKS
 
 
 def _score(sample: list[str], delimiter: str) -> float:
     """High when rows come out equally long, and as numbers."""
-    rows: list[Row] = []
-    try:
-        for row in _split("", enumerate(sample, 1), delimiter, [], iter(())):
+    rows: list[Sequence[str]] = []
+    # The sample may end inside a quotation.
+    with contextlib.suppress(FormatError):
+        for _, row in _split("", enumerate(sample, 1), delimiter, [], iter(())):
             rows.append(row)
-    except FormatError:
-        pass  # The sample may end inside a quotation.
-    split = [row for row in rows if row.width > 1]
-    if not split:
+    width = max(statistics.multimode(len(row) for row in rows if len(row) > 1), default=0)
+    alike = [row for row in rows if len(row) == width]
+    if not alike or (len(alike) == 1 and len(rows) > 2):
         return 0.0
-    width = usual_width(Rows.of(split))
-    alike = [row for row in split if row.width == width]
-    if len(alike) == 1 and len(rows) > 2:
-        return 0.0
-    cells = [cell for row in alike for cell in row.cells[:_SAMPLE_CELLS]]
+    cells = [cell for row in alike for cell in row[:_SAMPLE_CELLS]]
     evenness, numbers = len(alike) / len(rows), sum(map(is_number, cells)) / len(cells)
     # Commas and blanks occur inside cells all the time; the other delimiters hardly ever do.
     is_deliberate = delimiter not in (",", BLANKS) and not any(c.endswith(",") for c in cells)

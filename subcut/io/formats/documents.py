@@ -1,76 +1,84 @@
-"""JSON and GeoJSON as tables, and a column of text as the words that it holds."""
+"""JSON, GeoJSON and Esri's JSON as tables."""
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, TypeAlias
 
-import attrs
-import numpy as np
-
-from subcut.errors import FormatError
+from subcut._extras import require
 from subcut.io import limits
-from subcut.io.grid import Grid, Rows, row_of
-from subcut.io.matrix import Names, Sparse
+from subcut.io.cells import Cells
+from subcut.io.formats.frames import table_of_columns
+from subcut.io.reading import Reading
+from subcut.io.table import Table
+from subcut.io.words import mistake, reporting_damage
+from subcut.objectives._input import geo
 
-# Joins the entries of a JSON list inside one cell.
-LIST_SEPARATOR = "\x1f"
-_WORD = re.compile(r"[^\W\d_]{2,}")
-_DEGREES = re.compile(r"CRS:?84|\b(4326|4269|4258|4283)\b")
+_Record: TypeAlias = dict[str, Any]
 
 
-def read_json(name: str, text: str) -> Grid:
-    """An array of objects or of rows, one object a line, or GeoJSON. A row is a record."""
+def read_json(name: str, text: str, how: Reading) -> Table:
+    """An array of objects or of rows, one object a line, or features. A row is a record."""
     limits.check_count(name, text.count("{"), "records", limits.MOST_LINES)
-    try:
-        numbered = list(_documents(text))
-        whole = numbered[0][1]
-        if len(numbered) == 1:
-            lists = [whole] if isinstance(whole, list) else _record_lists(whole)
-            if len(lists) == 1:
-                numbered = list(enumerate(lists[0], 1))
-            elif all(isinstance(value, list | dict) for value in whole.values()):
-                raise FormatError(
-                    f"{name} is one JSON object, whose keys could name rows or columns; save an "
-                    'array with an object for each row, as to_json(orient="records") does'
-                )
-        if numbered and all(isinstance(record, list) for _, record in numbered):
-            return Grid(name, _filled(name, ((n, map(cell_text, row)) for n, row in numbered)))
-        if odd := [number for number, record in numbered if not isinstance(record, dict)]:
-            raise FormatError(f"{name}, row {odd[0]} is not a JSON object; make it one")
-        if numbered and all(_is_feature(record) for _, record in numbered):
-            return _features(name, numbered, whole.get("crs") if isinstance(whole, dict) else None)
-        return _records(name, [(number, dict(_flat(record))) for number, record in numbered])
-    except json.JSONDecodeError as error:
-        place = f"{name}, row {error.lineno}, column {error.colno}"
-        raise FormatError(f"{place}: this is not JSON ({error.msg}); correct it") from error
-    except FormatError:
-        raise
-    except (RecursionError, ValueError) as error:
-        raise FormatError(f"{name} is JSON that cannot be read ({error}); save it again") from error
+    with reporting_damage(name, "JSON"):
+        lines, rows = map(list, zip(*_documents(name, text), strict=True))
+        whole = rows[0]
+        if len(rows) == 1 and (listed := _listed_in(name, whole)) is not None:
+            lines, rows = list(range(1, len(listed) + 1)), listed
+        limits.check_rows(name, len(rows))
+        if all(isinstance(row, list) for row in rows):
+            limits.check_rows(name, len(cells := Cells.of(zip(lines, rows, strict=True))))
+            return Table(name, cells, how)
+        if odd := [line for line, row in zip(lines, rows, strict=True) if type(row) is not dict]:
+            raise mistake(f"{name}, row {odd[0]} is not a JSON object; make it one")
+        facts: dict[str, Any] = {}
+        if all(map(_is_feature, rows)):
+            system = _system(whole if isinstance(whole, dict) else {}, rows[0])
+            axes = (
+                ("longitude", "latitude") if geo.LIKE_WGS84.fullmatch(system or "") else ("x", "y")
+            )
+            rows = [_placed(name, *feature, axes) for feature in zip(lines, rows, strict=True)]
+            facts = {"axes": axes, "system": system}
+        else:
+            rows = [dict(_flat(row)) for row in rows]
+        keys = dict.fromkeys(key for row in rows for key in row)
+        limits.check_count(name, len(rows) * len(keys), "cells", limits.MOST_CELLS)
+        columns = [(key, [row.get(key) for row in rows]) for key in keys]
+        return table_of_columns(name, list(columns), lines, how, **facts)
 
 
-def _documents(text: str) -> Iterator[tuple[int, Any]]:
+def _documents(name: str, text: str) -> Iterator[tuple[int, Any]]:
     """Each JSON value of the text, and the line on which it begins."""
     decoder, filled = json.JSONDecoder(), re.compile(r"[^\s\x1e]")
     line, counted, end = 1, 0, 0
     while start := filled.search(text, end):
         line, counted = line + text.count("\n", counted, start.start()), start.start()
-        document, end = decoder.raw_decode(text, counted)
+        try:
+            document, end = decoder.raw_decode(text, counted)
+        except json.JSONDecodeError as error:
+            place = f"{name}, row {error.lineno}, column {error.colno}"
+            raise mistake(f"{place}: this is not JSON ({error.msg}); correct it") from error
         yield line, document
 
 
-def _record_lists(wrapper: dict[str, Any]) -> list[list[Any]]:
-    """The arrays of objects that an object holds, as GeoJSON holds its features."""
-    lists = (value for value in wrapper.values() if isinstance(value, list))
-    return [records for records in lists if records and isinstance(records[0], dict)]
+def _listed_in(name: str, whole: list[Any] | _Record) -> list[Any] | None:
+    """The records of a file that is one value; None if that is a record itself."""
+    if isinstance(whole, list):
+        return whole
+    if _is_feature(whole):
+        return None
+    lists = {key: v for key, v in whole.items() if isinstance(v, list) and v and type(v[0]) is dict}
+    if "features" in lists or whole.get("features") == []:
+        return list(whole["features"])
+    if len(lists) != 1 and all(isinstance(value, list | dict) for value in whole.values()):
+        raise mistake(
+            f"{name} is one JSON object, whose keys could name rows or columns; save an array "
+            'with an object for each row, as to_json(orient="records") does'
+        )
+    return lists.popitem()[1] if len(lists) == 1 else None
 
 
-def _is_feature(record: dict[str, Any]) -> bool:
-    return record.get("type") == "Feature" or record.keys() >= {"geometry", "properties"}
-
-
-def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flat(record: _Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """An object inside a record gives columns such as location.lat."""
     for key, value in record.items():
         if isinstance(value, dict):
@@ -79,55 +87,51 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]
             yield prefix + key, value
 
 
-def _records(name: str, numbered: list[tuple[int, dict[str, Any]]]) -> Grid:
-    keys = list(dict.fromkeys(key for _, record in numbered for key in record))
-    limits.check_count(name, len(numbered) * len(keys), "cells", limits.MOST_CELLS)
-    rows = ((number, map(cell_text, map(record.get, keys))) for number, record in numbered)
-    return Grid(name, _filled(name, [(0, map(cell_text, keys)), *rows]), has_header=True)
+def _is_feature(record: _Record) -> bool:
+    has_columns = "properties" in record or "attributes" in record
+    return record.get("type") == "Feature" or ("geometry" in record and has_columns)
 
 
-def _filled(name: str, numbered: Iterable[tuple[int, Iterable[str]]]) -> Rows:
-    if not (rows := Rows.of(row_of(number, cells) for number, cells in numbered)):
-        raise FormatError(f"{name} holds no data; check that it is the right file")
-    return rows
+def _system(whole: _Record, feature: _Record) -> str | None:
+    """GeoJSON is in degrees unless it says otherwise. Esri's JSON has no default."""
+    places = whole, feature, feature.get("geometry") or {}
+    named = (place.get(key) for place in places for key in ("crs", "spatialReference"))
+    match next(filter(None, named), None):
+        case None:
+            return None if "attributes" in feature and "properties" not in feature else geo.WGS84
+        case {"latestWkid": int(code)} | {"wkid": int(code)} | {"properties": {"code": code}}:
+            return f"{'ESRI' if int(code) > 32767 else 'EPSG'}:{code}"
+        case {"properties": {"name": str(system)}} | {"wkt": str(system)} | str(system):
+            return system
+        case other:
+            # A link is never followed, but may show the code.
+            code = re.search(r"(?i)epsg\D{1,4}(\d{4,5})", str(other))
+            return f"EPSG:{code[1]}" if code else str(other)
 
 
-def _features(name: str, numbered: list[tuple[int, dict[str, Any]]], crs: object) -> Grid:
-    on_globe = crs is None or _DEGREES.search(str(crs)) is not None
-    across, up = ("longitude", "latitude") if on_globe else ("x", "y")
-    records = []
-    for number, feature in numbered:
-        own = {"id": feature["id"]} if "id" in feature else {}
-        match feature.get("geometry"), feature.get("properties") or {}:
-            case (
-                {"type": "Point", "coordinates": [x, y, *_]}
-                | {"type": "MultiPoint", "coordinates": [[x, y, *_]]},
-                dict(properties),
-            ):
-                records.append((number, own | properties | {across: x, up: y}))
-            case _:
-                raise FormatError(
-                    f"{name}, feature {number} is not a point; give each feature one, such as "
-                    "its centroid"
-                )
-    axes, metric = ((up, across), "haversine") if on_globe else ((across, up), None)
-    return attrs.evolve(_records(name, records), axes=axes, metric=metric)
+def _placed(name: str, line: int, feature: _Record, axes: tuple[str, ...]) -> _Record:
+    """Its id, its properties, and its point."""
 
+    def refusal(_: int, fault: str) -> Exception:
+        return mistake(f"{name}, feature {line} {fault}; give each feature one")
 
-def cell_text(value: object) -> str:
-    if isinstance(value, list):
-        return LIST_SEPARATOR.join(map(cell_text, value))
-    return "" if value is None else str(value).replace("\0", " ")
+    match area := feature.get("geometry") or {}:
+        case (
+            {"type": "Point", "coordinates": [x, y, *_]}
+            | {"type": "MultiPoint", "coordinates": [[x, y, *_]]}
+            | {"x": x, "y": y}
+            | {"points": [[x, y, *_]]}
+        ):
+            pass
+        case {"type": "Polygon" | "MultiPolygon", "coordinates": [_, *_]} | {"rings": [_, *_]}:
+            require("shapely", extra="geo", package="shapely", need=f"{name}, with its polygons,")
+            import shapely
 
-
-def word_matrix(texts: Sequence[str]) -> tuple[Sparse, Names]:
-    """Which text holds which word, in lower case. A word is two letters or more."""
-    from scipy.sparse import coo_array
-
-    bags = [set(_WORD.findall(text.lower())) for text in texts]
-    words = tuple(sorted(set().union(*bags)))
-    position = {word: j for j, word in enumerate(words)}
-    found = [[position[word] for word in bag] for bag in bags]
-    rows = np.repeat(np.arange(len(texts)), [len(columns) for columns in found])
-    columns = np.array([j for columns in found for j in columns], dtype=np.int64)
-    return coo_array((np.ones(len(rows)), (rows, columns)), (len(texts), len(words))), words
+            rings = shapely.MultiLineString(area["rings"]) if "rings" in area else None
+            shape = shapely.build_area(rings) if rings else shapely.geometry.shape(area)
+            x, y = geo.points_inside([shape], refusal)[0].tolist()
+        case _:
+            raise refusal(0, "is not a point or a polygon")
+    own = {"id": feature["id"]} if "id" in feature else {}
+    properties: _Record = feature.get("properties") or feature.get("attributes") or {}
+    return own | properties | {axes[0]: x, axes[1]: y}

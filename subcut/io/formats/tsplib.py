@@ -1,15 +1,19 @@
 """TSPLIB's files: points, or a matrix of distances."""
 
+import math
 import re
 
+import attrs
 import numpy as np
 
-from subcut.errors import FormatError
 from subcut.io import limits
-from subcut.io.grid import Grid, Row, Rows, row_of
+from subcut.io.cells import Cells, Row
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import is_whole, parse_number
-from subcut.io.options import Notes, quoted
+from subcut.io.reading import Reading
+from subcut.io.table import Table
+from subcut.io.words import mistake, quoted
+from subcut.objectives._input.geo import WGS84
 
 OPENING = re.compile(r"(NAME|TYPE|COMMENT|DIMENSION)\s*:")
 _METRICS = {
@@ -22,7 +26,7 @@ _METRICS = {
 }
 
 
-def read_tsplib(name: str, text: str, notes: Notes) -> Grid | Matrix:
+def read_tsplib(name: str, text: str, how: Reading) -> Table | Matrix:
     limits.check_count(name, text.count("\n"), "rows")
     facts: dict[str, str] = {}
     sections: dict[str, list[Row]] = {}
@@ -33,55 +37,57 @@ def read_tsplib(name: str, text: str, notes: Notes) -> Grid | Matrix:
             current = sections.setdefault(key, [])
         elif key[:1].isalpha():
             facts[key] = value
-        elif row := row_of(number, line.split()):
-            current.append(row)
+        elif line.strip():
+            current.append((number, line.split()))
     if not is_whole(size := facts.get("DIMENSION", "")) or not int(size):
-        raise FormatError(f"{name} begins like a TSPLIB file, but has no DIMENSION; add it")
+        raise mistake(f"{name} begins like a TSPLIB file, but has no DIMENSION; add it")
     kind = facts.get("EDGE_WEIGHT_TYPE", "EUC_2D")
     if kind == "EXPLICIT":
-        cells = [cell for row in sections.get("EDGE_WEIGHT_SECTION", []) for cell in row.cells]
+        cells = [cell for _, row in sections.get("EDGE_WEIGHT_SECTION", []) for cell in row]
         return _explicit(name, int(size), facts.get("EDGE_WEIGHT_FORMAT", ""), cells)
     if (metric := _METRICS.get(kind.partition("_")[0])) is None:
-        raise FormatError(
+        raise mistake(
             f"{name} has the EDGE_WEIGHT_TYPE {quoted(kind)}, which is not read; save the "
             "distances as a table"
         )
     rows = sections.get("NODE_COORD_SECTION", [])
     _check_size(name, len(rows), int(size), "nodes")
-    axes = ("x", "y", "z")[: 3 if kind.endswith("3D") else 2]
-    if kind == "GEO":
-        axes, rows = ("latitude", "longitude"), [_in_degrees(row) for row in rows]
-    notes.remarks.append(f"Distances are plain ones, without the rounding or scaling of {kind}.")
-    table = Rows.of([row_of(0, ["node", *axes]), *rows])
-    return Grid(name, table, has_header=True, axes=axes, metric=metric)
+    axes = ("longitude", "latitude") if kind == "GEO" else ("x", "y", "z")[: 2 + ("3D" in kind)]
+    how.note(f"Distances are those of {kind}, without its rounding.")
+    header = ["node", *(axes[::-1] if kind == "GEO" else axes)]
+    rows = [
+        (line, [node, *(_coordinate(kind, cell) for cell in row)]) for line, (node, *row) in rows
+    ]
+    table = Table(name, Cells.of([(0, header), *rows]), how, has_header=True, axes=axes)
+    return attrs.evolve(table, metric=metric, system=WGS84 if kind == "GEO" else None)
 
 
 def _check_size(name: str, found: int, wanted: int, what: str) -> None:
     if found != wanted:
-        raise FormatError(
+        raise mistake(
             f"{name} has {found:,} {what}, but its DIMENSION asks for {wanted:,}; get a whole copy"
         )
 
 
-def _in_degrees(row: Row) -> Row:
-    """GEO writes 38.24 for 38 degrees and 24 minutes."""
-    node, *cells = row.cells
-    for position, cell in enumerate(cells):
-        if (value := parse_number(cell, ".")) is not None:
-            cells[position] = repr(int(value) + (value - int(value)) * 100 / 60)
-    return row_of(row.line, [node, *cells]) or row
+def _coordinate(kind: str, cell: str) -> float | str:
+    """GEO writes 38.24 for 38 degrees and 24 minutes, and ATT divides squared distances by 10."""
+    if (value := parse_number(cell, ".")) is None:
+        return cell
+    if kind == "GEO":
+        return int(value) + (value - int(value)) * 100 / 60
+    return value / math.sqrt(10) if kind == "ATT" else value
 
 
 def _explicit(name: str, n: int, layout: str, cells: list[str]) -> Matrix:
     limits.check_dense(name, n, n)
     if not re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout):
-        raise FormatError(f"{name} has no EDGE_WEIGHT_FORMAT that TSPLIB defines; correct it")
+        raise mistake(f"{name} has no EDGE_WEIGHT_FORMAT that TSPLIB defines; correct it")
     is_full, has_diagonal = layout == "FULL_MATRIX", "DIAG" in layout
     wanted = n * n if is_full else n * (n - 1) // 2 + n * has_diagonal
     _check_size(name, len(cells), wanted, "distances")
     numbers = [parse_number(cell, ".") for cell in cells]
     if None in numbers:
-        raise FormatError(f"{name}: {quoted(cells[numbers.index(None)])} is no distance; fix it")
+        raise mistake(f"{name}: {quoted(cells[numbers.index(None)])} is no distance; fix it")
     values = np.zeros((n, n))
     if is_full:
         values[:] = np.array(numbers, dtype=np.float64).reshape(n, n)

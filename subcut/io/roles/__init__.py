@@ -1,1 +1,1 @@
-"""Decides what each column of a grid is. No other part of the reader interprets a heading."""
+"""Decides what each column of a table is: a name, a coordinate, an end of an edge, or data."""

@@ -18,7 +18,7 @@ from subcut.objectives._input.sphere import EARTH_RADIUS_KM, degree_columns
 GLOBE = "haversine"
 WGS84 = "OGC:CRS84"
 # These differ by a few metres at most, and need no library.
-_LIKE_WGS84 = re.compile(r"(?i)[\w:/.]*(CRS:?84|\bEPSG\b[\w:/.]*\b(4326|4269|4258|4283))")
+LIKE_WGS84 = re.compile(r"(?i)[\w:/.]*(CRS:?84|\bEPSG\b[\w:/.]*\b(4326|4269|4258|4283))")
 # Maps of the whole world, by their codes. They stretch most of it.
 _WORLD_MAP = re.compile(
     r"[\w:/.]*\b(3857|3785|3395|3832|408[78]|6933|3266[23]|900913|1021(00|13)|540\d\d)"
@@ -40,13 +40,21 @@ class Located(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Measurable:
-    """Points with their metric, as `from_points` takes them. On the globe, latitude is first."""
+    """Points with their metric, as `from_points` takes them. In degrees, latitude is first."""
 
     coordinates: Floats
     metric: Any
+    system: str | None = None
+    in_degrees: bool = False
     # On the globe, the unit of distances, and the Earth's radius in that unit.
     unit: str = "km"
     earth_radius: float = EARTH_RADIUS_KM
+
+    @property
+    def xy(self) -> Floats | None:
+        """Across and up, as a map draws them. None unless there are two coordinates."""
+        is_flat = self.coordinates.shape[1] == 2
+        return self.coordinates[:, :: -1 if self.in_degrees else 1] if is_flat else None
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.asarray(self.coordinates, dtype, copy=copy)
@@ -54,33 +62,36 @@ class Measurable:
 
 def measurable(sets: list[Located], metric: Any, warn: Callable[[Text], None]) -> list[Measurable]:
     """The sets in the system of the first that names one. Distances keep that system's unit."""
-    known = next((one for one in sets if one.system), None)
-    if known is None or known.system is None:
+    known = next((one for one in sets if one.system), sets[0])
+
+    def all_in(system: str | None, in_degrees: bool, *unit: Any) -> list[Measurable]:
+        chosen, step = metric or (GLOBE if in_degrees else "euclidean"), -1 if in_degrees else 1
+        placed = (one._replace(system=one.system or known.system) for one in sets)
+        planes = (converted(one, system) if system else one.xy for one in placed)
+        return [Measurable(xy[:, ::step], chosen, system, in_degrees, *unit) for xy in planes]
+
+    if known.system is None:
         if metric is None and all(looks_like_degrees(one.xy) for one in sets):
-            warn(degrees_warning(sets[0].name))
-        planes = [one.xy[:, ::-1] if metric == GLOBE else one.xy for one in sets]
-        return [Measurable(plane, metric or "euclidean") for plane in planes]
-    system, in_degrees = known.system, _is_in_degrees(known)
+            warn(degrees_warning(known.name))
+        return all_in(None, metric == GLOBE)
     for one in sets:
         if one.system is None and may_be_degrees(one.xy) != may_be_degrees(known.xy):
             fault = f"{one.name} names no coordinate system, and does not fit that of {known.name}"
             raise ArgumentError.about(None, fault, "name its system, or use latitude and longitude")
-    planes = [converted(one._replace(system=one.system or system), system) for one in sets]
-    if in_degrees:
-        return [Measurable(plane[:, ::-1], metric or GLOBE) for plane in planes]
-    is_stretched = metric != GLOBE and _is_stretched(known._replace(xy=np.vstack(planes)))
-    if metric != GLOBE and not (is_stretched and metric is None):
-        if is_stretched:
-            stretch = f"the coordinate system of {known.name} stretches distances; leave out "
-            warn((stretch, Keyword("metric"), " for true ones"))
-        return [Measurable(plane, metric or "euclidean") for plane in planes]
-    degrees = [converted(one._replace(system=one.system or system), WGS84)[:, ::-1] for one in sets]
-    axis = _system(known).axis_info[0]
+    if _is_in_degrees(known):
+        return all_in(known.system, True)
+    planes = all_in(known.system, False)
+    if metric != GLOBE and not _is_stretched(known._replace(xy=np.vstack(planes))):
+        return planes
+    if metric not in (None, GLOBE):
+        stretch = f"the coordinate system of {known.name} stretches distances; leave out "
+        warn((stretch, Keyword("metric"), " for true ones"))
+        return planes
     if metric == GLOBE or _system(known).is_geographic:
-        return [Measurable(angles, GLOBE) for angles in degrees]
+        return all_in(WGS84, True)
+    axis = _system(known).axis_info[0]
     radius = 1000 * EARTH_RADIUS_KM / axis.unit_conversion_factor
-    unit = _UNITS.get(axis.unit_name, axis.unit_name)
-    return [Measurable(angles, GLOBE, unit, radius) for angles in degrees]
+    return all_in(WGS84, True, _UNITS.get(axis.unit_name, axis.unit_name), radius)
 
 
 def may_be_degrees(xy: Floats) -> bool:
@@ -108,7 +119,7 @@ def degrees_warning(name: str) -> Text:
 
 def converted(places: Located, system: str) -> Floats:
     """The x and y of `places` in another system."""
-    if places.system == system or all(map(_LIKE_WGS84.fullmatch, (places.system or "", system))):
+    if places.system == system or all(map(LIKE_WGS84.fullmatch, (places.system or "", system))):
         return places.xy
     source, target = _system(places), _system(places._replace(system=system))
     if source.equals(target, ignore_axis_order=True):
@@ -161,7 +172,7 @@ def _can_do_without_pyproj(places: Located) -> bool:
 
 
 def _is_in_degrees(places: Located) -> bool:
-    if _LIKE_WGS84.fullmatch(str(places.system)):
+    if LIKE_WGS84.fullmatch(str(places.system)):
         return True
     if _can_do_without_pyproj(places):
         return False

@@ -15,7 +15,7 @@ from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
 from subcut.objectives._input.labels import Labels, Positions, axis_labels, some_of
 from subcut.objectives._input.matrix import Columns, SparseMatrix, blank_columns, is_sparse
 from subcut.objectives._input.memory import require_memory
-from subcut.objectives._input.pairs import Codes, shares_index
+from subcut.objectives._input.pairs import Codes, distinct_pairs, shares_index
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -94,9 +94,8 @@ def shortest_edges(tails: Codes, heads: Codes, lengths: Floats, n: int) -> "csr_
     """Of parallel edges SciPy would take the sum. A stored 0 is an edge."""
     from scipy.sparse import csr_array
 
-    order = np.lexsort((lengths, heads, tails))
-    is_first = np.diff(tails[order].astype(np.int64) * n + heads[order], prepend=-1) > 0
-    kept = order[is_first & (lengths[order] < np.inf)]
+    order = np.argsort(lengths)[: np.count_nonzero(lengths < np.inf)]
+    kept = order[distinct_pairs((tails.astype(np.int64) * n + heads)[order], lengths)]
     starts = np.searchsorted(tails[kept], np.arange(n + 1)).astype(np.int32)
     return csr_array((lengths[kept], heads[kept].astype(np.int32), starts), shape=(n, n))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 # Between the words of storeID and of site1.
 _SEAM = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=[0-9])")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_AXIS = r"(point |coord |pos |geometry |location |position )?{}( ?(coord|coordinate|pos|m|km))?"
 _KEY = r"( ?(id|name|no|nr|number|code|point|index))?"
 
 
@@ -36,19 +37,22 @@ is_latitude = _heading(r"(.* )?(lat(dd|de[cg])?|latitud(e|ine)?|breitengrad|intp
 is_longitude = _heading(
     r"(.* )?((long?|lng)(dd|de[cg])?|longitud(e|ine)?|längengrad|intptlong?)( .*)?"
 )
-is_x = _heading(r"(point |coord |pos )?x( ?(coord|coordinate|pos|m|km))?|easting")
-is_y = _heading(r"(point |coord |pos )?y( ?(coord|coordinate|pos|m|km))?|northing")
-is_z = _heading(r"(point |coord |pos )?z( ?(coord|coordinate|pos|m|km))?")
+is_x = _heading(_AXIS.format("x") + "|easting")
+is_y = _heading(_AXIS.format("y") + "|northing")
+is_z = _heading(_AXIS.format("z"))
 is_first_coordinate = _heading(r"x ?[01]?|lat(itude)?|lon(g|gitude)?")
 
 is_client = _heading(rf"(client|customer){_KEY}|demand (id|point|name|node)")
 is_site = _heading(rf"(site|candidate|facility|store|depot|warehouse){_KEY}")
 is_origin = _heading(rf"(from|origin|orig|source|src|start|input){_KEY}")
+is_source = _heading(rf"(source|src){_KEY}")
 is_destination = _heading(rf"(to|destination|dest|dst|target|end){_KEY}")
 is_end = _heading(
     r"(source|src|target|dst|from|to|origin|dest|destination|start|end|head|tail|node|vertex|u|v|i|j)"
     r" ?(id|node|[12ab])?"
 )
+is_length = _heading(r"(.* )?(length|len|weight|cost|meters|metres|hours)( .*)?")
+is_one_way = _heading(r"(is )?one ?way")
 is_value = _heading(
     r"(.* )?(distance|dist|km|miles|minutes|seconds|time|duration|value|benefit|probability)( .*)?"
 )

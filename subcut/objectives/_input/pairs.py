@@ -66,29 +66,38 @@ def read_pairs(
             where = Keyword("values", place=(int(bad[0]),))
             raise ArgumentError.about(where, f"is {numbers[bad[0]]}", remedy)
 
-    m, n = len(client_ids), len(site_ids)
-    keys = items.astype(np.int64) * m + rows
-    order = stable_order(keys)
-    keys, ordered = keys[order], numbers[order]
-    is_first = np.append(True, keys[1:] != keys[:-1])
-    if len(clashes := np.flatnonzero(~is_first[1:] & (ordered[1:] != ordered[:-1]))):
-        listed = np.sort(order[keys == keys[clashes[0]]])
-        first, second = listed[0], listed[numbers[listed] != numbers[listed[0]]][0]
+    def clash(first: int, second: int) -> Exception:
         fault = (
             f"is {numbers[second]}, but ",
-            Keyword("values", place=(int(first),)),
+            Keyword("values", place=(first,)),
             f" is {numbers[first]} for the same client {client_ids[rows[first]]!r} and site "
             f"{site_ids[items[first]]!r}",
         )
-        where = Keyword("values", place=(int(second),))
-        raise ArgumentError.about(where, fault, "keep one value for each pair")
-    is_kept = is_first & (ordered < np.inf)
-    keys = keys[is_kept]
+        where = Keyword("values", place=(second,))
+        return ArgumentError.about(where, fault, "keep one value for each pair")
+
+    m, n = len(client_ids), len(site_ids)
+    keys = items.astype(np.int64) * m + rows
+    kept = distinct_pairs(keys, numbers, clash)
+    kept = kept[numbers[kept] < np.inf]
+    keys = keys[kept]
     starts = np.searchsorted(keys, np.arange(n + 1) * m).astype(np.int64)
-    columns = Columns(m, n, ordered[is_kept] + 0.0, starts, (keys % m).astype(np.int32))
+    columns = Columns(m, n, numbers[kept] + 0.0, starts, rows[kept].astype(np.int32))
     per_client = functools.partial(_per_client, clients, client_ids, rows)
     factors = np.ones(m) if weights is None else per_client("weights", weights)
     return PairTable(client_ids, site_ids, factors, columns, per_client)
+
+
+def distinct_pairs(
+    keys: Codes, values: Floats, clash: Callable[[int, int], Exception] | None = None
+) -> Codes:
+    """The first row of each key, by ascending key. `clash` is told of two rows that disagree."""
+    order = stable_order(keys)
+    repeats = 1 + np.flatnonzero(np.diff(keys[order]) == 0)
+    earlier, later = order[repeats - 1], order[repeats]
+    if clash and len(odd := np.flatnonzero(values[earlier] != values[later])):
+        raise clash(int(earlier[odd[0]]), int(later[odd[0]]))
+    return np.delete(order, repeats) if len(repeats) else order
 
 
 def stable_order(keys: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -107,7 +116,7 @@ def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
     if not is_flat or isinstance(column, str | bytes | Mapping | Set):
         raise ArgumentTypeError.about(name, "must be a column", "pass one id for each pair")
     try:
-        ids, codes = _factorized(column)
+        ids, codes = factorized(column)
     except TypeError as error:
         remedy = "use strings, numbers or tuples as ids"
         raise ArgumentTypeError.about(name, f"holds an {error}", remedy) from None
@@ -124,14 +133,14 @@ def _coded(name: str, column: Any) -> tuple[Labels, Codes]:
     return tuple(ids[at] for at in order), np.argsort(order)[codes]
 
 
-def _factorized(column: Any) -> tuple[list[Any], Codes]:
+def factorized(column: Any) -> tuple[list[Any], Codes]:
     """By the column's own library where it can, which is several times faster than a dict."""
     if hasattr(column, "factorize") and hasattr(column, "iloc"):
         codes, distinct = column.factorize(use_na_sentinel=False)
     elif hasattr(column, "dictionary_encode"):
         whole = column.combine_chunks() if hasattr(column, "chunks") else column
         if whole.null_count or hasattr(whole, "dictionary"):
-            return _factorized(whole.to_pylist())
+            return factorized(whole.to_pylist())
         encoded = whole.dictionary_encode()
         codes, distinct = encoded.indices, encoded.dictionary
     elif type(column) is np.ndarray and column.dtype.kind in "iu":

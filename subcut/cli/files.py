@@ -1,0 +1,158 @@
+"""What `solve` writes: the picks and the assignments as CSV or GeoJSON, and the picture."""
+
+import csv
+import json
+import os
+import warnings
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from subcut._checks import Floats, Subset
+from subcut._extras import require
+from subcut._text import printable
+from subcut.cli.options import FLAGS, Options
+from subcut.core.state import State
+from subcut.errors import ArgumentError
+from subcut.io.dataset import Dataset
+from subcut.io.report import assigned, measure_of, sign_of
+from subcut.objectives._input import geo
+from subcut.run.fewest import FewestResult
+from subcut.run.result import Result
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+class Step(NamedTuple):
+    """A state without its frontier, which would be dear to keep."""
+
+    iteration: int
+    gamma: float
+    upper_bound: float
+    greedy_value: float
+
+
+def step_of(state: State, data: Dataset) -> Step:
+    values = state.gamma, state.upper_bound, state.greedy_value
+    return Step(state.iteration, *map(data.objective._caveats.true_bound, values))
+
+
+def check_paths(options: Options) -> None:
+    """A bad path must not come to light after a long run, nor overwrite an input."""
+    taken = {os.path.realpath(options.file): "the input"}
+    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named("input").items()}
+    for name, path in options.named("output").items():
+        flag, target = FLAGS[name], Path(os.path.realpath(path))
+        owner = taken.setdefault(str(target), flag)
+        if owner != flag and (owner, flag) != ("--resume", "--checkpoint"):
+            raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
+        if target.is_dir() or not os.access(
+            path if os.path.exists(path) else target.parent, os.W_OK
+        ):
+            raise ArgumentError(
+                f"{flag} {path} cannot be written; name a file in a folder that exists"
+            )
+    if options.plot:
+        if Path(options.plot).suffix.lower() not in _PICTURES:
+            remedy = "end it in .png, .svg, .pdf or .jpg"
+            raise ArgumentError(f"--plot {options.plot} names no format; {remedy}")
+        require("matplotlib", extra="plot", package="matplotlib")
+
+
+def degrees_for(flag: str, path: str | None, places: geo.Measurable | None) -> Floats | None:
+    """The longitudes and latitudes, if `path` asks for GeoJSON."""
+    if not path or not path.lower().endswith(".geojson"):
+        return None
+    if places is None or places.xy is None or not (places.system or places.in_degrees):
+        raise ArgumentError(
+            f"{flag} {path} needs places on the globe; give latitudes and longitudes or a file "
+            "with a coordinate system, perhaps as --coordinates, or write CSV"
+        )
+    return geo.converted(geo.Located(flag, places.xy, places.system or geo.WGS84), geo.WGS84)
+
+
+def write_picks(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
+    rows = [{"index": item, "name": _name(item, data.objective.labels)} for item in subset]
+    _write(path, ["index", "name"], rows, None if degrees is None else degrees[list(subset)])
+
+
+def write_assignments(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
+    """A client that no pick serves has neither a site nor a distance."""
+    objective, roster, found = (
+        data.objective,
+        data.objective._roster,
+        assigned(data.objective, subset),
+    )
+    assert roster is not None
+    assert found is not None
+    key, amounts = (
+        ("benefit", found.benefits) if roster.kind == "benefit" else ("distance", found.distances)
+    )
+    rows = [
+        {"client": _name(client, roster.labels), "site": _name(site, objective.labels), key: amount}
+        for client, site, amount in zip(found.clients, found.sites, amounts, strict=True)
+    ]
+    _write(path, ["client", "site", key], rows, degrees)
+
+
+def _name(index: Any, names: Sequence[Hashable] | None) -> str | None:
+    return None if index is None else str(names[index] if names else index)
+
+
+def _write(
+    path: str, header: list[str], rows: list[dict[str, Any]], degrees: Floats | None
+) -> None:
+    if degrees is not None:
+        degrees = np.where(degrees > 180, degrees - 360, degrees)
+        points = ({"type": "Point", "coordinates": point} for point in degrees.tolist())
+        features = [
+            {"type": "Feature", "geometry": point, "properties": row}
+            for point, row in zip(points, rows, strict=True)
+        ]
+        Path(path).write_text(
+            json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
+        )
+        return
+    # The byte-order mark tells Excel that this is UTF-8.
+    with Path(path).open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows([header, *(map(_inert, row.values()) for row in rows)])
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    return "'" * printable(cell).lstrip().startswith(_FORMULA_STARTS) + printable(cell)
+
+
+def write_picture(
+    path: str, data: Dataset, steps: list[Step], result: Result | FewestResult
+) -> None:
+    """The bounds closing, and the map where the items have coordinates."""
+    # No pyplot, so no window system is needed.
+    from matplotlib.figure import Figure
+
+    from subcut import plot
+
+    homes, sites, objective = data.client_coordinates, data.site_coordinates, data.objective
+    widths = [5] * isinstance(result, Result) + [7] * (sites is not None)
+    figure = Figure(figsize=(max(sum(widths), 6), 5.5), layout="constrained")
+    panels = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+    if isinstance(result, Result):
+        plot.bounds(
+            [*steps, step_of(result.state, data)], panels[0], as_cost=sign_of(objective) < 0
+        )
+        panels[0].set(ylabel=measure_of(data), title=result.status.name)
+    if sites is not None:
+        if homes is not None and (found := assigned(objective, result.subset)):
+            plot.assignments(homes, result, found, panels[-1], sites=sites, degrees=data.in_degrees)
+        else:
+            plot.picks(sites, result, panels[-1], degrees=data.in_degrees)
+        panels[-1].set_title(f"{len(result.subset)} of {objective.n:,} {data._noun}s")
+    with warnings.catch_warnings():
+        # One for each letter that the font lacks; the picture shows a box there.
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(path, dpi=150)

@@ -1,1 +1,0 @@
-"""What a run leaves behind: the report, CSV files and the picture."""

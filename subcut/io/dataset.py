@@ -1,0 +1,234 @@
+"""`read`: from a file or a data frame to an objective, with what its constraints need."""
+
+import inspect
+import os
+from collections.abc import Sequence
+from typing import Literal, Protocol, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from subcut import _checks
+from subcut._checks import Floats
+from subcut.errors import ArgumentError
+from subcut.io.formats.source import opened
+from subcut.io.kinds import KINDS, OWN_KEYWORDS, KindName
+from subcut.io.kinds.distances import Built
+from subcut.io.matrix import Matrix
+from subcut.io.reading import Criterion, Format, Reading, one_of
+from subcut.io.roles import points
+from subcut.io.roles.given import Given
+from subcut.io.roles.listing import Owners
+from subcut.io.words import mistake
+from subcut.objectives._input import nearby
+from subcut.objectives._input.geo import Measurable
+from subcut.objectives._input.points import Space
+from subcut.objectives.base import SetFunction
+from subcut.objectives.naming import named
+
+
+class DataFrame(Protocol):
+    """From pandas, geopandas, polars or pyarrow."""
+
+    @property
+    def columns(self) -> object: ...
+
+
+Source: TypeAlias = str | os.PathLike[str] | DataFrame
+# The name of a row or a column, or the path of a file.
+Listed: TypeAlias = str | os.PathLike[str]
+# A heading or, without a header, a position from 0.
+Column: TypeAlias = str | int
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Dataset:
+    """What `read` found. A field is None if the data or the keywords do not give it."""
+
+    objective: SetFunction
+    """Its labels, and those of its clients, are the names in the data, as text."""
+    description: str
+    """What was read, in a line."""
+    notes: tuple[str, ...]
+    """How it was read: every remark, and then every warning."""
+    warnings: tuple[str, ...] = attrs.field(repr=False)
+    """Those of the notes that are guesses, and may well be wrong."""
+    k: int | None
+    """The most picks that the data allow: an OR-Library file's p, or for a cut every node."""
+    costs: tuple[float, ...] | None = attrs.field(repr=False)
+    """A cost for each item, for `costs=`."""
+    groups: tuple[str, ...] | None = attrs.field(repr=False)
+    """A group for each item, for `groups=`."""
+    conflicts: NDArray[np.int64] | None = attrs.field(repr=False)
+    """The pairs of items that are less than `spacing` apart, for `conflicts=`."""
+    _noun: str = attrs.field(repr=False)
+    # The clients' weight, if the value is a part of it.
+    _whole: float | None = attrs.field(repr=False)
+    _clients: Measurable | None = attrs.field(repr=False)
+    _sites: Measurable | None = attrs.field(repr=False)
+
+    @property
+    def client_coordinates(self) -> Floats | None:
+        """A row of x, y for each client, as `subcut.plot` takes them."""
+        return self._clients.xy if self._clients else None
+
+    @property
+    def site_coordinates(self) -> Floats | None:
+        """The same for each item."""
+        return self._sites.xy if self._sites else None
+
+    @property
+    def in_degrees(self) -> bool:
+        """Whether x is the longitude and y the latitude."""
+        return self._sites is not None and self._sites.in_degrees
+
+
+def read(
+    kind: KindName,
+    source: Source,
+    *,
+    weights: Listed | None = None,
+    client: Column | None = None,
+    site: Column | None = None,
+    value: Column | None = None,
+    directed: bool | None = None,
+    sites: Source | None = None,
+    metric: str | None = None,
+    neighbors: int | None = None,
+    unserved: float | Listed | None = None,
+    radius: float | None = None,
+    weights_line: bool | None = None,
+    criterion: Criterion = "variance",
+    noise: float = 0.0,
+    readings: bool | None = None,
+    assume_submodular: bool = False,
+    target: Column | Listed | None = None,
+    text: Column | None = None,
+    bins: int | None = None,
+    smoothing: float = 0.0,
+    costs: Listed | None = None,
+    groups: Listed | None = None,
+    spacing: float | None = None,
+    coordinates: Source | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    names: Column | None = None,
+    columns: Column | Sequence[Column] = (),
+    ignore: Column | Sequence[Column] = (),
+    missing: str | Sequence[str] = (),
+    format: Format = "auto",
+    delimiter: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    skip: int = 0,
+) -> Dataset:
+    """Read a problem of this kind from a path or a data frame, as `subcut solve` does.
+
+    Each keyword is the flag of its name: `row_names=False` is `--no-row-names`. With None, the
+    reader works the matter out from the data. A guess that may well be wrong gives a warning.
+
+    Raises:
+        FormatError: The data are damaged or ambiguous. The message names the cell or the keyword.
+    """
+    keywords = dict(locals())
+    keywords = {
+        name: keywords[name]
+        for name, own in inspect.signature(read).parameters.items()
+        if own.kind is own.KEYWORD_ONLY and not _is_default(keywords[name], own.default)
+    }
+    own = KINDS[one_of(KINDS, "kind", kind)]
+    for name in sorted(OWN_KEYWORDS.intersection(keywords).difference(own.keywords)):
+        raise ArgumentError.about(name, f"is not for {kind}", "leave it out")
+    how = Reading.checked(kind, keywords)
+    try:
+        given = Given(opened(source, "source", how), how)
+        return _completed(given, own.build(given))
+    finally:
+        # They often explain an error, too.
+        for warning in how.warnings:
+            _checks.warn(warning.parts)
+
+
+def _is_default(value: object, default: object) -> bool:
+    return value is None or (isinstance(value, type(default) | float) and value == default)
+
+
+def _completed(given: Given, built: Built) -> Dataset:
+    how, items, (clients, sites) = given.how, built.items, _places(given, built)
+    costs, groups = given.numbers("costs", items), given.listing("groups")
+    conflicts = None if how.spacing is None else _close_pairs(how, built, sites, how.spacing)
+    return Dataset(
+        objective=named(built.objective, items.names, built.clients and built.clients.names),
+        description=f"{given.name}: {built.description}",
+        k=built.k,
+        costs=None if costs is None else tuple(costs.tolist()),
+        groups=None if groups is None else tuple(groups.texts(items)),
+        conflicts=conflicts,
+        notes=(*how.remarks, *how.warnings),
+        warnings=tuple(how.warnings),
+        noun=items.noun,
+        whole=built.whole,
+        clients=clients,
+        sites=sites,
+    )
+
+
+def _places(given: Given, built: Built) -> tuple[Measurable | None, Measurable | None]:
+    """Where the clients and the items lie, as far as that is known."""
+    source, items, clients = built.distances, built.items, built.clients
+    if given.how.coordinates is None:
+        return (source[0], source[-1]) if isinstance(source, list) else (None, None)
+    listed = given.points_of("coordinates")
+    (count, width), own = listed.matrix.shape, listed.matrix.row_names
+    if width != 2 or (count != items.size and not own):
+        raise mistake(
+            f"{listed.matrix.name} has {count:,} rows of {width} numbers; give a row of x, y or of "
+            f"lat, lon for each of the {items.size:,} {items.noun}s"
+        )
+    found = points.measured([listed], attrs.evolve(given.how, metric=None))[0]
+
+    def of(owners: Owners) -> Measurable:
+        return attrs.evolve(found, coordinates=found.coordinates[owners.among("coordinates", own)])
+
+    if isinstance(source, list) and len(source) == 1:
+        return of(items), of(items)
+    names = clients.names if clients else None
+    has_clients = names and len(set(names) & set(own or ())) == len(names)
+    return of(clients) if clients and has_clients else None, of(items)
+
+
+def _close_pairs(
+    how: Reading, built: Built, sites: Measurable | None, spacing: float
+) -> NDArray[np.int64]:
+    """The pairs of items that are less than `spacing` apart, in either direction."""
+    matrix = built.distances if isinstance(built.distances, Matrix) else None
+    own = matrix.own_columns() if matrix else None
+    if sites is not None:
+        near = nearby.within(Space.read(sites, None, None), spacing)
+        ends = np.repeat(np.arange(near.n), np.diff(near.starts)), near.rows
+        pairs = np.column_stack(ends)[near.values < spacing]
+    elif matrix is None or own is None or _serves_others(matrix):
+        fault = f"`spacing` needs the distances between the {built.items.noun}s"
+        raise mistake(f"{fault}; pass their places as `coordinates`", ArgumentError)
+    else:
+        if isinstance(values := matrix.values, np.ndarray):
+            pairs = np.argwhere(values < spacing)
+        else:
+            pairs = np.column_stack(values.coords)[values.data < spacing]
+        pairs[:, 0] = own[pairs[:, 0]]
+    measure = "by the distances of the file"
+    if sites is not None:
+        words = points.in_words(sites)
+        measure = f"in {words}" if sites.metric == "haversine" else f"by {words} distance"
+    how.note(f"Picks are at least {spacing:g} apart, {measure}.")
+    apart = np.asarray(pairs[pairs[:, 0] != pairs[:, 1]], np.int64)
+    apart.flags.writeable = False
+    return apart
+
+
+def _serves_others(square: Matrix) -> bool:
+    """Without names, only the zeros of its diagonal show that the clients are the sites."""
+    return not (square.row_names or square.is_sparse) and bool(square.dense().diagonal().any())

@@ -1,0 +1,194 @@
+"""The distances from clients to sites, whichever way the data give them."""
+
+import math
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats
+from subcut.errors import Keyword
+from subcut.io.matrix import Matrix
+from subcut.io.roles import points
+from subcut.io.roles.given import Given
+from subcut.io.roles.listing import Owners
+from subcut.io.words import counted, mistake, naming, quoted
+from subcut.objectives._input.geo import Measurable
+from subcut.objectives.base import SetFunction
+
+# What rounding may leave below 0, and between a distance and its mirror image.
+_BELOW_ZERO, _ROUNDING = -1e-12, 1e-6
+
+
+class Distances(NamedTuple):
+    # A matrix, or the clients' points and perhaps the sites'. Absent pairs are out of reach.
+    source: Matrix | list[Measurable]
+    clients: Owners
+    sites: Owners
+    description: str
+    # The number of picks that the file asks for.
+    k: int | None = None
+
+
+class Built(NamedTuple):
+    """An objective, with the words that its user has for it."""
+
+    objective: SetFunction
+    items: Owners
+    # What was read: "20 candidates (columns), 30 clients (rows)".
+    description: str
+    clients: Owners | None = None
+    k: int | None = None
+    distances: Matrix | list[Measurable] | None = None
+    # The clients' weight, if the value is a part of it.
+    whole: float | None = None
+
+
+def sides(matrix: Matrix, down: str = "client", across: str = "candidate") -> tuple[Owners, Owners]:
+    m, n = matrix.shape
+    return Owners(matrix.row_names, m, down), Owners(matrix.column_names, n, across)
+
+
+def objective_of(given: Given, family: Any, distances: Distances, **keywords: Any) -> SetFunction:
+    """By the constructor of `family` that fits. An array in `keywords` is by client."""
+    source = distances.source
+    if isinstance(source, list):
+        # Only a unit of its own needs more than the bare coordinates.
+        x, *sites = (one.coordinates if one.unit == "km" else one for one in source)
+        with naming(distances.clients.noun, distances.clients.names, {Keyword("x"): given.name}):
+            found = family.from_points(
+                x, metric=source[0].metric, sites=[*sites, None][0], **keywords
+            )
+    elif isinstance(values := source.values, np.ndarray):
+        found = family.from_distances(values, **keywords)
+    else:
+        # A client or a site without a pair gets one that is out of reach.
+        idle = [
+            np.flatnonzero(np.bincount(at, None, size) == 0)
+            for at, size in zip(values.coords, values.shape, strict=True)
+        ]
+        rows = np.concatenate([values.row, idle[0], np.zeros_like(idle[1])])
+        columns = np.concatenate([values.col, np.zeros_like(idle[0]), idle[1]])
+        lengths = np.append(values.data, np.full(len(rows) - values.nnz, np.inf))
+        keywords = {key: v[rows] if isinstance(v, np.ndarray) else v for key, v in keywords.items()}
+        found = family.from_pairs(rows, columns, lengths, **keywords)
+    assert isinstance(found, SetFunction)
+    return found
+
+
+def read_distances(given: Given) -> Distances:
+    how = given.how
+    if given.has_points():
+        return between_points(given, given.points(places=True))
+    matrix = given.pairs(gap=math.inf, may_be_graph=True)
+    if not matrix and (graph := given.graph()):
+        lengths = graph.distances(
+            math.inf if how.radius is None else max(how.radius, how.spacing or 0)
+        )
+        return Distances(lengths, *sides(lengths), graph.description, graph.p)
+    return in_a_matrix(given, matrix or given.matrix(but=math.inf))
+
+
+def in_a_matrix(given: Given, matrix: Matrix) -> Distances:
+    description = given.describe(
+        matrix.checked("a distance cannot be negative", _BELOW_ZERO, but=math.inf)
+    )
+    matrix = (
+        _with_absent_pairs_settled(given, matrix) if matrix.is_sparse else _mirrored(given, matrix)
+    )
+    return Distances(matrix, *sides(matrix), description)
+
+
+def between_points(given: Given, clients: points.Points) -> Distances:
+    sets = [clients] if given.how.sites is None else [clients, given.points_of("sites")]
+    found, (count, width), last = (
+        points.measured(sets, given.how),
+        clients.matrix.shape,
+        sets[-1].matrix,
+    )
+    description = f"{counted(count, 'client')}; {last.name}: {counted(last.shape[0], 'candidate')}"
+    if len(sets) == 1:
+        description = f"{counted(count, 'point')} with {counted(width, 'coordinate')}"
+        description += "; each is a candidate and a client"
+    axes = (clients.matrix.column_names or ())[
+        :: -1 if clients.is_map and found[0].in_degrees else 1
+    ]
+    over = f", from {' and '.join(map(quoted, axes))}" if len(axes) == 2 else ""
+    if found[0].metric == "haversine" and not (over or clients.is_map):
+        over = ", from the latitude and then the longitude"
+    given.how.note(f"Distances are {points.in_words(found[0])}{over}.")
+    return Distances(found, sides(clients.matrix)[0], sides(last, "candidate")[0], description)
+
+
+def _square(matrix: Matrix) -> Floats | None:
+    """Its entries, if it is square with zeros on its diagonal, and none below zero."""
+    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 2:
+        return None
+    entries = matrix.with_rows_as_columns().dense()
+    most = _ROUNDING * min(1.0, float(entries.max()))
+    return entries if np.abs(entries.diagonal()).max() <= most and entries.min() >= -most else None
+
+
+def is_triangle(entries: Floats) -> bool:
+    """Whether one half of a square is all zeros, and most of the other is not."""
+    if entries[0, 1:].any() and entries[1:, 0].any():
+        return False
+    halves = sorted(np.count_nonzero(np.tril(half, -1)) for half in (entries, entries.T))
+    return bool(halves[0] == 0 and 4 * halves[1] > len(entries) * (len(entries) - 1))
+
+
+def looks_like_distances(matrix: Matrix) -> bool:
+    """Whether a table that might be points has the distances between its rows."""
+    if (entries := _square(matrix)) is None:
+        return False
+    is_named_alike = matrix.row_names and matrix.column_names and matrix.own_columns() is not None
+    is_symmetric = np.allclose(entries, entries.T, rtol=_ROUNDING, atol=_ROUNDING * entries.max())
+    return bool(is_named_alike or (len(entries) > 2 and (is_symmetric or is_triangle(entries))))
+
+
+def _mirrored(given: Given, matrix: Matrix) -> Matrix:
+    """People fill in half of a symmetric table, and programs pad the other half with zeros."""
+    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 2:
+        return matrix
+    ordered = matrix.with_rows_as_columns()
+    if (entries := ordered.dense()).diagonal().any() or not is_triangle(entries):
+        return matrix
+    fault = f"{matrix.name} has only zeros on one side of its diagonal"
+    if given.how.format == "table":
+        given.how.warn(f"{fault}, and they count as distances; drop `format` to mirror the other")
+        return matrix
+    if matrix.own_columns() is None:
+        remedy = "fill them in, or pass `format='table'` if they are distances"
+        raise mistake(f"{fault}, and its rows are not named as its columns are; {remedy}")
+    given.how.warn(f"{fault}, so the other side was mirrored; `format='table'` keeps the zeros")
+    return attrs.evolve(ordered, values=entries + entries.T)
+
+
+def _with_absent_pairs_settled(given: Given, matrix: Matrix) -> Matrix:
+    """A sparse matrix, made dense if it leaves out nothing but zeros."""
+    from scipy.sparse import coo_array
+
+    how, values, is_long = given.how, matrix.values, not isinstance(given.content, Matrix)
+    assert not isinstance(values, np.ndarray)
+    if (own := matrix.own_columns()) is not None:
+        lacking = np.setdiff1d(np.arange(len(own)), values.row[own[values.row] == values.col])
+        # A list that has some of these pairs leaves the others out on purpose.
+        if len(lacking) == len(own) or not is_long:
+            rows, columns = np.r_[values.row, lacking], np.r_[values.col, own[lacking]]
+            data: Floats = np.append(values.data, np.zeros(len(lacking)))
+            matrix = attrs.evolve(matrix, values=coo_array((data, (rows, columns)), matrix.shape))
+            if is_long:
+                how.warn(
+                    f"{given.name}: clients and sites have the same names, so each is taken to "
+                    "be at 0 from itself; if it is not, list that pair, with no value"
+                )
+    absent = math.prod(matrix.shape) - len(matrix.entries)
+    if not absent or how.format == "table":
+        return attrs.evolve(matrix, values=matrix.dense())
+    if not is_long and how.format != "pairs" and how.unserved is None:
+        raise mistake(
+            f"{given.name} leaves out {counted(absent, 'distance')}; pass `format='pairs'` if "
+            "those are out of reach, `format='table'` if they are 0, or `format='edges'` for paths"
+        )
+    how.note(f"Pairs that are not listed, and so out of reach: {absent:,}.")
+    return matrix

@@ -1,0 +1,147 @@
+"""The kinds that distances can state: p-median, k-medoids and coverage."""
+
+import math
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats
+from subcut.errors import ArgumentError
+from subcut.io.kinds import distances
+from subcut.io.kinds.distances import Built, Distances, objective_of, read_distances, sides
+from subcut.io.kinds.matrices import total_weight
+from subcut.io.matrix import Matrix
+from subcut.io.numerals import any_number
+from subcut.io.roles.given import Given
+from subcut.io.roles.listing import Owners
+from subcut.io.table import Table
+from subcut.io.words import mistake
+from subcut.objectives import Coverage, FacilityLocation
+
+
+def p_median(given: Given) -> Built:
+    return _medians(given, read_distances(given))
+
+
+def medoids(given: Given) -> Built:
+    how, points = given.how, given.points(places=given.how.sites is not None)
+    is_table = not points.is_map and how.format != "points" and how.sites is None
+    is_table = is_table and distances.looks_like_distances(points.matrix)
+    doubt = f"{given.name} looks like a table of distances"
+    if is_table and not (how.metric or how.neighbors):
+        how.warn(f"{doubt}, and was read as one; if its rows are points, pass `format='points'`")
+        found = distances.in_a_matrix(given, points.matrix)
+    elif is_table:
+        remedy = "drop `metric` and `neighbors`, or pass `format='points'` if its rows are points"
+        raise mistake(f"{doubt}; {remedy}")
+    else:
+        found = distances.between_points(given, points)
+    found = found._replace(
+        clients=found.clients._replace(noun="point"), sites=found.sites._replace(noun="point")
+    )
+    if how.neighbors is None:
+        return _medians(given, found)
+    if how.neighbors < found.clients.size:
+        how.note(
+            f"No point is charged more than the distance to the last of its {how.neighbors} "
+            "nearest, and the proof is about that truncated sum."
+        )
+    return _medians(given, found, neighbors=how.neighbors)
+
+
+def _medians(given: Given, found: Distances, **keywords: int) -> Built:
+    weights, price = given.numbers("weights", found.clients), given.how.unserved
+    unserved = (
+        given.numbers("unserved", found.clients, but=math.inf) if isinstance(price, str) else price
+    )
+    objective = objective_of(
+        given, FacilityLocation, found, weights=weights, unserved=unserved, **keywords
+    )
+    if price is not None:
+        limit = "its own price" if isinstance(price, str) else f"{price:g}"
+        given.how.note(f"A client with no pick nearer than {limit} costs that.")
+    return Built(objective, found.sites, found.description, found.clients, found.k, found.source)
+
+
+def coverage(given: Given) -> Built:
+    how = given.how
+    if how.radius is not None:
+        source, clients, sites, description, _ = found = read_distances(given)
+        weights = given.numbers("weights", clients)
+        objective = objective_of(given, Coverage, found, weights=weights, radius=how.radius)
+        return Built(
+            objective, sites, description, clients, None, source, total_weight(weights, clients)
+        )
+    if how.sites is not None or how.metric or how.format == "points":
+        raise mistake(
+            "`radius` is missing; say how far from a site a point is covered", ArgumentError
+        )
+    matrix, weights = given.pairs(may_be_graph=True), None
+    if not matrix and isinstance(given.content, Table) and _has_weights_line(given.content):
+        matrix, weights = _read_with_weights_line(given, given.content)
+    elif not matrix and (graph := given.graph()):
+        from scipy.sparse import eye_array
+
+        nodes = Owners(graph.nodes, graph.n, "node")
+        covers = attrs.evolve(graph, weights=np.ones(len(graph.ends))).adjacency() + eye_array(
+            graph.n
+        )
+        weights = given.numbers("weights", nodes)
+        others = "the nodes with an edge to it" if graph.directed else "its neighbours"
+        how.note(f"A node covers itself and {others}.")
+        whole = total_weight(weights, nodes)
+        return Built(Coverage(covers, weights), nodes, graph.description, nodes, whole=whole)
+    clients, sites = sides(matrix := matrix or given.matrix())
+    weights = given.numbers("weights", clients) if weights is None else weights
+    if len(odd := np.argwhere((matrix.entries != 0) & (matrix.entries != 1))):
+        remedy = "For distances or points, pass `radius`; for degrees of cover, solve "
+        remedy += "facility-location or influence"
+        if odd[0][0] == 0 and matrix.column_names is None:
+            remedy = "For such a first row, pass `header=True` or `weights_line=True`; for "
+            remedy += "distances or points, `radius`"
+        raise matrix.bad_entry(tuple(odd[0]), f"coverage is 0 or 1. {remedy}")
+    objective, whole = Coverage(matrix.values, weights), total_weight(weights, clients)
+    return Built(objective, sites, given.describe(matrix), clients, whole=whole)
+
+
+def _has_weights_line(raw: Table) -> bool:
+    how, top, below = raw.how, raw.top, raw.cells[1:]
+    if how.weights_line is not None:
+        return how.weights_line
+    if (
+        not below
+        or how.header
+        or how.directed is not None
+        or how.format not in ("auto", "submodst")
+    ):
+        return False
+    numbers = [number for cell in top if (number := any_number(cell)) is not None]
+    sample = (cell for i in range(min(len(below), 20)) for cell in below.row(i)[:50])
+    if len(numbers) < len(top) or not all(any_number(cell) in (0, 1) for cell in sample):
+        return False
+    if how.format == "submodst":
+        return True
+    if len(top) != below.usual_width():
+        return len(top) == len(below) and not set(numbers) <= {0, 1}
+    return 2 * sum(not number.is_integer() for number in numbers) > len(top)
+
+
+def _read_with_weights_line(given: Given, raw: Table) -> tuple[Matrix, Floats]:
+    how, name, is_submodst = given.how, given.name, given.how.format == "submodst"
+    if how.weights:
+        raise mistake(f"the first line of {name} holds weights; leave out `weights`", ArgumentError)
+    line, matrix = (rows.laid_out(header=False).matrix() for rows in (raw[:1], raw[1:]))
+    weights = line.checked("a weight cannot be negative", 0).dense()[0]
+    if matrix.shape[0] == matrix.shape[1] and how.transpose is None and not is_submodst:
+        raise mistake(
+            f"{name}: the weights in the first line could be those of the rows or of the columns; "
+            "pass `transpose=False` (candidates are columns) or `transpose=True`"
+        )
+    matrix = given.oriented(matrix, transpose=is_submodst or len(weights) == matrix.shape[1])
+    if len(weights) != matrix.shape[0]:
+        raise mistake(
+            f"{name} has {len(weights):,} weights in its first line and {matrix.shape[0]:,} "
+            "clients; give one weight each, or check `transpose`"
+        )
+    how.note("The first line was read as the clients' weights.")
+    return matrix, weights

@@ -1,0 +1,302 @@
+"""`report`: a result in words, as a table in a notebook, and as the data of `--json`."""
+
+import copy
+import html
+import math
+import re
+import textwrap
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from subcut import _checks
+from subcut._checks import Subset
+from subcut._text import printable
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.io.dataset import Dataset
+from subcut.io.words import counted
+from subcut.objectives import Assignment, Objective
+from subcut.objectives._clients.assignment import assignment_of
+from subcut.objectives._clients.caveats import Truncation
+from subcut.objectives._input.align import Weights, per_row
+from subcut.objectives.base import SetFunction, as_set_function
+from subcut.run.fewest import FewestResult
+from subcut.run.progress import percent
+from subcut.run.result import Result, Status
+
+Fields: TypeAlias = list[tuple[str, str]]
+
+_STATUS_WORDS = {
+    Status.OPTIMAL: "proved: no allowed set is better",
+    Status.WITHIN_GAP: "proved to be within the gap that was asked for",
+    Status.TIME_LIMIT: "the best found in time; a better set may exist",
+    Status.STEP_LIMIT: "the best found in these steps; a better set may exist",
+    Status.INTERRUPTED: "the best found so far; a better set may exist",
+    Status.GREEDY: "greedy's picks; a better set may exist",
+}
+_MEASURES = {
+    "FacilityLocation": "Total benefit",
+    "Influence": "Expected reach",
+    "VarianceReduction": "Variance reduction",
+    "LogDet": "Entropy (ln det)",
+    "MutualInformation": "Information (nats)",
+    "InformationGain": "Information (bits)",
+    "GraphCut": "Weight of the cut",
+}
+_MOST_LISTED = 30
+# Without an assignment, each contribution costs an evaluation of the objective.
+_MOST_EVALUATIONS = 200
+# No comma, quote or outer blank, and no first character that starts a formula in a spreadsheet.
+_PLAIN_NAME = re.compile(r"[^\s,;'\"=+@-]([^,;'\"]*[^\s,;'\"])?")
+
+
+@attrs.frozen(repr=False, eq=False)
+class Report:
+    """Prints as the command's report, and shows as a table in a notebook."""
+
+    _fields: Fields
+    # The table of picks, with its header.
+    _rows: list[list[str]]
+    _facts: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. Its values are the library's, so a total distance is negative."""
+        return copy.deepcopy(self._facts)
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self, more: Sequence[tuple[str, str]] = (), width: int | None = None) -> list[str]:
+        lines = aligned([*self._fields, *more], width) + [""] * bool(self._rows)
+        widths = [max(map(len, column)) for column in zip(*self._rows, strict=True)]
+        for name, *cells in self._rows:
+            lines.append("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+        return lines + self._rest()
+
+    def _rest(self) -> list[str]:
+        more = len(self._facts["subset"]) - _MOST_LISTED if self._rows else 0
+        return [f"... and {more:,} more"] * (more > 0)
+
+    def _repr_html_(self) -> str:
+        def row(cells: Sequence[str], *tags: str) -> str:
+            # A notebook would typeset what stands between dollar signs.
+            texts = (html.escape(printable(cell)).replace("$", "<span>$</span>") for cell in cells)
+            shown = (
+                f'<{t} style="text-align: left">{x}</{t}>'
+                for t, x in zip(tags, texts, strict=False)
+            )
+            return f"<tr>{''.join(shown)}</tr>"
+
+        fields = "".join(row(field, "th", "td") for field in self._fields)
+        picks = "".join(row(r, *["td" if at else "th"] * len(r)) for at, r in enumerate(self._rows))
+        tables = "".join(f"<table>{rows}</table>" for rows in (fields, picks) if rows)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{"".join(self._rest())}</div>'
+
+
+def report(
+    objective: Objective | Dataset,
+    result: Result | FewestResult,
+    *,
+    costs: Weights | None = None,
+    budget: float | None = None,
+    target: float | None = None,
+) -> Report:
+    """The picks, their value and its proof, who is served, and what each pick contributes.
+
+    Args:
+        objective: The one that `result` is about. Given the `Dataset` that holds it, the report
+            also says what was read, and how.
+        costs, budget: Those of the run, for a line on what is spent.
+        target: That of `fewest`, for a line of its own.
+    """
+    data = objective if isinstance(objective, Dataset) else None
+    function = objective.objective if isinstance(objective, Dataset) else as_set_function(objective)
+    if not isinstance(result, Result | FewestResult):
+        fault = f"is a {type(result).__name__}"
+        raise ArgumentTypeError.about("result", fault, "pass that of maximize, greedy or fewest")
+    subset, names, sign = result.subset, function.labels, sign_of(function)
+    fits = max(subset, default=0) < function.n
+    if not fits or not math.isclose(function(subset), result.value, rel_tol=1e-6, abs_tol=1e-9):
+        raise ArgumentError.about(
+            "result", "is about another objective", "pass the one it is about"
+        )
+    remarks = [note for note in data.notes if note not in data.warnings] if data else []
+    fields = [("Read", data.description), *(("", note) for note in remarks)] if data else []
+    value = _finite(sign * result.value, "none: a client is out of reach")
+    fields += [
+        (f"Picks ({len(subset)})", picks(subset, names)),
+        (measure_of(data or function), value),
+    ]
+    facts: dict[str, Any] = {"subset": list(subset), "labels": names and [names[j] for j in subset]}
+    if isinstance(result, Result):
+        keys = ["value", "upper_bound", "gap", "greedy_value"]
+        fields += _search_fields(result, sign)
+        if costs is not None:
+            spent = math.fsum(per_row("costs", costs, function.n, names, "item")[list(subset)])
+            limit = (
+                ""
+                if budget is None
+                else f" of {number(_checks.nonnegative_number('budget', budget))}"
+            )
+            fields.append(("Spent", number(spent) + limit))
+    else:
+        keys = ["value", "reached", "count", "cost", "lower_bound"]
+        fields += _reach_fields(result, sign, target, costs is not None)
+    fields.append(("Status", f"{result.status.name} ({_status_words(result)})"))
+    facts |= {key: _strict(getattr(result, key)) for key in keys} | {"status": result.status.name}
+    if result.assumptions:
+        facts |= {"assumptions": list(result.assumptions), "violations": result.violations}
+    served, service = _service(function, subset)
+    facts |= service | {
+        "contributions": service["contributions"] and list(map(_strict, service["contributions"]))
+    }
+    facts["read"] = data.description if data else counted(function.n, "candidate")
+    facts["notes"] = list(map(str, data.notes)) if data else []
+    return Report(fields + served, _table(subset, names, service), facts)
+
+
+def sign_of(objective: SetFunction) -> int:
+    """−1 if the objective is minus a total distance."""
+    return -1 if objective._roster and objective._roster.kind == "distance" else 1
+
+
+def measure_of(subject: SetFunction | Dataset) -> str:
+    """What the value is."""
+    objective = subject.objective if isinstance(subject, Dataset) else subject
+    if (roster := objective._roster) is None or roster.kind == "benefit":
+        return _MEASURES.get(type(objective).__name__, "Value")
+    if roster.kind != "distance":
+        are_nodes = isinstance(subject, Dataset) and subject._noun == "node"
+        whom = "Weight" if (roster.weights != 1).any() else "Nodes" if are_nodes else "Clients"
+        return f"{whom} covered"
+    if any(isinstance(caveat, Truncation) for _, caveat in objective._caveats.terms):
+        return "Truncated distance"
+    return "Total distance" if np.min(roster.unserved) == math.inf else "Total cost"
+
+
+def assigned(objective: SetFunction, subset: Subset) -> Assignment | None:
+    """By index, since names need not be distinct."""
+    if objective._roster is None:
+        return None
+    return assignment_of(attrs.evolve(objective._roster, labels=None), None, objective.n, subset)
+
+
+def _search_fields(result: Result, sign: int) -> Fields:
+    greedy, gain = "leaves a client out of reach", result.value - result.greedy_value
+    if math.isfinite(result.greedy_value):
+        share = f", or {percent(gain / abs(result.greedy_value))}" if result.greedy_value else ""
+        # Equally good sets can differ in the last bits of their sums.
+        is_better = gain > 1e-12 * abs(result.value)
+        told = f"gain over greedy: {_rounded(gain)}{share}" if is_better else "no gain over greedy"
+        greedy = f"{number(sign * result.greedy_value)} ({told})"
+    is_nearly = result.status is Status.OPTIMAL and result.gap
+    return [
+        (
+            f"{'Lower' if sign < 0 else 'Upper'} bound",
+            _finite(sign * result.upper_bound, "none yet"),
+        ),
+        ("Gap", "0% (to within the proof's tolerance)" if is_nearly else percent(result.gap)),
+        ("Greedy", greedy),
+    ]
+
+
+def _reach_fields(result: FewestResult, sign: int, target: float | None, has_costs: bool) -> Fields:
+    fields = [] if result.reached else [("Target", "not reached")]
+    if target is not None:
+        fields = [("Target", number(sign * target) + " (not reached)" * (not result.reached))]
+    if has_costs or result.cost != result.count:
+        return [
+            *fields,
+            ("Spent", number(result.cost)),
+            ("Lower bound", number(result.lower_bound)),
+        ]
+    is_count = result.lower_bound % 1 == 0
+    bound = counted(int(result.lower_bound), "pick") if is_count else number(result.lower_bound)
+    return [*fields, ("Lower bound", bound)]
+
+
+def _status_words(result: Result | FewestResult) -> str:
+    assumed = " and ".join(result.assumptions)
+    if result.violations:
+        return f"no proof: assumed {assumed}, which was seen to fail {result.violations:,} times"
+    words = _STATUS_WORDS[result.status]
+    if isinstance(result, FewestResult) and result.status is Status.OPTIMAL:
+        words = "proved: no allowed set reaches the target with less"
+    return f"{words}, if the objective is {assumed}, as was assumed" if assumed else words
+
+
+def _service(objective: SetFunction, subset: Subset) -> tuple[Fields, dict[str, Any]]:
+    """Who is served, in words and in figures. Distances are those of the clients that are."""
+    keys = "mean_distance", "greatest_distance", "share_covered", "loads", "contributions"
+    if (roster := objective._roster) is None or (found := assigned(objective, subset)) is None:
+        value, is_few = objective(subset), len(subset) <= _MOST_EVALUATIONS
+        worths = [value - objective(set(subset) - {item}) for item in subset] if is_few else None
+        return [], dict.fromkeys(keys) | {"contributions": worths}
+    trips = [(w, d) for w, d in zip(found.weights, found.distances, strict=True) if d is not None]
+    weights = [w for w, site in zip(found.weights, found.sites, strict=True) if site is not None]
+    served, whole, fields = math.fsum(weights), math.fsum(found.weights), []
+    mean = math.fsum(w * d for w, d in trips) / served if trips and served else None
+    most, share = max((d for _, d in trips), default=None), served / whole if whole else None
+    if share is not None and (found.unreached or roster.kind in ("cover", "radius")):
+        count = f"{len(weights):,} of {counted(len(found.clients), 'client')}"
+        # Rounded down, so that 100% means everyone.
+        fields.append(("Covered", f"{math.floor(1e4 * share + 1e-9) / 100:g}% ({count})"))
+    if mean is not None:
+        unit, among = f" {roster.unit}".rstrip(), ", among those covered" * bool(found.unreached)
+        fields.append(("Distance", f"mean {mean:.6g}{unit}, greatest {most:.6g}{unit}{among}"))
+    figures = mean, most, share, list(found.loads), list(found.contributions)
+    return fields, dict(zip(keys, figures, strict=True))
+
+
+def _table(
+    subset: Subset, names: Sequence[Hashable] | None, service: dict[str, Any]
+) -> list[list[str]]:
+    """Each pick's load, and how much worse the value is without it."""
+    if not service["contributions"]:
+        return []
+    columns = [["Pick", *(printable(_name(names[j])) if names else str(j) for j in subset)]]
+    columns += [["Load", *map(number, service["loads"])]] if service["loads"] else []
+    columns += [["Contribution", *map(_rounded, service["contributions"])]]
+    return list(map(list, zip(*columns, strict=True)))[: _MOST_LISTED + 1]
+
+
+def aligned(fields: Fields, width: int | None = None) -> list[str]:
+    """Headings on the left. Within a `width`, long values wrap under themselves."""
+    indent, lines = max(len(heading) for heading, _ in fields) + 2, []
+    for heading, value in fields:
+        parts = [printable(value)]
+        if width is not None:
+            room = max(width - indent - 1, 30)
+            parts = textwrap.wrap(parts[0], room, break_long_words=False, break_on_hyphens=False)
+        lines += [f"{'' if at else heading:<{indent}}{part}" for at, part in enumerate(parts)]
+    return lines
+
+
+def picks(subset: Sequence[int], names: Sequence[Hashable] | None) -> str:
+    if names is None and subset:
+        return ", ".join(map(str, subset)) + " (counted from 0)"
+    return ", ".join(_name(names[item]) for item in subset) if names and subset else "none"
+
+
+def _name(name: Hashable) -> str:
+    """For a list with commas: quoted if it could be mistaken."""
+    return text if _PLAIN_NAME.fullmatch(text := str(name)) else repr(text)
+
+
+def number(value: float) -> str:
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e15 else f"{value:.10g}"
+
+
+def _rounded(value: float) -> str:
+    return _finite(float(f"{value:.7g}") if value % 1 else value, "needed")
+
+
+def _finite(value: float, otherwise: str) -> str:
+    return number(value) if math.isfinite(value) else otherwise
+
+
+def _strict(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None

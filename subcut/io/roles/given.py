@@ -1,0 +1,267 @@
+"""The data as the keywords describe it: a matrix, pairs, points or a graph, with its listings."""
+
+import math
+import os
+
+import attrs
+import numpy as np
+
+from subcut._checks import Floats
+from subcut.errors import ArgumentError
+from subcut.io import limits
+from subcut.io.formats.source import opened
+from subcut.io.matrix import Matrix
+from subcut.io.reading import LISTINGS, Reading
+from subcut.io.roles import graph as graphs
+from subcut.io.roles import pairs, points
+from subcut.io.roles.layout import with_names, without_ids
+from subcut.io.roles.listing import Listing, Owners
+from subcut.io.roles.points import Points
+from subcut.io.table import Table
+from subcut.io.words import counted, mistake, quoted
+from subcut.objectives._input import headings
+
+_GRAPH_FORMATS = ("edges", "orlib", "biqmac")
+
+
+class Given:
+    """A kind of problem asks for the forms that it can use, in turn."""
+
+    def __init__(self, content: Table | Matrix, how: Reading) -> None:
+        self.name, self.top = content.name, content.top if isinstance(content, Table) else []
+        if isinstance(content, Table):
+            how = how.spelled_as(self.top)
+            # A name that heads no column may be that of a row.
+            if any(name not in self.top and not os.path.exists(name) for name in how.mentioned):
+                how = how.spelled_as([*self.top, *content.cells.coded(0)[0]])
+            content = attrs.evolve(content, how=how)
+        self.content, self.how = content, how
+        self._listings: dict[str, Listing] = {}
+
+    def pairs(self, *, gap: float = 0.0, may_be_graph: bool = False) -> Matrix | None:
+        """The clients × sites of a long table, with `gap` for no value; None for other data."""
+        raw, how = self.content, self.how
+        if isinstance(raw, Matrix):
+            self._refuse_for_matrix("client", "site", "value")
+            return None
+        if how.names_pairs and how.directed is not None:
+            raise mistake("`directed` is for graphs; a long table's pairs lead from client to site")
+        if not how.names_pairs and (how.directed is not None or graphs.stated_format(raw)):
+            return None
+        if (found := pairs.read_long_table(raw, may_be_graph=may_be_graph)) is None:
+            return None
+        for keyword, name in how.named().items():
+            if name in (found.table.column_names or ()):
+                side = found.clients if LISTINGS[keyword] == "client" else found.sites
+                column = side.one_each(found.table.part(name, keyword), LISTINGS[keyword])
+                self._listings[keyword] = Listing(keyword, column)
+        return found.matrix(gap)
+
+    def has_points(self) -> bool:
+        """Whether data that might be distances are points."""
+        raw, how = self.content, self.how
+        if how.sites is not None or how.metric or how.format == "points":
+            if how.names_pairs or how.directed is not None:
+                raise mistake(
+                    "a long table or a graph has its own sites and distances; drop `sites` and "
+                    "`metric`, or pass the sites' places as `coordinates`",
+                    ArgumentError,
+                )
+            return True
+        is_open = how.format == "auto" and not (how.transpose or how.names_pairs or how.directed)
+        if not is_open or isinstance(raw, Matrix):
+            return False
+        # Pairs and edges may come with a shape each.
+        is_list = pairs.headed(
+            self.top, headings.is_client, headings.is_site
+        ) or graphs.headed_ends(self.top)
+        return not (is_list and len(points.find_axes(raw)[0]) < 2) and points.lists_places(raw)
+
+    def points(self, *, places: bool) -> Points:
+        """The rows as points. Beside the x and y of `places`, other columns are no coordinates."""
+        if not self._is_table() or self.how.transpose:
+            return Points(self.matrix(narrow=True), self.how.metric)
+        table = self.table()
+        # The points may get other names than the table's, and their order stays.
+        for keyword, listing in self._listings.items():
+            is_own = LISTINGS[keyword] == "client" or self.how.sites is None
+            if listing.values.shape[1] == 1 and is_own:
+                self._listings[keyword] = listing._replace(names=None)
+        return points.read_points(table, places=places)
+
+    def points_of(self, keyword: str) -> Points:
+        """Those of "sites", which may bring their costs and groups, or of "coordinates"."""
+        are_sites, how = keyword == "sites", self._for_another_file()
+        content = opened(getattr(self.how, keyword), keyword, how)
+        top = content.top if isinstance(content, Table) else []
+        main = self.how.spelled_as(top)
+        known = {cell.casefold() for cell in (*top, *self.top)}
+        for key, name in [("names", main.names), *(("ignore", name) for name in main.ignore)]:
+            if are_sites and name and name.casefold() not in known:
+                raise mistake(f"`{key}`: neither file has a column {quoted(name)}; check it")
+        listed = {key: name for key, name in main.named().items() if name in top}
+        taken = {key: name for key, name in listed.items() if are_sites and LISTINGS[key] == "site"}
+        spare = [name for key, name in listed.items() if LISTINGS[key] == "client"]
+        how = attrs.evolve(
+            how,
+            metric=main.metric if are_sites else None,
+            names=main.names if main.names in top else None,
+            columns=main.columns if are_sites and set(main.columns) <= set(top) else (),
+            ignore=tuple(name for name in (*main.ignore, *spare) if name in top),
+            **taken,  # type: ignore[arg-type]
+        )
+        other = Given(content, how)
+        found = other.points(places=True)
+        self._listings |= other._listings
+        return found
+
+    def _for_another_file(self) -> Reading:
+        return Reading(
+            decimal=self.how.decimal, remarks=self.how.remarks, warnings=self.how.warnings
+        )
+
+    def _is_table(self) -> bool:
+        """Whether the data are cells that neither a keyword nor their form make a graph."""
+        if isinstance(self.content, Matrix) or self.how.format in (*_GRAPH_FORMATS, "pairs"):
+            return False
+        return self.how.format != "auto" or not graphs.is_surely_graph(self.content)
+
+    def graph(self, *, expected: bool = False) -> graphs.Graph | None:
+        """The graph, if the data plainly list one or are `expected` to; None for a table."""
+        found = self._graph(expected)
+        if found and self.how.kind != "max-cut":
+            ways = "one-way, from the client to the site" if found.directed else "two-way"
+            other = (
+                ""
+                if self.how.directed is not None
+                else f"; `directed={not found.directed}` changes that"
+            )
+            self.how.note(f"Edges were read as {ways}{other}.")
+        return found
+
+    def _graph(self, expected: bool) -> graphs.Graph | None:
+        raw, how, chosen = self.content, self.how, self.how.format
+        directed, is_stated = bool(how.directed), chosen == "edges" or how.directed is not None
+        if how.directed is not None and chosen not in ("auto", *_GRAPH_FORMATS):
+            raise mistake(f"`directed` is for graphs, and not for `format={chosen!r}`; drop one")
+        if isinstance(raw, Matrix):
+            return graphs.graph_of(self.matrix(), directed=directed) if is_stated else None
+        is_listed = graphs.is_surely_graph(raw) or graphs.headed_ends(list(how.columns))
+        if (how.names or how.columns) and not (is_stated or (is_listed and chosen == "auto")):
+            return None
+        found: str = chosen
+        if chosen == "auto":
+            found = graphs.guessed_format(raw, expected=expected or is_stated)
+        if found in ("orlib", "biqmac"):
+            return graphs.read_counted(raw, found)
+        if not (
+            is_stated or found == "edges" or (chosen == "submodst" and graphs.looks_like_edges(raw))
+        ):
+            return None
+        if found == "table" or (
+            raw.cells.usual_width() > 3
+            and graphs.is_adjacency(raw)
+            and not (how.columns or how.value or how.ignore)
+        ):
+            return graphs.graph_of(self.table().matrix(times=True), directed=directed)
+        return graphs.read_edges(raw)
+
+    def table(self) -> Table:
+        """Laid out, and without what the keywords take out of it."""
+        raw, how, has_sites = self.content, self.how, self.how.sites is not None
+        if isinstance(raw, Matrix):
+            raise mistake(f"{self.name} has no names; save it as CSV or xlsx with a header")
+        # With two files, a name may be that of a column of the other.
+        if has_sites and how.names not in self.top:
+            raw = attrs.evolve(raw, how=attrs.evolve(how, names=None))
+        table = whole = with_names(raw)
+        ignored = [
+            whole.part(name, "ignore") for name in how.ignore if whole.has(name) or not has_sites
+        ]
+        parts = {key: whole.part(name, key) for key, name in how.named().items() if whole.has(name)}
+        for part in (*ignored, *parts.values()):
+            table = table.without(part)
+        if how.columns:
+            # The target of features stays too.
+            names = (*how.columns, *filter(table.has, how.named(("target", "text")).values()))
+            kept = [table.part(name, "columns") for name in names]
+            if any(len(part.columns) > 1 for part in kept):
+                raise mistake("`columns` names a row; name columns, or pass `ignore`")
+            table = table.only(*dict.fromkeys(part.columns[0] for part in kept))
+        for key, part in parts.items():
+            if len(part.columns) == 1:
+                self._listings[key] = Listing(key, table.only(*part.columns), table.row_names)
+            else:
+                self._listings[key] = Listing(key, part.only(*table.columns), table.column_names)
+        return table
+
+    def matrix(self, *, transpose: bool = False, but: float = 0.0, narrow: bool = False) -> Matrix:
+        """The numbers, finite `but` for infinity or NaN. `transpose` is that keyword's default."""
+        content, chosen = self.content, self.how.format
+        if isinstance(content, Matrix):
+            self._refuse_for_matrix("ignore", "names", "columns")
+            if content.is_sparse:
+                limits.check_use(self.name, min(content.shape), "rows", len(content.entries))
+            elif not narrow:
+                content = attrs.evolve(content, values=np.asarray(content.values, np.float64))
+            matrix = content.checked(but=but)
+        elif chosen == "pairs" and (listed := self.pairs()):
+            return listed
+        elif not self._is_table():
+            raise mistake(
+                f"{self.name} is a graph, which p-median, coverage and max-cut read; otherwise "
+                "pass `format='pairs'` (candidate, client, value) or `format='table'`"
+            )
+        else:
+            has_gaps = math.isnan(but)
+            table = without_ids(self.table(), "data", measured=has_gaps)
+            matrix = table.matrix(but=but, gaps=has_gaps, times=but == math.inf)
+            if chosen == "auto" and not has_gaps:
+                self._warn_unless_matrix(matrix)
+        return self.oriented(matrix, transpose=transpose)
+
+    def _warn_unless_matrix(self, matrix: Matrix) -> None:
+        rows = matrix.row_names or ()
+        if pairs.headed(matrix.column_names or (), headings.is_latitude, headings.is_longitude):
+            self.how.warn(
+                f"{self.name} has a latitude and a longitude, which were read as data; for places, "
+                "solve p-median or coverage with `radius`, and otherwise pass `format='table'`"
+            )
+        elif 3 * len(set(rows)) <= 2 * len(rows) > 0:
+            self.how.warn(
+                f"{self.name}: the names of the rows repeat; if each row is a client and a site, "
+                "pass `client` and `site`, and otherwise `format='table'`"
+            )
+
+    def _refuse_for_matrix(self, *keywords: str) -> None:
+        for keyword in (keyword for keyword in keywords if getattr(self.how, keyword)):
+            raise mistake(f"`{keyword}` is for tables with named columns, not {self.name}; drop it")
+
+    def oriented(self, matrix: Matrix, *, transpose: bool = False) -> Matrix:
+        asked = self.how.transpose
+        return matrix.transposed() if (transpose if asked is None else asked) else matrix
+
+    def listing(self, keyword: str) -> Listing | None:
+        """The row, column or file that the keyword names. Call it after the table is read."""
+        name = self.how.named([keyword]).get(keyword)
+        if name is None or keyword in self._listings:
+            return self._listings.get(keyword)
+        if name != "-" and not os.path.exists(name):
+            where = self.name + " or of the sites" * (self.how.sites is not None)
+            fault = f"`{keyword}` {quoted(name)} is neither a file nor a row or column of {where}"
+            raise mistake(f"{fault}; check its spelling", ArgumentError)
+        how = attrs.evolve(self._for_another_file(), remarks=[])
+        return Listing.of(keyword, opened(name, keyword, how))
+
+    def numbers(self, keyword: str, owners: Owners, *, but: float = 0.0) -> Floats | None:
+        return (
+            None if (listing := self.listing(keyword)) is None else listing.numbers(owners, but=but)
+        )
+
+    def describe(self, matrix: Matrix, across: str = "candidate", down: str = "client") -> str:
+        """How many of each `matrix` has, and where they stand in the data."""
+        rows, columns = counted(matrix.shape[0], down), counted(matrix.shape[1], across)
+        if isinstance(self.content, Table) and matrix.is_sparse:
+            return f"{columns}, {rows}, {counted(len(matrix.entries), 'pair')}"
+        ours, theirs = ("rows", "columns") if matrix.turned else ("columns", "rows")
+        return f"{columns} ({ours}), {rows} ({theirs})"
