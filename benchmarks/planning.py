@@ -1,7 +1,8 @@
 """A planner's three questions, timed beside spopt: python -m benchmarks.planning --help
 
 Each side starts from the same matrix of distances, so its time includes building its model. spopt
-runs on HiGHS and on CBC, with one thread and a gap of 0.
+runs on HiGHS and on CBC, with one thread and a gap of 0. With --pairs it times the command on a
+long table instead, from the file to the report, with no search.
 """
 
 import argparse
@@ -9,6 +10,9 @@ import csv
 import functools
 import math
 import random
+import subprocess
+import sys
+import tempfile
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +28,7 @@ from subcut.objectives import Coverage, FacilityLocation
 ROADS = "location/SF_network_distance_candidateStore_16_censusTract_205_new.csv"
 QUESTIONS = ("least distance", "most covered", "fewest sites")
 _TOWNS = 9
+_SITES_OF_A_LONG_TABLE = 1000
 
 
 class Case(NamedTuple):
@@ -68,7 +73,7 @@ def generated(clients: int, sites: int) -> Case:
 
 
 def write_example(folder: Path) -> None:
-    """The two tables of docs/guide/planning.md, on a patch of the globe."""
+    """The two tables in examples/, on a patch of the globe."""
     homes, places, people = region(300, 40)
     tables = {
         "demand.csv": ("zone", "Z", homes, "people", people),
@@ -80,6 +85,39 @@ def write_example(folder: Path) -> None:
             for i, ((x, y), amount) in enumerate(zip(points, amounts, strict=True))
         ]
         (folder / file).write_text(f"{noun},lat,lon,{heading}\n" + "".join(lines))
+
+
+def time_reading(pairs: int, runs: int) -> None:
+    """The command runs in a folder of its own, so PYTHONPATH chooses which subcut is timed."""
+    import pyarrow
+    from pyarrow import csv as arrow_csv
+    from pyarrow import parquet
+
+    zones, sites = np.divmod(np.arange(pairs), _SITES_OF_A_LONG_TABLE)
+    minutes = np.random.default_rng(0).uniform(1, 90, pairs).round(2)
+    names = {
+        "zone": np.char.add("Z", zones.astype(str)),
+        "site": np.char.add("S", sites.astype(str)),
+    }
+    table = pyarrow.table({**names, "minutes": minutes})
+    flags = ["--client", "zone", "--site", "site", "--value", "minutes", "-k1", "--time-limit=0"]
+    print_header(["file", "pairs", "time"])
+    with tempfile.TemporaryDirectory() as folder:
+        arrow_csv.write_csv(table, f"{folder}/pairs.csv")
+        parquet.write_table(table, f"{folder}/pairs.parquet")
+        for file in ("pairs.csv", "pairs.parquet"):
+            command = [
+                sys.executable,
+                "-m",
+                "subcut",
+                "solve",
+                "coverage",
+                file,
+                "--radius=30",
+                *flags,
+            ]
+            work = functools.partial(subprocess.check_output, command, cwd=folder)
+            print_row([file, f"{pairs:,}", seconds_text(median_time(work, runs=runs)[0])])
 
 
 def by_subcut(case: Case, question: str) -> list[int]:
@@ -151,7 +189,11 @@ def main() -> None:
     parser.add_argument("--sites", type=int, default=50)
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--write-example", type=Path, metavar="FOLDER", help="and time nothing")
+    parser.add_argument("--pairs", type=int, metavar="N", help="time reading so many pairs")
     arguments = parser.parse_args()
+    if arguments.pairs:
+        print(hardware())
+        return time_reading(arguments.pairs, arguments.runs)
     if arguments.write_example:
         return write_example(arguments.write_example)
     # Imported before any clock starts.

@@ -71,6 +71,14 @@ def is_text(cell: str) -> bool:
     return bool(cell) and not is_number(cell)
 
 
+def is_time(cell: str) -> bool:
+    return _CLOCK.fullmatch(cell) is not None
+
+
+def is_name(cell: str) -> bool:
+    return is_text(cell) and not is_time(cell)
+
+
 def is_whole(cell: str) -> bool:
     return _WHOLE.fullmatch(cell) is not None
 

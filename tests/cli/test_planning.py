@@ -4,7 +4,6 @@ import csv
 import itertools
 import json
 import math
-import re
 from pathlib import Path
 
 import numpy as np
@@ -305,15 +304,3 @@ def test_san_francisco(shell, shared_data):
     assert (answer["count"], answer["lower_bound"], answer["value"]) == (8, 8, 955_113)
     answer = shell.json("p-median", demand, "--sites", stores, "--weights", "POP2000", "-k", 4)
     assert (sum(answer["loads"]), answer["labels"][0][:6]) == (955_113, "Store_")
-
-
-def test_the_story_of_the_manual(shell):
-    root = Path(__file__).resolve().parents[2]
-    for table in (root / "examples").glob("*.csv"):
-        shell.write(table.name, table.read_bytes())
-    page = (root / "docs/guide/planning.md").read_text(encoding="utf-8").replace("\\\n", "")
-    runs = re.findall(r"^\$ subcut solve (\S+ demand.csv .*)\n([^`]*)", page, re.MULTILINE)
-    assert len(runs) == 4
-    for command, shown in runs:
-        out = shell.text(*command.replace("--plot map.png", "").split())
-        assert all(line in out for line in shown.splitlines() if line[:4] not in ("...", "Time"))

@@ -35,3 +35,5 @@ loaded: subcut.CutsState = subcut.load("state.json", subcut.BranchState)  # type
 method: subcut.MethodName = "cut"  # type: ignore[assignment]  # pyright: ignore[reportAssignmentType]
 solver: subcut.SolverName = "glpk"  # type: ignore[assignment]  # pyright: ignore[reportAssignmentType]
 picks: subcut.Subset = [0]  # type: ignore[assignment]  # pyright: ignore[reportAssignmentType]
+subcut.read("p-mean", "a.csv")  # type: ignore[arg-type]  # pyright: ignore[reportArgumentType]
+subcut.read("p-median", "a.csv", weigths="w")  # type: ignore[call-arg]  # pyright: ignore[reportCallIssue]

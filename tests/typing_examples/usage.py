@@ -90,3 +90,8 @@ assert subcut.maximize(shops, costs=rents, budget=2).labels == ("b", "c")
 assert subcut.greedy(shops, costs=rents, budget=2).labels == ("b", "c")
 assert subcut.Problem(shops, costs=rents, budget=2, groups=towns, group_limits={"Hull": 1}).n == 3
 assert subcut.fewest(shops, 3, costs=rents, groups=towns, group_limits={"Hull": 1}).cost == 2
+
+Path("trips.csv").write_text("client,site,km\na,x,1\nb,x,2\nb,y,1\n")
+data = assert_type(subcut.read("p-median", "trips.csv", header=True), subcut.Dataset)
+planned = subcut.maximize(data.objective, 1, costs=data.costs, conflicts=data.conflicts)
+assert assert_type(subcut.report(data, planned), subcut.Report).to_dict()["labels"] == ["x"]

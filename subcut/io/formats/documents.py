@@ -43,8 +43,14 @@ def read_json(name: str, text: str, how: Reading) -> Table:
             rows = [dict(_flat(row)) for row in rows]
         keys = dict.fromkeys(key for row in rows for key in row)
         limits.check_count(name, len(rows) * len(keys), "cells", limits.MOST_CELLS)
-        columns = [(key, [row.get(key) for row in rows]) for key in keys]
+        columns = [(key, _as_written([row.get(key) for row in rows])) for key in keys]
         return table_of_columns(name, list(columns), lines, how, **facts)
+
+
+def _as_written(column: list[Any]) -> list[Any]:
+    """A column such as 7.0, 8.0 may hold ids, whose spelling sets their order."""
+    are_whole = all(type(cell) is float and cell.is_integer() for cell in column)
+    return list(map(str, column)) if are_whole else column
 
 
 def _documents(name: str, text: str) -> Iterator[tuple[int, Any]]:
@@ -99,8 +105,8 @@ def _system(whole: _Record, feature: _Record) -> str | None:
     match next(filter(None, named), None):
         case None:
             return None if "attributes" in feature and "properties" not in feature else geo.WGS84
-        case {"latestWkid": int(code)} | {"wkid": int(code)} | {"properties": {"code": code}}:
-            return f"{'ESRI' if int(code) > 32767 else 'EPSG'}:{code}"
+        case {"latestWkid": code} | {"wkid": code} | {"properties": {"code": code}}:
+            return f"{'ESRI' if int(code) > 32767 else 'EPSG'}:{int(code)}"
         case {"properties": {"name": str(system)}} | {"wkt": str(system)} | str(system):
             return system
         case other:

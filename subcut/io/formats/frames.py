@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subcut import _checks
 from subcut._extras import require
 from subcut.io import limits
 from subcut.io.cells import LARGEST_WHOLE, Cells, packed, spelled
@@ -78,7 +79,7 @@ def _as_array(column: Any) -> NDArray[Any]:
 def _holds_vectors(array: NDArray[Any]) -> bool:
     lists = (cell for cell in array[:1000] if isinstance(cell, list | tuple | np.ndarray))
     first = next(filter(len, lists), ())
-    return len(first) > 1 and isinstance(first[0], int | float | np.number)
+    return len(first) > 1 and any(isinstance(entry, int | float | np.number) for entry in first)
 
 
 def _distinct(column: Any, array: NDArray[Any]) -> tuple[list[Any], NDArray[np.intp]]:
@@ -89,7 +90,7 @@ def _distinct(column: Any, array: NDArray[Any]) -> tuple[list[Any], NDArray[np.i
     try:
         entries, codes = factorized(column)
     except (TypeError, NotImplementedError):  # Lists and records.
-        entries, codes = array.tolist(), np.arange(len(array))
+        entries, codes = _checks.entries_of(column), np.arange(len(column))
     return [None if _is_null(e) else e for e in entries], codes
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from subcut.io import limits
 from subcut.io.cells import Cells, Row
-from subcut.io.numerals import is_number
+from subcut.io.numerals import is_number, is_time
 from subcut.io.reading import Reading
 from subcut.io.table import Table, tidied
 from subcut.io.words import chosen_sheet, mistake, quoted, reporting_damage
@@ -92,4 +92,5 @@ def _check_formulas(name: str, formulas: Any, values: Any, how: Reading) -> None
 
 def _is_table(cells: Cells) -> bool:
     rows = map(cells.row, range(min(len(cells), 50)))
-    return sum(len(row) > 1 and any(map(is_number, row[:50])) for row in rows) > 1
+    wide = (row[:50] for row in rows if len(row) > 1)
+    return sum(any(is_number(cell) or is_time(cell) for cell in row) for row in wide) > 1

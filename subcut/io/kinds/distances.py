@@ -129,6 +129,10 @@ def _square(matrix: Matrix) -> Floats | None:
     return entries if np.abs(entries.diagonal()).max() <= most and entries.min() >= -most else None
 
 
+def _is_named_alike(matrix: Matrix) -> bool:
+    return bool(matrix.row_names and matrix.column_names) and matrix.own_columns() is not None
+
+
 def is_triangle(entries: Floats) -> bool:
     """Whether one half of a square is all zeros, and most of the other is not."""
     if entries[0, 1:].any() and entries[1:, 0].any():
@@ -141,9 +145,10 @@ def looks_like_distances(matrix: Matrix) -> bool:
     """Whether a table that might be points has the distances between its rows."""
     if (entries := _square(matrix)) is None:
         return False
-    is_named_alike = matrix.row_names and matrix.column_names and matrix.own_columns() is not None
     is_symmetric = np.allclose(entries, entries.T, rtol=_ROUNDING, atol=_ROUNDING * entries.max())
-    return bool(is_named_alike or (len(entries) > 2 and (is_symmetric or is_triangle(entries))))
+    return bool(
+        _is_named_alike(matrix) or (len(entries) > 2 and (is_symmetric or is_triangle(entries)))
+    )
 
 
 def _mirrored(given: Given, matrix: Matrix) -> Matrix:
@@ -151,7 +156,8 @@ def _mirrored(given: Given, matrix: Matrix) -> Matrix:
     if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 2:
         return matrix
     ordered = matrix.with_rows_as_columns()
-    if (entries := ordered.dense()).diagonal().any() or not is_triangle(entries):
+    entries, is_named_alike = ordered.dense(), _is_named_alike(matrix) and matrix.shape[0] > 2
+    if (entries.diagonal().any() and not is_named_alike) or not is_triangle(entries):
         return matrix
     fault = f"{matrix.name} has only zeros on one side of its diagonal"
     if given.how.format == "table":
@@ -161,7 +167,7 @@ def _mirrored(given: Given, matrix: Matrix) -> Matrix:
         remedy = "fill them in, or pass `format='table'` if they are distances"
         raise mistake(f"{fault}, and its rows are not named as its columns are; {remedy}")
     given.how.warn(f"{fault}, so the other side was mirrored; `format='table'` keeps the zeros")
-    return attrs.evolve(ordered, values=entries + entries.T)
+    return attrs.evolve(ordered, values=np.maximum(entries, entries.T))
 
 
 def _with_absent_pairs_settled(given: Given, matrix: Matrix) -> Matrix:

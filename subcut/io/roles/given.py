@@ -44,6 +44,8 @@ class Given:
         if isinstance(raw, Matrix):
             self._refuse_for_matrix("client", "site", "value")
             return None
+        if graphs.is_street_list(raw) and not (how.client or how.site or how.format == "pairs"):
+            return None
         if how.names_pairs and how.directed is not None:
             raise mistake("`directed` is for graphs; a long table's pairs lead from client to site")
         if not how.names_pairs and (how.directed is not None or graphs.stated_format(raw)):
@@ -147,7 +149,9 @@ class Given:
         if isinstance(raw, Matrix):
             return graphs.graph_of(self.matrix(), directed=directed) if is_stated else None
         is_listed = graphs.is_surely_graph(raw) or graphs.headed_ends(list(how.columns))
-        if (how.names or how.columns) and not (is_stated or (is_listed and chosen == "auto")):
+        if (how.names or how.columns or len(raw.axes) > 1) and not (
+            is_stated or (is_listed and chosen == "auto")
+        ):
             return None
         found: str = chosen
         if chosen == "auto":

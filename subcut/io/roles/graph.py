@@ -10,7 +10,7 @@ from subcut._checks import Floats
 from subcut.io import limits
 from subcut.io.cells import Places
 from subcut.io.matrix import Matrix, Sparse
-from subcut.io.numerals import any_number, is_text, is_whole
+from subcut.io.numerals import any_number, is_name, is_whole
 from subcut.io.reading import Names
 from subcut.io.roles import pairs
 from subcut.io.table import BLANKS, Table
@@ -73,7 +73,7 @@ def stated_format(raw: Table) -> str | None:
     counts = _counted_format(raw)
     if _EDGE_SUFFIX.search(raw.name):
         return "biqmac" if counts == "biqmac" else "edges"
-    return counts or ("edges" if _is_street_list(raw) else None)
+    return counts or ("edges" if is_street_list(raw) else None)
 
 
 def is_surely_graph(raw: Table) -> bool:
@@ -102,7 +102,7 @@ def headed_ends(top: list[str]) -> list[int]:
     return ends or pairs.headed([cell.lower() for cell in top], "u".__eq__, "v".__eq__)
 
 
-def _is_street_list(raw: Table) -> bool:
+def is_street_list(raw: Table) -> bool:
     """OSMnx's key tells parallel edges apart. Beside it or "oneway", edges have a direction."""
     top = [] if raw.how.header is False else raw.top
     is_marked = any(cell.lower() == "key" or headings.is_one_way(cell) for cell in top)
@@ -144,8 +144,8 @@ def looks_like_edges(raw: Table) -> bool:
     if _EDGE_SUFFIX.search(raw.name) or (has_length and headed_ends(top)):
         return True
     if width not in (2, 3) or pairs.names_its_ends(raw):
-        return pairs.names_its_ends(raw) and (width <= 3 or is_text(cells.cell(-1, 1)))
-    if all(map(is_text, cells[:50].texts(0, 1))):
+        return pairs.names_its_ends(raw) and (width <= 3 or is_name(cells.cell(-1, 1)))
+    if all(map(is_name, cells[:50].texts(0, 1))):
         return len(cells) > 1
     names, codes = cells.coded(0, 1)
     if len(cells) < 3 or not all(map(is_whole, names)):
@@ -184,7 +184,7 @@ def read_edges(raw: Table) -> Graph:
             "one number. Choose them with `columns`, or pass `format='table'` for a matrix, or "
             "`client`, `site` and `value` for a long table"
         )
-    value = pairs.value_column(table, others, headings.is_value, headings.is_length)
+    value = pairs.value_column(table, others, of_edges=True)
     if len(table.columns) > 3 and value is not None:
         roles = map(table.heading, (*ends, value))
         how.note("Took the edges from {} to {}, and their weights from {}.".format(*roles))
@@ -205,7 +205,7 @@ def read_edges(raw: Table) -> Graph:
         directed = _has_directions(raw, edges, len(nodes))
     graph = Graph(raw.name, nodes, len(nodes), edges, _weights(table, value)[rows], directed)
     return _simplified(
-        graph, table[rows], "shortest" if directed or _is_street_list(raw) else "only"
+        graph, table[rows], "shortest" if directed or is_street_list(raw) else "only"
     )
 
 
@@ -213,13 +213,13 @@ def _has_directions(raw: Table, edges: Places, n: int) -> bool:
     """A list with directions has its two-way streets twice."""
     tails, heads = edges[edges[:, 0] != edges[:, 1]].T
     share = np.isin(heads * n + tails, tails * n + heads).mean() if len(tails) else 1.0
-    if _is_street_list(raw) and share < 0.25:
+    if is_street_list(raw) and share < 0.25:
         raise mistake(f"{raw.name} may list two-way streets once, or one-way streets; pass {_WAYS}")
-    if 0 < share < 1 and not _is_street_list(raw):
+    if 0 < share < 1 and not is_street_list(raw):
         raw.how.warn(
             f"{raw.name} lists some edges in both directions and some in one; pass {_WAYS}"
         )
-    return _is_street_list(raw)
+    return is_street_list(raw)
 
 
 def _weights(table: Table, position: int | None) -> Floats:

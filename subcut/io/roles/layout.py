@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from subcut.io.numerals import SHAPE, any_number, is_number, is_text, is_whole
+from subcut.io.numerals import SHAPE, any_number, is_number, is_text, is_time, is_whole
 from subcut.io.table import ROW_NUMBERS, Table
 from subcut.io.words import mistake, quoted
 from subcut.objectives._input import headings
@@ -79,6 +79,8 @@ def _has_header(raw: Table) -> bool:
         return True
     if not others or (is_text(corner) and corner in (how.names, *how.columns)):
         return is_text(corner) and not SHAPE.fullmatch(corner)
+    if is_time(others[-1]) and below and any(map(is_time, below.row(-1)[1:])):
+        return False
     first_column = below.texts(0)
     named_rows = _mostly_text(first_column)
     # Text above a column of text says nothing, unless every column is like that.
@@ -129,10 +131,14 @@ def _has_row_names(raw: Table, header: bool) -> bool:
     if top and (not corner or (len(top) == width - 1 and distinct)):
         return True
     if raw.indexed and not headings.is_first_coordinate(corner):
+        how.note(f"The index {quoted(corner)} is no data; if it is, pass `row_names=False`.")
         return True
     if how.categorical and not distinct:
         return False
-    if _mostly_text(column) or top[1:] == column:
+    # Times name the rows of a table of numbers, but not those of a table of times.
+    is_timed = not how.categorical and any(map(is_time, column[:_SAMPLE]))
+    is_timed = is_timed and any(map(is_time, body.cells[:_SAMPLE].texts(1)))
+    if (_mostly_text(column) and not is_timed) or top[1:] == column:
         return True
     if top and is_text(corner) and all(map(is_number, top[1:])):
         return True

@@ -9,7 +9,7 @@ import numpy as np
 
 from subcut.io.cells import Cells, Places
 from subcut.io.matrix import Matrix
-from subcut.io.numerals import any_number, is_number, is_text, is_whole
+from subcut.io.numerals import any_number, is_name, is_text, is_whole
 from subcut.io.reading import Names
 from subcut.io.roles.layout import compound_columns
 from subcut.io.table import Table
@@ -109,10 +109,10 @@ def list_table(raw: Table) -> Table:
     top, header = raw.top, raw.has_header or raw.how.header
     if header is None:
         last, stated = raw.cells.row(-1), (*raw.how.mentioned, *raw.how.columns)
-        header = any(is_text(a) and is_number(b) for a, b in zip(top, last, strict=False))
+        header = any(is_name(a) and b and not is_name(b) for a, b in zip(top, last, strict=False))
         header |= any(is_text(name) and name in top for name in stated) or names_its_ends(raw)
         header |= bool(headed(top, headings.is_client, headings.is_site))
-        if not header and all(map(is_text, top)):
+        if not header and all(map(is_name, top)):
             later = raw.cells[1:].coded(*range(raw.cells.widths.max()))[0]
             if set(top).isdisjoint(later):
                 raise mistake(
@@ -134,19 +134,20 @@ def free_columns(table: Table) -> list[int]:
     return [j for j in named if header[j] or len(table.columns) <= 3]
 
 
-def value_column(table: Table, others: list[int], *kinds: Callable[[str], bool]) -> int | None:
-    """The one of `others` that holds the values: the only one, or the only one of these kinds."""
+def value_column(table: Table, others: list[int], *, of_edges: bool = False) -> int | None:
+    """The one of `others` that holds the values: the only one, or the only one so headed."""
     header = table.header
     others = [j for j in others if j >= table.indexed]
     if table.how.value is not None:
         return table.part(table.how.value, "value").columns[0]
     if header and len(others) > 1:
+        kinds = (headings.is_value, headings.is_length)[: 1 + of_edges]
         others = [j for j in others if any(fits(header[j]) for fits in kinds)] or others
     if len(others) > 1:
+        remedy = "name the ends and one with `columns`" if of_edges else "choose one with `value`"
         raise mistake(
             f"{table.name}: the value of a pair could be in any of the columns "
-            f"{', '.join(map(table.heading, others[:6]))}; choose one with `value`, or drop them "
-            "with `ignore`"
+            f"{', '.join(map(table.heading, others[:6]))}; {remedy}, or drop them with `ignore`"
         )
     return others[0] if others else None
 
@@ -165,8 +166,8 @@ def read_long_table(raw: Table, *, may_be_graph: bool) -> LongTable | None:
     ):
         return _stated(list_table(raw))
     ends, width = headed(top, headings.is_origin, headings.is_destination), cells.usual_width()
-    has_header = raw.has_header or how.header or is_text(raw.top[-1])
-    holds_ids = all(is_whole(cell) or is_text(cell) for cell in cells[1:_SAMPLE].texts(0, 1))
+    has_header = raw.has_header or how.header or is_name(raw.top[-1])
+    holds_ids = all(is_whole(cell) or is_name(cell) for cell in cells[1:_SAMPLE].texts(0, 1))
     is_narrow = width - len(how.mentioned) <= _MOST_COLUMNS
     if width < 3 or not (ends or (is_narrow and holds_ids and (has_header or width == 3))):
         return None
@@ -175,7 +176,7 @@ def read_long_table(raw: Table, *, may_be_graph: bool) -> LongTable | None:
     keywords = f"`client={client}`, `site={site}`"
     remedy = f"if each row is a client and a site, pass {keywords} (or the other way round); "
     found = _Ends(cells[bool(has_header) :], first, second)
-    is_list = bool(ends) or is_text(cells.cell(-1, second))
+    is_list = bool(ends) or is_name(cells.cell(-1, second))
     if not may_be_graph:
         doubt = f"{raw.name} seems to list pairs; {remedy}for a matrix, pass `format='table'`"
         doubt += f". Mind that {NO_CASCADE}" * (how.kind == "influence" and found.shared > 0)
@@ -239,7 +240,7 @@ def _with_value(table: Table, client: int, site: int) -> LongTable:
     how, others = table.how, [j for j in free_columns(table) if j not in (client, site)]
     if how.names or how.columns:
         raise mistake("a long table has no `names` or `columns`; pass `client`, `site` and `value`")
-    if (value := value_column(table, others, headings.is_value)) in (client, site):
+    if (value := value_column(table, others)) in (client, site):
         raise mistake("`value` names the column of the clients or the sites; name another")
     if table.header and not (how.client and how.site and how.value):
         roles = {"clients": client, "sites": site, "values": value}.items()
