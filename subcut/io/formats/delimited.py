@@ -4,7 +4,6 @@ import contextlib
 import csv
 import itertools
 import re
-import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
@@ -168,7 +167,8 @@ def _score(sample: list[str], delimiter: str) -> float:
     with contextlib.suppress(FormatError):
         for _, row in _split("", enumerate(sample, 1), delimiter, [], iter(())):
             rows.append(row)
-    width = max(statistics.multimode(len(row) for row in rows if len(row) > 1), default=0)
+    widths = [len(row) for row in rows if len(row) > 1]
+    width = max(sorted(widths, reverse=True), key=widths.count, default=0)
     alike = [row for row in rows if len(row) == width]
     if not alike or (len(alike) == 1 and len(rows) > 2):
         return 0.0

@@ -92,6 +92,8 @@ def distinct_pairs(
     keys: Codes, values: Floats, clash: Callable[[int, int], Exception] | None = None
 ) -> Codes:
     """The first row of each key, by ascending key. `clash` is told of two rows that disagree."""
+    if (keys[1:] > keys[:-1]).all():
+        return np.arange(len(keys))
     order = stable_order(keys)
     repeats = 1 + np.flatnonzero(np.diff(keys[order]) == 0)
     earlier, later = order[repeats - 1], order[repeats]
