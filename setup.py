@@ -50,6 +50,7 @@ def extension(name: str, c_sources: list[str], macros: dict[str, str]) -> object
 families = "".join(f"SC_FAMILY({Path(path).stem})" for path in files("families/*.c"))
 extensions = [
     extension("engine", files("**/*.c"), {"SC_FAMILIES": families}),
+    extension("arrange", [], {}),
     extension("cells", [], {}),
     extension("elementary", [], {}),
     extension("lovasz", [], {}),

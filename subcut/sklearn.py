@@ -23,6 +23,8 @@ from subcut.objectives._input.distances import check_distances, read_distances, 
 from subcut.objectives._input.labels import axis_labels
 from subcut.objectives._input.matrix import MatrixLike, is_sparse
 from subcut.objectives._input.symmetric import read_square_labels
+from subcut.objectives._points.cloud import Cloud
+from subcut.objectives._points.kinds import needs_no_matrix
 from subcut.objectives.information import read_classes
 from subcut.run.maximize import maximize
 from subcut.run.result import Result, Status
@@ -175,10 +177,10 @@ class KMedoids(
         result = _solve(self, Problem(objective, k, min_size=min(k, len(rows))))
         self.medoid_indices_: NDArray[np.intp] = rows[list(result.subset)]
         if self.metric != "precomputed":
-            centers = data[self.medoid_indices_]
+            centers = data[self.medoid_indices_].astype(np.float64)
             self.cluster_centers_: Floats = centers.toarray() if is_sparse(centers) else centers
             self._medoids = samples[self.medoid_indices_]
-        self.labels_: NDArray[np.intp] = _nearest(self._distances(samples))
+        self.labels_: NDArray[np.intp] = self._nearest(samples)[0]
         if empty := len(result.subset) - len(set(self.labels_.tolist()) - {-1}):
             message = f"{empty} of the clusters are empty, as their medoids coincide with others"
             warnings.warn(message, exceptions.ConvergenceWarning, stacklevel=2)
@@ -193,11 +195,11 @@ class KMedoids(
 
     def predict(self, X: MatrixLike) -> NDArray[np.intp]:
         """The cluster of each sample's nearest medoid; −1 if all are out of reach."""
-        return _nearest(self._distances(self._checked(X)))
+        return self._nearest(self._checked(X))[0]
 
     def score(self, X: MatrixLike, y: object = None, sample_weight: Weights | None = None) -> float:
         """Minus the weighted sum of distances to the nearest medoid."""
-        nearest = self._distances(self._checked(X)).min(axis=1)
+        nearest = self._nearest(self._checked(X))[1]
         weights = _weights(sample_weight, X, len(nearest))
         return -float((np.where(weights > 0, nearest, 0.0) * weights).sum())
 
@@ -220,9 +222,10 @@ class KMedoids(
             ), rows
         if self.metric == "euclidean":
             points.warn_of_degrees("X", X)
-        self._ruler = metrics.ruler_for(self.metric, samples[rows])
+        present = samples if len(rows) == len(weights) else samples[rows]
+        self._ruler = metrics.ruler_for(self.metric, present)
         # Merged and sorted, so that neither the order of the samples nor repeats decide a tie.
-        first, merged = _distinct(samples[rows])
+        first, merged = _distinct(present)
         totals, rows = np.bincount(merged, weights[rows]).astype(np.float64), rows[first]
         distinct, clients = samples[rows], tuple(names[row] for row in rows.tolist())
         space = points.Space(distinct, distinct, self._ruler)
@@ -235,7 +238,9 @@ class KMedoids(
                 self,
                 X,
                 accept_sparse=has_points and "csr",
-                dtype=np.float64 if has_points else (np.float64, np.float32),
+                dtype=(np.float64, np.float32, np.float16)
+                if has_points
+                else (np.float64, np.float32),
                 ensure_all_finite=has_points,
                 reset=reset,
             )
@@ -263,15 +268,22 @@ class KMedoids(
         space = points.Space(samples, self._medoids, self._ruler)
         return np.ascontiguousarray(space.distances(np.arange(space.n)).T)
 
+    def _nearest(self, samples: metrics.Coordinates) -> tuple[NDArray[np.intp], Floats]:
+        """Each sample's cluster, and its distance to that one's medoid."""
+        if self.metric != "precomputed":
+            space = points.Space(samples, self._medoids, self._ruler)
+            if needs_no_matrix(space):
+                least, _, clusters = Cloud(space).nearest_two(tuple(range(space.n)))
+                return clusters.astype(np.intp), least
+        distances = self._distances(samples)
+        least = distances.min(axis=1)
+        return np.where(least < np.inf, distances.argmin(axis=1), -1), least
+
     def __sklearn_tags__(self) -> "Tags":
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
         tags.input_tags.sparse = self.metric != "precomputed"
         return tags
-
-
-def _nearest(distances: Floats) -> NDArray[np.intp]:
-    return np.where(distances.min(axis=1) < np.inf, distances.argmin(axis=1), -1)
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ import subcut
 from subcut._native import engine
 from subcut._native.records import Scale
 from subcut.core import model, start, stepping
-from subcut.objectives import points_recipe
+from subcut.objectives._points import kinds, lazy, survey
 from subcut.run.methods import resolve_method
 
 
@@ -156,7 +156,7 @@ def knowing(problem, optimal_set, slack=0.0):
     subset = problem.constraints.completion(tuple(optimal_set), solved.rules.min_size)
     floor = engine.value(solved.recipe, subset) - slack / solved.unit
     problem = copy.copy(problem)
-    object.__setattr__(problem, "_model", attrs.evolve(solved, known_optimum=(subset, floor)))
+    object.__setattr__(problem, "_models", [attrs.evolve(solved, known_optimum=(subset, floor))])
     return problem
 
 
@@ -169,21 +169,28 @@ def as_if_large(scale=Scale.AS_IF_LARGE):
 
     with (
         mock.patch.object(model, "scale_of", scale_of),
-        mock.patch.multiple(points_recipe, _SMALL_MATRIX=0, _SMALL_MATRIX_IN_MANY_DIMENSIONS=0),
-        mock.patch.multiple(start, _MOST_WORK_FOR_ALL=0, _SAMPLE_WORK=0, _SAMPLED_PER_PICK=1),
+        mock.patch.multiple(kinds, SMALL_MATRIX=0, LARGE_MATRIX=0),
+        # Lists so short that many clients are deep, from several tiles.
+        mock.patch.multiple(lazy, _SHARES_PER_LIST=1, _SHORTEST_LIST=1),
+        mock.patch.multiple(survey, _TILE=5, _SITES_PER_SAMPLED=2),
+        mock.patch.multiple(start, _MOST_WORK_FOR_ALL=0, _SAMPLE_WORK=0, _LEAST_SAMPLE=1),
     ):
         yield
 
 
 def with_poor_start(is_poor=True):
     """Inside, a run starts from the cheapest feasible set and no bound."""
-    idle = dict.fromkeys(["run_greedy", "run_swap_search"], lambda *_, **__: None)
+
+    def skip(problem, log, *_, **__):
+        log.is_greedy_done = True
+
+    idle = dict.fromkeys(["run_greedy", "run_swap_search"], skip)
     return mock.patch.multiple(stepping, **idle) if is_poor else contextlib.nullcontext()
 
 
 def from_poor_start(problem, method):
     """The states of a run that knows only the cheapest feasible set, and no bound."""
-    first = start.summarize(problem, start.StartLog(), started=True)
+    first = start.summarize(problem, start.StartLog(is_greedy_done=True), started=True)
     if method != "branch":
         first["upper_bound"] = max(first["gamma"], subcut.init(problem).upper_bound)
     state = resolve_method(method)._first_state(problem, first)

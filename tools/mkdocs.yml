@@ -49,6 +49,7 @@ nav:
       - guide/install.md
       - guide/planning.md
       - guide/tutorial.md
+      - guide/embeddings.md
       - guide/choosing.md
       - guide/objectives.md
       - guide/objectives-statistical.md
@@ -75,6 +76,7 @@ nav:
       - internals/architecture.md
       - internals/search.md
       - internals/large-problems.md
+      - internals/points.md
       - internals/paper.md
   - Experiments:
       - experiments/benchmarks.md

@@ -1,9 +1,15 @@
 # One call into the engine: Python records as C structs, and the engine's way back into Python.
 
 cdef double POLL_SECONDS = 0.002
-cdef dict TYPES = dict(
-    zip(map(np.dtype, "f8 i8 i4 u1".split()), (SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES))
-)
+cdef dict TYPES = {
+    np.dtype("f8"): SC_DOUBLES,
+    np.dtype("f4"): SC_FLOATS,
+    np.dtype("f2"): SC_HALVES,
+    np.dtype("i8"): SC_LONGS,
+    np.dtype("i4"): SC_INTS,
+    np.dtype("i2"): SC_CODES,
+    np.dtype("u1"): SC_BYTES,
+}
 
 
 @cython.final

@@ -49,6 +49,7 @@ def vector_path():
 
 include "sets.pxi"
 include "call.pxi"
+include "points.pxi"
 
 
 cdef sc_precision precision_of(model) except *:
@@ -104,7 +105,7 @@ def common_divisor(entries, double scale, double divisor):
 
 
 def value(recipe, subset):
-    cdef Call call = Call(recipe, None)
+    cdef Call call = Call(recipe.for_set(subset), None)
     cdef sc_items items = call.items(subset)
     cdef double result = 0
     with nogil:
@@ -139,29 +140,19 @@ def ceiling(model):
     return result
 
 
-def extreme_distances(recipe, bint is_greatest):
-    """For a recipe of points, each client's least or greatest distance to a site."""
-    cdef Call call = Call(recipe, None)
-    cdef int64_t length
-    result = np.empty(len(recipe.points.weights))
-    cdef double *out = <double *>address(result, &length)
-    with nogil:
-        sc_run_extreme_distances(&call.context, &call.recipe, is_greatest, out)
-    call.finish()
-    return result
-
-
 cdef sc_picks no_picks(Call call) except *:
     return sc_picks(<int *>call.reserve(call.recipe.n * sizeof(int)), 0, INFINITY)
 
 
-def greedy(model, bint per_cost, picks, watch=None):
+def greedy(model, bint per_cost, picks, watch=None, int sample=0):
+    """With a `sample`, it sees only so many random items at first, and a few more per pick."""
+    cdef sc_greedy job = sc_greedy(per_cost, sample)
     cdef Call call = Call(model.recipe, watch)
     call.read_model(model)
     cdef sc_picks found = no_picks(call)
     call.context.journal.is_on = True
     with nogil:
-        sc_run_greedy(&call.context, &call.recipe, &call.rules, per_cost, &found)
+        sc_run_greedy(&call.context, &call.recipe, &call.rules, job, &found)
     picks.order = (*model.rules.included, *as_list(found.order, found.size))
     picks.bound, picks.proof = found.bound, call.proof()
     picks.violations = call.context.violations

@@ -14,7 +14,7 @@ cdef extern from "jobs/jobs.h" nogil:
     enum:
         SC_DEBUG
     ctypedef enum sc_type:
-        SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES, SC_RECORD
+        SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES, SC_FLOATS, SC_HALVES, SC_CODES, SC_RECORD
 
     ctypedef struct sc_field:
         const char *name
@@ -92,6 +92,26 @@ cdef extern from "jobs/jobs.h" nogil:
         int size
         double bound
 
+    ctypedef struct sc_greedy:
+        bint per_cost
+        int sample
+
+    ctypedef struct sc_ranking:
+        double *best
+        double *second
+        int *owners
+
+    ctypedef struct sc_tile:
+        sc_items clients, sites
+        double *radii
+        const double *site_radii
+
+    ctypedef struct sc_entries:
+        int *rows
+        int *positions
+        double *benefits
+        int64_t count
+
     ctypedef struct sc_improvement:
         sc_items pool
         sc_scale scale
@@ -138,9 +158,11 @@ cdef extern from "jobs/jobs.h" nogil:
     double sc_cutoff(sc_precision, double gamma)
     void sc_run_value(sc_context *, const sc_recipe *, sc_items, double *)
     void sc_run_gains(sc_context *, const sc_recipe *, sc_items, sc_items, double *)
-    void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bint, sc_picks *)
+    void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, sc_greedy, sc_picks *)
     void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *)
-    void sc_run_extreme_distances(sc_context *, const sc_recipe *, bint, double *)
+    void sc_run_ranking(sc_context *, const sc_recipe *, sc_items, sc_ranking *)
+    void sc_run_radii(sc_context *, const sc_recipe *, const sc_tile *, int rank)
+    void sc_run_pairs(sc_context *, const sc_recipe *, const sc_tile *, sc_entries *)
     void sc_run_improvement(sc_context *, const sc_recipe *, const sc_rules *, sc_improvement,
                             sc_picks *)
     void sc_run_exploration(sc_context *, const sc_recipe *, const sc_rules *, sc_exploration *)

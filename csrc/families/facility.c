@@ -6,7 +6,7 @@
 #include <math.h>
 
 #include "oracle/matrix.h"
-#include "oracle/points.h"
+#include "points/points.h"
 #include "oracle/depths.h"
 #include "runtime/undo.h"
 #include "numerics/vectors.h"
@@ -34,6 +34,7 @@ typedef struct {
 
 typedef struct {
     sc_oracle base;
+    sc_ops ops;
     /* The benefits are those of `points` if that has a context. `matrix` then has only its sizes.
      */
     sc_matrix matrix;
@@ -44,6 +45,9 @@ typedef struct {
     double *served;
     sc_layers layers;
     sc_trail trail;
+    /* Points raise `served` only when it is needed, by many items at once. So many of S have done
+     * so now, and by depth so many had when the next one came. */
+    int applied, *applied_at;
     double *scratch;
     /* The last answer of `column_above`. */
     sc_entries found;
@@ -72,7 +76,8 @@ static void entries(sc_oracle *oracle, const double *floors, const int *items, i
     facility *self = (facility *)oracle;
     sc_context *context = oracle->context;
     if (self->points.context) {
-        sc_scan_points(&self->points, floors, items, count, NULL, out);
+        sc_scan_points(&self->points,
+                       (sc_scan){.levels = floors, .items = items, count, .entries = out});
         return;
     }
     for (int i = 0; i < count; i++) {
@@ -107,27 +112,49 @@ static void forget(facility *self) {
     self->points.steady_levels = NULL;
 }
 
+static void serve(void *data, int row, int position, double benefit) {
+    (void)position;
+    facility *self = data;
+    if (benefit > self->served[row])
+        sc_trail_set(self->base.context, &self->trail, &self->served[row], benefit);
+}
+
+/* `served`, brought up to date. */
+static const double *served_now(facility *self) {
+    int size = self->base.size;
+    if (self->points.context && self->applied < size)
+        sc_raise_levels(&self->points, self->served, self->base.set + self->applied,
+                        size - self->applied, serve, self);
+    self->applied = size;
+    return self->served;
+}
+
 static void push(sc_oracle *oracle, int item) {
     facility *self = (facility *)oracle;
     sc_context *context = oracle->context;
+    self->knows_owners = false;
     if (self->has_layers) {
         double *next = sc_layer(context, &self->layers, oracle->size + 1);
         SC_PICK(context, raise_to)
         (self->served, sc_dense_column(&self->matrix, item), self->matrix.stride, next);
         self->served = next;
         sc_spend(context, 2 * sc_pass_work(self->matrix.stride));
-    } else {
-        sc_trail_mark(&self->trail, oracle->size);
-        sc_column column = column_above(self, item, self->served);
-        for (int e = 0; e < column.count; e++)
-            sc_trail_set(context, &self->trail, &self->served[column.rows[e]], column.values[e]);
+        return;
     }
-    forget(self);
+    sc_trail_mark(&self->trail, oracle->size);
+    if (self->points.context) {
+        self->applied_at[oracle->size] = self->applied;
+        return;
+    }
+    sc_column column = column_above(self, item, self->served);
+    for (int e = 0; e < column.count; e++)
+        sc_trail_set(context, &self->trail, &self->served[column.rows[e]], column.values[e]);
 }
 
 static void pop(sc_oracle *oracle) {
     facility *self = (facility *)oracle;
     forget(self);
+    if (self->points.context) self->applied = self->applied_at[oracle->size];
     if (self->has_layers)
         self->served = self->layers.at[oracle->size];
     else
@@ -136,14 +163,15 @@ static void pop(sc_oracle *oracle) {
 
 static double value(sc_oracle *oracle) {
     facility *self = (facility *)oracle;
-    return sc_sum(oracle->context, self->served, self->matrix.stride);
+    return sc_sum(oracle->context, served_now(self), self->matrix.stride);
 }
 
 static void excesses(facility *self, const sc_matrix *matrix, const double *levels,
                      const int *items, int count, double *out) {
     sc_context *context = self->base.context;
     if (self->points.context) {
-        sc_scan_points(&self->points, levels, items, count, out, NULL);
+        sc_scan_points(&self->points,
+                       (sc_scan){.levels = levels, .items = items, count, .totals = out});
         return;
     }
     if (!matrix->starts) {
@@ -164,8 +192,21 @@ static void excesses(facility *self, const sc_matrix *matrix, const double *leve
 
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     facility *self = (facility *)oracle;
-    excesses(self, &self->matrix, self->served, items, count, out);
+    excesses(self, &self->matrix, served_now(self), items, count, out);
     self->points.steady_levels = self->served;
+}
+
+static void rough_gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    facility *self = (facility *)oracle;
+    sc_scan scan = {.levels = served_now(self), .items = items, count, out, .is_rough = true};
+    sc_scan_points(&self->points, scan);
+    self->points.steady_levels = self->served;
+    oracle->context->exact_below = 0;
+}
+
+static void raise_level(void *levels, int row, int position, double benefit) {
+    (void)position;
+    ((double *)levels)[row] = sc_greater(((double *)levels)[row], benefit);
 }
 
 static void raise_to_column(facility *self, double *levels, int item) {
@@ -185,26 +226,44 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     /* The tops take no pass over the data. For most of the points they are nearly exact. */
     if (oracle->size + count == oracle->n || (self->points.context && count > oracle->n / 8))
         return sc_sum(oracle->context, self->tops, self->matrix.stride);
-    memcpy(self->scratch, self->served, row_bytes(self));
-    for (int i = 0; i < count; i++) raise_to_column(self, self->scratch, items[i]);
+    memcpy(self->scratch, served_now(self), row_bytes(self));
+    self->points.steady_levels = NULL;
+    if (self->points.context)
+        sc_raise_levels(&self->points, self->scratch, items, count, raise_level, self->scratch);
+    else
+        for (int i = 0; i < count; i++) raise_to_column(self, self->scratch, items[i]);
     return sc_sum(oracle->context, self->scratch, self->matrix.stride);
+}
+
+typedef struct {
+    double *best, *second;
+    int *owners;
+} top_two;
+
+static inline void rank_benefit(void *data, int row, int position, double benefit) {
+    const top_two *top = data;
+    top->second[row] = sc_greater(top->second[row], sc_lesser(benefit, top->best[row]));
+    top->owners[row] = benefit > top->best[row] ? position : top->owners[row];
+    top->best[row] = sc_greater(benefit, top->best[row]);
 }
 
 /* Merge `items` into each row's best and next best benefit, noting the position of the best. */
 static void rank_two(facility *self, const int *items, int count, double *best, double *second) {
+    top_two top = {best, second, self->owners};
+    self->points.steady_levels = NULL;
+    if (self->points.context) {
+        sc_raise_levels(&self->points, second, items, count, rank_benefit, &top);
+        return;
+    }
     for (int position = 0; position < count; position++) {
         sc_column column = column_above(self, items[position], second);
-        for (int e = 0; e < column.count; e++) {
-            int row = column.rows[e];
-            double benefit = column.values[e];
-            second[row] = sc_lesser(benefit, best[row]);
-            self->owners[row] = benefit > best[row] ? position : self->owners[row];
-            best[row] = sc_greater(benefit, best[row]);
-        }
+        for (int e = 0; e < column.count; e++)
+            rank_benefit(&top, column.rows[e], position, column.values[e]);
     }
 }
 
 static void find_owners(facility *self) {
+    served_now(self);
     memcpy(self->scratch, self->unserved, row_bytes(self));
     memcpy(self->runners_up, self->unserved, row_bytes(self));
     for (int row = 0; row < self->matrix.m; row++) self->owners[row] = -1;
@@ -237,7 +296,7 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
     facility *self = (facility *)oracle;
     double *second = self->runners_up;
     forget(self);
-    memcpy(levels, self->served, row_bytes(self));
+    memcpy(levels, served_now(self), row_bytes(self));
     memcpy(second, self->served, row_bytes(self));
     rank_two(self, items, count, levels, second);
     /* Any level between the two is exact. Go halfway, unless the second is absurdly far below. */
@@ -296,7 +355,7 @@ static void build_core(facility *self, const int *items, int count, const double
 static void prepare(sc_oracle *oracle, const int *items, int count, int picks, double *levels) {
     facility *self = (facility *)oracle;
     int stride = self->matrix.stride;
-    SC_PICK(oracle->context, raise_to)(levels, self->served, stride, levels);
+    SC_PICK(oracle->context, raise_to)(levels, served_now(self), stride, levels);
     for (int row = self->matrix.m; row < stride; row++) levels[row] = 0;
     self->active = &self->matrix;
     self->floors = self->served;
@@ -356,28 +415,35 @@ static sc_sketch *sketch(sc_oracle *oracle, sc_items items, const double *levels
 
 static void describe(sc_oracle *oracle, double *served, double *tops, double *units) {
     facility *self = (facility *)oracle;
-    memcpy(served, self->served, row_bytes(self));
+    memcpy(served, served_now(self), row_bytes(self));
     memcpy(tops, self->tops, row_bytes(self));
     for (int row = 0; row < self->matrix.stride; row++) units[row] = 1;
 }
 
-static const sc_row_ops row_ops = {describe, entries};
+static void horizons(sc_oracle *oracle, double *out) {
+    const sc_points *points = &((facility *)oracle)->points;
+    if (points->embeddings) sc_find_horizons(points->embeddings, &points->costs, out);
+}
+
+static const sc_row_ops row_ops = {describe, entries, .horizons = horizons};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move, sketch};
 static const sc_ops ops = {push,  pop,       value,     gains,           ceiling,
                            bound, &dual_ops, exchanges, .rows = &row_ops};
 
 sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     facility *self = SC_NEW(context, facility, 1);
-    if (sc_has_field(recipe->fields, "points")) {
-        self->points =
-            sc_open_points(context, sc_record(context, recipe->fields, "points"), recipe->n);
-        self->matrix = (sc_matrix){self->points.m, self->points.m};
+    if (sc_has_field(recipe->fields, "layout")) {
+        self->points = sc_open_points(context, recipe->fields, recipe->n);
+        self->matrix = (sc_matrix){self->points.costs.m, self->points.costs.m};
+        self->applied_at = SC_NEW(context, int, recipe->n);
     } else {
         self->matrix = sc_matrix_of(context, recipe, "benefits");
     }
     self->has_layers = is_dense(self) && self->matrix.m <= MOST_ROWS_FOR_LAYERS;
     int stride = self->matrix.stride;
-    self->base = sc_oracle_base(context, recipe, &ops, stride);
+    self->ops = ops;
+    if (self->points.embeddings) self->ops.rough_gains = rough_gains;
+    self->base = sc_oracle_base(context, recipe, &self->ops, stride);
     self->base.multiplier_count = stride;
     self->unserved = sc_doubles(context, recipe->fields, "unserved", stride);
     self->tops = sc_doubles(context, recipe->fields, "tops", stride);
@@ -387,7 +453,7 @@ sc_oracle *sc_open_facility(sc_context *context, const sc_recipe *recipe) {
     self->served = memcpy(sc_layer(context, &self->layers, 0), self->unserved, row_bytes(self));
     self->scratch = SC_NEW(context, double, stride);
     /* So roomy that it never moves into scratch memory. */
-    int64_t room = stride + SC_LANES * SC_BLOCK;
+    int64_t room = stride + SC_LANES * SC_POINTS_PER_BLOCK;
     self->found = (sc_entries){SC_NEW(context, int, room), SC_NEW(context, int, room),
                                SC_NEW(context, double, room), 0, room};
     self->owners = SC_NEW(context, int, stride);

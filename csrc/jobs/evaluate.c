@@ -1,6 +1,5 @@
 /* Plain values and gains. */
 
-#include "oracle/points.h"
 #include "jobs/jobs.h"
 
 /* Pushing fewer items than this takes milliseconds at most. */
@@ -49,12 +48,4 @@ void sc_run_ceiling(sc_context *context, const sc_recipe *recipe, const sc_rules
     sc_push_all(oracle, rules->included, rules->included_count);
     *ceiling =
         sc_padded_ceiling(oracle, oracle->ops->ceiling(oracle, rules->free, rules->free_count));
-}
-
-void sc_run_extreme_distances(sc_context *context, const sc_recipe *recipe, bool is_greatest,
-                              double *distances) {
-    SC_ENTER(context);
-    sc_points points =
-        sc_open_points(context, sc_record(context, recipe->fields, "points"), recipe->n);
-    sc_extreme_distances(&points, recipe->n, is_greatest, distances);
 }

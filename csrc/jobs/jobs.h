@@ -13,7 +13,30 @@ void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
 
 void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *ceiling);
-void sc_run_extreme_distances(sc_context *, const sc_recipe *, bool is_greatest, double *distances);
+
+/* The recipe of the next three is a PointsRecipe. */
+
+/* By row: its best benefit. Unless `owners` is NULL, also the first position that gives it, and its
+ * next best. They come in as what the row has anyway. */
+typedef struct {
+    double *best, *second;
+    int *owners;
+} sc_ranking;
+
+void sc_run_ranking(sc_context *, const sc_recipe *, sc_items, sc_ranking *);
+
+/* A part of all pairs of embeddings. The radii are spans, by position. With `site_radii`, the sites
+ * are clients too, and each pair serves both of its points. */
+typedef struct {
+    sc_items clients, sites;
+    double *radii;
+    const double *site_radii;
+} sc_tile;
+
+/* Lower each client's radius to its span of that rank, counted from 1. */
+void sc_run_radii(sc_context *, const sc_recipe *, const sc_tile *, int rank);
+/* The pairs below the radii, with items in place of positions and spans in place of benefits. */
+void sc_run_pairs(sc_context *, const sc_recipe *, const sc_tile *, sc_entries *);
 
 /* The Scale of subcut/_native/records.py. All but the first are for an oracle with rows. */
 typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE } sc_scale;
@@ -24,7 +47,15 @@ typedef struct {
     double bound;
 } sc_picks;
 
-void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, bool per_cost, sc_picks *);
+typedef struct {
+    bool per_cost;
+    /* If above 0, greedy sees a random sample of so many items at first, which grows with the
+     * picks.
+     */
+    int sample;
+} sc_greedy;
+
+void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, sc_greedy, sc_picks *);
 
 typedef struct {
     sc_items pool;

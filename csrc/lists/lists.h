@@ -8,7 +8,8 @@
 
 #include "oracle/oracle.h"
 
-/* The arcs of one side. Those of member i are from starts[i] on, and longer lists come first. */
+/* The arcs of one side. Those of member i are from starts[i] on, and in each SC_LANES members the
+ * first has the most. */
 typedef struct {
     int count;
     int64_t *starts;
@@ -28,7 +29,7 @@ typedef struct {
 
 /* By row, as sc_row_ops describes them. */
 typedef struct {
-    double *served, *tops, *units;
+    double *served, *tops, *units, *horizons;
 } sc_rows;
 
 sc_rows sc_describe_rows(sc_oracle *oracle);
@@ -40,6 +41,9 @@ double *sc_floors_below(sc_oracle *oracle, sc_rows rows, const double *levels, s
 
 /* Lower each floor until `wanted` of `items` lie above it, or to what the row has anyway. */
 void sc_deepen_floors(sc_oracle *oracle, sc_rows rows, sc_items items, int wanted, double *floors);
+
+/* About how much of the memory that lists should take those of `items` would. It may pass 1. */
+double sc_share_of_room(sc_oracle *oracle, const double *floors, sc_items items);
 
 sc_lists sc_new_lists(sc_oracle *oracle, sc_rows rows, const double *floors, sc_items items);
 

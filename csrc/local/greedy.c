@@ -5,9 +5,14 @@
 #include "jobs/jobs.h"
 #include "jobs/known_optimum.h"
 #include "rules/selection.h"
+#include "runtime/random.h"
 
 /* Rounds of refreshing the gains in the last bound. */
 enum { REFRESH_ROUNDS = 24, LAZY_REFRESH_ROUNDS = 3 };
+/* A sample grows by so many items per pick. */
+enum { SAMPLED_PER_PICK = 6 };
+/* So many stale gains get rough bounds at once. */
+enum { ROUGH_BATCH = 32 };
 
 typedef struct {
     sc_oracle *oracle;
@@ -20,7 +25,12 @@ typedef struct {
      * the current size. A picked item's is 0, and stays exact. */
     int *items, count, *measured_at;
     double *gains, *keys;
+    /* The size at which an item last got a rough bound. */
+    int *bounded_at;
     int *heap, heap_size;
+    /* Only the first so many candidates have been in the heap, unless this is the whole `count`. */
+    int seen;
+    bool is_sampled;
     int *others;
 } greedy;
 
@@ -45,6 +55,21 @@ static void sift_down(greedy *self, int slot) {
     }
     self->heap[slot] = moved;
     sc_spend(self->oracle->context, 60);
+}
+
+static void insert(greedy *self, int position) {
+    int slot = self->heap_size++;
+    for (; slot > 0 && comes_first(self, position, self->heap[(slot - 1) / 2]);
+         slot = (slot - 1) / 2)
+        self->heap[slot] = self->heap[(slot - 1) / 2];
+    self->heap[slot] = position;
+}
+
+static int take_top(greedy *self) {
+    int top = self->heap[0];
+    self->heap[0] = self->heap[--self->heap_size];
+    sift_down(self, 0);
+    return top;
 }
 
 static void restore_heap(greedy *self) {
@@ -76,6 +101,47 @@ static void measure_all(greedy *self) {
     sc_gains(self->oracle, self->others, self->heap_size, gains);
     for (int i = 0; i < self->heap_size; i++) record_gain(self, self->heap[i], gains[i]);
     restore_heap(self);
+}
+
+/* Put `count` candidates into the heap, with their gains, or with rough bounds where there are any.
+ */
+static void insert_all(greedy *self, const int *positions, int count) {
+    sc_oracle *oracle = self->oracle;
+    double *gains = self->selection.scratch;
+    for (int i = 0; i < count; i++) self->others[i] = self->items[positions[i]];
+    if (oracle->ops->rough_gains)
+        oracle->ops->rough_gains(oracle, self->others, count, gains);
+    else
+        sc_gains(oracle, self->others, count, gains);
+    for (int i = 0; i < count; i++) {
+        int position = positions[i];
+        set_gain(self, position, gains[i]);
+        self->bounded_at[position] = oracle->size;
+        self->measured_at[position] = oracle->ops->rough_gains ? -1 : oracle->size;
+        insert(self, position);
+    }
+}
+
+static void see_up_to(greedy *self, int64_t wanted) {
+    int count = (int)(wanted < self->count ? wanted : self->count) - self->seen;
+    /* Past the heap's end, where `insert` overwrites only what it has read. */
+    int *positions = self->heap + self->heap_size;
+    for (int i = 0; i < count; i++) positions[i] = self->seen++;
+    insert_all(self, positions, count);
+}
+
+/* Bring the stale gain on top of the heap nearer to the truth. */
+static void refresh_top(greedy *self) {
+    int size = self->oracle->size, batch[ROUGH_BATCH], count = 0;
+    while (self->oracle->ops->rough_gains && count < ROUGH_BATCH && self->heap_size &&
+           self->bounded_at[self->heap[0]] < size)
+        batch[count++] = take_top(self);
+    if (count) {
+        insert_all(self, batch, count);
+    } else {
+        measure(self, self->heap[0]);
+        sift_down(self, 0);
+    }
 }
 
 static void lower_bound_to(greedy *self, double bound) {
@@ -155,6 +221,9 @@ static bool leaves_enough(greedy *self, int item) {
         int other = self->items[self->heap[slot]];
         if (sc_fits(&self->room, other)) self->others[count++] = other;
     }
+    for (int position = self->seen; position < self->count; position++)
+        if (sc_fits(&self->room, self->items[position]))
+            self->others[count++] = self->items[position];
     bool enough = sc_can_complete(&self->selection, &self->room, self->others, count);
     sc_release(&self->room, item);
     return enough;
@@ -178,23 +247,25 @@ static void take(greedy *self, int position) {
 
 static void pick_all(greedy *self) {
     sc_oracle *oracle = self->oracle;
-    while (self->heap_size > 0 && self->room.picks > 0) {
+    while (self->room.picks > 0) {
+        int count = self->whole.picks - self->room.picks;
+        if (self->seen < self->count &&
+            (!self->heap_size || self->seen < SAMPLED_PER_PICK * (int64_t)count))
+            see_up_to(self, self->seen + self->seen / 4 + 1);
+        if (!self->heap_size) return;
         int position = self->heap[0], item = self->items[position];
         bool fits = sc_fits(&self->room, item);
         if (fits && !is_exact(self, position)) {
-            measure(self, position);
-            sift_down(self, 0);
+            refresh_top(self);
             continue;
         }
         if (fits && !sc_worth_taking(&self->room, oracle->monotone, self->gains[position])) return;
         bool taken = fits && leaves_enough(self, item);
-        self->heap[0] = self->heap[--self->heap_size];
-        sift_down(self, 0);
+        take_top(self);
         if (!taken) continue;
 
         /* All gains count at powers of two only, so that the bounds cost less than the picks. */
-        int count = self->whole.picks - self->room.picks;
-        if (oracle->monotone && oracle->submodular && count) {
+        if (oracle->monotone && oracle->submodular && count && !self->is_sampled) {
             if (!(count & (count - 1)))
                 bound_by_gains(self);
             else if (sc_only_counts(&self->room))
@@ -205,13 +276,15 @@ static void pick_all(greedy *self) {
     }
 }
 
-static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, bool per_cost, sc_picks *picks) {
+static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, sc_greedy job, sc_picks *picks) {
     sc_context *context = oracle->context;
     int most = rules->free_count;
     greedy self = {
         .oracle = oracle,
         .picks = picks,
-        .per_cost = per_cost && rules->costs,
+        .per_cost = job.per_cost && rules->costs,
+        .is_sampled = job.sample > 0,
+        .bounded_at = SC_NEW(context, int, most),
         .room = sc_new_room(context, rules),
         .whole = sc_new_room(context, rules),
         .selection = sc_new_selection(context, rules, most, oracle->rounding),
@@ -227,24 +300,33 @@ static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, bool per_cost
         sc_occupy(&self.whole, rules->included[i]);
         sc_push(oracle, rules->included[i]);
     }
+    uint64_t random = 0;
+    if (self.is_sampled) sc_shuffle(&random, self.others, most);
     for (int i = 0; i < most; i++) {
-        if (!sc_fits(&self.room, rules->free[i])) continue;
-        self.heap[self.heap_size++] = self.count;
-        self.items[self.count++] = rules->free[i];
+        int item = rules->free[self.is_sampled ? self.others[i] : i];
+        if (sc_fits(&self.room, item)) self.items[self.count++] = item;
     }
     return self;
 }
 
 void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
-                   bool per_cost, sc_picks *picks) {
+                   sc_greedy job, sc_picks *picks) {
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
-    greedy self = new_greedy(oracle, rules, per_cost, picks);
+    greedy self = new_greedy(oracle, rules, job, picks);
     if (self.count == 0) {
         picks->bound = sc_value(oracle);
         return;
     }
-    measure_all(&self);
+    if (self.is_sampled) {
+        /* Gains bound nothing while some are unseen. */
+        lower_bound_to(
+            &self, sc_padded_ceiling(oracle, oracle->ops->ceiling(oracle, self.items, self.count)));
+        see_up_to(&self, job.sample);
+        pick_all(&self);
+        return;
+    }
+    see_up_to(&self, self.count);
     if (oracle->submodular || self.whole.picks == 1) bound_by_gains(&self);
     pick_all(&self);
     if (oracle->monotone && oracle->submodular) bound_by_fresh_gains(&self);

@@ -5,7 +5,7 @@
 #include "local/tabu.h"
 
 /* Lists reach past each row's second best member, since a move may close the best. */
-static const double WIDEST_MARGIN = 1.25, LIST_GROWTH = 4;
+static const double WIDEST_MARGIN = 1.25, LIST_GROWTH = 4, TIGHT_LIST_GROWTH = 1.5;
 /* A pool is thinned to so many items per member, and so many more. */
 enum { POOL_PER_MEMBER = 12, POOL_SPARES = 200 };
 /* With fewer members a plain swap search is quicker than building lists. */
@@ -34,6 +34,8 @@ double sc_improve_on_lists(sc_oracle *oracle, sc_room *room, int *members, int *
     oracle->ops->dual->anchor(oracle, members, *size, levels);
     sc_rows rows = sc_describe_rows(oracle);
     double *floors = sc_floors_below(oracle, rows, levels, pool, WIDEST_MARGIN, LIST_GROWTH);
+    if (sc_share_of_room(oracle, floors, pool) > 1)
+        floors = sc_floors_below(oracle, rows, levels, pool, WIDEST_MARGIN, TIGHT_LIST_GROWTH);
     sc_deepen_floors(oracle, rows, (sc_items){members, *size}, 2, floors);
     sc_lists lists = sc_new_lists(oracle, rows, floors, pool);
     int *found = SC_SCRATCH(context, int, pool.count), found_size = *size;
@@ -69,8 +71,11 @@ void sc_run_improvement(sc_context *context, const sc_recipe *recipe, const sc_r
         sc_occupy(&room, rules->included[i]);
         sc_push(oracle, rules->included[i]);
     }
-    if (job.scale != SC_SMALL && picks->size &&
-        (job.work || picks->size >= FEWEST_FOR_LISTS || job.scale == SC_AS_IF_LARGE)) {
+    /* Rough gains tell of an oracle that is slow on one item at a time. */
+    bool is_slow =
+        oracle->ops->rough_gains || (int64_t)job.pool.count * oracle->multiplier_count > START_WORK;
+    bool suits_lists = job.work || picks->size >= FEWEST_FOR_LISTS || is_slow;
+    if (job.scale != SC_SMALL && picks->size && (suits_lists || job.scale == SC_AS_IF_LARGE)) {
         sc_items pool = pool_of(oracle, picks, job.pool, &job.seed);
         sc_improve_on_lists(oracle, &room, picks->order, &picks->size, pool, job.work, job.seed);
     } else if (job.work) {

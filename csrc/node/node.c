@@ -85,6 +85,20 @@ double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_item
     return base;
 }
 
+double *sc_priced_weights(sc_search *search, const sc_node *node) {
+    const sc_selection *selection = &search->selection;
+    const sc_rules *rules = search->room.rules;
+    double *keys = SC_SCRATCH(search->context, double, node->count);
+    for (int i = 0; i < node->count; i++) {
+        int item = node->items[i];
+        keys[i] = search->weights[i];
+        if (rules->costs) keys[i] -= selection->price * (double)rules->costs[item];
+        if (rules->groups && !rules->rivals)
+            keys[i] -= selection->displaced_in_group[rules->groups[item]];
+    }
+    return keys;
+}
+
 static void check_against_optimum(const sc_search *search, const sc_node *node) {
     sc_context *context = search->context;
     const sc_selection *selection = &search->selection;

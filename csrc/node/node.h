@@ -146,6 +146,10 @@ static inline bool sc_needs_exact_bounds(const sc_search *search) {
  * Returns the bound's base. */
 double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
 
+/* By position, in scratch memory: `weights` less the prices of the budget and the groups in the
+ * last selection. */
+double *sc_priced_weights(sc_search *search, const sc_node *node);
+
 /* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
  * whether the node is closed. `weights` keeps in step with the items; the selection's positions
  * do not. */

@@ -65,6 +65,8 @@ typedef struct {
     void (*entries)(sc_oracle *, const double *floors, const int *items, int count, sc_entries *);
     /* At least what each item adds apart from the rows. May be NULL. */
     void (*bonuses)(sc_oracle *, const int *items, int count, double *bonuses);
+    /* Set the floor of each row whose lower entries are dear to find. May be NULL. */
+    void (*horizons)(sc_oracle *, double *horizons);
 } sc_row_ops;
 
 /* In all of these, `items` are distinct, outside S, and at least one. */
@@ -95,6 +97,8 @@ typedef struct {
     /* For tabu search, after which the oracle is not used again: put `item` in or out, and update
      * what doing so would change for each item. */
     void (*flip)(sc_oracle *, int item, double *changes);
+    /* Upper bounds on gains, which for many items at once are far cheaper than the gains. */
+    void (*rough_gains)(sc_oracle *, const int *items, int count, double *bounds);
 } sc_ops;
 
 struct sc_oracle {

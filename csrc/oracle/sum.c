@@ -55,6 +55,16 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     }
 }
 
+static void rough_gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    sum *self = (sum *)oracle;
+    for (int p = 0; p < self->count; p++) {
+        sc_oracle *part = self->parts[p];
+        const sc_ops *ops = part->ops;
+        (ops->rough_gains ? ops->rough_gains : ops->gains)(part, items, count, self->part_weights);
+        add_weights(self, p, count, out);
+    }
+}
+
 static double ceiling(sc_oracle *oracle, const int *items, int count) {
     sum *self = (sum *)oracle;
     double total = 0;
@@ -166,7 +176,15 @@ static void bonuses(sc_oracle *oracle, const int *items, int count, double *out)
     }
 }
 
-static const sc_row_ops row_ops = {describe, entries, bonuses};
+static void horizons(sc_oracle *oracle, double *out) {
+    sum *self = (sum *)oracle;
+    FOR_EACH_DUAL(self, p) {
+        sc_oracle *part = self->parts[p];
+        if (part->ops->rows->horizons) part->ops->rows->horizons(part, out + self->offsets[p]);
+    }
+}
+
+static const sc_row_ops row_ops = {describe, entries, bonuses, horizons};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 
 sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
@@ -187,6 +205,7 @@ sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
         self->base.subtracts_values |= part->subtracts_values;
         self->base.rounding = sc_greater(self->base.rounding, part->rounding);
         if (!part->ops->ceiling) self->ops.ceiling = NULL;
+        if (part->ops->rough_gains) self->ops.rough_gains = rough_gains;
         if (part->ops->dual) self->ops.dual = &dual_ops;
     }
     if (self->ops.dual && recipe->submodular) self->ops.rows = &row_ops;

@@ -9,7 +9,6 @@ static const double WHOLE_SHARE = 0.95, NO_SHARE = 0.01;
 /* A stage rounds up this much of the fractional shares, with no two sites that overlap by more than
  * the second share of their weight. Rounding neighbours together spoils both. */
 static const double ROUNDED_PER_STAGE = 0.25, MOST_OVERLAP = 0.02;
-enum { STEPS_PER_STAGE = 40 };
 
 typedef struct {
     sc_pdhg *solver;
@@ -53,7 +52,7 @@ static void take_sites(diver *self, int quota, bool keeps_apart) {
     }
 }
 
-void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages) {
+void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages, int steps) {
     sc_context *context = search->context;
     sc_pdhg *solver = &relaxation->solver;
     const sc_lists *lists = &relaxation->lists;
@@ -77,7 +76,7 @@ void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages) {
         if (!stages || !self.room.picks || fractional <= NO_SHARE) break;
         for (int site = 0; site < count; site++)
             solver->highest[site] = solver->lowest[site] || sc_fits(&self.room, lists->items[site]);
-        sc_run_pdhg(solver, STEPS_PER_STAGE, -INFINITY, 0);
+        sc_run_pdhg(solver, steps, -INFINITY, 0);
     }
     take_sites(&self, count, false);
     double value = sc_improve_on_lists(search->oracle, &search->room, self.members, &self.size,

@@ -9,6 +9,8 @@ enum { NONE = -1 };
 static const double FRACTIONAL = 0.05, NEAR_LEVEL = 0.9;
 /* As sc_floors_below takes them. */
 static const double WIDEST_MARGIN = 1, LIST_GROWTH = 1.4;
+/* As sc_share_of_room gives it. These lists hold every item, but are smaller per arc. */
+static const double MOST_ROOM = 2;
 /* A region with more than this share of the clients is better left to the tree. */
 static const double LARGEST_SHARE = 0.4, LARGEST_INNER_SHARE = 0.6;
 /* The regions together may miss their slack by this share of the proof's tolerance. */
@@ -217,16 +219,21 @@ static void try_solution(map *self, int64_t work) {
     sc_offer(search, value, search->members, size);
 }
 
-static map new_map(sc_search *search, const sc_node *node, const double *margins, double gap) {
-    sc_context *context = search->context;
-    sc_oracle *oracle = search->oracle;
+static double *floors_for(sc_oracle *oracle, sc_rows rows, const sc_node *node, double gap) {
     sc_items items = {node->items, node->count};
-    sc_rows rows = sc_describe_rows(oracle);
     double *floors =
         sc_floors_below(oracle, rows, node->multipliers, items, WIDEST_MARGIN, LIST_GROWTH);
     /* A row that falls further has more slack than is needed. */
     for (int row = 0; row < oracle->multiplier_count; row++)
         floors[row] = sc_greater(floors[row], node->multipliers[row] - gap / rows.units[row]);
+    return floors;
+}
+
+static map new_map(sc_search *search, const sc_node *node, sc_rows rows, double *floors,
+                   const double *margins) {
+    sc_context *context = search->context;
+    sc_oracle *oracle = search->oracle;
+    sc_items items = {node->items, node->count};
     map self = {.search = search,
                 .node = node,
                 .is_finished = true,
@@ -314,7 +321,11 @@ sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t
     /* Twice the pad: one more for the margins and the sum of slacks. */
     double whole = selection->bound + selection->pad, bound = whole;
     if (!isfinite(whole)) return SC_UNSPLIT;
-    map self = new_map(search, node, margins, whole - search->gamma);
+    sc_rows rows = sc_describe_rows(search->oracle);
+    double *floors = floors_for(search->oracle, rows, node, whole - search->gamma);
+    if (sc_share_of_room(search->oracle, floors, (sc_items){node->items, node->count}) > MOST_ROOM)
+        return SC_UNSPLIT;
+    map self = new_map(search, node, rows, floors, margins);
     int64_t limit = context->work + work;
     for (bool goes_on = true, is_first = true; goes_on; is_first = false) {
         int64_t before = context->work;

@@ -12,7 +12,7 @@
 typedef enum { SC_UNSPLIT, SC_OUT_OF_WORK, SC_ALL_SOLVED, SC_ALL_CLOSED } sc_regions_verdict;
 
 /* The last selection must be of the node's multipliers. SC_UNSPLIT leaves all as it was: one region
- * would be most of the problem. */
+ * would be most of the problem, or the lists too long. */
 sc_regions_verdict sc_bound_by_regions(sc_search *search, sc_node *node, int64_t work);
 
 #endif

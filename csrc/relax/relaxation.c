@@ -34,17 +34,10 @@ static sc_items working_items(sc_search *search, const sc_node *node) {
     if (heaviest + drawn >= node->count) return (sc_items){node->items, node->count};
 
     const sc_selection *selection = &search->selection;
-    const sc_rules *rules = search->room.rules;
     int *order = SC_SCRATCH(search->context, int, node->count), count = 0, rivals = 0;
-    double *keys = SC_SCRATCH(search->context, double, node->count), threshold = INFINITY;
-    for (int i = 0; i < node->count; i++) {
-        int item = node->items[i];
-        keys[i] = search->weights[i];
-        if (rules->costs) keys[i] -= selection->price * (double)rules->costs[item];
-        if (rules->groups && !rules->rivals)
-            keys[i] -= selection->displaced_in_group[rules->groups[item]];
-        if (warm->shares[item] > FAINT_SHARE) threshold = sc_lesser(threshold, keys[i]);
-    }
+    double *keys = sc_priced_weights(search, node), threshold = INFINITY;
+    for (int i = 0; i < node->count; i++)
+        if (warm->shares[node->items[i]] > FAINT_SHARE) threshold = sc_lesser(threshold, keys[i]);
     sc_largest(search->context, keys, node->count, (int)heaviest, order, selection->scratch);
     for (int i = 0; i < heaviest; i++) keys[order[i]] = INFINITY;
     for (int i = 0; i < node->count; i++) rivals += keys[i] >= threshold && keys[i] < INFINITY;
@@ -58,12 +51,32 @@ static sc_items working_items(sc_search *search, const sc_node *node) {
     return (sc_items){search->listed, count};
 }
 
-static sc_items items_with_shares(sc_search *search, const sc_node *node) {
+/* The given part of the working items: mostly those of largest share, and newcomers at random. */
+static sc_items thinned(sc_search *search, const sc_node *node, sc_items items, double part) {
+    int wanted =
+        (int)sc_lesser(sc_greater(part * items.count, 2.0 * search->room.picks), items.count);
+    int *top = SC_SCRATCH(search->context, int, items.count + 1), count = 0;
+    double *keys = SC_SCRATCH(search->context, double, items.count);
+    for (int i = 0; i < items.count; i++) keys[i] = node->relaxation.shares[items.items[i]];
+    double least_share = sc_largest(search->context, keys, items.count, wanted * 3 / 4, top,
+                                    search->selection.scratch);
+    int newcomers = 0;
+    for (int i = 0; i < items.count; i++) newcomers += keys[i] <= 0;
+    for (int i = 0; i < items.count; i++) count += keys[i] > sc_greater(least_share, 0);
+    int places = wanted - count;
+    count = 0;
+    for (int i = 0; i < items.count; i++)
+        if (keys[i] > 0 ? keys[i] > least_share
+                        : sc_random_below(&search->random, newcomers) < places)
+            search->listed[count++] = items.items[i];
+    return count ? (sc_items){search->listed, count} : items;
+}
+
+static sc_items items_with_shares(const sc_node *node, double least, int *items) {
     int count = 0;
     for (int i = 0; i < node->count; i++)
-        if (node->relaxation.shares[node->items[i]] > SMALL_SHARE)
-            search->members[count++] = node->items[i];
-    return (sc_items){search->members, count};
+        if (node->relaxation.shares[node->items[i]] > least) items[count++] = node->items[i];
+    return (sc_items){items, count};
 }
 
 static void set_clients(sc_relaxation *self, const double *levels, int m) {
@@ -89,16 +102,19 @@ static void set_clients(sc_relaxation *self, const double *levels, int m) {
     }
 }
 
-void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *node, double base) {
+static void open_on(sc_relaxation *self, sc_search *search, const sc_node *node, sc_items items,
+                    double base) {
     sc_oracle *oracle = search->oracle;
-    sc_items items = working_items(search, node);
     self->rows = sc_describe_rows(oracle);
     self->floors =
         sc_floors_below(oracle, self->rows, node->multipliers, items, WIDEST_MARGIN, LIST_GROWTH);
     /* Rows that the shares have left would otherwise find out only by inches how far away those
      * are. */
     if (sc_is_main_root(search, node))
-        sc_deepen_floors(oracle, self->rows, items_with_shares(search, node), 1, self->floors);
+        sc_deepen_floors(oracle, self->rows, items_with_shares(node, SMALL_SHARE, search->members),
+                         1, self->floors);
+    double room_taken = sc_share_of_room(oracle, self->floors, items);
+    if (room_taken > 1) items = thinned(search, node, items, 1 / room_taken);
     self->lists = sc_new_lists(oracle, self->rows, self->floors, items);
     self->solver = sc_new_pdhg(&self->lists, &search->room, &search->selection);
     self->solver.primal_weight = node->pace > 0 ? node->pace : FIRST_PRIMAL_WEIGHT;
@@ -106,6 +122,16 @@ void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *n
         self->solver.shares[site] = sc_greater(node->relaxation.shares[self->lists.items[site]], 0);
     self->offset = base;
     set_clients(self, node->multipliers, oracle->multiplier_count);
+}
+
+void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *node, double base) {
+    open_on(self, search, node, working_items(search, node), base);
+}
+
+bool sc_open_on_shares(sc_relaxation *self, sc_search *search, const sc_node *node) {
+    sc_items items = items_with_shares(node, 2 * FAINT_SHARE, search->listed);
+    if (items.count) open_on(self, search, node, items, 0);
+    return items.count > 0;
 }
 
 void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_node *node) {

@@ -22,11 +22,14 @@ static inline bool sc_is_main_root(const sc_search *search, const sc_node *node)
 /* The last selection must be of the node's multipliers, with this `base`. */
 void sc_open_relaxation(sc_relaxation *self, sc_search *search, const sc_node *node, double base);
 
+/* A smaller one that is only good for a dive: of the items with a share, if there are any. */
+bool sc_open_on_shares(sc_relaxation *self, sc_search *search, const sc_node *node);
+
 /* Give the node the solver's levels and shares. */
 void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_node *node);
 
-/* Round the shares, in so many stages with more steps between them, and offer the set. */
-void sc_dive(sc_relaxation *self, sc_search *search, int stages);
+/* Round the shares, in so many stages with so many steps between them, and offer the set. */
+void sc_dive(sc_relaxation *self, sc_search *search, int stages, int steps);
 
 /* The item whose two branches lower the relaxation most. */
 int sc_best_branch(sc_relaxation *self, sc_search *search, const sc_node *node);

@@ -2,8 +2,11 @@
 
 #include <stdlib.h>
 #include <time.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
-enum { ALIGNMENT = 64, POLL_INTERVAL = 4000000 };
+enum { ALIGNMENT = 64, POLL_INTERVAL = 4000000, HUGE_PAGE = 1 << 21 };
 
 /* Small arrays share a block, except under AddressSanitizer, which then could not tell them apart.
  */
@@ -71,6 +74,12 @@ void sc_poll(sc_context *context) {
 static char *new_block(sc_context *context, sc_memory *memory, size_t bytes) {
     struct sc_block *block = calloc(1, bytes + sizeof *block + ALIGNMENT);
     if (!block) sc_fail(context, SC_NO_MEMORY);
+#ifdef MADV_HUGEPAGE
+    /* As NumPy does: far fewer page faults, and quicker reads from all over the block. */
+    if (bytes >= 2 * HUGE_PAGE)
+        madvise((void *)(((uintptr_t)block + HUGE_PAGE) & -(uintptr_t)HUGE_PAGE), bytes - HUGE_PAGE,
+                MADV_HUGEPAGE);
+#endif
     block->next = memory->blocks;
     memory->blocks = block;
     char *start = (char *)(block + 1);

@@ -41,7 +41,9 @@ static bool ran_on_threads(sc_context *context, sc_piece *piece, const void *dat
     }
     take_pieces(&workers[0]);
     for (int i = 1; i < size; i++) pthread_join(workers[i].thread, NULL);
-    if (workers[0].context.status != SC_OK) sc_fail(context, workers[0].context.status);
+    for (int i = 0; i < size; i++) sc_close_context(&workers[i].context);
+    for (int i = 0; i < size; i++)
+        if (workers[i].context.status != SC_OK) sc_fail(context, workers[i].context.status);
     for (int i = 0; i < size; i++) sc_spend(context, workers[i].context.work);
     return true;
 }

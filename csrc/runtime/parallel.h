@@ -4,7 +4,7 @@
 
 #include "runtime/context.h"
 
-/* It may spend work on the context that it is given, but must not allocate. */
+/* It may spend work on the context that it is given, but must free what it allocates there. */
 typedef void sc_piece(sc_context *context, const void *data, int index);
 
 /* Do the pieces from 0 to `count` - 1, in any order. Their work counts as on one thread. */

@@ -12,4 +12,13 @@ static inline int sc_random_below(uint64_t *state, int limit) {
     return (int)(((bits ^ bits >> 31) >> 32) * (uint64_t)limit >> 32);
 }
 
+/* The numbers from 0 to `count` - 1, in a random order. */
+static inline void sc_shuffle(uint64_t *state, int *order, int count) {
+    for (int i = 0; i < count; i++) {
+        int other = sc_random_below(state, i + 1);
+        order[i] = order[other];
+        order[other] = i;
+    }
+}
+
 #endif

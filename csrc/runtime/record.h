@@ -7,7 +7,16 @@
 
 #include "runtime/context.h"
 
-typedef enum { SC_DOUBLES, SC_LONGS, SC_INTS, SC_BYTES, SC_RECORD } sc_type;
+typedef enum {
+    SC_DOUBLES,
+    SC_LONGS,
+    SC_INTS,
+    SC_BYTES,
+    SC_FLOATS,
+    SC_HALVES,
+    SC_CODES,
+    SC_RECORD
+} sc_type;
 
 /* A record is a field too, whose data are its own fields. A number is an array of one double. */
 typedef struct sc_field {

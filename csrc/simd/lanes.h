@@ -26,6 +26,7 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 #define lanes_load SC_ON_PATH(lanes_load)
 /* (from, indices): from[indices[lane]] in each lane. */
 #define lanes_gather SC_ON_PATH(lanes_gather)
+#define lanes_load_ints SC_ON_PATH(lanes_load_ints)
 #define lanes_store SC_ON_PATH(lanes_store)
 /* From and to 16-bit numbers. A stored value must be in their range, and is rounded to even. */
 #define lanes_load_shorts SC_ON_PATH(lanes_load_shorts)
@@ -52,6 +53,13 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 
 /* The work of one vector pass over `length` doubles. */
 static inline int64_t sc_pass_work(int length) { return 4 + length / SC_LANES; }
+
+/* A hint that these bytes will soon be read. */
+static inline void sc_prefetch(const void *from, size_t size) {
+#ifdef __GNUC__
+    for (size_t at = 0; at < size; at += 64) __builtin_prefetch((const char *)from + at, 0, 2);
+#endif
+}
 
 static inline int sc_lowest_bit(uint64_t bits) {
 #ifdef __GNUC__

@@ -17,6 +17,7 @@ typedef struct {
 SC_EACH_LANE(lanes_of, (double value), value)
 SC_EACH_LANE(lanes_load, (const double *from), from[i])
 SC_EACH_LANE(lanes_gather, (const double *from, const int *indices), from[indices[i]])
+SC_EACH_LANE(lanes_load_ints, (const int32_t *from), from[i])
 SC_EACH_LANE(lanes_load_shorts, (const int16_t *from), from[i])
 SC_EACH_LANE(lanes_add, SC_PAIR, a.at[i] + b.at[i])
 SC_EACH_LANE(lanes_sub, SC_PAIR, a.at[i] - b.at[i])

@@ -42,6 +42,10 @@ SC_AVX2_OP void lanes_store_avx2(double *to, lanes_avx2 a) {
     _mm256_storeu_pd(to, a.low);
     _mm256_storeu_pd(to + 4, a.high);
 }
+SC_AVX2_OP lanes_avx2 lanes_load_ints_avx2(const int32_t *from) {
+    return (lanes_avx2){_mm256_cvtepi32_pd(_mm_loadu_si128((const __m128i *)from)),
+                        _mm256_cvtepi32_pd(_mm_loadu_si128((const __m128i *)from + 1))};
+}
 SC_AVX2_OP lanes_avx2 lanes_load_shorts_avx2(const int16_t *from) {
     __m256i whole = _mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)from));
     return (lanes_avx2){_mm256_cvtepi32_pd(_mm256_castsi256_si128(whole)),
@@ -95,6 +99,9 @@ SC_AVX512_OP __m512d lanes_gather_avx512(const double *from, const int *at) {
     return _mm512_insertf64x4(_mm512_castpd256_pd512(halves.low), halves.high, 1);
 }
 SC_AVX512_OP void lanes_store_avx512(double *to, __m512d a) { _mm512_storeu_pd(to, a); }
+SC_AVX512_OP __m512d lanes_load_ints_avx512(const int32_t *from) {
+    return _mm512_cvtepi32_pd(_mm256_loadu_si256((const __m256i *)from));
+}
 SC_AVX512_OP __m512d lanes_load_shorts_avx512(const int16_t *from) {
     return _mm512_cvtepi64_pd(_mm512_cvtepi16_epi64(_mm_loadu_si128((const __m128i *)from)));
 }

@@ -17,9 +17,28 @@ def gains(
     watch: Watch | None = None,
 ) -> Floats: ...
 def ceiling(model: Model) -> float: ...
-def extreme_distances(recipe: Recipe, is_greatest: bool) -> Floats: ...
+def rank_benefits(
+    points: Recipe,
+    items: Sequence[int] | Indices,
+    floors: Floats,
+    finds_owners: bool,
+    watch: Watch | None = None,
+) -> tuple[Floats, Floats, Indices]: ...
+def ranked_spans(
+    points: Recipe, clients: Indices, sites: Indices, rank: int, watch: Watch | None = None
+) -> Floats: ...
+def near_pairs(
+    points: Recipe,
+    clients: Indices,
+    sites: Indices,
+    radii: Floats,
+    site_radii: Floats | None = None,
+    watch: Watch | None = None,
+) -> tuple[Indices, Indices, Floats]: ...
 def cutoff(model: Model, gamma: float) -> float: ...
-def greedy(model: Model, per_cost: bool, picks: Picks, watch: Watch | None = None) -> None: ...
+def greedy(
+    model: Model, per_cost: bool, picks: Picks, watch: Watch | None = None, sample: int = 0
+) -> None: ...
 def swap_search(
     model: Model,
     picks: Picks,

@@ -2,8 +2,8 @@
 
 import abc
 import functools
-from collections.abc import Callable
-from typing import ClassVar, Literal, NamedTuple, Protocol, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -15,6 +15,12 @@ KernelArray: TypeAlias = NDArray[np.float64 | np.int64 | np.int32 | np.uint8]
 Fields: TypeAlias = tuple[tuple[bytes, "KernelArray | Fields"], ...]
 # Numbers, then arrays.
 Identity: TypeAlias = tuple[tuple[float, ...], tuple[KernelArray, ...]]
+# Called every few milliseconds of long work. It abandons that work by raising.
+Watch: TypeAlias = Callable[[], None]
+
+Subject = TypeVar("Subject")
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
 
 # A constant is taken out once it is this many times what the picks can change. A smaller one
 # leaves enough digits, and the tolerance is tightened instead.
@@ -54,6 +60,41 @@ class Grid:
         return self.step * 2.0**42 / (self.terms + 64)
 
 
+class Helpers:
+    """What long work may borrow from the shell. None of it changes a result.
+
+    This one has only the calling thread to offer.
+    """
+
+    def __init__(self, watch: Watch | None = None) -> None:
+        self.watch: Watch = watch or (lambda: None)
+        # Is told what is going on, for the progress line.
+        self.announce: Callable[[str], None] = lambda _: None
+
+    def share(
+        self,
+        work: Callable[[Subject, Piece, Watch | None], Answer],
+        subject: Subject,
+        pieces: Sequence[Piece],
+        phase: str,
+    ) -> Sequence[Answer]:
+        """Do the pieces anywhere, so all must pickle. `phase` names them on the progress line."""
+        answers = []
+        for piece in pieces:
+            self.watch()
+            answers.append(work(subject, piece, self.watch))
+        return answers
+
+
+class Setting(NamedTuple):
+    """What a recipe is completed for."""
+
+    picks: int
+    # Whether the search needs the value of the empty set.
+    may_be_empty: bool
+    helpers: Helpers
+
+
 class Choice(NamedTuple):
     """The sets that hold `included`, and from `least` to `most` of `free`."""
 
@@ -63,12 +104,13 @@ class Choice(NamedTuple):
     most: int
     # All values are whole and below 2**52, so that they stay exact under any shift.
     is_exact: bool
+    watch: Watch
 
 
 class Places(NamedTuple):
     """The points behind a matrix: an entry is minus a client's weight times a distance."""
 
-    # As in csrc/oracle/points.h.
+    # As in csrc/points/costs.h.
     metric: int
     weights: Floats
     clients: Floats
@@ -103,6 +145,8 @@ class Recipe(abc.ABC):
     # Builds the recipe as the first release did on this machine, where that can differ. Its files
     # hold that one's fingerprint. It must pickle.
     earlier: Callable[[], "Recipe"] | None = None
+    # The same for the second release.
+    previous: Callable[[], "Recipe"] | None = None
     # The rest is for certificates, which are about the data as the user gave them.
     places: Places | None = None
     # Where rows were merged: by former row, the row that it went into and its share of that.
@@ -114,11 +158,29 @@ class Recipe(abc.ABC):
     def identity(self) -> Identity:
         """What the fingerprint hashes. Saved files depend on it, to the order and the types."""
 
+    # A *lazy* recipe puts off long work, and overrides the next three. Its `fields` do that work.
+
+    def for_set(self, subset: Sequence[int]) -> "Recipe":
+        """A recipe that is quick to make, and has the same value at `subset`."""
+        return self
+
+    def completed(self, setting: Setting) -> "Recipe":
+        """The recipe to search. Unless `may_be_empty`, its empty set may be worth too little."""
+        return self
+
+    def in_full(self) -> "Recipe":
+        """The same for all sets, with the rows of `completed`."""
+        return self
+
+    def for_start(self, picks: int) -> "Recipe":
+        """A likeness whose gains are far cheaper, for a greedy that need prove nothing."""
+        return self
+
     def without_constants(self, choice: Choice) -> Reduced:
         """This recipe, unless what no set of `choice` can change dominates it."""
         return Reduced(self)
 
-    def with_rows_merged(self) -> "Recipe":
+    def with_rows_merged(self, watch: Watch) -> "Recipe":
         """The same objective with equal rows added up, or this recipe if that would save little."""
         return self
 
@@ -175,4 +237,4 @@ def _fields_of(record: attrs.AttrsInstance) -> Fields:
     return tuple(fields)
 
 
-_COMMON = frozenset(Recipe.__annotations__)
+_COMMON = frozenset(Recipe.__annotations__) - {"shifts"}

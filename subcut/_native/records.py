@@ -1,8 +1,6 @@
 """The frozen records that the native engine reads and returns."""
 
 import enum
-from collections.abc import Callable
-from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -10,9 +8,7 @@ from numpy.typing import NDArray
 
 from subcut._checks import Indices, Subset
 from subcut._native.recipe import Recipe
-
-# Called every few milliseconds of native work. It abandons that work by raising.
-Watch: TypeAlias = Callable[[], None]
+from subcut._native.recipe import Watch as Watch
 
 
 @attrs.frozen(eq=False)

@@ -17,10 +17,10 @@ from subcut.core.problem import Problem, incumbent_at
 from subcut.core.start import Reached
 from subcut.objectives._clients.caveats import value_range
 from subcut.objectives._input.matrix import padded_length
+from subcut.objectives._points.recipe import PointsRecipe
 from subcut.objectives.concave import CappedRecipe
 from subcut.objectives.facility_recipe import FacilityRecipe
 from subcut.objectives.modular import ModularRecipe
-from subcut.objectives.points_recipe import PointsRecipe
 
 # What a claim adds to the engine's bound, where the checker must round: a share of the value, and
 # one of the size of its terms. The checker calls five and eight times that optimal.

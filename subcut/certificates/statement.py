@@ -1,24 +1,27 @@
 """The problem as a certificate states it: a header's entry, and arrays."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import attrs
 import numpy as np
 
 from subcut._checks import Floats
-from subcut._native.recipe import Places, Recipe
+from subcut._native.recipe import Helpers, Recipe
 from subcut.certificates import checker
 from subcut.certificates.checker import Array
 from subcut.core.constraints import Constraints
 from subcut.errors import ArgumentError
 from subcut.objectives._clients.caveats import MustReach
 from subcut.objectives._input.matrix import Columns
+from subcut.objectives._points.embeddings import Embeddings
+from subcut.objectives._points.lazy import LazyPoints, as_matrix
+from subcut.objectives._points.recipe import PointsRecipe
+from subcut.objectives._points.within import LazyCoverage
 from subcut.objectives.base import SetFunction
 from subcut.objectives.concave import CappedRecipe
 from subcut.objectives.coverage import CoverageRecipe
 from subcut.objectives.facility_recipe import FacilityRecipe
 from subcut.objectives.modular import ModularRecipe
-from subcut.objectives.points_recipe import PointsRecipe
 
 _OUT_OF_SCOPE = {
     "callback": "a Python function, which no file can hold",
@@ -44,9 +47,12 @@ def check_scope(objective: SetFunction) -> None:
                 "leave it out. It covers facility location, coverage, capped features, modular "
                 "weights and their sums",
             )
-        if places := _places_of(part):
-            entries += max(part.m * n, places.clients.size * n >> 6)
-            dimensions = max(dimensions, places.sites.shape[1])
+        if isinstance(part, LazyCoverage):
+            part = part.in_full()
+        if width := _dimensions_of(part):
+            rows = part.cloud.bare.m if isinstance(part, LazyPoints) else part.m
+            entries += max(rows * n, 0 if _is_too_wide(part) else rows * width * n >> 6)
+            dimensions = max(dimensions, width)
         elif isinstance(part, CoverageRecipe):
             entries += int(np.bitwise_count(part.bits).sum())
         elif isinstance(part, FacilityRecipe | CappedRecipe):
@@ -63,9 +69,29 @@ def check_scope(objective: SetFunction) -> None:
             raise ArgumentError.about("certificate", fault, f"leave it out, or use fewer {fewer}")
 
 
-def statement_of(objective: SetFunction, constraints: Constraints) -> Statement:
+def _dimensions_of(part: Recipe) -> int:
+    """0 unless it is stated as points."""
+    if isinstance(part, LazyPoints):
+        return part.cloud.space.dimensions
+    return part.places.sites.shape[1] if part.places else 0
+
+
+def _is_too_wide(part: Recipe) -> bool:
+    """Embeddings with more coordinates than the checker takes are stated as a matrix."""
+    if not isinstance(part, LazyPoints) or not isinstance(part.cloud.bare.layout, Embeddings):
+        return False
+    return part.cloud.bare.m * part.n * _dimensions_of(part) > checker.MOST_COORDINATE_PAIRS
+
+
+def statement_of(
+    objective: SetFunction, constraints: Constraints, recipe: Recipe | None = None
+) -> Statement:
+    """`recipe` is the objective's, or that of an earlier release."""
     terms, arrays = [], list[Array]()
-    for factor, part in objective._recipe.terms:
+    for factor, given in (recipe or objective._recipe).terms:
+        part = given.in_full()
+        if _is_too_wide(given):
+            part = as_matrix(cast(PointsRecipe, part), Helpers())
         term, own = _term(part)
         terms.append({**term, "factor": factor, "rows": part.m})
         arrays += own
@@ -82,13 +108,17 @@ def statement_of(objective: SetFunction, constraints: Constraints) -> Statement:
 
 
 def statement_for_target(
-    objective: SetFunction, constraints: Constraints, costs: Floats | None, target: float
+    objective: SetFunction,
+    constraints: Constraints,
+    costs: Floats | None,
+    target: float,
+    recipe: Recipe | None = None,
 ) -> Statement:
     """For `fewest`, which knows no k and no budget."""
     prices = None if costs is None else tuple(costs.tolist())
     least = int(objective._caveats.needs_a_pick)
     unlimited = attrs.evolve(constraints, k=objective.n, min_size=least, budget=None, costs=prices)
-    header, arrays = statement_of(objective, unlimited)
+    header, arrays = statement_of(objective, unlimited, recipe)
     return Statement(header | {"target": target}, arrays)
 
 
@@ -129,20 +159,12 @@ def _term(part: Recipe) -> Statement:
         return Statement({"kind": "capped"}, [part.caps[: part.m], *_arrays_of(part.amounts)])
     assert isinstance(part, FacilityRecipe | PointsRecipe)
     floors = part.unserved[: part.m]
-    if places := _places_of(part):
+    if places := part.as_places() if isinstance(part, PointsRecipe) else part.places:
         metric, width = checker.METRICS[places.metric], places.sites.shape[1]
         header = {"kind": "points", "metric": metric, "dimensions": width}
         return Statement(header, [floors, places.weights, places.clients, places.sites])
     assert isinstance(part, FacilityRecipe)
     return Statement({"kind": "best"}, [floors, *_arrays_of(part.benefits)])
-
-
-def _places_of(part: Recipe) -> Places | None:
-    if not isinstance(part, PointsRecipe):
-        return part.places
-    points = part.points
-    clients = points.clients.transpose(0, 2, 1).reshape(part.m, -1)
-    return Places(points.metric, points.weights, clients, points.sites)
 
 
 def _matrix_of(part: FacilityRecipe | CappedRecipe) -> Columns:

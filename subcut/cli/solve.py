@@ -42,7 +42,7 @@ def run(kind: KindName, options: Options) -> int:
     phrase = "minus the total of --reach" if is_cost else "the value of --reach"
     result: Result | FewestResult
     with (
-        terminal.showing_life("greedy start", wanted=options.progress) as progress,
+        terminal.showing_life("set-up and greedy start", wanted=options.progress) as progress,
         naming(data._noun, objective.labels, {Keyword("target"): phrase}),
     ):
         progress.as_cost, progress.caveats = is_cost, objective._caveats

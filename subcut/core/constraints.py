@@ -1,5 +1,6 @@
 """Which sets are allowed: size, budget, items forced in or out, limits per group, and conflicts."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
@@ -91,6 +92,21 @@ class Constraints:
                 return grown
             kept, dropped = kept - dropped, 2 * dropped
         return self._grown(self.include, size, candidates)
+
+    def filled(self, order: Subset) -> Subset:
+        """A feasible set with as many more items as fit, spread over the whole list."""
+        free = self.rules.free
+        # Neighbours in the user's order are often alike.
+        spread = free[np.argsort(free.astype(np.uint32) * np.uint32(2654435761))].tolist()
+        grown = self._grown(order, self.k, self._cheapest_first() if self.costs else spread)
+        return self._within_budget(grown)
+
+    def _within_budget(self, order: Subset) -> Subset:
+        """The longest beginning of `order` that the budget allows."""
+        if not self.costs:
+            return order
+        totals = itertools.accumulate(self.rules.costs[list(order)].tolist())
+        return order[: sum(total <= self.rules.budget for total in totals)]
 
     def _cheapest_first(self) -> list[int]:
         free = self.rules.free
@@ -316,11 +332,4 @@ def _largest_size(constraints: Constraints) -> int:
     if not constraints.costs and not constraints.groups:
         return min(constraints.k, len(rules.included) + len(rules.free))
     cheapest = constraints._without_conflicts().completion(constraints.include, constraints.k)
-    if not constraints.costs:
-        return len(cheapest)
-    spent = 0
-    for size, cost in enumerate(rules.costs[list(cheapest)].tolist()):
-        spent += cost
-        if spent > rules.budget:
-            return size
-    return len(cheapest)
+    return len(constraints._within_budget(cheapest))

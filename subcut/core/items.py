@@ -2,8 +2,10 @@
 
 import itertools
 from collections.abc import Collection, Hashable, Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Indices, Subset
@@ -26,6 +28,8 @@ def resolve_items(name: str, items: object, objective: SetFunction) -> Subset:
 
 def resolve_pairs(name: str, pairs: object, objective: SetFunction) -> Indices:
     """A row of two indices for each pair. An item is looked up once, however many pairs it has."""
+    if hasattr(pairs, "__array__") and _are_plain_indices(array := np.asarray(pairs), objective):
+        return array.astype(np.int32)
     entries = _entries_of_pairs(name, pairs)
     for kind in set(map(type, entries)):
         if issubclass(kind, bool | np.bool_) or not issubclass(kind, Hashable):
@@ -39,6 +43,17 @@ def resolve_pairs(name: str, pairs: object, objective: SetFunction) -> Indices:
             where = Keyword(name, place=(at // 2,))
             indices[entry] = _resolve(where, entry, positions, objective.n)
     return np.fromiter(map(indices.__getitem__, entries), np.int32, len(entries)).reshape(-1, 2)
+
+
+def _are_plain_indices(numbers: NDArray[Any], objective: SetFunction) -> bool:
+    """Millions of those need no loop. Anything odd takes the slow way, for its message."""
+    if numbers.shape[1:] != (2,) or numbers.dtype.kind not in "iu":
+        return False
+    if numbers.min(initial=0) < 0 or numbers.max(initial=0) >= objective.n:
+        return False
+    return all(
+        label == at or isinstance(label, str) for at, label in enumerate(objective.labels or ())
+    )
 
 
 def _entries_of_pairs(name: str, pairs: object) -> list[object]:

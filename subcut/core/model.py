@@ -10,7 +10,7 @@ import numpy as np
 
 from subcut._checks import Indices
 from subcut._native import engine
-from subcut._native.recipe import Choice, Recipe, Reduced
+from subcut._native.recipe import Choice, Helpers, Recipe, Reduced, Setting, Watch
 from subcut._native.records import Model, Precision, Rules, Scale
 
 # Half of the promised 1e-9, the other half being left to rounding.
@@ -20,27 +20,38 @@ _EPSILON = 2.0**-52
 _MANY_PICKS = 12
 _LARGE_ENTRIES_TIMES_PICKS = 10**7
 _LARGE_ENTRIES = 1 << 24
+_FIRST_ITEMS = 32
 
 
-def model_of(recipe: Recipe, rules: Rules) -> Model:
-    whole, units = recipe, 1
+def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
+    """This is the presolve, which on a large problem is long work."""
+    whole, units, watch = recipe, 1, helpers.watch
     if (grid := recipe.grid) and grid.decimals and grid.magnitude >= grid.sharp_below:
         units = 10**grid.decimals
         whole = recipe.in_whole_units(units)
-    merged = whole.with_rows_merged() if scale_of(recipe, rules) else whole
-    reduced, least = _without_constants(merged, rules)
+    may_be_empty = not (rules.included or rules.min_size or (recipe.monotone and rules.max_size))
+    full = whole.completed(Setting(rules.max_size, may_be_empty, helpers))
+    if full is not whole and not may_be_empty:
+        rules = attrs.evolve(rules, min_size=max(rules.min_size, 1))
+    merged = full.with_rows_merged(watch) if scale_of(full, rules) else full
+    reduced, least = _without_constants(merged, rules, watch)
     if reduced.recipe is not merged:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
     # Whole numbers add up to the same in any order.
-    is_same = merged is not whole and whole is recipe and _is_exact(recipe)
+    has_same_values = whole is recipe and (merged is full or _is_exact(recipe))
     return Model(
         reduced.recipe,
         rules,
         _precision(reduced, rules.max_size),
-        is_reduced=reduced.recipe is not (merged if is_same else recipe),
+        is_reduced=not (has_same_values and reduced.recipe is merged),
         unit=1 / units,
         scale=scale_of(reduced.recipe, rules),
     )
+
+
+def plain_model(recipe: Recipe, rules: Rules) -> Model:
+    """Enough to value sets, for a run that is stopped before it has its real model."""
+    return Model(recipe, rules, Precision(tolerance=0.0, may_be_whole=False))
 
 
 def takes_best(recipe: Recipe) -> bool:
@@ -61,7 +72,7 @@ def _is_exact(recipe: Recipe) -> bool:
     return recipe.may_be_whole and recipe.grid is not None and recipe.grid.magnitude < 2.0**52
 
 
-def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
+def _without_constants(recipe: Recipe, rules: Rules, watch: Watch) -> tuple[Reduced, int]:
     """Also returns how many free items to pick at the least; some optimum has that many."""
     included = np.array(rules.included, np.int32)
     most, required = rules.max_size - len(included), max(rules.min_size - len(included), 0)
@@ -69,20 +80,26 @@ def _without_constants(recipe: Recipe, rules: Rules) -> tuple[Reduced, int]:
         return Reduced(recipe), 0
     free = _fitting(rules)
     least = most if recipe.monotone and rules.is_matroid else max(required, 1)
-    choice = Choice(included, free, least, most, _is_exact(recipe))
+    choice = Choice(included, free, least, most, _is_exact(recipe), watch)
     reduced = recipe.without_constants(choice)
     may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
-        not recipe.submodular or not _some_item_gains(recipe, rules, free)
+        not recipe.submodular or not _some_item_gains(recipe, rules, free, watch)
     )
     if may_pick_none:
         return recipe.without_constants(choice._replace(least=0)), 0
     return reduced, least
 
 
-def _some_item_gains(recipe: Recipe, rules: Rules, free: Indices) -> bool:
-    """By more than the rounding of parts that cancel."""
-    gains = [factor * engine.gains(part, rules.included, free) for factor, part in recipe.terms]
-    return bool((np.sum(gains, axis=0) > 8 * rounding_of(recipe) * np.abs(gains).sum(axis=0)).any())
+def _some_item_gains(recipe: Recipe, rules: Rules, free: Indices, watch: Watch) -> bool:
+    """By more than the rounding of parts that cancel. Mostly one of the first few does."""
+    for items in (free[:_FIRST_ITEMS], free[_FIRST_ITEMS:]):
+        gains = [
+            factor * engine.gains(part, rules.included, items, watch)
+            for factor, part in recipe.terms
+        ]
+        if (np.sum(gains, axis=0) > 8 * rounding_of(recipe) * np.abs(gains).sum(axis=0)).any():
+            return True
+    return False
 
 
 def _fitting(rules: Rules) -> Indices:
@@ -138,6 +155,11 @@ class Incumbent:
     def cutoff(self) -> float:
         """Only sets that score more than this count as better."""
         return engine.cutoff(self.model, self.score)
+
+    @property
+    def most_discarded(self) -> float:
+        """No search, in any model, has discarded a set of a higher value."""
+        return self.gamma + (0.0 if self.model.precision.grid else _TOLERANCE * abs(self.gamma))
 
     def upper_bound(self, bound: float, earlier: float = math.inf) -> float:
         """The bound on values that follows from one on scores, between gamma and `earlier`."""

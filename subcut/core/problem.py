@@ -8,9 +8,10 @@ import xxhash
 
 from subcut._checks import Subset
 from subcut._native import engine
+from subcut._native.recipe import Helpers
 from subcut._native.records import Model, Watch
 from subcut.core.constraints import Constraints, read_constraints
-from subcut.core.model import Incumbent, model_of
+from subcut.core.model import Incumbent, model_of, plain_model
 from subcut.objectives._input.align import Weights
 from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
@@ -48,7 +49,8 @@ class Problem:
     constraints: Constraints
     # Ties a state or a trace to this data and these constraints.
     fingerprint: str = attrs.field(repr=False)
-    _model: Model = attrs.field(repr=False, eq=False)
+    # Holds the model once there is one. Making it can take long, so it is left to the run.
+    _models: list[Model] = attrs.field(repr=False, eq=False)
 
     def __init__(
         self,
@@ -77,9 +79,9 @@ class Problem:
             group_limits=group_limits,
             conflicts=conflicts,
         )
-        model = _checked_model(function, constraints)
+        function._check_size("k", constraints.rules.max_size)
         fingerprint = _fingerprint(function._fingerprint, constraints)
-        self.__attrs_init__(function, constraints, fingerprint, model)
+        self.__attrs_init__(function, constraints, fingerprint, [])
 
     @property
     def n(self) -> int:
@@ -91,24 +93,44 @@ class Problem:
         """The most items to pick, at most n."""
         return self.constraints.k
 
+    @property
+    def _model(self) -> Model:
+        return self._models[0] if self._models else presolve(self, Helpers())
+
+
+def presolve(problem: Problem, helpers: Helpers) -> Model:
+    """Make the problem's model, unless it has one."""
+    if not problem._models:
+        recipe, rules = problem.objective._recipe, problem.constraints.rules
+        problem._models.append(model_of(recipe, rules, helpers))
+    return problem._models[0]
+
+
+def as_far_as_known(problem: Problem) -> Problem:
+    """`problem`, or if its presolve was cut short, a twin that can only value sets."""
+    if problem._models:
+        return problem
+    rules = problem.constraints.rules
+    if problem.objective._caveats.needs_a_pick and rules.max_size:
+        # The empty set serves nobody, and on many points its value takes a pass over all pairs.
+        rules = attrs.evolve(rules, min_size=max(rules.min_size, 1))
+    model = plain_model(problem.objective._recipe, rules)
+    return problem_with(problem.objective, problem.constraints, model)
+
 
 def watched_problem(objective: Objective, watch: Watch, **keywords: object) -> Problem:
     """`Problem`, given all its keywords. `watch` can end the search for a first feasible set."""
     function = as_set_function(objective)
     constraints = read_constraints(function, watch=watch, **keywords)
-    return problem_with(function, constraints, _checked_model(function, constraints))
+    function._check_size("k", constraints.rules.max_size)
+    return problem_with(function, constraints)
 
 
-def _checked_model(objective: SetFunction, constraints: Constraints) -> Model:
-    objective._check_size("k", constraints.rules.max_size)
-    return model_of(objective._recipe, constraints.rules)
-
-
-def problem_with(objective: SetFunction, constraints: Constraints, model: Model) -> Problem:
-    """From parts that are checked already."""
+def problem_with(objective: SetFunction, constraints: Constraints, *model: Model) -> Problem:
+    """From parts that are checked already, with or without a model."""
     problem = object.__new__(Problem)
     fingerprint = _fingerprint(objective._fingerprint, constraints)
-    problem.__attrs_init__(objective, constraints, fingerprint, model)
+    problem.__attrs_init__(objective, constraints, fingerprint, list(model))
     return problem
 
 

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import attrs
-import numpy as np
 
 from subcut._checks import Subset
 from subcut._native import engine
@@ -19,7 +18,7 @@ _LARGEST_VALUE = 1e280
 # Greedy needs the gains of all items several times. This much arithmetic takes about a second.
 _MOST_WORK_FOR_ALL = 2 * 10**9
 _SAMPLE_WORK = 3 * 10**8
-_SAMPLED_PER_PICK = 3
+_LEAST_SAMPLE = 16
 
 
 @attrs.define
@@ -28,6 +27,7 @@ class StartLog:
 
     initial: Subset | None = None
     greedy_runs: list[Picks] = attrs.field(factory=list)
+    is_greedy_done: bool = False
     swap_runs: list[Picks] = attrs.field(factory=list)
     probes: tuple[float, ...] = ()
     # Kept because one evaluation of a large set can take longer than a time limit allows.
@@ -48,34 +48,23 @@ def run_greedy(
     problem: Problem, log: StartLog, watch: Watch | None, *, is_start: bool = False
 ) -> None:
     """As the start of a search on very many points, it picks from a sample of them."""
-    model = _sampled(problem) if is_start else problem._model
+    model = problem._model
+    sample = _first_sample(model) if is_start else 0
+    if sample and (likeness := model.recipe.for_start(model.rules.max_size)) is not model.recipe:
+        model, sample = attrs.evolve(model, recipe=likeness, known_optimum=None), problem.n
     # Under a budget, gain and gain per cost can each be arbitrarily bad; the better one is not.
     for per_cost in (False, True) if problem.constraints.costs else (False,):
         log.greedy_runs.append(Picks(problem.constraints.include))
-        try:
-            engine.greedy(model, per_cost, log.greedy_runs[-1], watch)
-        finally:
-            if model is not problem._model:
-                log.greedy_runs[-1].bound = math.inf
-    if model is not problem._model:
-        log.greedy_runs[-1].bound = engine.ceiling(problem._model)
+        engine.greedy(model, per_cost, log.greedy_runs[-1], watch, sample)
+    log.is_greedy_done = True
 
 
-def _sampled(problem: Problem) -> Model:
-    model, rules = problem._model, problem._model.rules
+def _first_sample(model: Model) -> int:
+    """How many items greedy sees at first, or 0 for all."""
     work = sum(part.work_per_gain for _, part in model.recipe.terms)
-    if not model.scale or work * len(rules.free) <= _MOST_WORK_FOR_ALL:
-        return model
-    count = max(_SAMPLED_PER_PICK * rules.max_size, _SAMPLE_WORK // work)
-    # A scramble of the indices, since the user's order may have a period.
-    scrambled = rules.free.astype(np.uint32) * np.uint32(2654435761)
-    is_drawn = scrambled < count * 2**32 / len(rules.free)
-    # It must be able to fill every group, and to reach min_size.
-    size = rules.max_size if rules.is_matroid else rules.min_size
-    is_drawn |= np.isin(rules.free, problem.constraints.completion(rules.included, size))
-    return attrs.evolve(
-        model, rules=attrs.evolve(rules, free=rules.free[is_drawn]), known_optimum=None
-    )
+    if not model.scale or work * len(model.rules.free) <= _MOST_WORK_FOR_ALL:
+        return 0
+    return max(_LEAST_SAMPLE, _SAMPLE_WORK // work)
 
 
 def run_swap_search(problem: Problem, log: StartLog, watch: Watch | None) -> None:
@@ -85,8 +74,10 @@ def run_swap_search(problem: Problem, log: StartLog, watch: Watch | None) -> Non
 
 
 def greedy_order(problem: Problem, log: StartLog) -> Subset:
-    """The picks of the best greedy run in order, topped up to min_size if it was abandoned."""
+    """The picks of the best greedy run in order, topped up if it was abandoned."""
     orders = [run.order for run in log.greedy_runs] or [problem.constraints.include]
+    if not log.is_greedy_done and problem.objective.monotone:
+        orders[-1] = problem.constraints.filled(_topped_up(problem, orders[-1]))
     orders = [_topped_up(problem, order) for order in orders]
     if len(orders) == 1:
         return orders[0]

@@ -96,6 +96,10 @@ class State(abc.ABC):
             self.initial is None or allows(problem, self.initial)
         )
 
+    def _in_new_scores(self, problem: Problem) -> Self | None:
+        """Without anything that rests on the model of an earlier release; None if all does."""
+        return None
+
     @abc.abstractmethod
     def _advance(self, problem: Problem, services: Services) -> Self:
         """The next state after a started one that is not done."""

@@ -4,10 +4,19 @@ from typing import cast
 
 import attrs
 
+from subcut._native.recipe import Helpers
 from subcut._native.records import Watch
 from subcut.core.items import resolve_items
 from subcut.core.model import Incumbent
-from subcut.core.problem import Items, Problem, is_known_as, probe_values, value_of
+from subcut.core.problem import (
+    Items,
+    Problem,
+    as_far_as_known,
+    is_known_as,
+    presolve,
+    probe_values,
+    value_of,
+)
 from subcut.core.start import StartLog, run_greedy, run_swap_search, summarize
 from subcut.core.state import Method, Services, State, StateT
 from subcut.errors import ArgumentError, ArgumentTypeError
@@ -26,6 +35,7 @@ def first_state(
     problem: Problem, method: Method[StateT], log: StartLog, watch: Watch | None = None
 ) -> StateT:
     method._check(problem)
+    presolve(problem, Helpers(watch))
     run_greedy(problem, log, watch, is_start=True)
     if method._starts_with_swap_search:
         run_swap_search(problem, log, watch)
@@ -35,6 +45,7 @@ def first_state(
 
 def unstarted_state(problem: Problem, method: Method[StateT], log: StartLog) -> StateT:
     """What a start that was cut short had found."""
+    problem = as_far_as_known(problem)
     return method._first_state(problem, summarize(problem, log, started=False))
 
 
@@ -71,24 +82,41 @@ def adopted(problem: Problem, state: StateT, name: str) -> StateT:
     if not state._fits(problem):
         raise ArgumentError(f"{name} has sets or rows that this problem cannot have; start afresh")
     remedy = "the objective has changed, so start afresh with initial=state.best"
-    if not has_value(state, value := value_of(problem, state.best)):
+    if not has_value(problem, state, value := value_of(problem, state.best)):
         raise ArgumentError(
             f"{name} has gamma = {state.gamma}, but its best set is now worth {value}; {remedy}"
         )
     if state.probes and state.probes != probe_values(problem):
         raise ArgumentError(f"{name} was made by a function with other values; {remedy}")
     if state.revision == 1 and state.started and not _survives_upgrade(problem, state, value):
-        method = cast(Method[StateT], state.method)
-        return unstarted_state(problem, method, StartLog(state.best))
+        return _restarted(problem, state)
     if (value, problem.fingerprint) == (state.gamma, state.fingerprint):
         return state
     bound = value if state.upper_bound == state.gamma else max(value, state.upper_bound)
-    return attrs.evolve(state, gamma=value, upper_bound=bound, fingerprint=problem.fingerprint)
+    upgraded = attrs.evolve(state, gamma=value, upper_bound=bound, fingerprint=problem.fingerprint)
+    if state.started and not state.done and _had_another_model(problem, state):
+        return upgraded._in_new_scores(problem) or _restarted(problem, state)
+    return upgraded
 
 
-def has_value(state: State, value: float) -> bool:
+def _restarted(problem: Problem, state: StateT) -> StateT:
+    method = cast(Method[StateT], state.method)
+    return unstarted_state(problem, method, StartLog(state.best, is_greedy_done=True))
+
+
+def _had_another_model(problem: Problem, state: State) -> bool:
+    """With other rows, other last bits of values, and perhaps another constant taken out."""
+    parts = (part for _, part in problem.objective._recipe.terms)
+    return state.fingerprint != problem.fingerprint and any(part.previous for part in parts)
+
+
+def has_value(problem: Problem, state: State, value: float) -> bool:
     """Whether `gamma` is `value`. Revision 1 had other logarithms, and so other last bits."""
-    slack = 1e-12 * (1 + abs(value)) if state.revision == 1 else 0.0
+    slack = (
+        1e-12 * (1 + abs(value))
+        if state.revision == 1 or _had_another_model(problem, state)
+        else 0.0
+    )
     return abs(state.gamma - value) <= slack
 
 

@@ -88,10 +88,11 @@ class SetFunction:
 
     def _earlier_fingerprints(self) -> Iterator[str]:
         """What older files may hold in place of `_fingerprint`. Each costs a second build."""
-        # What that release could not build here, it has saved no file of.
-        with contextlib.suppress(ArgumentError):
-            if (fingerprint := _fingerprint(_earlier_recipe(self._recipe))) != self._fingerprint:
-                yield fingerprint
+        for build in (previous_recipe, _earlier_recipe):
+            # What a release could not build here, it has saved no file of.
+            with contextlib.suppress(ArgumentError):
+                if (fingerprint := _fingerprint(build(self._recipe))) != self._fingerprint:
+                    yield fingerprint
 
     def _was_built_by(self, build: Callable[[], "SetFunction"]) -> None:
         """While building: the first release made the data another way, which `build` repeats."""
@@ -180,6 +181,13 @@ def _fingerprint(recipe: Recipe) -> str:
     for part in recipe.parts:
         digest.update(_fingerprint(part).encode())
     return digest.hexdigest()
+
+
+def previous_recipe(recipe: Recipe) -> Recipe:
+    """As the second release built it."""
+    if recipe.previous is not None:
+        return recipe.previous()
+    return attrs.evolve(recipe, parts=tuple(map(previous_recipe, recipe.parts)))
 
 
 def _earlier_recipe(recipe: Recipe) -> Recipe:

@@ -1,5 +1,7 @@
 """Weighted coverage, from a matrix of 0 and 1, named sets, or distances and a radius."""
 
+import functools
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Self, TypeAlias, cast
 
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats, Indices
-from subcut._native.recipe import Choice, Identity, Recipe, Reduced
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced, Watch
 from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
 from subcut.objectives._clients.roster import Roster
@@ -17,7 +19,7 @@ from subcut.objectives._input import equal_rows, nearby
 from subcut.objectives._input.align import Weights, row_weights
 from subcut.objectives._input.distances import read_distances
 from subcut.objectives._input.graphs import GraphLike, Network, Nodes
-from subcut.objectives._input.grid import grid_of
+from subcut.objectives._input.grid import grid_of_weights
 from subcut.objectives._input.labels import Labels, axis_labels, read_labels
 from subcut.objectives._input.matrix import (
     Columns,
@@ -33,6 +35,9 @@ from subcut.objectives._input.metrics import MetricLike
 from subcut.objectives._input.named_sets import NamedSets, read_named_sets
 from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
+from subcut.objectives._points.cloud import Cloud
+from subcut.objectives._points.kinds import has_embeddings, needs_no_matrix
+from subcut.objectives._points.within import LazyCoverage
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe, has_heavy_rows
 from subcut.objectives.naming import measured_in
@@ -109,8 +114,23 @@ class Coverage(SetFunction):
         space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
         factors = row_weights(weights, space.m, clients)
         names = site_labels(labels, space.n, x, sites)
-        objective = cls._within(nearby.within(space, radius), clients, factors, names)
-        return measured_in(space.unit, objective)
+        if not (has_embeddings(space) and needs_no_matrix(space)):
+            objective = cls._within(nearby.within(space, radius), clients, factors, names)
+            return measured_in(space.unit, objective)
+        cloud, eager = Cloud(space), functools.partial(_with_all_pairs, space, radius, factors)
+        recipe = LazyCoverage(
+            n=space.n,
+            cloud=cloud,
+            radius=radius,
+            weights=factors,
+            grid=grid_of_weights(factors),
+            previous=eager,
+        )
+        objective = cls.__new__(cls)
+        # A site at exactly the radius covers.
+        roster = Roster(clients, factors, cloud, "radius", math.nextafter(radius, math.inf))
+        SetFunction.__init__(objective, recipe, names, roster=roster)
+        return objective
 
     @classmethod
     def from_graph(
@@ -196,6 +216,10 @@ class _Bits:
         return rows.astype(np.int32), np.ones(len(rows))
 
 
+def _with_all_pairs(space: Space, radius: float, weights: Floats) -> Recipe:
+    return Coverage._within(nearby.within(space, radius), None, weights, None)._recipe
+
+
 def _read_matrix(covers: MatrixLike) -> Columns:
     if is_sparse(covers):
         columns = sparse_columns(read_sparse("covers", covers, high=1.0, remedy=_REMEDY))
@@ -240,12 +264,12 @@ class CoverageRecipe(Recipe):
     def in_whole_units(self, scale: int) -> Recipe:
         return _bitset_recipe(self.bits, np.rint(self.weights[: self.m] * scale))
 
-    def with_rows_merged(self) -> Recipe:
-        if (found := equal_rows.merged(self._pattern(), np.zeros(self.m))) is None:
+    def with_rows_merged(self, watch: Watch) -> Recipe:
+        if (found := equal_rows.merged_bitsets(self.bits, self.m, watch)) is None:
             return self
         weights = np.bincount(found[1], self.weights[: self.m]).astype(np.float64)
         merged_from = equal_rows.shares(found[1], self.weights[: self.m])
-        merged = _bitset_recipe(_bitsets(found[0]), weights)
+        merged = _bitset_recipe(found[0], weights)
         return attrs.evolve(merged, grid=self.grid, merged_from=merged_from)
 
     def as_benefits(self) -> Columns:
@@ -301,7 +325,7 @@ def _bitset_recipe(bits: NDArray[np.uint8], weights: Floats) -> Recipe:
         bits=bits,
         weights=padded(weights),
         common_weight=float(weights[0]) if (weights == weights[0]).all() else 0.0,
-        grid=grid_of(weights, terms=len(weights), magnitude=float(weights.sum())),
+        grid=grid_of_weights(weights),
     )
 
 

@@ -32,10 +32,13 @@ from subcut.objectives._input.matrix import (
 from subcut.objectives._input.metrics import MetricLike
 from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
+from subcut.objectives._points.cloud import Cloud
+from subcut.objectives._points.kinds import needs_no_matrix, places_of
+from subcut.objectives._points.lazy import lazy_points
+from subcut.objectives._points.previous import had_a_matrix, previous_points
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
 from subcut.objectives.naming import measured_in
-from subcut.objectives.points_recipe import needs_no_matrix, places_of, points_recipe
 
 _NEGATIVE = (
     "benefits cannot be negative. For cosine similarities or correlations s, pass 1 - s to "
@@ -229,8 +232,15 @@ class FacilityLocation(SetFunction):
             distances, places = space.all_distances(), places_of(space, weights)
             return cls._from_costs(distances, clients, weights, unserved, labels, places)
         earlier = functools.partial(_with_a_matrix, space, weights, unserved)
-        roster = Roster(clients, weights, Measured(space), "distance", unserved)
-        return cls._of(points_recipe(space, weights, unserved, earlier), labels, NO_CAVEATS, roster)
+        previous = functools.partial(previous_points, space, weights, float(np.max(unserved)))
+        prices = np.full(space.m, unserved)
+        cloud = Cloud(space, prices)
+        recipe = lazy_points(
+            cloud, weights, prices, earlier, earlier if had_a_matrix(space) else previous
+        )
+        return cls._of(
+            recipe, labels, NO_CAVEATS, Roster(clients, weights, cloud, "distance", unserved)
+        )
 
     @classmethod
     def _from_costs(
@@ -275,7 +285,8 @@ class FacilityLocation(SetFunction):
 
 
 def _with_a_matrix(space: Space, weights: Floats, unserved: Prices) -> Recipe:
-    return cost_recipe(space.all_distances(), weights, unserved, None)[0]
+    recipe = cost_recipe(space.all_distances(), weights, unserved, None)[0]
+    return attrs.evolve(recipe, places=places_of(space, weights))
 
 
 def _nearest_only(

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices
-from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced
+from subcut._native.recipe import DOMINANT, Choice, Identity, Recipe, Reduced, Watch
 from subcut.objectives._input import equal_rows
 from subcut.objectives._input.grid import grid_of
 from subcut.objectives._input.matrix import Columns, Extremes, padded
@@ -39,7 +39,7 @@ class FacilityRecipe(Recipe):
         unserved = np.rint(self.unserved[: self.m] * scale)
         return facility_recipe(self.benefits.rounded_times(scale), unserved)
 
-    def with_rows_merged(self) -> Recipe:
+    def with_rows_merged(self, watch: Watch) -> Recipe:
         benefits, unserved, tops = self.benefits, self.unserved[: self.m], self.tops[: self.m]
         # Rows of coverage differ in weight alone, if they are covered by the same items.
         if (
@@ -48,9 +48,9 @@ class FacilityRecipe(Recipe):
             and (benefits.values == tops[benefits.rows]).all()
         ):
             pattern = attrs.evolve(benefits, values=np.ones(len(benefits.rows)))
-            found, weights = equal_rows.merged(pattern, unserved), tops
+            found, weights = equal_rows.merged(pattern, unserved, watch), tops
         else:
-            found, weights = equal_rows.merged(benefits, unserved), np.ones(self.m)
+            found, weights = equal_rows.merged(benefits, unserved, watch), np.ones(self.m)
         if found is None:
             return self
         fewer, groups = found

@@ -1,11 +1,12 @@
 """A weighted sum of recipes."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import Protocol, Self, cast
 
 import attrs
 
-from subcut._native.recipe import Choice, Identity, Recipe, Reduced
+from subcut._native.recipe import Choice, Identity, Recipe, Reduced, Setting, Watch
 from subcut.errors import ArgumentError
 from subcut.objectives._input.grid import grid_of_sum
 
@@ -44,8 +45,23 @@ class SumRecipe(Recipe):
     def in_whole_units(self, scale: int) -> Recipe:
         return self.of([(factor, part.in_whole_units(scale)) for factor, part in self.terms])
 
-    def with_rows_merged(self) -> Recipe:
-        parts = tuple(part.with_rows_merged() for part in self.parts)
+    def for_set(self, subset: Sequence[int]) -> Recipe:
+        return self._with_parts(part.for_set(subset) for part in self.parts)
+
+    def completed(self, setting: Setting) -> Recipe:
+        return self._with_parts(part.completed(setting) for part in self.parts)
+
+    def in_full(self) -> Recipe:
+        return self._with_parts(part.in_full() for part in self.parts)
+
+    def for_start(self, picks: int) -> Recipe:
+        return self._with_parts(part.for_start(picks) for part in self.parts)
+
+    def with_rows_merged(self, watch: Watch) -> Recipe:
+        return self._with_parts(part.with_rows_merged(watch) for part in self.parts)
+
+    def _with_parts(self, changed: Iterable[Recipe]) -> Recipe:
+        parts = tuple(changed)
         return self if parts == self.parts else attrs.evolve(self, parts=parts)
 
     def without_constants(self, choice: Choice) -> Reduced:

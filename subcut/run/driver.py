@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable, Sequence
 
+from subcut._native.recipe import Helpers
 from subcut.core import stepping
-from subcut.core.problem import Problem
+from subcut.core.problem import Problem, presolve
 from subcut.core.start import StartLog
 from subcut.core.state import Method, Services, State
 from subcut.core.stop import Stopped
@@ -24,6 +25,7 @@ def drive(
     resume: State | None,
     *,
     limits: Limits,
+    helpers: Helpers,
     services: Services,
     observers: Sequence[Observer],
 ) -> Result:
@@ -31,7 +33,9 @@ def drive(
     state = resume if resume is not None and resume.started else None
     steps = 0
     try:
+        presolve(problem, helpers)
         if state is None:
+            helpers.announce("greedy start")
             state = stepping.first_state(problem, method, log, services.watch)
         while (status := _review(problem, state, steps, limits, observers)) is None:
             if state.upper_bound < problem.objective._caveats.least_value and not state.violations:

@@ -19,7 +19,7 @@ from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
-from subcut.run.parallel import task_runner
+from subcut.run.parallel import Workers
 from subcut.run.records.formats.files import PathLike
 from subcut.run.result import Status, unreached_error
 from subcut.solvers import resolve_solver
@@ -110,8 +110,8 @@ def fewest(
 
     @contextlib.contextmanager
     def lend(problem: Problem) -> Iterator[Services]:
-        with task_runner(problem, threads, None, limits.watch) as run_tasks:
-            services = Services(solve, limits.watch, run_tasks)
+        with Workers(threads, None, limits.watch) as workers:
+            services = Services(solve, limits.watch, workers.rounds_of(problem))
             yield writer.listening_to(problem, services) if writer else services
 
     search = TargetSearch(

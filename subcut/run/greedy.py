@@ -5,9 +5,10 @@ from typing import Unpack, overload
 
 import attrs
 
+from subcut._native.recipe import Helpers
 from subcut.core import start
 from subcut.core.branch.rounds import Branch
-from subcut.core.problem import GroupLimits, Items, Pairs, Problem
+from subcut.core.problem import GroupLimits, Items, Pairs, Problem, as_far_as_known, presolve
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
 from subcut.objectives._input.align import Weights
@@ -51,11 +52,13 @@ def greedy(
     log = start.StartLog()
     status = Status.GREEDY
     try:
+        presolve(problem, Helpers(limits.watch))
         start.run_greedy(problem, log, limits.watch)
     except Stopped:
         status = Status.TIME_LIMIT
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
+    problem = as_far_as_known(problem)
     state = unstarted_state(problem, Branch(), log)
     if status is Status.GREEDY and start.summarize(problem, log, started=True)["done"]:
         status = Status.OPTIMAL

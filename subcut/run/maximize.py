@@ -20,7 +20,7 @@ from subcut.run.driver import Observer, drive
 from subcut.run.keywords import ConstraintKeywords, problem_from
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
-from subcut.run.parallel import task_runner
+from subcut.run.parallel import Workers
 from subcut.run.progress import Progress
 from subcut.run.records.formats.files import PathLike, check_distinct
 from subcut.run.remote import AnyExecutor
@@ -95,7 +95,7 @@ def maximize(
         time_limit: Stop after this many seconds.
         max_steps: Stop after this many steps of this call.
         initial: A feasible set that the start is at least as good as.
-        threads, executor: Where branch search runs its tasks: on this many threads, or on a
+        threads, executor: Where branch search and long set-up run: on this many threads, or on a
             `concurrent.futures.Executor` or Dask `Client`. The states are the same wherever.
         callback: Called with every state, the first too. Return True to stop.
         progress: Show the bounds, the gap and the time on stderr while it runs.
@@ -128,8 +128,7 @@ def maximize(
             writer = CertificateWriter(certificate, problem.objective, chosen, resume)
             stack.enter_context(writer)
         solve = resolve_solver(solver, limits.seconds_until_abandoned)
-        watch = limits.watch
-        run_tasks = stack.enter_context(task_runner(problem, threads, executor, watch))
+        workers = stack.enter_context(Workers(threads, executor, limits.watch))
         recording = None
         if trace is not None or checkpoint is not None:
             from subcut.run.records.recording import Recording
@@ -147,14 +146,22 @@ def maximize(
             observers.append(stack.enter_context(recording).observe)
             solve = recording.listening_to(solve)
         if _checks.flag("progress", progress):
-            line = Progress("greedy start", caveats=problem.objective._caveats)
+            line = Progress("set-up", caveats=problem.objective._caveats)
+            workers.announce = line.announce
             observers.append(stack.enter_context(line).observe)
         if callback is not None:
             observers.append(callback)
-        services = Services(solve, watch, run_tasks)
+        services = Services(solve, limits.watch, workers.rounds_of(problem))
         services = writer.listening_to(problem, services) if writer else services
         result = drive(
-            problem, chosen, log, resume, limits=limits, services=services, observers=observers
+            problem,
+            chosen,
+            log,
+            resume,
+            limits=limits,
+            helpers=workers,
+            services=services,
+            observers=observers,
         )
         result = result if recording is None else recording.ending_in(result)
         if writer:

@@ -52,6 +52,9 @@ class Progress:
         self._finished.set()
         self._thread.join()
 
+    def announce(self, phase: str) -> None:
+        self.phase = phase
+
     def observe(self, state: State) -> None:
         self._state = state
 

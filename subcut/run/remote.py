@@ -1,7 +1,8 @@
-"""Runs the tasks of a round in other processes, through an Executor or a Dask Client.
+"""Runs pieces of work in other processes, through an Executor or a Dask Client.
 
-A task travels without the problem. A worker that lacks it says so, and gets it with its next
-task. So a worker that joins late, or replaces a dead one, needs no special care.
+A piece travels without its *subject*: the problem, or the points that it is about. A worker that
+lacks that says so, and gets it with its next piece. So a worker that joins late, or replaces a dead
+one, needs no special care.
 """
 
 import contextlib
@@ -11,14 +12,11 @@ import uuid
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Sequence
 from concurrent import futures
-from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar, TypeVarTuple, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar, TypeVarTuple, cast
 
 import attrs
 
-from subcut._native.records import Outcome, Watch
-from subcut.core.branch.rounds import run_task
-from subcut.core.problem import Problem
-from subcut.core.state import Task
+from subcut._native.recipe import Answer, Piece, Subject, Watch
 from subcut.errors import ArgumentTypeError, SubcutError
 
 if TYPE_CHECKING:
@@ -28,9 +26,9 @@ T = TypeVar("T")
 Ts = TypeVarTuple("Ts")
 
 _WATCH_SECONDS = 0.02
-# A worker keeps the problems of this many runs; an older one is simply sent again.
-_KEPT_PROBLEMS = 4
-_problems: OrderedDict[str, Problem] = OrderedDict()
+# A worker keeps this many subjects; an older one is simply sent again.
+_KEPT_SUBJECTS = 4
+_subjects: OrderedDict[str, Any] = OrderedDict()
 _MACHINE = uuid.uuid4().hex
 
 
@@ -48,19 +46,19 @@ class _Lacking:
     worker: str
 
 
-_Reply: TypeAlias = Outcome | _Lacking
+_Work: TypeAlias = Callable[[Any, Any, None], object]
 
 
-def _work(run: str, task: Task, problem: Problem | None, on_dask: bool) -> _Reply:
+def _work(work: _Work, key: str, piece: object, subject: object, on_dask: bool) -> object:
     """What a worker runs."""
-    if problem is not None:
-        _problems[run] = problem
-        while len(_problems) > _KEPT_PROBLEMS:
-            _problems.popitem(last=False)
-    elif (problem := _problems.get(run)) is None:
+    if subject is not None:
+        _subjects[key] = subject
+        while len(_subjects) > _KEPT_SUBJECTS:
+            _subjects.popitem(last=False)
+    elif (subject := _subjects.get(key)) is None:
         worker = sys.modules["distributed"].get_worker().address if on_dask else None
         return _Lacking(worker or f"{_MACHINE}-{os.getpid()}")
-    return run_task(problem, task)
+    return work(subject, piece, None)
 
 
 def wait_for_any(running: Collection[futures.Future[T]], watch: Watch) -> futures.Future[T]:
@@ -92,8 +90,8 @@ def _executor_error(event: str) -> SubcutError:
     )
 
 
-class RemoteRounds:
-    def __init__(self, problem: Problem, executor: AnyExecutor, watch: Watch) -> None:
+class Remote:
+    def __init__(self, executor: AnyExecutor, watch: Watch) -> None:
         dask = sys.modules.get("distributed")
         is_client = dask is not None and isinstance(executor, dask.Client)
         if not is_client and not isinstance(executor, futures.Executor):
@@ -102,50 +100,65 @@ class RemoteRounds:
             )
         self._client = cast("Client", executor) if is_client else None
         self._executor = self._dask_executor() if is_client else cast(futures.Executor, executor)
-        self._problem = problem
         self._watch = watch
-        # Not the fingerprint, which cannot tell two of the user's functions apart.
-        self._run = uuid.uuid4().hex
+        self._subject: object = None
+        self._key = ""
 
     def close(self) -> None:
-        # The executor may have run tasks in this very process.
-        _problems.pop(self._run, None)
+        # The executor may have run pieces in this very process.
+        _subjects.pop(self._key, None)
 
-    def __call__(self, tasks: Sequence[Task]) -> list[Outcome]:
-        outcomes: dict[int, Outcome] = {}
-        # Each future's task, and the worker that it takes the problem to, if any.
-        running: dict[futures.Future[_Reply], tuple[int, str | None]] = {}
-        # For each worker whose problem is on its way, the other tasks that it turned down.
+    def share(
+        self,
+        work: Callable[[Subject, Piece, None], Answer],
+        subject: Subject,
+        pieces: Sequence[Piece],
+        tick: Callable[[], None],
+    ) -> list[Answer]:
+        if subject is not self._subject:
+            self.close()
+            # Not a fingerprint, which cannot tell two of the user's functions apart.
+            self._subject, self._key = subject, uuid.uuid4().hex
+        answers: dict[int, Answer] = {}
+        # Each future's piece, and the worker that it takes the subject to, if any.
+        running: dict[futures.Future[object], tuple[int, str | None]] = {}
+        # For each worker whose subject is on its way, the other pieces that it turned down.
         waiting: dict[str, list[int]] = {}
+
+        def start(index: int, supply: str | None = None) -> None:
+            self._watch()
+            running[self._submit(work, pieces[index], supply)] = index, supply
+
         try:
-            for index, task in enumerate(tasks):
-                running[self._submit(task)] = index, None
+            for index in range(len(pieces)):
+                start(index)
             while running:
                 future = wait_for_any(running, self._watch)
                 index, supplied = running.pop(future)
                 reply = future.result()
-                if isinstance(reply, Outcome):
-                    outcomes[index] = reply
+                if not isinstance(reply, _Lacking):
+                    answers[index] = cast(Answer, reply)
+                    tick()
                     for other in waiting.pop(supplied) if supplied else ():
-                        running[self._submit(tasks[other])] = other, None
+                        start(other)
                 elif reply.worker in waiting:
                     waiting[reply.worker].append(index)
                 else:
                     waiting[reply.worker] = []
-                    running[self._submit(tasks[index], reply.worker)] = index, reply.worker
+                    start(index, reply.worker)
         finally:
             for future in running:
                 with contextlib.suppress(RuntimeError):
                     future.cancel()
-        return [outcomes[index] for index in range(len(tasks))]
+        return [answers[index] for index in range(len(pieces))]
 
-    def _submit(self, task: Task, supply: str | None = None) -> futures.Future[_Reply]:
+    def _submit(self, work: _Work, piece: object, supply: str | None) -> futures.Future[object]:
         on_dask = self._client is not None
         if supply is None:
-            return submit(self._executor, _work, self._run, task, None, on_dask)
+            return submit(self._executor, _work, work, self._key, piece, None, on_dask)
         # Only Dask can aim at a worker. Elsewhere the one that just asked is the one that is idle.
         executor = self._dask_executor(supply) if on_dask else self._executor
-        return submit(executor, _work, self._run, task, self._problem, on_dask)
+        return submit(executor, _work, work, self._key, piece, self._subject, on_dask)
 
     def _dask_executor(self, worker: str | None = None) -> futures.Executor:
         assert self._client is not None

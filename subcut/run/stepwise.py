@@ -8,13 +8,13 @@ from subcut.core import stepping
 from subcut.core.branch.rounds import BranchState
 from subcut.core.cuts.cutting_plane import CutsState
 from subcut.core.cuts.nemhauser_wolsey import NemhauserWolseyState
-from subcut.core.problem import Items, Problem
+from subcut.core.problem import Items, Problem, presolve
 from subcut.core.program import MipSolver
 from subcut.core.state import Method, Services, State, StateT
 from subcut.core.stop import Stopped
 from subcut.run.limits import Limits
 from subcut.run.methods import MethodName, resolve_method
-from subcut.run.parallel import task_runner
+from subcut.run.parallel import Workers
 from subcut.solvers import SolverName, resolve_solver
 
 
@@ -97,13 +97,13 @@ def iterate(
     limits = Limits(time_limit=time_limit)
     stepping.check_problem(problem)
     solve = resolve_solver(solver, limits.seconds_until_abandoned)
-    runner = task_runner(problem, threads, None, limits.watch)
+    workers = Workers(threads, None, limits.watch)
     chosen, log = resolve_method(method), stepping.start_log(problem, initial)
 
     def states_from(state: State) -> Iterator[State]:
         yield state
-        with runner as run_tasks, contextlib.suppress(Stopped):
-            services = Services(solve, limits.watch, run_tasks)
+        with workers, contextlib.suppress(Stopped):
+            services = Services(solve, limits.watch, workers.rounds_of(problem))
             while limits.verdict(state, steps=0) is None:
                 # The caller has had control, and may have changed its function.
                 if state.probes:
@@ -111,6 +111,8 @@ def iterate(
                 yield (state := stepping.next_state(problem, state, services))
 
     try:
+        with Workers(threads, None, limits.watch) as helpers:
+            presolve(problem, helpers)
         return states_from(stepping.first_state(problem, chosen, log, limits.watch))
     except Stopped:
         return states_from(stepping.unstarted_state(problem, chosen, log))

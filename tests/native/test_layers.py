@@ -5,7 +5,7 @@ import re
 
 from tests.runs import ROOT
 
-LAYERS = ["simd", "runtime", "numerics", "linalg", "oracle", "families", "rules"]
+LAYERS = ["simd", "runtime", "numerics", "linalg", "oracle", "points", "families", "rules"]
 LAYERS += ["lists", "jobs", "local", "node", "relax", "search"]
 
 

@@ -31,12 +31,16 @@ def problems():
     chances = rng.random((139, 141)) * (rng.random((139, 141)) < 0.14)
     yield "a sketch of coverage", subcut.Problem(Coverage(chances > 0, rng.random(139)), 7)
     yield "a sketch of influence", subcut.Problem(Influence(chances[:43]), 9)
-    for dimensions, metric in ((2, "euclidean"), (11, "cityblock"), (2, "haversine")):
+    for dimensions, metric in (
+        (2, "euclidean"),
+        (11, "cityblock"),
+        (2, "haversine"),
+        (37, "cosine"),
+    ):
         with as_if_large():
-            points = np.random.default_rng(0).random((150, dimensions))
+            points = np.random.default_rng(0).random((150, dimensions)).astype(np.float16)
             objective = subcut.objectives.FacilityLocation.from_points(points, metric)
-            problem = subcut.Problem(objective, 20)
-        yield f"{metric} points with no matrix", problem
+            yield f"{metric} points with no matrix", subcut.Problem(objective, 20)
 
 
 def print_digests():

@@ -12,7 +12,7 @@ import pytest
 import subcut
 from subcut._native import engine
 from subcut.objectives import Coverage, from_callable
-from subcut.run.remote import RemoteRounds
+from subcut.run.remote import Remote
 
 STEPS = 14
 
@@ -110,11 +110,11 @@ def test_dask_gives_the_same_states_also_when_a_worker_is_killed(problem, serial
         distributed.Client(cluster) as client,
     ):
         client.wait_for_workers(2)
-        supplied, submit = [], RemoteRounds._submit
+        supplied, submit = [], Remote._submit
         monkeypatch.setattr(
-            RemoteRounds,
+            Remote,
             "_submit",
-            lambda self, task, supply=None: supplied.append(supply) or submit(self, task, supply),
+            lambda *arguments: supplied.append(arguments[-1]) or submit(*arguments),
         )
         assert states_of(problem, executor=client) == serial
         assert sorted(filter(None, supplied)) == sorted(client.nthreads())

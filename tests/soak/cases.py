@@ -18,7 +18,7 @@ from tests.reference import random_constraints
 OVER_ROWS = ("facility", "distances", "coverage", "cap", "influence", "sqrt", "log1p")
 SQUARE = ("graph_cut", "log_det", "mutual_information", "variance")
 EXACT = ("facility", "distances", "coverage", "cap", "modular", "graph_cut")
-FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points")
+FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points", "points")
 METHODS = {"branch": 0.985, "cuts": 0.007, "plain": 0.004, "nemhauser-wolsey": 0.004}
 
 
@@ -33,6 +33,7 @@ class Part:
     per_row: list
     divisor: int = 1
     factor: float = 1.0
+    # For points: with nine more coordinates, all 0.
     sparse: bool = False
     # Given as a Python function.
     opaque: bool = False
@@ -134,7 +135,10 @@ def objective_of(part):
             warnings.filterwarnings("ignore", ".*as similarities do")
             return objectives.FacilityLocation.from_distances(data, per_row)
     if family == "points":
-        return objectives.FacilityLocation.from_points(data.T)
+        # In more dimensions they count as embeddings, whose codes cannot tell most of them apart.
+        return objectives.FacilityLocation.from_points(
+            np.pad(data.T, ((0, 0), (0, 9 * part.sparse)))
+        )
     given = scipy.sparse.csc_array(data) if part.sparse else data
     if family == "graph_cut":
         return objectives.GraphCut(given)
@@ -208,7 +212,7 @@ def _random_part(rng, n, family):
         data.astype(float).tolist(),
         weights.astype(float).tolist(),
         divisor=_one_of(rng, 1, 1, 100, 10_000) if whole else 1,
-        sparse=bool(rng.random() < 0.15),
+        sparse=bool(rng.random() < (0.5 if family == "points" else 0.15)),
         opaque=bool(family in (*OVER_ROWS, "modular", "graph_cut") and rng.random() < 0.15),
         constant=_huge(rng) if family in OVER_ROWS and rng.random() < 0.25 else 0.0,
     )

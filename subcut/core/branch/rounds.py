@@ -109,6 +109,16 @@ class BranchState(State):
             batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
         )
 
+    def _in_new_scores(self, problem: Problem) -> Self:
+        incumbent = incumbent_at(problem, self.best, gamma=self.gamma)
+        bound = incumbent.score_bound(self.upper_bound)
+        frontier = frontier_of(
+            Subproblem(bound, old.chosen, old.candidates, serial=old.serial, dive=old.dive)
+            for old in self.frontier
+        )
+        discarded = min(incumbent.score_bound(incumbent.most_discarded), bound)
+        return attrs.evolve(self, frontier=frontier, discarded_bound=discarded)
+
     def _tasks(self, problem: Problem, taken: list[Subproblem], score: float) -> list[Task]:
         # Early rounds are short and narrow, so that a better γ reaches every task soon.
         full_work = _FULL_WORK * min(self.method.effort, 1 << 30)

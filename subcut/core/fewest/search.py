@@ -11,6 +11,7 @@ import numpy as np
 from subcut import _checks
 from subcut._checks import Floats, Subset
 from subcut._native import engine
+from subcut._native.recipe import Helpers
 from subcut._native.records import Watch
 from subcut.core import start, stepping
 from subcut.core.constraints import Constraints, with_limit
@@ -85,7 +86,8 @@ class TargetSearch:
         self.most = math.inf
         # The cheapest set that reaches the target, or until there is one the most valuable.
         self.best = Found(constraints.include, -math.inf, self.lowest, reaches=False)
-        self._offer(constraints.include, self._unwatched_value(constraints.include))
+        if not self._is_void(constraints.include):
+            self._offer(constraints.include, self._unwatched_value(constraints.include))
 
     @property
     def is_proved(self) -> bool:
@@ -202,7 +204,7 @@ class TargetSearch:
         costs = self.prices.each if self._has_costs else None
         constraints = with_limit(self._constraints, limit, costs)
         self._objective._check_size("the search for target", constraints.rules.max_size)
-        model = model_of(self._objective._recipe, constraints.rules)
+        model = model_of(self._objective._recipe, constraints.rules, Helpers(self._watch))
         # With the usual tolerance, a solve could end undecided 1e-9 short of the target.
         finest = finest_tolerance(model.recipe, constraints.rules.max_size)
         precision = attrs.evolve(model.precision, tolerance=min(model.precision.tolerance, finest))

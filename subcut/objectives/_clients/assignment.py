@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 
 from subcut import _checks
-from subcut._checks import Floats
+from subcut._checks import Floats, Indices, Subset
 from subcut.objectives._clients.roster import Roster, Unweighted
 from subcut.objectives._input.labels import Labels
+from subcut.objectives._points.cloud import Cloud
 
 
 @attrs.frozen(kw_only=True)
@@ -46,21 +47,33 @@ class Assignment:
         return f"Assignment({counts}, picks={self.picks}, loads={self.loads})"
 
 
+def _cheapest_two(roster: Roster, items: Subset) -> tuple[Floats, Floats, Indices]:
+    """By client: its two least entries as costs, and the position of the pick that serves it."""
+    m, kind, source = len(roster.weights), roster.kind, roster.source
+    # A pick serves a client if it costs less than this.
+    alone = 0.0 if kind == "benefit" else roster.unserved
+    if isinstance(source, Cloud):
+        best, second, owners = source.nearest_two(items)
+        second = np.where(second < alone, second, np.inf if kind == "radius" else alone)
+        return np.minimum(best, alone), second, np.where(best < alone, owners, np.int32(-1))
+    best, second, owners = np.full(m, alone), np.full(m, alone), np.full(m, -1, np.int32)
+    for position, item in enumerate(items):
+        rows, entries = source.column(item)
+        costs = (
+            np.zeros(len(rows)) if kind == "cover" else -entries if kind == "benefit" else entries
+        )
+        owners[rows[costs < best[rows]]] = position
+        second[rows] = np.minimum(second[rows], np.maximum(best[rows], costs))
+        best[rows] = np.minimum(best[rows], costs)
+    return best, second, owners
+
+
 def assignment_of(
     roster: Roster, labels: Labels | None, n: int, subset: Iterable[int]
 ) -> Assignment:
     items, weights, kind = _checks.subset("subset", subset, n), roster.weights, roster.kind
-    m, sign = len(weights), -1 if kind == "benefit" else 1
-    # Entries count as costs here. A pick serves a client if it costs less than `alone`.
-    alone = 0.0 if kind == "benefit" else roster.unserved
-    best, second, owners = np.full(m, alone), np.full(m, alone), np.full(m, -1)
-    for position, item in enumerate(items):
-        rows, entries = roster.source.column(item)
-        costs = np.zeros(len(rows)) if kind == "cover" else sign * entries
-        owners[rows[costs < best[rows]]] = position
-        second[rows] = np.minimum(second[rows], np.maximum(best[rows], costs))
-        best[rows] = np.minimum(best[rows], costs)
-
+    m = len(weights)
+    best, second, owners = _cheapest_two(roster, items)
     served = np.flatnonzero(owners >= 0)
     losses = second[served] - best[served]
     if kind in ("cover", "radius"):

@@ -11,6 +11,7 @@ from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives._input.points import Space
+from subcut.objectives._points.cloud import Cloud
 
 # A weighted matrix of up to this many entries is also kept as it was given.
 _SMALL = 1 << 20
@@ -25,10 +26,10 @@ class Source(Protocol):
 class Roster:
     labels: Labels | None
     weights: Floats
-    source: Source
+    source: Source | Cloud
     # What the entries are. Under "radius" they are distances that cover.
     kind: Literal["distance", "benefit", "radius", "cover"]
-    # With distances, the price of a client without a site.
+    # With distances, the price of a client without a site. No site so far away serves it.
     unserved: Prices = math.inf
     # That of the distances, where it is known.
     unit: str = ""

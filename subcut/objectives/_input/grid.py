@@ -31,6 +31,11 @@ def grid_of(*arrays: Floats, terms: int, magnitude: float) -> Grid | None:
     return _any_grid(arrays, -divisor, Grid(0.0, None, magnitude, terms))
 
 
+def grid_of_weights(weights: Floats) -> Grid | None:
+    """The grid of sums of some of these, which are 0 or more."""
+    return grid_of(weights, terms=len(weights), magnitude=float(weights.sum()))
+
+
 def _common_divisor(arrays: tuple[Floats, ...], scale: float) -> float:
     divisor = 0.0
     for entries in arrays:

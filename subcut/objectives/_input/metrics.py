@@ -41,6 +41,7 @@ Metric: TypeAlias = Literal[
 ]
 # A function takes a client's coordinates, then a site's.
 MetricLike: TypeAlias = Metric | Callable[[Floats, Floats], float]
+# Embeddings may be narrower floats.
 Coordinates: TypeAlias = "Floats | csr_array[np.float64]"
 
 BY_PRODUCTS = ("cosine", "euclidean", "sqeuclidean")
@@ -48,6 +49,11 @@ ON_BOOLEANS = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 _SCIPY_NAMES = {"manhattan": "cityblock", "minkowski": "euclidean", "haversine": "euclidean"}
 # Below this share of the squared lengths, a squared distance from products has lost digits.
 _CANCELLED = 2.0**-8
+
+
+def is_embedding(metric: MetricLike, dimensions: int) -> bool:
+    """Whether the engine works on such points by their products, and in their own type."""
+    return dimensions > 8 and metric in (*BY_PRODUCTS, "minkowski", "correlation")
 
 
 def check_metric(metric: object) -> None:
@@ -73,6 +79,7 @@ class Ruler:
         metric = self.metric
         if not isinstance(sites, np.ndarray) or not isinstance(clients, np.ndarray):
             return _by_products(sites, clients, metric)
+        sites, clients = np.asarray(sites, np.float64), np.asarray(clients, np.float64)
         if callable(metric):
             return np.ascontiguousarray(cdist(clients, sites, metric).T, np.float64)
         if metric == "jensenshannon":

@@ -72,6 +72,15 @@ class Space:
     def n(self) -> int:
         return int(self.sites.shape[0])
 
+    @property
+    def dimensions(self) -> int:
+        return int(self.sites.shape[1])
+
+    @property
+    def sides(self) -> tuple[Coordinates, ...]:
+        """Each array once."""
+        return (self.clients,) if self.sites is self.clients else (self.clients, self.sites)
+
     def distances(self, sites: NDArray[np.intp]) -> Floats:
         """A row for each of `sites`. Only a function of the user's may give inf."""
         metric = self.ruler.metric
@@ -151,17 +160,17 @@ def read_points(name: str, x: MatrixLike, metric: MetricLike) -> Coordinates:
         if metric == "cosine":
             _require_direction(name, np.diff(points.indptr) > 0, metric)
         return points
-    points = _dense(name, x)
+    points = _dense(name, x, metric)
     warn_of_ids(name, x, points)
     if metric in ("cosine", "correlation", "jensenshannon"):
-        offsets = points - points[:, :1] if metric == "correlation" else points
-        _require_direction(name, offsets.any(axis=1), metric)
+        origin = points[:, :1] if metric == "correlation" else 0
+        _require_direction(name, (points != origin).any(axis=1), metric)
     if metric == "jensenshannon":
         _checks.check_entries(name, points, low=0.0)
     return (points != 0).astype(np.float64) if metric in metrics.ON_BOOLEANS else points
 
 
-def _dense(name: str, x: object) -> Floats:
+def _dense(name: str, x: object, metric: MetricLike = "haversine") -> Floats:
     if is_sparse(x):
         matrix = read_sparse(name, x, low=-np.inf)
         remedy = f"use a metric that keeps it sparse: {', '.join(metrics.BY_PRODUCTS)}"
@@ -171,7 +180,10 @@ def _dense(name: str, x: object) -> Floats:
     if array.size == 0:
         raise ArgumentError(f"{name} has shape {array.shape}; pass at least one point, as a row")
     _checks.check_entries(name, array)
-    return np.array(array, dtype=np.float64, order="C")
+    is_narrow = array.itemsize < 8 and metrics.is_embedding(metric, array.shape[1])
+    # The narrowest float that holds the numbers exactly.
+    kind = np.promote_types(array.dtype.newbyteorder("="), np.float16) if is_narrow else np.float64
+    return np.array(array, dtype=kind, order="C")
 
 
 def _degrees(name: str, x: MatrixLike) -> Floats:

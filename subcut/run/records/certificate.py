@@ -16,6 +16,7 @@ import numpy as np
 from isal import isal_zlib
 
 from subcut._checks import Floats
+from subcut._native.recipe import Recipe
 from subcut._native.records import Outcome
 from subcut.certificates import checker
 from subcut.certificates.checker import Verdict
@@ -37,7 +38,7 @@ from subcut.core.problem import Problem
 from subcut.core.start import Reached, StartLog
 from subcut.core.state import Method, Services, State, Task
 from subcut.errors import ArgumentError, FormatError, Keyword
-from subcut.objectives.base import SetFunction
+from subcut.objectives.base import SetFunction, previous_recipe
 from subcut.run.records.formats import files
 
 # The ceiling, and a selection with no price, no cliques, and nothing forced or removed.
@@ -76,18 +77,27 @@ def verify(
     return dataclasses.replace(verdict, optimal=False, problem=verdict.problem + remark)
 
 
+def _states(found: checker.Certificate, problem: Problem, recipe: Recipe) -> bool:
+    objective, constraints = problem.objective, problem.constraints
+    if found.target is None:
+        statement = statement_of(objective, constraints, recipe)
+    else:
+        costs = None if constraints.costs is None else np.array(constraints.costs)
+        statement = statement_for_target(objective, constraints, costs, found.target, recipe)
+    supply_stand_ins(found, statement)
+    return is_stated_in(found, statement)
+
+
 def _compare(found: checker.Certificate, problem: Problem | None, target: float | None) -> None:
     """Refuse a file that answers another question."""
     if problem is not None:
-        objective, constraints = problem.objective, problem.constraints
-        if found.target is None:
-            statement = statement_of(objective, constraints)
-        else:
-            costs = None if constraints.costs is None else np.array(constraints.costs)
-            statement = statement_for_target(objective, constraints, costs, found.target)
+        objective = problem.objective
         lacks_stand_ins = not any("stand_in" in term for term in found.problem["terms"])
-        supply_stand_ins(found, statement)
-        checker.require(is_stated_in(found, statement), "it is about another problem")
+        is_ours = _states(found, problem, objective._recipe) or (
+            any(part.previous for _, part in objective._recipe.terms)
+            and _states(found, problem, previous_recipe(objective._recipe))
+        )
+        checker.require(is_ours, "it is about another problem")
         if lacks_stand_ins and found.target == (least := objective._caveats.least_value):
             # The first releases wrote this number for every lower target.
             found.target = -math.inf if target is None else min(target, least)

@@ -140,7 +140,7 @@ def _check_best(problem: Problem, state: State, fingerprint: str) -> None:
         raise _difference(state.iteration, "fingerprint", "it is not that of the header")
     if not allows(problem, state.best):
         raise _difference(state.iteration, "best", "the trace's set breaks the constraints")
-    if not stepping.has_value(state, value := value_of(problem, state.best)):
+    if not stepping.has_value(problem, state, value := value_of(problem, state.best)):
         _compare(state.iteration, "gamma", state.gamma, value)
 
 

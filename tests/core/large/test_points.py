@@ -1,5 +1,6 @@
 """Points without a matrix, against SciPy's distances."""
 
+import itertools
 import tracemalloc
 from unittest import mock
 
@@ -8,11 +9,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import subcut
+from subcut._native import engine
 from subcut._native.records import Scale
 from subcut.core.branch.rounds import run_task
 from subcut.core.state import Task
 from subcut.objectives import FacilityLocation
-from subcut.objectives.points_recipe import PointsRecipe
+from subcut.objectives._points.lazy import LazyPoints
 from tests.reference import as_if_large, check_against_brute_force, random_constraints
 
 METRICS = ("euclidean", "sqeuclidean", "cosine", "correlation", "cityblock", "chebyshev", "hamming")
@@ -39,7 +41,7 @@ def test_every_metric_against_brute_force(metric, seed):
 
     with as_if_large():
         objective = FacilityLocation.from_points(clients, metric, weights=weights, sites=sites)
-        assert isinstance(objective._recipe, PointsRecipe)
+        assert isinstance(objective._recipe, LazyPoints)
         constraints = random_constraints(rng, 10)
         check_against_brute_force(objective, definition, constraints, slack=1e-11 * d.sum())
 
@@ -100,3 +102,42 @@ def test_sixty_thousand_points_need_no_matrix():
     tracemalloc.stop()
     assert value == pytest.approx(-cdist(points, points[:50]).min(axis=1).sum(), rel=1e-12)
     assert peak < 1000 * len(points)
+
+
+def test_a_tree_of_several_tiers_gives_the_values_and_gains_of_the_matrix():
+    rng = np.random.default_rng(0)
+    points = np.sort(rng.random((20_000, 2)), axis=0)[:, ::-1] + rng.random((20_000, 2)) / 9
+    d, picks = cdist(points, points[::20]), list(range(0, 1000, 3))
+    objective = FacilityLocation.from_points(points, sites=points[::20])
+    nearest = d[:, picks].min(axis=1, keepdims=True)
+    assert objective(picks) == pytest.approx(-nearest.sum(), rel=1e-12)
+    assert objective(()) == pytest.approx(-d.max(axis=1).sum(), rel=1e-12)
+    gains = engine.gains(objective._recipe, picks, range(1, 1000, 3))
+    assert gains == pytest.approx(np.maximum(nearest - d[:, 1::3], 0).sum(axis=0), rel=1e-9)
+
+
+LINE = np.arange(6) * 10**10 + np.array([1, 0, 2, 0, 1, 3])
+
+
+@pytest.mark.parametrize(
+    ("points", "metric", "weight"),
+    [
+        (LINE[:, None], "euclidean", 1),
+        (np.column_stack([LINE, np.full(6, 7)]), "euclidean", 1),
+        (LINE[:, None] * [3, 4] // 10**3 * 10**3 + np.outer(LINE % 10, [3, 4]), "euclidean", 1),
+        (LINE[:, None] * np.eye(1, 12), "euclidean", 1),
+        (LINE[:, None] + 0.5, "cityblock", 1),
+        (LINE[:, None] / 4, "chebyshev", 1),
+        (LINE[:, None], "euclidean", 0.01),
+    ],
+)
+def test_whole_distances_are_exact_whether_or_not_there_is_a_matrix(points, metric, weight):
+    d = cdist(points, points, metric)
+    costs = {s: d[:, s].min(axis=1).sum() for s in itertools.combinations(range(6), 3)}
+    for repeats in (3, 683):
+        x = np.repeat(points, repeats, axis=0)
+        objective = FacilityLocation.from_points(x, metric, weights=np.full(len(x), weight))
+        assert isinstance(objective._recipe, LazyPoints) == (repeats == 683)
+        result = subcut.maximize(objective, 3)
+        assert result.status is subcut.Status.OPTIMAL
+        assert costs[tuple(item // repeats for item in result.subset)] == min(costs.values())

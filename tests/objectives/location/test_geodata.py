@@ -9,8 +9,9 @@ import pytest
 import shapely
 
 import subcut
-from subcut.objectives import Coverage, FacilityLocation, points_recipe
+from subcut.objectives import Coverage, FacilityLocation
 from subcut.objectives._input.matrix import stacked
+from subcut.objectives._points import kinds
 
 TOWNS = geopandas.GeoSeries.from_xy([10, 11, 12], [60, 60, 60], index=list("abc"), crs=4326)
 
@@ -21,7 +22,7 @@ TOWNS = geopandas.GeoSeries.from_xy([10, 11, 12], [60, 60, 60], index=list("abc"
     [(4326, 55.6), (7844, 55.6), (4807, 55.6), (3857, 55_600), (4087, 55_600), (32632, 55_800)],
 )
 def test_distances_are_true_and_in_the_unit_of_the_system(system, step, small_matrix, monkeypatch):
-    monkeypatch.setattr(points_recipe, "_SMALL_MATRIX", small_matrix)
+    monkeypatch.setattr(kinds, "SMALL_MATRIX", small_matrix)
     towns = TOWNS.to_crs(system).to_frame("shape").assign(note="text")
     for sites in (None, TOWNS.to_crs(32633), pd.DataFrame({"lon": [10, 11, 12], "lat": 60})):
         objective = FacilityLocation.from_points(towns, sites=sites)

@@ -10,7 +10,8 @@ from scipy.sparse import coo_array
 from scipy.spatial.distance import cdist
 
 import subcut
-from subcut.objectives import FacilityLocation, points_recipe
+from subcut.objectives import FacilityLocation
+from subcut.objectives._points import kinds
 
 SUBSETS = [s for k in (1, 2, 3) for s in itertools.combinations(range(5), k)]
 
@@ -58,7 +59,7 @@ def test_tables_and_graphs(seed, tmp_path):
 @pytest.mark.parametrize("small_matrix", [0, 1000])
 @pytest.mark.parametrize("seed", range(4))
 def test_points_that_share_a_place_keep_their_own_prices(seed, small_matrix, monkeypatch, tmp_path):
-    monkeypatch.setattr(points_recipe, "_SMALL_MATRIX", small_matrix)
+    monkeypatch.setattr(kinds, "SMALL_MATRIX", small_matrix)
     rng = np.random.default_rng(seed)
     x, sites = rng.integers(0, 4, (40, 2)), rng.integers(0, 4, (5, 2))
     weights, prices = rng.integers(0, 4, 40), rng.choice([0, 0.5, 1.5, 50, math.inf], 40)

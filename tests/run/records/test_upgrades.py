@@ -1,14 +1,16 @@
-"""States that release 0.1.0 saved after one step, for problems that are now solved differently."""
+"""Files that earlier releases saved, of problems that are now solved differently."""
 
 import math
 import random
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import subcut
-from subcut.objectives import FacilityLocation, FeatureBased, InformationGain, LogDet
+from subcut.objectives import Coverage, FacilityLocation, FeatureBased, InformationGain, LogDet
+from subcut.objectives._points import kinds
 
 FOLDER = Path(__file__).parents[2] / "samples" / "upgrades"
 
@@ -39,3 +41,34 @@ def test_an_old_state_goes_on_to_the_true_optimum(name):
     while not state.done:
         state = subcut.step(problem, state)
     assert state == resumed.state
+
+
+def point_problems():
+    """The second release saved these with matrices of up to 100 entries in the plane."""
+    rng = random.Random(2)
+    flat, hidden = (
+        np.array([[rng.random() for _ in range(d)] for _ in range(120)]) for d in (2, 12)
+    )
+    return {
+        "boxes": subcut.Problem(
+            FacilityLocation.from_points(flat, "haversine", sites=hidden[:, :2]), 9
+        ),
+        "embeddings": subcut.Problem(
+            FacilityLocation.from_points(hidden[:70], "cosine", sites=hidden[70:]), 6
+        ),
+        "near-duplicates": subcut.Problem(Coverage.from_points(hidden, 1.05), 7),
+    }
+
+
+@pytest.mark.parametrize("name", point_problems())
+def test_files_about_points_outlive_their_layout(name):
+    expected = subcut.maximize(point_problems()[name])
+    with mock.patch.multiple(kinds, SMALL_MATRIX=100):
+        problem, state = point_problems()[name], subcut.load(FOLDER / f"{name}.json")
+        assert (state.fingerprint != problem.fingerprint, state.done) == (True, False)
+        # A poor best set, so that a bound that had become too low would show.
+        assert state.gamma < expected.value - 1e-9
+        resumed = subcut.maximize(problem, resume=state)
+        verdict = subcut.verify(FOLDER / f"{name}.gz", problem)
+    assert (resumed.status, verdict.optimal) == (subcut.Status.OPTIMAL, True)
+    assert resumed.value == pytest.approx(expected.value, rel=1e-12) == verdict.value

@@ -1,0 +1,1 @@
+"""Objectives on so many points that no matrix of their distances is built."""
