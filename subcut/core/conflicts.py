@@ -23,16 +23,19 @@ def read_conflicts(conflicts: object, objective: SetFunction) -> Conflicts | Non
     """None if there is no pair. The order of the pairs, and repeats, leave no mark."""
     if conflicts is None or not len(pairs := resolve_pairs("conflicts", conflicts, objective)):
         return None
-    first, second = pairs.T.astype(np.int64)
+    n = objective.n
+    # Millions of pairs sort far more quickly as narrow keys.
+    kind = np.uint32 if n < 1 << 16 else np.uint64
+    first, second = (side.astype(kind) for side in pairs.T)
     if len(loops := np.flatnonzero(first == second)):
         where = Keyword("conflicts", place=(int(loops[0]),))
         remedy = "drop that pair, and pass an item that may never be picked in ", Keyword("exclude")
         raise ArgumentError.about(where, ("holds ", Item(int(first[loops[0]])), " twice"), remedy)
-    n = objective.n
-    keys = np.sort(np.concatenate([first * n + second, second * n + first]))
-    owners, rivals = np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
-    starts = np.searchsorted(owners, np.arange(n + 1))
-    return Conflicts(starts.astype(np.int64), rivals.astype(np.int32))
+    keys = np.concatenate([first * n + second, second * n + first])
+    keys.sort()
+    keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    starts = np.searchsorted(keys, np.arange(n + 1, dtype=kind) * n)
+    return Conflicts(starts.astype(np.int64), (keys % n).astype(np.int32))
 
 
 def first_clash(conflicts: Conflicts, subset: Subset) -> list[int] | None:

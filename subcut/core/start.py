@@ -9,6 +9,7 @@ from subcut._checks import Subset
 from subcut._native import engine
 from subcut._native.records import Model, Picks, Watch
 from subcut._version import SEARCH_REVISION
+from subcut.core.model import takes_best
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Start
 from subcut.errors import ArgumentError
@@ -76,9 +77,12 @@ def run_swap_search(problem: Problem, log: StartLog, watch: Watch | None) -> Non
 def greedy_order(problem: Problem, log: StartLog) -> Subset:
     """The picks of the best greedy run in order, topped up if it was abandoned."""
     orders = [run.order for run in log.greedy_runs] or [problem.constraints.include]
-    if not log.is_greedy_done and problem.objective.monotone:
-        orders[-1] = problem.constraints.filled(_topped_up(problem, orders[-1]))
     orders = [_topped_up(problem, order) for order in orders]
+    if not log.is_greedy_done and problem.objective.monotone:
+        orders[-1] = problem.constraints.filled(orders[-1])
+    elif not log.is_greedy_done and takes_best(problem.objective._recipe):
+        # With fees, more picks may or may not be better.
+        orders.append(problem.constraints.filled(orders[-1]))
     if len(orders) == 1:
         return orders[0]
     return max(orders, key=lambda order: _score(problem, log, tuple(sorted(order))))

@@ -12,6 +12,8 @@ from subcut.objectives._input.matrix import Columns, Extremes, padded
 # A row is heavy if it is worth this many times the median row.
 _HEAVY = 2.0**30
 _SAMPLED_ROWS = 32
+# So many entries are shifted between two looks at the clock.
+_CHUNK = 1 << 20
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -84,7 +86,12 @@ class FacilityRecipe(Recipe):
             shifts, is_cost = high, True
         # Only sets outside the choice would see the other sign.
         clip, shifts = np.minimum if is_cost else np.maximum, padded(shifts)
-        values = clip(benefits.values - (shifts[benefits.rows] if benefits.sparse else shifts), 0.0)
+        values = np.empty_like(benefits.values)
+        step = -(-_CHUNK * len(values) // max(values.size, 1)) or 1
+        for some in (slice(first, first + step) for first in range(0, len(values), step)):
+            choice.watch()
+            own = shifts[benefits.rows[some]] if benefits.sparse else shifts
+            clip(benefits.values[some] - own, 0.0, out=values[some])
         shifted = attrs.evolve(
             self,
             benefits=attrs.evolve(benefits, values=values),

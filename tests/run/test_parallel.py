@@ -118,6 +118,10 @@ def test_dask_gives_the_same_states_also_when_a_worker_is_killed(problem, serial
         )
         assert states_of(problem, executor=client) == serial
         assert sorted(filter(None, supplied)) == sorted(client.nthreads())
+        pieces = len(supplied)
+        embeddings = np.random.default_rng(0).normal(size=(500, 20))
+        assert states_on_embeddings(embeddings, executor=client) == states_on_embeddings(embeddings)
+        assert len(supplied) - pieces >= 20
         victim = min(client.run(os.getpid).values())
         killed = []
 

@@ -55,7 +55,7 @@ def test_a_stop_during_the_set_up_gives_a_true_result(name, solve, signal, statu
             result = solve(problem)
         assert (result.status, problem._models) == (status, [])
         assert is_feasible(result.subset, k=20, exclude=[0])
-        assert len(result.subset) == (20 if objective.monotone else 1)
+        assert len(result.subset) == 20
         assert result.value == objective(result.subset)
         resumed = subcut.maximize(problem, resume=result.state, max_steps=1)
         assert resumed == subcut.maximize(problem, max_steps=1)
@@ -84,8 +84,10 @@ def test_a_greedy_that_is_cut_short_fills_its_places(poll, constraints):
 
 
 def test_items_that_may_cost_are_not_filled_in():
+    dear = FacilityLocation(np.eye(4)) + Modular(np.full(4, -2))
     with mock.patch.object(subcut.core.start, "run_greedy", side_effect=Stopped):
         assert subcut.greedy(GraphCut(1 - np.eye(4)), 4).subset == ()
+        assert subcut.greedy(dear, 4).subset == ()
 
 
 def test_an_array_of_conflicts_is_read_without_a_loop():

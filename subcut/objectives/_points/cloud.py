@@ -58,7 +58,7 @@ class Cloud:
     @property
     def quickest(self) -> PointsRecipe:
         """The same with the latest near pairs, if there are any."""
-        return self.bare if self._surveyed is None else self._surveyed[1]
+        return self.bare if (latest := self._surveyed) is None else latest[1]
 
     def summed_by_row(self, by_client: Floats) -> Floats:
         return np.bincount(self._arrangement.rows, by_client, self.bare.m).astype(np.float64)

@@ -21,8 +21,8 @@ _Rows = NDArray[np.intp]
 
 # Multiples of 1/16 are the numbers of up to four decimals that a float holds exactly.
 _FINEST = 16
-# A proof's tolerance, with room to spare.
-_TOLERANCE = 2e-9
+# A grid adds nothing to a proof whose tolerance, here with room to spare, is below any decimal step.
+_TOLERANCE, _FINEST_DECIMAL = 2e-9, 1e-4
 _SAMPLED = 16
 
 
@@ -54,8 +54,9 @@ def grid_of_points(cloud: Cloud, weights: Floats, floors: Floats, magnitude: flo
     clients = _distinct(np.column_stack([_firsts(space.clients), weights]))
     sites = _distinct(space.sites)
     is_quick = len(clients) * len(sites) * space.dimensions <= kinds.SMALL_WORK
-    if not is_quick and (grid.decimals is None or _TOLERANCE * magnitude < 1e-4):
-        # No grid that a proof promises is then coarser than its tolerance.
+    # Only decimals are promised, and an angle is one by chance alone.
+    is_promised = grid.decimals is not None and space.ruler.metric not in kinds.BY_DIRECTION
+    if not is_quick and (not is_promised or _TOLERANCE * magnitude < _FINEST_DECIMAL):
         return None
     return _grid_of_pairs(space, clients, sites, weights, grid_with)
 
