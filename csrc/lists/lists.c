@@ -61,14 +61,22 @@ double sc_share_of_room(sc_oracle *oracle, const double *floors, sc_items items)
     return expected_arcs(oracle, floors, items) / room;
 }
 
+static double mean_depth(sc_rows rows, const double *levels, int m) {
+    double mean = 0;
+    for (int row = 0; row < m; row++)
+        mean += sc_greater(rows.tops[row] - levels[row], 0) * rows.units[row] / m;
+    return mean;
+}
+
 double *sc_floors_below(sc_oracle *oracle, sc_rows rows, const double *levels, sc_items items,
                         double widest, double growth) {
     sc_context *context = oracle->context;
     int m = oracle->multiplier_count, picked[SAMPLED_ITEMS];
-    double *floors = SC_SCRATCH(context, double, m), mean_span = 0;
+    double *floors = SC_SCRATCH(context, double, m);
     sc_items sample = sample_of(items, picked);
-    for (int row = 0; row < m; row++)
-        mean_span += sc_greater(rows.tops[row] - levels[row], 0) * rows.units[row] / m;
+    double mean_span = mean_depth(rows, levels, m);
+    /* Levels that are all at their tops, as when a set covers every row twice, give no scale. */
+    if (mean_span == 0) mean_span = mean_depth(rows, rows.served, m);
 
     sc_memory mark = context->scratch;
     sc_entries entries = {0};

@@ -13,6 +13,7 @@ import subcut
 from subcut._native import engine
 from subcut.objectives import Coverage, from_callable
 from subcut.run.remote import Remote
+from tests.core.large.test_embeddings import states_of as states_on_embeddings
 
 STEPS = 14
 

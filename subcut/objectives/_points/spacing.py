@@ -21,7 +21,7 @@ _Rows = NDArray[np.intp]
 
 # Multiples of 1/16 are the numbers of up to four decimals that a float holds exactly.
 _FINEST = 16
-# A grid adds nothing to a proof whose tolerance, here with room to spare, is below any decimal step.
+# A grid adds nothing if a proof's tolerance, here with room to spare, is below any decimal step.
 _TOLERANCE, _FINEST_DECIMAL = 2e-9, 1e-4
 _SAMPLED = 16
 

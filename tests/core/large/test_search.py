@@ -2,6 +2,7 @@
 
 import itertools
 
+import attrs
 import numpy as np
 import pytest
 import scipy.sparse
@@ -9,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 import subcut
 from subcut._native.records import Scale
+from subcut.core.branch.frontier import frontier_of
 from subcut.objectives import Coverage, FacilityLocation, GraphCut, Modular
 from tests.highs import by_highs
 from tests.reference import (
@@ -124,3 +126,16 @@ def test_local_search_finds_a_planted_cut_that_the_tree_cannot_prove():
     edges = np.triu(rng.random((300, 300)) < np.where(is_across, 0.04, 0.012), 1)
     result = subcut.maximize(GraphCut(edges + edges.T), 300, max_steps=12)
     assert result.value >= (edges & is_across).sum() > result.greedy_value
+
+
+def test_levels_that_start_at_their_tops_still_fall():
+    rng = np.random.default_rng(0)
+    covers, fees = rng.random((200, 1000)) < 0.02, rng.integers(1, 100, 1000)
+    worths = np.where(covers, fees, np.inf).min(axis=1) + 1
+    optimum = by_highs(covers * worths[:, None], k=1000, fees=fees)[0]
+    problem = subcut.Problem(Coverage(covers, worths) + Modular(-fees), 1000)
+    state = subcut.init(problem, "branch")
+    root = attrs.evolve(next(iter(state.frontier)), multipliers=worths.tobytes())
+    state = attrs.evolve(state, frontier=frontier_of([root]))
+    result = subcut.maximize(problem, resume=state, max_steps=3)
+    assert result.value <= optimum <= result.upper_bound <= 1.02 * optimum
