@@ -9,6 +9,7 @@
 #include "points/points.h"
 #include "oracle/depths.h"
 #include "runtime/undo.h"
+#include "numerics/ranking.h"
 #include "numerics/vectors.h"
 
 /* With many picks, few benefits of a row lie above its level. A descent then works on a sparse
@@ -19,6 +20,9 @@ enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
 enum { MOST_ROWS_FOR_LAYERS = 1024 };
 /* A core pays only if it is this many times smaller. */
 enum { CORE_SHRINK = 6 };
+/* With so few picks, a large part of all pairs of embeddings lies above the levels. A bound then
+ * measures those of only so many items. */
+enum { PICKS_FOR_ROUGH_WEIGHTS = 12, EXACT_WEIGHTS = 128 };
 /* A first level lies at most this many mean shortfalls further below its row's best benefit. */
 static const double FARTHEST_ANCHOR = 1.5;
 
@@ -364,11 +368,31 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
         build_core(self, items, count, levels);
 }
 
+/* Upper bounds on the excesses, of which the highest are made exact. */
+static void rough_excesses(facility *self, const double *levels, const int *items, int count,
+                           double *out) {
+    sc_context *context = self->base.context;
+    sc_memory mark = context->scratch;
+    sc_scan_points(&self->points,
+                   (sc_scan){.levels = levels, .items = items, count, out, .is_rough = true});
+    context->exact_below = 0;
+    int top[EXACT_WEIGHTS + 1], heaviest[EXACT_WEIGHTS];
+    double *exact = SC_SCRATCH(context, double, 2 * (size_t)count);
+    sc_largest(context, out, count, EXACT_WEIGHTS, top, exact);
+    for (int i = 0; i < EXACT_WEIGHTS; i++) heaviest[i] = items[top[i]];
+    excesses(self, &self->matrix, levels, heaviest, EXACT_WEIGHTS, exact);
+    for (int i = 0; i < EXACT_WEIGHTS; i++) out[top[i]] = exact[i];
+    sc_free_back_to(&context->scratch, mark);
+}
+
 static double bound(sc_oracle *oracle, const double *levels, const int *items, int count, int picks,
                     double *weights) {
-    (void)picks;
     facility *self = (facility *)oracle;
-    excesses(self, self->active, levels, items, count, weights);
+    if (self->points.embeddings && oracle->size + picks <= PICKS_FOR_ROUGH_WEIGHTS &&
+        count > 4 * EXACT_WEIGHTS)
+        rough_excesses(self, levels, items, count, weights);
+    else
+        excesses(self, self->active, levels, items, count, weights);
     return sc_sum(oracle->context, levels, self->matrix.stride);
 }
 

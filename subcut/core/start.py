@@ -63,7 +63,12 @@ def run_greedy(
 def _first_sample(model: Model) -> int:
     """How many items greedy sees at first, or 0 for all."""
     work = sum(part.work_per_gain for _, part in model.recipe.terms)
-    if not model.scale or work * len(model.rules.free) <= _MOST_WORK_FOR_ALL:
+    # For one pick, greedy is the whole search.
+    if (
+        not model.scale
+        or model.rules.max_size == 1
+        or work * len(model.rules.free) <= _MOST_WORK_FOR_ALL
+    ):
         return 0
     return max(_LEAST_SAMPLE, _SAMPLE_WORK // work)
 

@@ -31,7 +31,7 @@ from subcut.objectives._input.matrix import (
     read_sparse,
     sparse_columns,
 )
-from subcut.objectives._input.metrics import MetricLike
+from subcut.objectives._input.metrics import FEW_DIMENSIONS, MetricLike
 from subcut.objectives._input.named_sets import NamedSets, read_named_sets
 from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
@@ -114,7 +114,9 @@ class Coverage(SetFunction):
         space, clients = Space.read(x, metric, sites), axis_labels(x, "index")
         factors = row_weights(weights, space.m, clients)
         names = site_labels(labels, space.n, x, sites)
-        if not (has_embeddings(space) and needs_no_matrix(space)):
+        # In few dimensions, a k-d tree finds the pairs at once.
+        is_wide = space.dimensions > FEW_DIMENSIONS and has_embeddings(space)
+        if not (is_wide and needs_no_matrix(space)):
             objective = cls._within(nearby.within(space, radius), clients, factors, names)
             return measured_in(space.unit, objective)
         cloud, eager = Cloud(space), functools.partial(_with_all_pairs, space, radius, factors)

@@ -45,15 +45,13 @@ MetricLike: TypeAlias = Metric | Callable[[Floats, Floats], float]
 Coordinates: TypeAlias = "Floats | csr_array[np.float64]"
 
 BY_PRODUCTS = ("cosine", "euclidean", "sqeuclidean")
+# Under these, points of more than a few dimensions are embeddings, and keep their own type.
+BY_CODES = (*BY_PRODUCTS, "minkowski", "correlation")
+FEW_DIMENSIONS = 8
 ON_BOOLEANS = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 _SCIPY_NAMES = {"manhattan": "cityblock", "minkowski": "euclidean", "haversine": "euclidean"}
 # Below this share of the squared lengths, a squared distance from products has lost digits.
 _CANCELLED = 2.0**-8
-
-
-def is_embedding(metric: MetricLike, dimensions: int) -> bool:
-    """Whether the engine works on such points by their products, and in their own type."""
-    return dimensions > 8 and metric in (*BY_PRODUCTS, "minkowski", "correlation")
 
 
 def check_metric(metric: object) -> None:

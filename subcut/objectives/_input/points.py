@@ -180,7 +180,8 @@ def _dense(name: str, x: object, metric: MetricLike = "haversine") -> Floats:
     if array.size == 0:
         raise ArgumentError(f"{name} has shape {array.shape}; pass at least one point, as a row")
     _checks.check_entries(name, array)
-    is_narrow = array.itemsize < 8 and metrics.is_embedding(metric, array.shape[1])
+    is_embedding = metric in metrics.BY_CODES and array.shape[1] > metrics.FEW_DIMENSIONS
+    is_narrow = is_embedding and array.itemsize < 8
     # The narrowest float that holds the numbers exactly.
     kind = np.promote_types(array.dtype.newbyteorder("="), np.float16) if is_narrow else np.float64
     return np.array(array, dtype=kind, order="C")

@@ -6,7 +6,8 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut._native.recipe import Places
-from subcut.objectives._input.metrics import is_embedding
+from subcut.objectives._input.metrics import BY_CODES
+from subcut.objectives._input.metrics import FEW_DIMENSIONS as FEW_DIMENSIONS
 from subcut.objectives._input.points import Space
 
 # A matrix of up to this many distances is quicker, unless they take too long to compute.
@@ -14,7 +15,8 @@ SMALL_MATRIX = 1 << 24
 SMALL_WORK = 1 << 28
 # Where no pair can be skipped, that holds for as long as it is small beside a machine's memory.
 LARGE_MATRIX = 1 << 27
-FEW_DIMENSIONS = 8
+# Boxes skip most pairs in so few dimensions. In a few more they still beat a pass over very many.
+_FEWEST_DIMENSIONS, _MOST_FOR_A_QUICK_PASS = 4, 200_000
 
 
 class Kind(enum.IntEnum):
@@ -50,7 +52,11 @@ def kind_of(space: Space) -> Kind | None:
 
 
 def has_embeddings(space: Space) -> bool:
-    return kind_of(space) is not None and is_embedding(space.ruler.metric, space.dimensions)
+    """Whether the pairs are found by codes, and not by boxes."""
+    boxed = FEW_DIMENSIONS if max(space.m, space.n) > _MOST_FOR_A_QUICK_PASS else _FEWEST_DIMENSIONS
+    return (
+        kind_of(space) is not None and space.ruler.metric in BY_CODES and space.dimensions > boxed
+    )
 
 
 def needs_no_matrix(space: Space) -> bool:

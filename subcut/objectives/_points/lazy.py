@@ -22,6 +22,8 @@ from subcut.objectives.facility_recipe import facility_recipe
 _SHARES_PER_LIST, _SHORTEST_LIST = 2, 48
 # All lists together have at most so many pairs, or else as many as the clients have coordinates.
 _MOST_PAIRS = 25_000_000
+# Lists that are so many times too short leave most clients deep, and do not repay their making.
+_SHORT_OF_WANTED = 4
 # With fewer picks, the search of a small matrix is quickest on the matrix itself.
 _PICKS_FOR_LISTS = 12
 
@@ -78,6 +80,8 @@ class LazyPoints(Recipe):
             return as_matrix(self._on(self.cloud.bare, farthest), helpers)
         wanted = max(_SHARES_PER_LIST * space.n // max(setting.picks, 1), _SHORTEST_LIST)
         length = min(wanted, max(_MOST_PAIRS // space.m, space.dimensions))
+        if length < wanted // _SHORT_OF_WANTED:
+            length = min(length, _SHORTEST_LIST)
         return self._on(self.cloud.surveyed(length, helpers), farthest)
 
     def _farthest(self, watch: Watch | None = None) -> Floats | float:

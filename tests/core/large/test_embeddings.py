@@ -1,5 +1,6 @@
 """Points in many dimensions, whose pairs 16-bit codes filter, against SciPy's distances."""
 
+import itertools
 import pickle
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -17,7 +18,7 @@ from subcut.objectives import Coverage, FacilityLocation, Modular
 from subcut.objectives._points import kinds, survey
 from subcut.objectives._points.lazy import LazyPoints
 from subcut.objectives._points.within import LazyCoverage
-from tests.reference import as_if_large, check_against_brute_force, random_constraints
+from tests.reference import as_if_large, check_against_brute_force, knowing, random_constraints
 
 METRICS = ("euclidean", "sqeuclidean", "cosine", "correlation")
 SHAPES = ("plain", "near ties", "far clusters", "outlier", "repeats", "sparse", "tiny", "whole")
@@ -123,6 +124,19 @@ def test_the_proof_is_that_of_the_matrix(k):
     result = subcut.maximize(objective, k)
     assert (result.status, result.subset) == (subcut.Status.OPTIMAL, expected.subset)
     assert result.value == objective(result.subset) == pytest.approx(expected.value, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", ["plain", "near ties"])
+def test_rough_weights_prove_what_exact_ones_do(shape):
+    rng = np.random.default_rng(0)
+    x = embeddings(shape, 700, 3, rng) @ rng.normal(size=(3, 12))
+    d = cdist(x[:100], x[100:])
+    expected = subcut.maximize(FacilityLocation.from_distances(d), 4)
+    with as_if_large(Scale.LARGE):
+        problem = subcut.Problem(FacilityLocation.from_points(x[:100], sites=x[100:]), 4)
+        states = list(itertools.islice(subcut.iterate(knowing(problem, expected.subset, 1e-9)), 6))
+    assert all(state.upper_bound >= expected.value * (1 + 1e-12) for state in states)
+    assert states[-1].upper_bound == pytest.approx(expected.value, rel=1e-9)
 
 
 @pytest.mark.parametrize("kind", [np.float16, np.float32, np.uint8, ">f4"])

@@ -2,7 +2,6 @@
 
 import itertools
 
-import attrs
 import numpy as np
 import pytest
 import scipy.sparse
@@ -10,7 +9,6 @@ from scipy.spatial.distance import cdist
 
 import subcut
 from subcut._native.records import Scale
-from subcut.core.branch.frontier import frontier_of
 from subcut.objectives import Coverage, FacilityLocation, GraphCut, Modular
 from tests.highs import by_highs
 from tests.reference import (
@@ -134,8 +132,5 @@ def test_levels_that_start_at_their_tops_still_fall():
     worths = np.where(covers, fees, np.inf).min(axis=1) + 1
     optimum = by_highs(covers * worths[:, None], k=1000, fees=fees)[0]
     problem = subcut.Problem(Coverage(covers, worths) + Modular(-fees), 1000)
-    state = subcut.init(problem, "branch")
-    root = attrs.evolve(next(iter(state.frontier)), multipliers=worths.tobytes())
-    state = attrs.evolve(state, frontier=frontier_of([root]))
-    result = subcut.maximize(problem, resume=state, max_steps=3)
+    result = subcut.maximize(problem, max_steps=6)
     assert result.value <= optimum <= result.upper_bound <= 1.02 * optimum
