@@ -241,7 +241,9 @@ def _check_fewest(case, objective):
         verdict = certified(subcut.fewest, objective, target, costs=costs, **rules)[1]
         assert (verdict.subset, verdict.target) == (result.subset, target)
         assert verdict.lower_bound <= least * (1 + 2e-15)
-        is_short = result.value < target and _seems_sharper(objective, result)
+        # The checker may find the data whole where only a row that no item reaches has decimals.
+        seems_whole = result.value.is_integer() and not objective._recipe.may_be_whole
+        is_short = result.value < target and (seems_whole or _seems_sharper(objective, result))
         assert verdict.optimal or is_short, "it is not certified"
 
 

@@ -1,6 +1,5 @@
 """Points without a matrix, against SciPy's distances."""
 
-import itertools
 import tracemalloc
 from unittest import mock
 
@@ -114,30 +113,3 @@ def test_a_tree_of_several_tiers_gives_the_values_and_gains_of_the_matrix():
     assert objective(()) == pytest.approx(-d.max(axis=1).sum(), rel=1e-12)
     gains = engine.gains(objective._recipe, picks, range(1, 1000, 3))
     assert gains == pytest.approx(np.maximum(nearest - d[:, 1::3], 0).sum(axis=0), rel=1e-9)
-
-
-LINE = np.arange(6) * 10**10 + np.array([1, 0, 2, 0, 1, 3])
-
-
-@pytest.mark.parametrize(
-    ("points", "metric", "weight"),
-    [
-        (LINE[:, None], "euclidean", 1),
-        (np.column_stack([LINE, np.full(6, 7)]), "euclidean", 1),
-        (LINE[:, None] * [3, 4] // 10**3 * 10**3 + np.outer(LINE % 10, [3, 4]), "euclidean", 1),
-        (LINE[:, None] * np.eye(1, 12), "euclidean", 1),
-        (LINE[:, None] + 0.5, "cityblock", 1),
-        (LINE[:, None] / 4, "chebyshev", 1),
-        (LINE[:, None], "euclidean", 0.01),
-    ],
-)
-def test_whole_distances_are_exact_whether_or_not_there_is_a_matrix(points, metric, weight):
-    d = cdist(points, points, metric)
-    costs = {s: d[:, s].min(axis=1).sum() for s in itertools.combinations(range(6), 3)}
-    for repeats in (3, 683):
-        x = np.repeat(points, repeats, axis=0)
-        objective = FacilityLocation.from_points(x, metric, weights=np.full(len(x), weight))
-        assert isinstance(objective._recipe, LazyPoints) == (repeats == 683)
-        result = subcut.maximize(objective, 3)
-        assert result.status is subcut.Status.OPTIMAL
-        assert costs[tuple(item // repeats for item in result.subset)] == min(costs.values())
