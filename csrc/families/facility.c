@@ -5,36 +5,23 @@
 
 #include <math.h>
 
-#include "oracle/matrix.h"
+#include "oracle/core.h"
 #include "points/points.h"
 #include "oracle/depths.h"
 #include "runtime/undo.h"
-#include "numerics/ranking.h"
 #include "numerics/vectors.h"
 
-/* With many picks, few benefits of a row lie above its level. A descent then works on a sparse
- * core of the dense matrix: those entries and CORE_MARGIN more per row, with levels kept above the
- * rest. Each `prepare` builds it anew. */
-enum { CORE_MARGIN = 4, CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
+/* A descent works on a core from so many picks and entries on. */
+enum { CORE_LEAST_PICKS = 20, CORE_LEAST_ENTRIES = 20000 };
 /* With more rows, most of a layer would be a copy of the one before. */
 enum { MOST_ROWS_FOR_LAYERS = 1024 };
-/* A core pays only if it is this many times smaller. */
-enum { CORE_SHRINK = 6 };
-/* With so few picks, a large part of all pairs of embeddings lies above the levels. A bound then
- * measures those of only so many items. */
-enum { PICKS_FOR_ROUGH_WEIGHTS = 12, EXACT_WEIGHTS = 128 };
+/* With so few picks, a large part of all pairs of embeddings lies above the levels. */
+enum { PICKS_FOR_ROUGH_WEIGHTS = 12 };
 /* A first level lies at most this many mean shortfalls further below its row's best benefit. */
 static const double FARTHEST_ANCHOR = 1.5;
 
 #define SC_KERNELS "families/facility_kernels.h"
 #include "simd/each_path.h"
-
-typedef struct {
-    sc_matrix matrix;
-    double *values, *ranked, *floors;
-    int64_t *starts, capacity;
-    int *rows;
-} core;
 
 typedef struct {
     sc_oracle base;
@@ -59,7 +46,7 @@ typedef struct {
     /* What the current descent works on, and the lowest level that each row may take in it. */
     const sc_matrix *active;
     const double *floors;
-    core core;
+    sc_core core;
     sc_depths depths;
 
     /* For exchanges: each row's best position in S (or -1) and its next best benefit, and what
@@ -205,12 +192,6 @@ static void rough_gains(sc_oracle *oracle, const int *items, int count, double *
     sc_scan scan = {.levels = served_now(self), .items = items, count, out, .is_rough = true};
     sc_scan_points(&self->points, scan);
     self->points.steady_levels = self->served;
-    oracle->context->exact_below = 0;
-}
-
-static void raise_level(void *levels, int row, int position, double benefit) {
-    (void)position;
-    ((double *)levels)[row] = sc_greater(((double *)levels)[row], benefit);
 }
 
 static void raise_to_column(facility *self, double *levels, int item) {
@@ -233,7 +214,7 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
     memcpy(self->scratch, served_now(self), row_bytes(self));
     self->points.steady_levels = NULL;
     if (self->points.context)
-        sc_raise_levels(&self->points, self->scratch, items, count, raise_level, self->scratch);
+        sc_raise_to_best(&self->points, self->scratch, items, count);
     else
         for (int i = 0; i < count; i++) raise_to_column(self, self->scratch, items[i]);
     return sc_sum(oracle->context, self->scratch, self->matrix.stride);
@@ -313,49 +294,6 @@ static void anchor(sc_oracle *oracle, const int *items, int count, double *level
     }
 }
 
-static void open_core(facility *self) {
-    sc_context *context = self->base.context;
-    core *core = &self->core;
-    int stride = self->matrix.stride;
-    core->capacity = (int64_t)self->base.n * stride / CORE_SHRINK + stride;
-    core->values = SC_NEW(context, double, core->capacity);
-    core->rows = SC_NEW(context, int, core->capacity);
-    core->starts = SC_NEW(context, int64_t, (size_t)self->base.n + 1);
-    core->ranked = SC_NEW(context, double, (size_t)CORE_MARGIN *(size_t)stride);
-    core->floors = core->ranked + (size_t)(CORE_MARGIN - 1) * (size_t)stride;
-    core->matrix = (sc_matrix){self->matrix.m, stride, core->values, core->starts, core->rows};
-}
-
-/* Falls back to the whole matrix when the core would not be much smaller. `items` ascend. */
-static void build_core(facility *self, const int *items, int count, const double *levels) {
-    sc_context *context = self->base.context;
-    core *core = &self->core;
-    int stride = self->matrix.stride;
-    if (!core->values) open_core(self);
-    self->active = &self->matrix;
-    self->floors = self->served;
-    for (int rank = 0; rank < CORE_MARGIN; rank++)
-        memcpy(core->ranked + (size_t)rank * (size_t)stride, self->served, row_bytes(self));
-    for (int i = 0; i < count; i++) {
-        SC_PICK(context, rank_below)
-        (levels, sc_dense_column(&self->matrix, items[i]), stride, core->ranked);
-        sc_spend(context, 4 * sc_pass_work(stride));
-    }
-    int64_t used = 0, most = (int64_t)count * stride / CORE_SHRINK;
-    for (int i = 0; i < count; i++) {
-        sc_column column = column_above(self, items[i], core->floors);
-        if (used + column.count > most) return;
-        core->starts[items[i]] = used;
-        for (int e = 0; e < column.count; e++) {
-            core->rows[used] = column.rows[e];
-            core->values[used++] = column.values[e];
-        }
-        core->starts[items[i] + 1] = used;
-    }
-    self->active = &core->matrix;
-    self->floors = core->floors;
-}
-
 static void prepare(sc_oracle *oracle, const int *items, int count, int picks, double *levels) {
     facility *self = (facility *)oracle;
     int stride = self->matrix.stride;
@@ -363,34 +301,20 @@ static void prepare(sc_oracle *oracle, const int *items, int count, int picks, d
     for (int row = self->matrix.m; row < stride; row++) levels[row] = 0;
     self->active = &self->matrix;
     self->floors = self->served;
-    if (is_dense(self) && oracle->size + picks >= CORE_LEAST_PICKS &&
-        (int64_t)count * stride >= CORE_LEAST_ENTRIES)
-        build_core(self, items, count, levels);
-}
-
-/* Upper bounds on the excesses, of which the highest are made exact. */
-static void rough_excesses(facility *self, const double *levels, const int *items, int count,
-                           double *out) {
-    sc_context *context = self->base.context;
-    sc_memory mark = context->scratch;
-    sc_scan_points(&self->points,
-                   (sc_scan){.levels = levels, .items = items, count, out, .is_rough = true});
-    context->exact_below = 0;
-    int top[EXACT_WEIGHTS + 1], heaviest[EXACT_WEIGHTS];
-    double *exact = SC_SCRATCH(context, double, 2 * (size_t)count);
-    sc_largest(context, out, count, EXACT_WEIGHTS, top, exact);
-    for (int i = 0; i < EXACT_WEIGHTS; i++) heaviest[i] = items[top[i]];
-    excesses(self, &self->matrix, levels, heaviest, EXACT_WEIGHTS, exact);
-    for (int i = 0; i < EXACT_WEIGHTS; i++) out[top[i]] = exact[i];
-    sc_free_back_to(&context->scratch, mark);
+    bool wants_core = is_dense(self) && oracle->size + picks >= CORE_LEAST_PICKS &&
+                      (int64_t)count * stride >= CORE_LEAST_ENTRIES;
+    if (wants_core && sc_build_core(&self->core, oracle, &self->matrix, self->served, levels,
+                                    (sc_items){items, count}, &self->found)) {
+        self->active = &self->core.matrix;
+        self->floors = self->core.floors;
+    }
 }
 
 static double bound(sc_oracle *oracle, const double *levels, const int *items, int count, int picks,
                     double *weights) {
     facility *self = (facility *)oracle;
-    if (self->points.embeddings && oracle->size + picks <= PICKS_FOR_ROUGH_WEIGHTS &&
-        count > 4 * EXACT_WEIGHTS)
-        rough_excesses(self, levels, items, count, weights);
+    if (self->points.embeddings && oracle->size + picks <= PICKS_FOR_ROUGH_WEIGHTS)
+        sc_weigh_roughly(&self->points, levels, items, count, weights);
     else
         excesses(self, self->active, levels, items, count, weights);
     return sc_sum(oracle->context, levels, self->matrix.stride);

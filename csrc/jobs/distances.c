@@ -14,7 +14,6 @@ static void rank_benefit(void *data, int row, int position, double benefit) {
     sc_ranking *ranking = self->ranking;
     double best = ranking->best[row];
     ranking->best[row] = sc_greater(best, benefit);
-    if (!ranking->owners) return;
     if (benefit > best || (benefit == best && position < ranking->owners[row]))
         ranking->owners[row] = position;
     double second = sc_greater(ranking->second[row], sc_lesser(best, benefit));
@@ -27,12 +26,13 @@ void sc_run_ranking(sc_context *context, const sc_recipe *recipe, sc_items items
                     sc_ranking *ranking) {
     SC_ENTER(context);
     sc_points points = sc_open_points(context, recipe->fields, recipe->n);
-    ranker self = {ranking, ranking->best};
-    if (ranking->owners) {
-        self.levels = SC_NEW(context, double, points.costs.m);
-        for (int row = 0; row < points.costs.m; row++)
-            self.levels[row] = nextafter(ranking->second[row], -INFINITY);
+    if (!ranking->owners) {
+        sc_raise_to_best(&points, ranking->best, items.items, items.count);
+        return;
     }
+    ranker self = {ranking, SC_NEW(context, double, points.costs.m)};
+    for (int row = 0; row < points.costs.m; row++)
+        self.levels[row] = nextafter(ranking->second[row], -INFINITY);
     sc_raise_levels(&points, self.levels, items.items, items.count, rank_benefit, &self);
 }
 

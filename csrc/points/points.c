@@ -2,10 +2,12 @@
 
 #include <float.h>
 
+#include "numerics/ranking.h"
 #include "runtime/random.h"
 
 /* The most items that raise the levels at once. */
 enum { LARGEST_BATCH = 256 };
+enum { EXACT_TOTALS = 128 };
 /* Covers the rounding between a level and the distance that reaches it. */
 static const double SLACK = 1e-12;
 
@@ -50,12 +52,31 @@ void sc_scan_points(sc_points *self, sc_scan scan) {
     bool are_old = self->context->work - self->reaches_found_at > 4 * (int64_t)self->costs.m;
     if (scan.levels != self->steady_levels) self->steady_levels = NULL;
     if (!self->steady_levels || are_old) find_reaches(self, scan.levels);
+    /* Upper bounds are no whole numbers. */
+    if (scan.is_rough) self->context->exact_below = 0;
     scan.costs = &self->costs;
     scan.reaches = self->reaches;
     if (self->boxes)
         sc_scan_boxes(self->context, self->boxes, &scan);
     else
         sc_scan_embeddings(self->context, self->embeddings, &scan);
+}
+
+void sc_weigh_roughly(sc_points *self, const double *levels, const int *items, int count,
+                      double *totals) {
+    sc_context *context = self->context;
+    bool is_rough = count > 4 * EXACT_TOTALS;
+    sc_scan_points(
+        self, (sc_scan){.levels = levels, .items = items, count, totals, .is_rough = is_rough});
+    if (!is_rough) return;
+    sc_memory mark = context->scratch;
+    int top[EXACT_TOTALS + 1], heaviest[EXACT_TOTALS];
+    double *exact = SC_SCRATCH(context, double, 2 * (size_t)count);
+    sc_largest(context, totals, count, EXACT_TOTALS, top, exact);
+    for (int i = 0; i < EXACT_TOTALS; i++) heaviest[i] = items[top[i]];
+    sc_scan_points(self, (sc_scan){.levels = levels, .items = heaviest, EXACT_TOTALS, exact});
+    for (int i = 0; i < EXACT_TOTALS; i++) totals[top[i]] = exact[i];
+    sc_free_back_to(&context->scratch, mark);
 }
 
 /* In batches that grow, so that each has few entries. */
@@ -95,4 +116,14 @@ void sc_raise_levels(sc_points *self, const double *levels, const int *items, in
     }
     raise_in_order(self, scan, order, note, data);
     sc_free_back_to(&context->scratch, mark);
+}
+
+static void raise_level(void *data, int row, int position, double benefit) {
+    (void)position;
+    double *levels = data;
+    levels[row] = sc_greater(levels[row], benefit);
+}
+
+void sc_raise_to_best(sc_points *self, double *levels, const int *items, int count) {
+    sc_raise_levels(self, levels, items, count, raise_level, levels);
 }

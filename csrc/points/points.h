@@ -27,11 +27,18 @@ sc_points sc_open_points(sc_context *context, sc_field record, int n);
 /* The scan's `costs` and `reaches` are filled in here. */
 void sc_scan_points(sc_points *self, sc_scan scan);
 
+/* For embeddings: upper bounds on the items' excesses, of which the highest are exact. */
+void sc_weigh_roughly(sc_points *self, const double *levels, const int *items, int count,
+                      double *totals);
+
 /* Takes note of a benefit above its row's level, and may raise that level. */
 typedef void sc_raiser(void *data, int row, int position, double benefit);
 
 /* Pass on every benefit of `items` that lies above `levels`, and some that they have overtaken. */
 void sc_raise_levels(sc_points *self, const double *levels, const int *items, int count,
                      sc_raiser *note, void *data);
+
+/* Raise each level to its row's best benefit among `items`. */
+void sc_raise_to_best(sc_points *self, double *levels, const int *items, int count);
 
 #endif

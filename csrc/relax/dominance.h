@@ -1,4 +1,4 @@
-/* Drops an item if another that fits wherever it does leaves it nothing to add. */
+/* Drops an item if another fits wherever it does, and serves every row at least as well. */
 #ifndef SC_DOMINANCE_H
 #define SC_DOMINANCE_H
 

@@ -114,6 +114,7 @@ static void open_on(sc_relaxation *self, sc_search *search, const sc_node *node,
         sc_deepen_floors(oracle, self->rows, items_with_shares(node, SMALL_SHARE, search->members),
                          1, self->floors);
     double room_taken = sc_share_of_room(oracle, self->floors, items);
+    if (search->scale == SC_AS_IF_LARGE && node->relaxation.rounds == 1) room_taken = 2;
     if (room_taken > 1) items = thinned(search, node, items, 1 / room_taken);
     self->lists = sc_new_lists(oracle, self->rows, self->floors, items);
     self->solver = sc_new_pdhg(&self->lists, &search->room, &search->selection);

@@ -46,7 +46,7 @@ class Found:
     price: float
     reaches: bool
 
-    def merit(self) -> tuple[float, ...]:
+    def rank(self) -> tuple[float, ...]:
         if self.reaches:
             return 1, -self.price, -len(self.subset), self.value
         return 0, self.value
@@ -257,7 +257,7 @@ class TargetSearch:
         reaches = is_tie or value >= self.target - self._slack(subset, value)
         found = Found(subset, value, self.prices.of(subset), reaches)
         if not self._is_void(subset):
-            self.best = max(self.best, found, key=Found.merit)
+            self.best = max(self.best, found, key=Found.rank)
         return reaches
 
     def _note_bound(self, limit: float, reached: start.Reached, *, is_done: bool = False) -> bool:
