@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, NoReturn
 from subcut._version import __version__
 from subcut.cli import demo, exits, options, replay, solve, terminal, verify
 from subcut.cli.kinds import PAGES, Page
-from subcut.cli.options import FACTS, FLAGS, Group, Options
+from subcut.cli.options import FIELDS, FLAGS, GROUPS, Options
+from subcut.cli.values import settings_of
 from subcut.io.kinds import KINDS
 
 _EXIT_CODES = """
@@ -119,7 +120,7 @@ def _add_kind(parser: argparse.ArgumentParser, kind: Any, page: Page) -> None:
     if page.classes[0] in ("FacilityLocation", "Coverage"):
         _add_flags(own, options.SERVICE)
     for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
-        _add_flags(parser.add_argument_group(group.title), group)
+        _add_flags(parser.add_argument_group(group), group)
 
 
 def _add_replay(parser: argparse.ArgumentParser) -> None:
@@ -140,9 +141,8 @@ def _add_replay(parser: argparse.ArgumentParser) -> None:
     _add_flags(parser, options.OWN, options.RULES, options.READING, help=argparse.SUPPRESS)
 
 
-def _add_flags(
-    to: argparse._ActionsContainer, *groups: Group, only: Container[str] = FACTS, **overrides: str
-) -> None:
-    for name, facts in FACTS.items():
-        if facts["group"] in groups and name in only:
-            to.add_argument(FLAGS[name], dest=name, **facts["settings"] | overrides)
+def _add_flags(to: Any, *groups: str, only: Container[str] = FIELDS, help: str = "") -> None:
+    for name, field in FIELDS.items():
+        if GROUPS[name] in groups and name in only:
+            text = help or field.metadata["text"]
+            to.add_argument(FLAGS[name], dest=name, help=text, **settings_of(field))

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from subcut.cli.options import FACTS, FLAGS, Options
+from subcut.cli.options import FLAGS, Options
 from subcut.core.problem import Problem, watched_problem
 from subcut.errors import ArgumentError, InfeasibleError
 from subcut.io.dataset import Dataset
@@ -21,6 +21,8 @@ _NOT_WITH_REACH = (
     *("k", "min_size", "budget", "max_steps", "rel_gap", "abs_gap", "solver", "initial"),
     *("trace", "checkpoint", "resume"),
 )
+_PARTNERS = {"budget": "costs", "groups": "group_limits", "group_limits": "groups"}
+_USES_OF_PLACES = ("plot", "spacing", "output", "assignments")
 _ONE_SIDED = ("include", "exclude", "min_size", "costs", "groups", "initial", "spacing")
 # What rounding may take from a sum of weights, as a share of it.
 _ROUNDING = 1e-12
@@ -28,18 +30,15 @@ _ROUNDING = 1e-12
 
 def check_flags(options: Options) -> None:
     """Mistakes that can be seen before a large file is read."""
-    for name, facts in FACTS.items():
-        if (partner := facts.get("needs")) and options.has(name) and not options.has(partner):
+    for name, partner in _PARTNERS.items():
+        if options.has(name) and not options.has(partner):
             raise ArgumentError(f"{FLAGS[name]} needs {FLAGS[partner]}; pass both or neither")
     if options.costs and options.budget is None and not options.reach:
         raise ArgumentError("--costs needs --budget or --reach; pass one of them")
-    if options.coordinates and not any(
-        map(options.has, ("plot", "spacing", "output", "assignments"))
-    ):
+    if options.coordinates and not any(map(options.has, _USES_OF_PLACES)):
         raise ArgumentError("--coordinates is for --plot, --spacing and GeoJSON; pass one of them")
-    for name in _NOT_WITH_REACH if options.reach else ():
-        if options.has(name):
-            raise ArgumentError(f"{FLAGS[name]} does not go with --reach; drop one of them")
+    for name in filter(options.has, _NOT_WITH_REACH if options.reach else ()):
+        raise ArgumentError(f"{FLAGS[name]} does not go with --reach; drop one of them")
 
 
 def problem_of(options: Options, data: Dataset) -> Problem:

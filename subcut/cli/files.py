@@ -17,11 +17,14 @@ from subcut.cli.options import FLAGS, Options
 from subcut.core.state import State
 from subcut.errors import ArgumentError
 from subcut.io.dataset import Dataset
+from subcut.io.reading import LISTINGS
 from subcut.io.report import assigned, measure_of, sign_of
 from subcut.objectives._input import geo
 from subcut.run.fewest import FewestResult
 from subcut.run.result import Result
 
+_INPUTS = (*LISTINGS, "sites", "coordinates", "resume")
+_OUTPUTS = ("assignments", "trace", "checkpoint", "certificate", "output", "plot")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -43,17 +46,16 @@ def step_of(state: State, data: Dataset) -> Step:
 def check_paths(options: Options) -> None:
     """A bad path must not come to light after a long run, nor overwrite an input."""
     taken = {os.path.realpath(options.file): "the input"}
-    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named("input").items()}
-    for name, path in options.named("output").items():
+    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named(_INPUTS).items()}
+    for name, path in options.named(_OUTPUTS).items():
         flag, target = FLAGS[name], Path(os.path.realpath(path))
         owner = taken.setdefault(str(target), flag)
         if owner != flag and (owner, flag) != ("--resume", "--checkpoint"):
             raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
-        if target.is_dir() or not os.access(
-            path if os.path.exists(path) else target.parent, os.W_OK
-        ):
+        is_writable = os.access(path if os.path.exists(path) else target.parent, os.W_OK)
+        if target.is_dir() or not is_writable:
             raise ArgumentError(
-                f"{flag} {path} cannot be written; name a file in a folder that exists"
+                f"{flag} {path} cannot be written; name a file in an existing folder"
             )
     if options.plot:
         if Path(options.plot).suffix.lower() not in _PICTURES:

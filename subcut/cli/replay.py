@@ -11,7 +11,7 @@ import attrs
 from subcut._version import SEARCH_REVISION
 from subcut.cli import constraints, exits, terminal
 from subcut.cli.kinds import PAGES
-from subcut.cli.options import FACTS, RULES, Options
+from subcut.cli.options import GROUPS, RULES, Options
 from subcut.core.branch.rounds import BranchState
 from subcut.core.problem import Problem, is_known_as
 from subcut.core.state import State
@@ -100,8 +100,8 @@ def _find_problem(options: Options, header: Header) -> Problem:
 
 def _problem_of(options: Options, data: Dataset, header: Header) -> Problem:
     # Costs or groups alone only take their row out of the table.
-    stated = {name for name, facts in FACTS.items() if facts["group"] is RULES}
-    if any(map(options.has, stated.difference(options.named("input")))):
+    rules = {name for name, group in GROUPS.items() if group == RULES} - {"costs", "groups"}
+    if any(map(options.has, rules)):
         constraints.check_flags(options)
         return constraints.problem_of(options, data)
     recorded = attrs.asdict(header.constraints, recurse=False)

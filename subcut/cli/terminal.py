@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from subcut._text import printable
-from subcut.cli.options import FACTS, FLAGS
+from subcut.cli.options import FLAGS
 from subcut.errors import Keyword, Part
+from subcut.io.reading import COLUMNS
 from subcut.run.progress import Progress
 
 
@@ -61,7 +62,7 @@ def _as_flag(part: Part) -> str:
     flag = FLAGS[part.name] + str(list(part.place) or "")
     if part.value is None or isinstance(part.value, bool):
         return flag.replace("--", "--no-") if part.value is False else flag
-    is_name = FACTS[part.name].get("role") == "column"
+    is_name = part.name in (*COLUMNS, "ignore", "missing")
     return f"{flag} {part.value!r}" if is_name else f"{flag} {part.value}"
 
 

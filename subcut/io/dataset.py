@@ -1,6 +1,5 @@
 """`read`: from a file or a data frame to an objective, with what its constraints need."""
 
-import inspect
 import os
 from collections.abc import Sequence
 from typing import Literal, Protocol, TypeAlias
@@ -133,27 +132,16 @@ def read(
     Raises:
         FormatError: The data are damaged or ambiguous. The message names the cell or the keyword.
     """
-    keywords = dict(locals())
-    keywords = {
-        name: keywords[name]
-        for name, own in inspect.signature(read).parameters.items()
-        if own.kind is own.KEYWORD_ONLY and not _is_default(keywords[name], own.default)
-    }
-    own = KINDS[one_of(KINDS, "kind", kind)]
-    for name in sorted(OWN_KEYWORDS.intersection(keywords).difference(own.keywords)):
+    how = Reading.checked(one_of(KINDS, "kind", kind), locals())
+    for name in filter(how.has, sorted(OWN_KEYWORDS.difference(KINDS[kind].keywords))):
         raise ArgumentError.about(name, f"is not for {kind}", "leave it out")
-    how = Reading.checked(kind, keywords)
     try:
         given = Given(opened(source, "source", how), how)
-        return _completed(given, own.build(given))
+        return _completed(given, KINDS[kind].build(given))
     finally:
         # They often explain an error, too.
         for warning in how.warnings:
             _checks.warn(warning.parts)
-
-
-def _is_default(value: object, default: object) -> bool:
-    return value is None or (isinstance(value, type(default) | float) and value == default)
 
 
 def _completed(given: Given, built: Built) -> Dataset:

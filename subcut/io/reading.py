@@ -1,11 +1,10 @@
 """What the user has said about the data, and what the reader says back."""
 
 # ruff: noqa: RUF009 (each call makes an attrs field)
-import functools
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 import attrs
@@ -22,7 +21,10 @@ Names: TypeAlias = tuple[str, ...]
 
 # These name a row or a column of the table, or else a file, with a value for each client or site.
 LISTINGS = {"weights": "client", "unserved": "client", "costs": "site", "groups": "site"}
-_COLUMNS = ("client", "site", "value", "target", "text")
+COLUMNS = ("client", "site", "value", "target", "text")
+# Of a feature. InformationGain takes no more categories.
+MOST_CATEGORIES, DEFAULT_BINS = 16, 4
+ONE_OF = "one of %(choices)s (default: %(default)s)"
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " ", "comma": ","}
 # Spreadsheets drop the zeros of 007, and data frames turn 7 into 7.0.
 _WHOLE_ID = re.compile(r"0{0,20}([0-9]{1,20})(\.0*)?")
@@ -60,60 +62,124 @@ def one_of(choices: Iterable[str], name: str, value: object) -> Any:
     return value
 
 
-def _option(check: Any, default: object = None) -> Any:
-    return attrs.field(default=default, metadata={"check": check})
+# How a keyword is checked, by its type.
+_CHECKS: dict[object, Callable[[str, object], object]] = {
+    bool | None: _checks.flag,
+    float | None: _checks.nonnegative_number,
+    float | str | None: _price,
+    str | None: _text,
+    Names | None: _texts,
+}
+
+
+def _checked(field: Any, value: object) -> object:
+    if choices := field.metadata.get("choices"):
+        return one_of(choices, field.name, value)
+    if "least" in field.metadata:
+        return _checks.whole_number(field.name, value, minimum=field.metadata["least"])
+    check = field.metadata.get("check") or _CHECKS.get(field.type | None)
+    return check(field.name, value) if check else value
+
+
+def option(shown: str, text: str, default: object = None, **facts: object) -> Any:
+    """A field that `--help` describes. A whole number has a `least`, and a Literal `choices`."""
+    return attrs.field(default=default, metadata={"shown": shown, "text": text, **facts})
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Reading:
-    """The keywords of `read`. None means: work it out from the data."""
+class Keywords:
+    """Those of `read`, each of which is a flag too. None means: work it out from the data."""
+
+    weights: str | None = option(
+        "FILE|NAME", "a weight for each client: a file, or a column's name"
+    )
+    client: str | None = option("COL", "the clients of a long table")
+    site: str | None = option("COL", "the sites of a long table")
+    value: str | None = option("COL", "the value of each pair or edge")
+    directed: bool | None = option(
+        "", "whether an edge leads only from its first node to the other"
+    )
+    sites: Any = option("FILE", "the candidates, as points; the main file then has the clients")
+    metric: str | None = option(
+        "NAME", "haversine (the default for lat and lon), euclidean, manhattan, or any of SciPy's"
+    )
+    neighbors: int | None = option("N", "cap each distance at that of the Nth nearest", least=1)
+    unserved: float | str | None = option(
+        "COST",
+        "charge this for a client that no pick reaches; a column's name or a file gives each its "
+        "own (default: reach them all)",
+    )
+    radius: float | None = option("R", "a site covers the clients within this distance")
+    weights_line: bool | None = option("", "whether the first line holds the clients' weights")
+
+    criterion: Criterion = option(
+        "NAME",
+        "variance (the default; the mean fall over all sensors), entropy, or mutual-information "
+        "(with the sensors that are left)",
+        "variance",
+        choices=get_args(Criterion),
+    )
+    noise: float = option("VARIANCE", "the variance of a measurement's error", 0.0)
+    readings: bool | None = option("", "whether FILE holds readings (default: unless square)")
+    assume_submodular: bool = option(
+        "", "let the cut methods run on variance, with no proof", False
+    )
+
+    target: str | None = option(
+        "NAME|FILE", "the column of classes (without a header, its position from 0), or their file"
+    )
+    text: str | None = option("NAME", "pick among the words of this column")
+    bins: int | None = option(
+        "N",
+        f"bins for a feature of over {MOST_CATEGORIES} values (default: {DEFAULT_BINS})",
+        least=2,
+    )
+    smoothing: float = option(
+        "COUNT", "added to every count; 1 is Laplace's rule (default: 0)", 0.0
+    )
+
+    costs: str | None = option("FILE|NAME", "a cost per item: a file, or a row's name")
+    groups: str | None = option("FILE|NAME", "a group per item: a file, or a row's name")
+    spacing: float | None = option("D", "the least distance between two picks")
+
+    coordinates: Any = option("FILE", "where each item lies, for --plot, --spacing and GeoJSON")
+    transpose: bool | None = option("", "swap rows and columns")
+    header: bool | None = option("", "whether the first row holds names")
+    row_names: bool | None = option("", "whether the first column holds names")
+    names: str | None = option("COL", "the column that names the rows")
+    columns: Names = option("COL", "the only columns that hold data", ())
+    ignore: Names = option("NAME", "columns or rows to leave out", ())
+    missing: Names = option("TEXT", "what marks a gap (default: NA, N/A, NaN, null, ?)", ())
+    format: Format = option("NAME", ONE_OF, "auto", choices=get_args(Format))
+    delimiter: str | None = option("CHAR", "a character, tab or blank", check=_delimiter)
+    decimal: str | None = option("{point,comma}", "the decimal mark", choices=("point", "comma"))
+    encoding: str | None = option("NAME", "such as utf-8, cp1250 or shift-jis")
+    sheet: str | None = option("NAME", "a sheet of xlsx, an array of npz, or a layer")
+    skip: int = option("N", "skip the first N rows", 0, least=0)
+
+    def has(self, name: str) -> bool:
+        """Whether the field is set to something other than its default."""
+        value, default = getattr(self, name), attrs.fields_dict(type(self))[name].default
+        return value is not None and (default is None or bool(value != default))
+
+    def named(self, keywords: Iterable[str] = LISTINGS) -> dict[str, str]:
+        """Those of the keywords that were given a name, and that name."""
+        return {key: name for key in keywords if isinstance(name := getattr(self, key), str)}
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Reading(Keywords):
+    """One call of `read`."""
 
     kind: str = ""
-    sites: Any = None
-    coordinates: Any = None
-    weights: str | None = _option(_text)
-    unserved: float | str | None = _option(_price)
-    costs: str | None = _option(_text)
-    groups: str | None = _option(_text)
-    spacing: float | None = _option(_checks.nonnegative_number)
-    client: str | None = _option(_text)
-    site: str | None = _option(_text)
-    value: str | None = _option(_text)
-    directed: bool | None = _option(_checks.flag)
-    metric: str | None = _option(_text)
-    neighbors: int | None = _option(_checks.whole_number)
-    radius: float | None = _option(_checks.nonnegative_number)
-    weights_line: bool | None = _option(_checks.flag)
-    criterion: Criterion = _option(functools.partial(one_of, get_args(Criterion)), "variance")
-    noise: float = _option(_checks.nonnegative_number, 0.0)
-    readings: bool | None = _option(_checks.flag)
-    assume_submodular: bool = _option(_checks.flag, False)
-    target: str | None = _option(_text)
-    text: str | None = _option(_text)
-    bins: int | None = _option(functools.partial(_checks.whole_number, minimum=2))
-    smoothing: float = _option(_checks.nonnegative_number, 0.0)
-    transpose: bool | None = _option(_checks.flag)
-    header: bool | None = _option(_checks.flag)
-    row_names: bool | None = _option(_checks.flag)
-    names: str | None = _option(_text)
-    columns: Names = _option(_texts, ())
-    ignore: Names = _option(_texts, ())
-    missing: Names = _option(_texts, ())
-    format: Format = _option(functools.partial(one_of, get_args(Format)), "auto")
-    delimiter: str | None = _option(_delimiter)
-    decimal: str | None = _option(functools.partial(one_of, ("point", "comma")))
-    encoding: str | None = _option(_text)
-    sheet: str | None = _option(_text)
-    skip: int = _option(_checks.whole_number, 0)
     # How the data was read, and the guesses that may well be wrong. All files of a read share them.
     remarks: list[Message] = attrs.field(factory=list)
     warnings: list[Message] = attrs.field(factory=list)
 
     @classmethod
-    def checked(cls, kind: str, keywords: dict[str, Any]) -> Self:
-        for name, value in keywords.items():
-            check = attrs.fields_dict(cls)[name].metadata.get("check")
-            keywords[name] = check(name, value) if check else value
+    def checked(cls, kind: str, arguments: dict[str, Any]) -> Self:
+        given = (field for field in attrs.fields(Keywords) if arguments[field.name] is not None)
+        keywords: dict[str, Any] = {own.name: _checked(own, arguments[own.name]) for own in given}
         if keywords.get("format") == "submodst":
             keywords = {"header": False, "row_names": False} | keywords
         return cls(kind=kind, **keywords)
@@ -131,29 +197,23 @@ class Reading:
         seen: dict[str, str] = {}
         for name in dict.fromkeys(names):
             number = _WHOLE_ID.fullmatch(name)
-            key = (
-                number[1] if number else unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-            )
+            key = number[1] if number else unicodedata.normalize("NFKC", name)
+            key = key.casefold().rstrip(".")
             if (other := seen.setdefault(key, name)) != name and (number or len(key) > 1):
                 fault = f"{file}: {other!a} and {name!a} count as different"
                 return self.warn(f"{fault}; if they are one, spell them alike")
 
-    def named(self, keywords: Iterable[str] = LISTINGS) -> dict[str, str]:
-        """Those of the keywords that were given a name, and that name."""
-        return {key: name for key in keywords if isinstance(name := getattr(self, key), str)}
-
     @property
     def mentioned(self) -> Names:
         """The rows and columns that keywords take out of the data."""
-        return (*self.named((*LISTINGS, *_COLUMNS)).values(), *self.ignore)
+        return (*self.named((*LISTINGS, *COLUMNS)).values(), *self.ignore)
 
     @property
     def names_pairs(self) -> bool:
         """Whether the keywords are those of a long table. An edge has a value too."""
         is_graph = self.format == "edges" or self.directed is not None or self.kind == "max-cut"
-        return bool(
-            self.format == "pairs" or self.client or self.site or (self.value and not is_graph)
-        )
+        has_value = bool(self.value) and not is_graph
+        return self.format == "pairs" or bool(self.client or self.site) or has_value
 
     @property
     def categorical(self) -> bool:
@@ -166,17 +226,13 @@ class Reading:
         for heading in headings:
             spellings.setdefault(heading.casefold(), set()).add(heading)
 
-        def spelled(name: str, may_be_file: bool = False) -> str:
-            found = spellings.get(name.casefold(), ())
-            return (
-                min(found)
-                if len(found) == 1 and not (may_be_file and os.path.isfile(name))
-                else name
-            )
+        def spelled(name: str) -> str:
+            return min(found) if len(found := spellings.get(name.casefold(), ())) == 1 else name
 
         names: dict[str, Any] = {
-            key: spelled(name, key in (*LISTINGS, "target"))
-            for key, name in self.named((*LISTINGS, *_COLUMNS, "names")).items()
+            key: spelled(name)
+            for key, name in self.named((*LISTINGS, *COLUMNS, "names")).items()
+            if not (key in (*LISTINGS, "target") and os.path.isfile(name))
         }
         columns, ignore = (tuple(map(spelled, some)) for some in (self.columns, self.ignore))
         return attrs.evolve(self, columns=columns, ignore=ignore, **names)

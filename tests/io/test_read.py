@@ -16,7 +16,7 @@ import pytest
 
 import subcut
 from subcut.cli import main
-from subcut.cli.options import FACTS
+from subcut.cli.options import FLAGS
 from subcut.io.reading import Reading
 from subcut.objectives import FacilityLocation, Modular
 
@@ -29,7 +29,7 @@ def test_every_keyword_is_a_flag_and_has_a_field():
     fields = {f.name: f.default for f in attrs.fields(Reading)}
     assert {p.name: p.default for p in parameters}.items() <= fields.items()
     assert fields.keys() - {p.name for p in parameters} == {"kind", "remarks", "warnings"}
-    assert {p.name for p in parameters} <= FACTS.keys()
+    assert {p.name for p in parameters} <= FLAGS.keys()
 
 
 def test_the_report_is_that_of_the_command(capsys):

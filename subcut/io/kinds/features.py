@@ -14,7 +14,7 @@ from subcut.io.cells import LIST_SEPARATOR
 from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Sparse
 from subcut.io.numerals import is_number, is_text
-from subcut.io.reading import Names
+from subcut.io.reading import DEFAULT_BINS, MOST_CATEGORIES, Names
 from subcut.io.roles.given import Given
 from subcut.io.roles.layout import without_ids
 from subcut.io.roles.listing import Owners
@@ -23,9 +23,6 @@ from subcut.io.words import counted, mistake, quoted
 from subcut.objectives import InformationGain
 from subcut.objectives._input.binning import quantile_bins
 
-# As many as InformationGain takes.
-MOST_CATEGORIES = 16
-DEFAULT_BINS = 4
 _SAMPLE_ROWS = 200
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
