@@ -116,15 +116,12 @@ def require_definite(matrix: Floats, remedy: Text, noise: float = 0.0) -> None:
     if item is None:
         return
     require_semidefinite(matrix)
-    cause = (
-        "has no variance"
-        if matrix[item, item] == 0
-        else "is all but determined by the items before it, as with twin sensors or fewer "
-        "readings than sensors"
-    )
-    raise ArgumentError.about(
-        "cov", ("is singular or nearly so: ", Item(item), f" {cause}"), remedy
-    )
+    cause = "has no variance"
+    if matrix[item, item]:
+        cause = "is all but determined by the items before it, as with twin sensors or fewer "
+        cause += "readings than sensors"
+    fault = "is singular or nearly so: ", Item(item), f" {cause}"
+    raise ArgumentError.about("cov", fault, remedy)
 
 
 def padded_rows(matrix: Floats) -> Floats:

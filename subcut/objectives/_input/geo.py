@@ -108,13 +108,8 @@ def looks_like_degrees(xy: Floats) -> bool:
 
 def degrees_warning(name: str) -> Text:
     doubt = f"the x and y of {name} look like degrees, but count as a plane; if x is the longitude"
-    return (
-        doubt,
-        ", pass ",
-        Keyword("metric", GLOBE),
-        ", and if not, ",
-        Keyword("metric", "euclidean"),
-    )
+    on_globe, on_plane = Keyword("metric", GLOBE), Keyword("metric", "euclidean")
+    return doubt, ", pass ", on_globe, ", and if not, ", on_plane
 
 
 def converted(places: Located, system: str) -> Floats:
@@ -206,8 +201,7 @@ def points_inside(shapes: Any, refusal: Callable[[int, str], Exception]) -> Floa
     is_place |= (kinds == types.MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)
     is_place &= np.isfinite(shapely.bounds(shapes)).all(axis=1)
     if not is_place.all():
-        at = int(is_place.argmin())
-        raise refusal(at, "is not a point or a polygon")
+        raise refusal(int(is_place.argmin()), "is not a point or a polygon")
     return np.asarray(shapely.get_coordinates(shapely.point_on_surface(shapes)), np.float64)
 
 

@@ -65,9 +65,8 @@ class Network:
 
     def distances(self, limit: float) -> Columns:
         """From each client to each site. Beyond `limit` they are absent or inf."""
-        sites, clients = (
-            np.array([self.nodes[node] for node in side]) for side in (self.sites, self.clients)
-        )
+        sides = ([self.nodes[node] for node in side] for side in (self.sites, self.clients))
+        sites, clients = map(np.array, sides)
         return shortest_paths(self.backwards, sites, clients, limit)
 
     def of_clients(self, name: str, values: Any) -> Any:

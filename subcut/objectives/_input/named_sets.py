@@ -1,7 +1,7 @@
 """Reads a mapping from each candidate to the elements that it covers."""
 
 import numbers
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set, Sized
 from typing import Any, Protocol, cast
 
 import numpy as np
@@ -12,6 +12,8 @@ from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._input.align import NumbersByLabel, has_labels, row_weights
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns
+
+_REAL = numbers.Real, np.bool_
 
 
 class NamedSets(Protocol):
@@ -33,11 +35,10 @@ def read_named_sets(
     row_of = {element: row for row, element in enumerate(elements)}
     rows = [row for members in sets for row in sorted(row_of[element] for element in members)]
     starts = np.cumsum([0, *map(len, sets)], dtype=np.int64)
-    columns = Columns(
-        len(elements), len(sets), np.ones(len(rows)), starts, np.array(rows, np.int32)
-    )
+    ones, m = np.ones(len(rows)), len(elements)
+    columns = Columns(m, len(sets), ones, starts, np.array(rows, np.int32))
     if weights is None:
-        return columns, tuple(elements), np.ones(len(elements))
+        return columns, tuple(elements), np.ones(m)
     if not has_labels(weights):
         raise ArgumentTypeError("covers is a mapping, so weights must map elements to numbers")
     entries = list(cast(NumbersByLabel, weights).items())
@@ -57,7 +58,8 @@ def _stable_text(element: Hashable) -> str:
 def _elements(name: Hashable, elements: object) -> set[Hashable]:
     if isinstance(elements, str | bytes) or not isinstance(elements, Iterable):
         raise ArgumentTypeError(f"covers[{name!r}] is {elements!r}; pass a set of elements")
-    if isinstance(elements, Mapping) and any(_is_zero(value) for value in elements.values()):
+    amounts = elements.values() if isinstance(elements, Mapping) else ()
+    if any(isinstance(amount, _REAL) and not amount for amount in amounts):
         raise ArgumentError(
             f"covers[{name!r}] maps an element to 0, but its keys would all count as covered; "
             "pass a set of the covered elements, or pandas.DataFrame(covers)"
@@ -70,26 +72,14 @@ def _elements(name: Hashable, elements: object) -> set[Hashable]:
         ) from None
 
 
-def _is_zero(value: object) -> bool:
-    return isinstance(value, numbers.Real | np.bool_) and not value
-
-
 def _refuse_masks(given: list[Any], sets: list[set[Hashable]], elements: list[Hashable]) -> None:
     """Lists of 0 and 1 are meant as columns. As elements, they would be two in all."""
-    if any(
-        isinstance(members, Set | Mapping) or not hasattr(members, "__len__") for members in given
-    ):
+    are_lists = all(isinstance(own, Sized) and not isinstance(own, Set | Mapping) for own in given)
+    are_shares = (isinstance(e, _REAL) and not abs(cast(float, e)) > 1 for e in elements)
+    if not (are_lists and all(are_shares)):
         return
-    if not all(
-        isinstance(e, numbers.Real | np.bool_) and not abs(cast(float, e)) > 1 for e in elements
-    ):
-        return
-    repeats = any(
-        len(members) > len(distinct) for members, distinct in zip(given, sets, strict=True)
-    )
-    are_pairs = (
-        len(given) > 1 and all(len(members) == 2 for members in given) and len(elements) == 2
-    )
+    repeats = sum(map(len, given)) > sum(map(len, sets))
+    are_pairs = len(given) > 1 and set(map(len, given)) == {2} and len(elements) == 2
     if repeats or are_pairs or any(isinstance(e, bool | np.bool_) for e in elements):
         remedy = (
             "for columns of a matrix pass pandas.DataFrame(covers), and if these numbers are the "

@@ -67,14 +67,10 @@ def read_pairs(
             raise ArgumentError.about(where, f"is {numbers[bad[0]]}", remedy)
 
     def clash(first: int, second: int) -> Exception:
-        fault = (
-            f"is {numbers[second]}, but ",
-            Keyword("values", place=(first,)),
-            f" is {numbers[first]} for the same client {client_ids[rows[first]]!r} and site "
-            f"{site_ids[items[first]]!r}",
-        )
-        where = Keyword("values", place=(second,))
-        return ArgumentError.about(where, fault, "keep one value for each pair")
+        pair = f"client {client_ids[rows[first]]!r} and site {site_ids[items[first]]!r}"
+        earlier, later = (Keyword("values", place=(row,)) for row in (first, second))
+        fault = f"is {numbers[second]}, but ", earlier, f" is {numbers[first]} for the same {pair}"
+        return ArgumentError.about(later, fault, "keep one value for each pair")
 
     m, n = len(client_ids), len(site_ids)
     keys = items.astype(np.int64) * m + rows
@@ -176,9 +172,8 @@ def _require_parallel(name: str, column: object, count: int, clients: object, pa
     if count != pairs:
         fault = f"has {count} entries, but ", Keyword("clients"), f" has {pairs}"
         raise ArgumentError.about(name, fault, "pass one for each pair")
-    if shares_index(column, clients) is False and not any(
-        isinstance(axis_labels(series, "index"), Positions) for series in (column, clients)
-    ):
+    are_default = (isinstance(axis_labels(own, "index"), Positions) for own in (column, clients))
+    if shares_index(column, clients) is False and not any(are_default):
         remedy = "take both from one table, or pass arrays to match them by position"
         raise ArgumentError.about(name, ("has another index than ", Keyword("clients")), remedy)
 
@@ -203,9 +198,8 @@ def _per_client(clients: Ids, ids: Labels, rows: Codes, name: str, values: Any) 
         _require_parallel(name, values, len(given), clients, len(rows))
         if len(clashes := np.flatnonzero(given != given[firsts][rows])):
             row = int(clashes[0])
-            fault = (
-                f"is {given[row]}, but {given[firsts[rows[row]]]} earlier for {ids[rows[row]]!r}"
-            )
+            client = rows[row]
+            fault = f"is {given[row]}, but {given[firsts[client]]} earlier for {ids[client]!r}"
             remedy = f"give a client the same {noun} in each of its pairs"
             raise ArgumentError.about(Keyword(name, place=(row,)), fault, remedy)
         return np.take(given, firsts)
