@@ -1,15 +1,12 @@
 """From the constraint flags to the keywords of `Problem` and `fewest`."""
 
 import math
-import warnings
-from collections.abc import Sequence
 from typing import Any
 
 from subcut.cli.options import FLAGS, Options
 from subcut.core.problem import Problem, watched_problem
-from subcut.errors import ArgumentError, InfeasibleError
+from subcut.errors import ArgumentError, InfeasibleError, Keyword
 from subcut.io.dataset import Dataset
-from subcut.io.numerals import is_whole
 from subcut.io.report import number, picks, sign_of
 from subcut.io.words import counted, naming, quoted, suggestion
 from subcut.objectives import Coverage, FacilityLocation, GraphCut, LogDet
@@ -24,8 +21,6 @@ _NOT_WITH_REACH = (
 _PARTNERS = {"budget": "costs", "groups": "group_limits", "group_limits": "groups"}
 _USES_OF_PLACES = ("plot", "spacing", "output", "assignments")
 _ONE_SIDED = ("include", "exclude", "min_size", "costs", "groups", "initial", "spacing")
-# What rounding may take from a sum of weights, as a share of it.
-_ROUNDING = 1e-12
 
 
 def check_flags(options: Options) -> None:
@@ -44,23 +39,17 @@ def check_flags(options: Options) -> None:
 def problem_of(options: Options, data: Dataset) -> Problem:
     objective, n, k = data.objective, data.objective.n, data.k if options.k is None else options.k
     # Either side of a cut has its weight, so the smaller will do, unless a flag tells them apart.
-    if (
-        isinstance(objective, GraphCut)
-        and options.k is None
-        and not any(options.some(*_ONE_SIDED).values())
-    ):
-        k = n // 2
+    is_two_sided = isinstance(objective, GraphCut) and not any(options.some(*_ONE_SIDED).values())
+    k = n // 2 if is_two_sided and options.k is None else k
     if k is None and not any(map(options.has, ("costs", "groups", "spacing"))):
         raise ArgumentError(f"-k is missing; say how many of the {n:,} {data._noun}s to pick")
     rules, least = rules_of(options, data), options.min_size
     # Entropy may be greatest with no sensor at all.
     if isinstance(objective, LogDet) and least is None and k is not None:
         least = min(k, n - len(rules["exclude"]))
-    watch = Limits(time_limit=options.time_limit).watch
+    watch, sizes = Limits(time_limit=options.time_limit).watch, {"k": k, "min_size": least or 0}
     with naming(data._noun, objective.labels):
-        return watched_problem(
-            objective, watch, k=k, min_size=least or 0, budget=options.budget, **rules
-        )
+        return watched_problem(objective, watch, budget=options.budget, **rules | sizes)
 
 
 def target_of(options: Options, data: Dataset) -> float | None:
@@ -73,35 +62,29 @@ def target_of(options: Options, data: Dataset) -> float | None:
     if is_share and sign < 0:
         remedy = "for a share of the clients, solve coverage with --radius"
         raise ArgumentError(f"--reach takes a total distance here, and no share; {remedy}")
-    most, target = objective(everything := range(objective.n)), sign * amount
-    if is_share:
-        target = amount * (most if data._whole is None else data._whole)
-        # The objective's own sum of all weights may differ from ours in its last bits.
-        near = most if data._whole is not None and amount == 1 else round(target)
-        target = near if math.isclose(target, near, rel_tol=_ROUNDING) else target
-    elif amount <= 1 < (data._whole or 0):
-        share = f"for a share, pass --reach {100 * amount:g}%"
-        warnings.warn(
-            f"--reach {amount:g} is a value, out of {data._whole:g}; {share}", stacklevel=1
-        )
+    most, target = objective(range(objective.n)), data.target(amount) if is_share else sign * amount
     # If a client has no site at all, asking for less is no remedy, and `fewest` names one that is.
     if most >= target or most == -math.inf:
         return target
     fault = f"all {data._noun}s together give {number(sign * most)}"
-    if isinstance(objective, FacilityLocation | Coverage) and (
-        left := objective.assign(everything).unreached
-    ):
+    assign = objective.assign if isinstance(objective, FacilityLocation | Coverage) else None
+    if assign and (left := assign(range(objective.n)).unreached):
         fault += f", and leave {counted(len(left), 'client')} out of reach ({some_of(left)})"
     remedy = f"ask for less, or add {data._noun}s"
     raise InfeasibleError(f"--reach asks for {number(sign * target)}, but {fault}; {remedy}")
 
 
+def doubts_of(options: Options, data: Dataset) -> list[str]:
+    if not options.reach or options.reach.is_share:
+        return []
+    amount, whole = options.reach.amount, data._whole or 0
+    doubt = f"--reach {amount:g} is a value, out of {whole:g}; for a share, pass --reach"
+    return [f"{doubt} {100 * amount:g}%"] if amount <= 1 < whole else []
+
+
 def rules_of(options: Options, data: Dataset) -> dict[str, Any]:
     """The keywords that `Problem` and `fewest` share."""
-    include, exclude = (
-        items_of(FLAGS[key], words, data)
-        for key, words in options.some("include", "exclude").items()
-    )
+    include, exclude = items_of("include", options, data), items_of("exclude", options, data)
     if both := sorted(set(include) & set(exclude)):
         clash = picks(both, data.objective.labels)
         raise ArgumentError(f"--include and --exclude both name {clash}; drop one of them")
@@ -115,24 +98,9 @@ def rules_of(options: Options, data: Dataset) -> dict[str, Any]:
     return rules | {"include": include, "exclude": exclude, "group_limits": limits or None}
 
 
-def items_of(flag: str, words: Sequence[str], data: Dataset) -> list[int]:
-    """The items that `words` name. A word may list several, with commas."""
-    positions: dict[str, list[int]] = {}
-    for position, label in enumerate(data.objective.labels or () if words else ()):
-        positions.setdefault(str(label), []).append(position)
-    noun, n = data._noun, data.objective.n
-
-    def item(name: str) -> int:
-        if len(found := positions.get(name, [])) > 1:
-            raise ArgumentError(
-                f"{flag}: {len(found)} {noun}s are called {quoted(name)}; rename them"
-            )
-        # Where names are numbers, another number is more likely a slip than an index.
-        if found or (is_whole(name) and int(name) < n and not any(map(is_whole, positions))):
-            return found[0] if found else int(name)
-        advice = f"the file has no names, so give indices from 0 to {n - 1}"
-        advice = suggestion(name, list(positions)) if positions else advice
-        raise ArgumentError(f"{flag}: there is no {noun} {quoted(name)}; {advice}")
-
-    lists = ([word] if word in positions else map(str.strip, word.split(",")) for word in words)
-    return sorted({item(name) for names in lists for name in names})
+def items_of(field: str, options: Options, data: Dataset) -> list[int]:
+    """The items that a flag names. A word may list several, with commas."""
+    words, labels = getattr(options, field), data.objective.labels or ()
+    lists = ([word] if word in labels else map(str.strip, word.split(",")) for word in words)
+    with naming(data._noun, labels, {Keyword("names"): FLAGS[field]}):
+        return data.indices(name for names in lists for name in names) if words else []

@@ -31,11 +31,9 @@ def delivery_costs() -> Floats:
 def run(_: Options) -> int:
     names = [f"S{site + 1}" for site in range(_SITES)]
     objective = FacilityLocation.from_distances(delivery_costs(), labels=names)
-    terminal.say(
-        f"Open {_DEPOTS} depots among {_SITES} sites, to serve {_CUSTOMERS} customers at the least"
-    )
-    terminal.say(f"total distance. There are {math.comb(_SITES, _DEPOTS):,} ways to do it.")
-    terminal.say()
+    task = f"Open {_DEPOTS} depots among {_SITES} sites, to serve {_CUSTOMERS} customers"
+    ways = f"There are {math.comb(_SITES, _DEPOTS):,} ways to do it."
+    terminal.say(f"{task} at the least", f"total distance. {ways}", "")
     states: list[State] = []
     result = maximize(objective, _DEPOTS, callback=states.append)
     terminal.say(f"Greedy adds the best depot {_DEPOTS} times, and pays {-result.greedy_value:g}.")

@@ -83,16 +83,12 @@ def write_picks(path: str, data: Dataset, subset: Subset, degrees: Floats | None
 
 def write_assignments(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
     """A client that no pick serves has neither a site nor a distance."""
-    objective, roster, found = (
-        data.objective,
-        data.objective._roster,
-        assigned(data.objective, subset),
-    )
+    objective, roster = data.objective, data.objective._roster
+    found = assigned(objective, subset)
     assert roster is not None
     assert found is not None
-    key, amounts = (
-        ("benefit", found.benefits) if roster.kind == "benefit" else ("distance", found.distances)
-    )
+    key = "benefit" if roster.kind == "benefit" else "distance"
+    amounts = found.benefits if roster.kind == "benefit" else found.distances
     rows = [
         {"client": _name(client, roster.labels), "site": _name(site, objective.labels), key: amount}
         for client, site, amount in zip(found.clients, found.sites, amounts, strict=True)
@@ -104,19 +100,15 @@ def _name(index: Any, names: Sequence[Hashable] | None) -> str | None:
     return None if index is None else str(names[index] if names else index)
 
 
-def _write(
-    path: str, header: list[str], rows: list[dict[str, Any]], degrees: Floats | None
-) -> None:
-    if degrees is not None:
-        degrees = np.where(degrees > 180, degrees - 360, degrees)
-        points = ({"type": "Point", "coordinates": point} for point in degrees.tolist())
+def _write(path: str, header: list[str], rows: list[dict[str, Any]], at: Floats | None) -> None:
+    """As GeoJSON if the rows are `at` some longitudes and latitudes."""
+    if at is not None:
         features = [
-            {"type": "Feature", "geometry": point, "properties": row}
-            for point, row in zip(points, rows, strict=True)
+            {"type": "Feature", "geometry": {"type": "Point", "coordinates": xy}, "properties": row}
+            for xy, row in zip(np.where(at > 180, at - 360, at).tolist(), rows, strict=True)
         ]
-        Path(path).write_text(
-            json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
-        )
+        collection = {"type": "FeatureCollection", "features": features}
+        Path(path).write_text(json.dumps(collection) + "\n")
         return
     # The byte-order mark tells Excel that this is UTF-8.
     with Path(path).open("w", encoding="utf-8-sig", newline="") as file:
@@ -144,9 +136,8 @@ def write_picture(
     figure = Figure(figsize=(max(sum(widths), 6), 5.5), layout="constrained")
     panels = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
     if isinstance(result, Result):
-        plot.bounds(
-            [*steps, step_of(result.state, data)], panels[0], as_cost=sign_of(objective) < 0
-        )
+        steps = [*steps, step_of(result.state, data)]
+        plot.bounds(steps, panels[0], as_cost=sign_of(objective) < 0)
         panels[0].set(ylabel=measure_of(data), title=result.status.name)
     if sites is not None:
         if homes is not None and (found := assigned(objective, result.subset)):

@@ -71,7 +71,7 @@ class Options(Keywords):
 
 
 # The command's own come first, so that the help begins with -k.
-_ORDERED = sorted(attrs.fields(Options), key=lambda field: "group" not in field.metadata)
+_ORDERED: list[Any] = sorted(attrs.fields(Options), key=lambda field: "group" not in field.metadata)
 FIELDS = {field.name: field for field in _ORDERED if field.metadata}
 GROUPS = {name: field.metadata.get("group", READING) for name, field in FIELDS.items()}
 GROUPS |= dict.fromkeys(OWN_KEYWORDS, OWN) | dict.fromkeys(("costs", "groups", "spacing"), RULES)

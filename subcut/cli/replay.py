@@ -68,10 +68,8 @@ def _find_problem(options: Options, header: Header) -> Problem:
         raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
     kinds: list[Any] = chosen or [kind for kind in PAGES if header.objective in PAGES[kind].classes]
     if not kinds:
-        remedy = "verify it in Python with subcut.replay"
-        raise ArgumentError(
-            f"the trace is of a {header.objective}, which no file describes; {remedy}"
-        )
+        fault = f"the trace is of a {header.objective}, which no file describes"
+        raise ArgumentError(f"{fault}; verify it in Python with subcut.replay")
     errors, was_read, file = [], False, read_file(path)
     # The first release took latitude and longitude for a plane.
     ways: list[dict[str, Any]] = [{}, {"transpose": True}, {"metric": "euclidean"}]

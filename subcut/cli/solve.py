@@ -2,7 +2,7 @@
 
 import json
 import time
-from typing import Any
+import warnings
 
 import attrs
 
@@ -28,6 +28,8 @@ def run(kind: KindName, options: Options) -> int:
     with terminal.showing_life("reading", wanted=options.progress):
         resume = load(options.resume) if options.resume else None
         data = read(kind, options.file, **options.keywords())
+        for doubt in (doubts := constraints.doubts_of(options, data)):
+            warnings.warn(doubt, stacklevel=1)
         target = constraints.target_of(options, data)
         problem = constraints.problem_of(options, data) if target is None else None
     picks_at = files.degrees_for("--output", options.output, data._sites)
@@ -35,10 +37,8 @@ def run(kind: KindName, options: Options) -> int:
     if options.plot and options.reach and data.site_coordinates is None:
         raise ArgumentError("with --reach, --plot draws only the map; pass --coordinates FILE")
     objective, is_cost = data.objective, sign_of(data.objective) < 0
-    method = Cuts(plain=True) if options.method == "plain-cuts" else options.method
-    shared: dict[str, Any] = dict(
-        options.some("time_limit", "threads", "certificate"), method=method
-    )
+    shared = options.some("time_limit", "threads", "certificate")
+    shared["method"] = Cuts(plain=True) if options.method == "plain-cuts" else options.method
     phrase = "minus the total of --reach" if is_cost else "the value of --reach"
     result: Result | FewestResult
     with (
@@ -52,29 +52,27 @@ def run(kind: KindName, options: Options) -> int:
             steps.extend([files.step_of(state, data)] if options.plot else ())
 
         if problem is not None:
-            shared |= options.some(
-                "solver", "rel_gap", "abs_gap", "max_steps", "trace", "checkpoint"
-            )
-            initial = constraints.items_of("--initial", options.initial, data) or None
+            shared |= options.some("solver", "rel_gap", "abs_gap", "max_steps")
+            shared |= options.some("trace", "checkpoint")
+            initial = constraints.items_of("initial", options, data) or None
             result = maximize(problem, initial=initial, callback=observe, resume=resume, **shared)
         else:
             assert target is not None
             progress.phase = "searching for the fewest"
             result = fewest(objective, target, **constraints.rules_of(options, data), **shared)
 
-    notes = [*data.notes]
+    notes = [*map(terminal.in_flags, data.notes), *doubts]
     if problem and problem.constraints.min_size and options.min_size is None:
         notes.append(f"Exactly {problem.constraints.min_size} are picked; --min-size allows fewer.")
-    worded = (tuple(map(terminal.in_flags, some)) for some in (notes, data.warnings))
-    data = attrs.evolve(data, notes=next(worded), warnings=next(worded))
+    warned = (*map(terminal.in_flags, data.warnings), *doubts)
+    data = attrs.evolve(data, notes=tuple(notes), warnings=warned)
     found = report(data, result, costs=data.costs, budget=options.budget, target=target)
     if options.json:
         # json leaves DEL as it is; everything else outside printable ASCII it escapes.
         terminal.say(json.dumps(found.to_dict(), allow_nan=False).replace("\x7f", "\\u007f"))
     else:
-        terminal.say(
-            *found._lines([("Time", f"{time.monotonic() - began:.2f} s")], terminal.width())
-        )
+        taken = "Time", f"{time.monotonic() - began:.2f} s"
+        terminal.say(*found._lines([taken], terminal.width()))
     if options.output:
         files.write_picks(options.output, data, result.subset, picks_at)
     if options.assignments:

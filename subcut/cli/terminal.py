@@ -23,17 +23,14 @@ def complain(message: str) -> None:
 
 
 def warn(warning: Warning | str, *_: object) -> None:
-    complain(
-        f"warning: {in_flags(warning if isinstance(warning, str) else [*warning.args, ''][0])}"
-    )
+    message = warning if isinstance(warning, str) else next(iter(warning.args), "")
+    complain(f"warning: {in_flags(message)}")
 
 
 def _write(stream: TextIO | None, lines: Iterable[str]) -> None:
     if stream is not None:
-        text, encoding = (
-            "".join(printable(line) + "\n" for line in lines),
-            stream.encoding or "utf-8",
-        )
+        text = "".join(printable(line) + "\n" for line in lines)
+        encoding = stream.encoding or "utf-8"
         stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
@@ -46,10 +43,9 @@ def in_flags(message: object) -> str:
     """An error, a warning or a note of the library's, with flags for its keywords."""
     parts: list[Part] = list(getattr(message, "parts", ()))
     # Flags that are passed together have no comma between them.
+    has_value = [isinstance(part, Keyword) and part.value is not None for part in parts]
     for at in range(1, len(parts) - 1):
-        if parts[at] == ", " and all(
-            getattr(p, "value", None) is not None for p in parts[at - 1 : at + 2 : 2]
-        ):
+        if parts[at] == ", " and has_value[at - 1] and has_value[at + 1]:
             parts[at] = " "
     return "".join(map(_as_flag, parts)) or str(message)
 

@@ -12,6 +12,5 @@ def run(options: Options) -> int:
     except FormatError as refusal:
         terminal.complain(str(refusal))
         return exits.FAILED
-    for line in str(verdict).splitlines():
-        terminal.say(line)
+    terminal.say(*str(verdict).splitlines())
     return exits.ANSWERED

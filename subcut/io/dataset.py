@@ -1,7 +1,8 @@
 """`read`: from a file or a data frame to an objective, with what its constraints need."""
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, Protocol, TypeAlias
 
 import attrs
@@ -15,11 +16,13 @@ from subcut.io.formats.source import opened
 from subcut.io.kinds import KINDS, OWN_KEYWORDS, KindName
 from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Matrix
+from subcut.io.numerals import is_whole
 from subcut.io.reading import Criterion, Format, Reading, one_of
 from subcut.io.roles import points
 from subcut.io.roles.given import Given
 from subcut.io.roles.listing import Owners
-from subcut.io.words import mistake
+from subcut.io.words import mistake, quoted, suggestion
+from subcut.objectives import Coverage
 from subcut.objectives._input import nearby
 from subcut.objectives._input.geo import Measurable
 from subcut.objectives._input.points import Space
@@ -81,6 +84,38 @@ class Dataset:
     def in_degrees(self) -> bool:
         """Whether x is the longitude and y the latitude."""
         return self._sites is not None and self._sites.in_degrees
+
+    def indices(self, names: Iterable[str]) -> list[int]:
+        """The items with these names. Where no name is a number, "3" is the item at index 3."""
+        positions: dict[str, list[int]] = {}
+        for position, label in enumerate(self.objective.labels or ()):
+            positions.setdefault(str(label), []).append(position)
+        noun, n = self._noun, self.objective.n
+
+        def item(name: str) -> int:
+            if len(found := positions.get(name, [])) > 1:
+                fault = f"`names`: {len(found)} {noun}s are called {quoted(name)}"
+                raise mistake(f"{fault}; rename them", ArgumentError)
+            # Where names are numbers, another number is more likely a slip than an index.
+            if found or (is_whole(name) and int(name) < n and not any(map(is_whole, positions))):
+                return found[0] if found else int(name)
+            advice = f"the data have no names, so give indices from 0 to {n - 1}"
+            advice = suggestion(name, list(positions)) if positions else advice
+            raise mistake(f"`names`: there is no {noun} {quoted(name)}; {advice}", ArgumentError)
+
+        return sorted({item(str(name)) for name in _checks.listed("names", names)})
+
+    def target(self, share: float) -> float:
+        """For `fewest`: this share of the clients' weight, or else of the value of all items."""
+        share, roster = _checks.nonnegative_number("share", share), self.objective._roster
+        if share > 1 or not self.objective.monotone or (roster and roster.kind == "distance"):
+            fault = "must be at most 1, and of a value that no pick lowers and that is no distance"
+            raise ArgumentError.about("share", fault, "give `fewest` the value itself")
+        most = self.objective(range(self.objective.n))
+        target = share * (most if self._whole is None else self._whole)
+        # The objective's own sum of all weights may differ from ours in its last bits.
+        near = most if self._whole is not None and share == 1 else round(target)
+        return near if math.isclose(target, near, rel_tol=1e-12) else target
 
 
 def read(
@@ -148,6 +183,7 @@ def _completed(given: Given, built: Built) -> Dataset:
     how, items, (clients, sites) = given.how, built.items, _places(given, built)
     costs, groups = given.numbers("costs", items), given.listing("groups")
     conflicts = None if how.spacing is None else _close_pairs(how, built, sites, how.spacing)
+    roster = built.objective._roster if isinstance(built.objective, Coverage) else None
     return Dataset(
         objective=named(built.objective, items.names, built.clients and built.clients.names),
         description=f"{given.name}: {built.description}",
@@ -158,7 +194,7 @@ def _completed(given: Given, built: Built) -> Dataset:
         notes=(*how.remarks, *how.warnings),
         warnings=tuple(how.warnings),
         noun=items.noun,
-        whole=built.whole,
+        whole=math.fsum(roster.weights.tolist()) if roster else built.whole,
         clients=clients,
         sites=sites,
     )
@@ -195,9 +231,10 @@ def _close_pairs(
     matrix = built.distances if isinstance(built.distances, Matrix) else None
     own = matrix.own_columns() if matrix else None
     if sites is not None:
-        near = nearby.within(Space.read(sites, None, None), spacing)
+        near, words = nearby.within(Space.read(sites, None, None), spacing), points.in_words(sites)
         ends = np.repeat(np.arange(near.n), np.diff(near.starts)), near.rows
         pairs = np.column_stack(ends)[near.values < spacing]
+        measure = f"in {words}" if sites.metric == "haversine" else f"by {words} distance"
     elif matrix is None or own is None or _serves_others(matrix):
         fault = f"`spacing` needs the distances between the {built.items.noun}s"
         raise mistake(f"{fault}; pass their places as `coordinates`", ArgumentError)
@@ -206,11 +243,7 @@ def _close_pairs(
             pairs = np.argwhere(values < spacing)
         else:
             pairs = np.column_stack(values.coords)[values.data < spacing]
-        pairs[:, 0] = own[pairs[:, 0]]
-    measure = "by the distances of the file"
-    if sites is not None:
-        words = points.in_words(sites)
-        measure = f"in {words}" if sites.metric == "haversine" else f"by {words} distance"
+        pairs[:, 0], measure = own[pairs[:, 0]], "by the distances of the file"
     how.note(f"Picks are at least {spacing:g} apart, {measure}.")
     apart = np.asarray(pairs[pairs[:, 0] != pairs[:, 1]], np.int64)
     apart.flags.writeable = False

@@ -49,10 +49,8 @@ class Matrix:
         return not isinstance(self.values, np.ndarray)
 
     def transposed(self) -> "Matrix":
-        names = self.column_names, self.row_names
-        return Matrix(
-            self.name, self.values.T, lambda i, j: self.place(j, i), *names, not self.turned
-        )
+        names, place = (self.column_names, self.row_names), self.place
+        return Matrix(self.name, self.values.T, lambda i, j: place(j, i), *names, not self.turned)
 
     def own_columns(self) -> NDArray[np.intp] | None:
         """For each row the column of its name, if rows and columns are the same things."""

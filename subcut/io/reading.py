@@ -184,6 +184,9 @@ class Reading(Keywords):
             keywords = {"header": False, "row_names": False} | keywords
         return cls(kind=kind, **keywords)
 
+    def for_another_file(self) -> "Reading":
+        return Reading(decimal=self.decimal, remarks=self.remarks, warnings=self.warnings)
+
     def note(self, text: Text, *, warn: bool = False) -> None:
         message = worded(text) if isinstance(text, str) else Message.of(text)
         if message not in (told := self.warnings if warn else self.remarks):
@@ -209,10 +212,13 @@ class Reading(Keywords):
         return (*self.named((*LISTINGS, *COLUMNS)).values(), *self.ignore)
 
     @property
+    def states_edges(self) -> bool:
+        return self.format == "edges" or self.directed is not None
+
+    @property
     def names_pairs(self) -> bool:
         """Whether the keywords are those of a long table. An edge has a value too."""
-        is_graph = self.format == "edges" or self.directed is not None or self.kind == "max-cut"
-        has_value = bool(self.value) and not is_graph
+        has_value = bool(self.value) and not (self.states_edges or self.kind == "max-cut")
         return self.format == "pairs" or bool(self.client or self.site) or has_value
 
     @property

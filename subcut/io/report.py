@@ -11,8 +11,7 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from subcut import _checks
-from subcut._checks import Subset
+from subcut._checks import Subset, nonnegative_number
 from subcut._text import printable
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.io.dataset import Dataset
@@ -21,6 +20,7 @@ from subcut.objectives import Assignment, Objective
 from subcut.objectives._clients.assignment import assignment_of
 from subcut.objectives._clients.caveats import Truncation
 from subcut.objectives._input.align import Weights, per_row
+from subcut.objectives._input.labels import Labels
 from subcut.objectives.base import SetFunction, as_set_function
 from subcut.run.fewest import FewestResult
 from subcut.run.progress import percent
@@ -80,19 +80,20 @@ class Report:
         return [f"... and {more:,} more"] * (more > 0)
 
     def _repr_html_(self) -> str:
-        def row(cells: Sequence[str], *tags: str) -> str:
-            # A notebook would typeset what stands between dollar signs.
-            texts = (html.escape(printable(cell)).replace("$", "<span>$</span>") for cell in cells)
-            shown = (
-                f'<{t} style="text-align: left">{x}</{t}>'
-                for t, x in zip(tags, texts, strict=False)
-            )
+        def row(cells: Sequence[str], headings: int) -> str:
+            shown = (_html("th" if at < headings else "td", cell) for at, cell in enumerate(cells))
             return f"<tr>{''.join(shown)}</tr>"
 
-        fields = "".join(row(field, "th", "td") for field in self._fields)
-        picks = "".join(row(r, *["td" if at else "th"] * len(r)) for at, r in enumerate(self._rows))
+        fields = "".join(row(field, 1) for field in self._fields)
+        picks = "".join(row(cells, 0 if at else len(cells)) for at, cells in enumerate(self._rows))
         tables = "".join(f"<table>{rows}</table>" for rows in (fields, picks) if rows)
         return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{"".join(self._rest())}</div>'
+
+
+def _html(tag: str, cell: str) -> str:
+    # A notebook would typeset what stands between dollar signs.
+    text = html.escape(printable(cell)).replace("$", "<span>$</span>")
+    return f'<{tag} style="text-align: left">{text}</{tag}>'
 
 
 def report(
@@ -119,28 +120,20 @@ def report(
     subset, names, sign = result.subset, function.labels, sign_of(function)
     fits = max(subset, default=0) < function.n
     if not fits or not math.isclose(function(subset), result.value, rel_tol=1e-6, abs_tol=1e-9):
-        raise ArgumentError.about(
-            "result", "is about another objective", "pass the one it is about"
-        )
+        raise ArgumentError.about("result", "is about another objective", "pass its own")
     remarks = [note for note in data.notes if note not in data.warnings] if data else []
     fields = [("Read", data.description), *(("", note) for note in remarks)] if data else []
     value = _finite(sign * result.value, "none: a client is out of reach")
-    fields += [
-        (f"Picks ({len(subset)})", picks(subset, names)),
-        (measure_of(data or function), value),
-    ]
+    fields.append((f"Picks ({len(subset)})", picks(subset, names)))
+    fields.append((measure_of(data or function), value))
     facts: dict[str, Any] = {"subset": list(subset), "labels": names and [names[j] for j in subset]}
     if isinstance(result, Result):
         keys = ["value", "upper_bound", "gap", "greedy_value"]
         fields += _search_fields(result, sign)
         if costs is not None:
             spent = math.fsum(per_row("costs", costs, function.n, names, "item")[list(subset)])
-            limit = (
-                ""
-                if budget is None
-                else f" of {number(_checks.nonnegative_number('budget', budget))}"
-            )
-            fields.append(("Spent", number(spent) + limit))
+            amounts = [spent] if budget is None else [spent, nonnegative_number("budget", budget)]
+            fields.append(("Spent", " of ".join(map(number, amounts))))
     else:
         keys = ["value", "reached", "count", "cost", "lower_bound"]
         fields += _reach_fields(result, sign, target, costs is not None)
@@ -149,9 +142,8 @@ def report(
     if result.assumptions:
         facts |= {"assumptions": list(result.assumptions), "violations": result.violations}
     served, service = _service(function, subset)
-    facts |= service | {
-        "contributions": service["contributions"] and list(map(_strict, service["contributions"]))
-    }
+    worths = service["contributions"]
+    facts |= service | {"contributions": worths and list(map(_strict, worths))}
     facts["read"] = data.description if data else counted(function.n, "candidate")
     facts["notes"] = list(map(str, data.notes)) if data else []
     return Report(fields + served, _table(subset, names, service), facts)
@@ -192,28 +184,20 @@ def _search_fields(result: Result, sign: int) -> Fields:
         told = f"gain over greedy: {_rounded(gain)}{share}" if is_better else "no gain over greedy"
         greedy = f"{number(sign * result.greedy_value)} ({told})"
     is_nearly = result.status is Status.OPTIMAL and result.gap
-    return [
-        (
-            f"{'Lower' if sign < 0 else 'Upper'} bound",
-            _finite(sign * result.upper_bound, "none yet"),
-        ),
-        ("Gap", "0% (to within the proof's tolerance)" if is_nearly else percent(result.gap)),
-        ("Greedy", greedy),
-    ]
+    gap = "0% (to within the proof's tolerance)" if is_nearly else percent(result.gap)
+    bound = _finite(sign * result.upper_bound, "none yet")
+    return [(f"{'Lower' if sign < 0 else 'Upper'} bound", bound), ("Gap", gap), ("Greedy", greedy)]
 
 
 def _reach_fields(result: FewestResult, sign: int, target: float | None, has_costs: bool) -> Fields:
     fields = [] if result.reached else [("Target", "not reached")]
     if target is not None:
         fields = [("Target", number(sign * target) + " (not reached)" * (not result.reached))]
+    bound = number(result.lower_bound)
     if has_costs or result.cost != result.count:
-        return [
-            *fields,
-            ("Spent", number(result.cost)),
-            ("Lower bound", number(result.lower_bound)),
-        ]
-    is_count = result.lower_bound % 1 == 0
-    bound = counted(int(result.lower_bound), "pick") if is_count else number(result.lower_bound)
+        fields.append(("Spent", number(result.cost)))
+    elif result.lower_bound % 1 == 0:
+        bound = counted(int(result.lower_bound), "pick")
     return [*fields, ("Lower bound", bound)]
 
 
@@ -250,9 +234,7 @@ def _service(objective: SetFunction, subset: Subset) -> tuple[Fields, dict[str, 
     return fields, dict(zip(keys, figures, strict=True))
 
 
-def _table(
-    subset: Subset, names: Sequence[Hashable] | None, service: dict[str, Any]
-) -> list[list[str]]:
+def _table(subset: Subset, names: Labels | None, service: dict[str, Any]) -> list[list[str]]:
     """Each pick's load, and how much worse the value is without it."""
     if not service["contributions"]:
         return []

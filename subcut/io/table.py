@@ -130,6 +130,10 @@ class Table:
         number = self.margin + position + 1
         return f"row {self.cells.lines[row]}{row_name}, column {number}{column_name}"
 
+    def clash(self, fault: str, *rows: int) -> SubcutError:
+        first, second = self.cells.lines[list(rows)]
+        return mistake(f"{self.name}: rows {first} and {second} give one {fault}")
+
     def texts(self) -> list[str]:
         """Every cell, row by row. None is empty."""
         if "" in (texts := self.cells.texts(*self.columns)):
@@ -174,9 +178,9 @@ class Table:
         values = self.cells.values
         if cell is None or (values is not None and (np.modf(values)[0] > 0).any()):
             return certain or "."
-        if ("," in cell and self.delimiter == ";") or (
-            "." in cell and self.delimiter in (",", None)
-        ):
+        if "," in cell and self.delimiter == ";":
+            return ","
+        if "." in cell and self.delimiter in (",", None):
             return "," if "," in cell else "."
         doubt = (
             f"{self.name}: {quoted(cell)} could have a decimal mark or a thousands separator; pass "
@@ -244,6 +248,5 @@ def _is_title(two_rows: Cells, width: int, delimiter: str | None) -> bool:
     set_apart = bool(two_rows.lines[1] > two_rows.lines[0] + 1)
     if len(row) < width - 1:
         return above_words or set_apart or not any(map(is_number, filled))
-    return above_words and (
-        len(row) not in (width, len(below)) or (delimiter == BLANKS and set_apart)
-    )
+    has_own_width = len(row) not in (width, len(below))
+    return above_words and (has_own_width or (delimiter == BLANKS and set_apart))

@@ -14,11 +14,10 @@ from subcut._checks import Floats
 from subcut.io import limits
 from subcut.io.matrix import Matrix
 from subcut.io.reading import Reading
-from subcut.io.words import chosen_sheet, mistake, quoted, reporting_damage
+from subcut.io.words import chosen_sheet, counted, mistake, quoted, reporting_damage
 from subcut.objectives._input.pairs import distinct_pairs
 
 _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([de][-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
 _SIZE_LINE = re.compile(r"^[ \t]*[^%\s].*\n", re.MULTILINE)
 _FROM_ZERO = "entry [{}, {}]".format
 
@@ -97,11 +96,9 @@ def read_matrix_market(name: str, text: str, how: Reading) -> Matrix:
         raise mistake(f"{name} claims {count:,} entries, but has {len(entries):,}; {remedy}")
     if layout == "array" and not mirror:
         return Matrix(name, np.ascontiguousarray(entries.reshape(n, m).T), _from_one)
-    at = (
-        np.column_stack(np.triu_indices(n, mirror < 0)[::-1]) + 1
-        if layout == "array"
-        else entries[:, :2]
-    )
+    at = entries[:, :2]
+    if layout == "array":
+        at = np.column_stack(np.triu_indices(n, mirror < 0)[::-1]) + 1
     if not (fits := ((at >= 1) & (at <= (m, n)) & (at == np.floor(at))).all(axis=1)).all():
         outside = f"entry {fits.argmin() + 1:,} lies outside the {m:,} × {n:,} matrix"
         raise mistake(f"{name}: {outside}; rows and columns count from 1")
@@ -122,21 +119,18 @@ def read_matrix_market(name: str, text: str, how: Reading) -> Matrix:
 
 
 def _entries(name: str, text: str, start: int, width: int) -> Floats:
-    body = text[start:].translate(_FORTRAN_EXPONENT)
-    if not _SIZE_LINE.search(body):
+    body = io.StringIO(text[start:].translate(_FORTRAN_EXPONENT))
+    if not _SIZE_LINE.search(text, start):
         return np.empty((0, width))
     try:
-        entries = np.loadtxt(io.StringIO(body), comments="%", ndmin=2)
-        return entries.reshape(len(entries), width)
+        return np.loadtxt(body, [("entry", np.float64, (width,))], comments="%", ndmin=1)["entry"]
     except ValueError:
-        for number, line in enumerate(text[start:].split("\n"), text.count("\n", 0, start) + 1):
-            cells = line.partition("%")[0].split()
-            if cells and (len(cells) != width or not all(map(_NUMBER.fullmatch, cells))):
-                raise mistake(
-                    f"{name}, line {number}: {quoted(line)} is no entry; write {width} "
-                    f"number{'s' * (width > 1)} there, with a point as the decimal mark"
-                ) from None
-        raise
+        # NumPy has stopped at the line that it cannot read.
+        *above, line = text[: start + body.tell() - 1].split("\n")
+        raise mistake(
+            f"{name}, line {len(above) + 1}: {quoted(line)} is no entry; write "
+            f"{counted(width, 'number')} there, with a point as the decimal mark"
+        ) from None
 
 
 def _from_one(row: int, column: int) -> str:

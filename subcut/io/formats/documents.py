@@ -34,9 +34,8 @@ def read_json(name: str, text: str, how: Reading) -> Table:
         facts: dict[str, Any] = {}
         if all(map(_is_feature, rows)):
             system = _system(whole if isinstance(whole, dict) else {}, rows[0])
-            axes = (
-                ("longitude", "latitude") if geo.LIKE_WGS84.fullmatch(system or "") else ("x", "y")
-            )
+            in_degrees = geo.LIKE_WGS84.fullmatch(system or "")
+            axes = ("longitude", "latitude") if in_degrees else ("x", "y")
             rows = [_placed(name, *feature, axes) for feature in zip(lines, rows, strict=True)]
             facts = {"axes": axes, "system": system}
         else:

@@ -42,9 +42,9 @@ def table_of_columns(
     starts[0], values = offsets[1:-1], np.full(starts.shape, np.nan)
     for j, (heading, column) in enumerate(columns):
         array = _as_array(column)
-        if array.dtype.kind == "f" or (
-            array.dtype.kind in "iu" and max(int(array.max()), -int(array.min())) < LARGEST_WHOLE
-        ):
+        kind = array.dtype.kind
+        is_exact = kind in "iu" and max(int(array.max()), -int(array.min())) < LARGEST_WHOLE
+        if kind == "f" or is_exact:
             values[1:-1, j] = array
         elif facts.get("axes") == (heading,) or (_holds_vectors(array) and not how.categorical):
             objects[j], starts[1:-1, j] = np.append(np.full(1, None), array), offsets[-1]
@@ -55,10 +55,8 @@ def table_of_columns(
             texts.append(text)
             size += len(text)
     firsts, widths = np.arange(height) * len(columns), np.full(height, len(columns))
-    text = b"".join(texts)
-    cells = Cells(
-        text, starts.ravel(), np.append(0, lines), firsts, widths, values.ravel(), objects
-    )
+    text, rows = b"".join(texts), (np.append(0, lines), firsts, widths)
+    cells = Cells(text, starts.ravel(), *rows, values.ravel(), objects)
     is_filled = (np.frombuffer(text, np.uint8)[starts] > 0) | ~np.isnan(values)
     cells = cells[np.append(True, is_filled[1:-1].any(axis=1))]
     return Table(name, cells, how, has_header=True, **facts)
@@ -91,11 +89,7 @@ def _distinct(column: Any, array: NDArray[Any]) -> tuple[list[Any], NDArray[np.i
         entries, codes = factorized(column)
     except (TypeError, NotImplementedError):  # Lists and records.
         entries, codes = _checks.entries_of(column), np.arange(len(column))
-    return [None if _is_null(e) else e for e in entries], codes
-
-
-def _is_null(entry: object) -> bool:
-    return not isinstance(entry, np.ndarray) and is_missing(entry)
+    return [e if isinstance(e, np.ndarray) or not is_missing(e) else None for e in entries], codes
 
 
 def read_frame(name: str, frame: Any, how: Reading) -> Table:
@@ -144,15 +138,11 @@ def read_parquet(name: str, data: bytes, how: Reading) -> Table:
             elif isinstance(level, dict):
                 # pandas saves a range by its ends, which a later filter leaves out of date.
                 numbers = range(level["start"], level["stop"], level["step"])
-                index += (
-                    [(level["name"], np.array(numbers))] if len(numbers) == about.num_rows else []
-                )
+                if len(numbers) == about.num_rows:
+                    index.append((level["name"], np.array(numbers)))
         geodata = json.loads((schema.metadata or {}).get(b"geo", "null"))
-        if (
-            not geodata
-            or geodata["primary_column"] not in schema.names
-            or all(sphere.degree_columns(tuple(schema.names)))
-        ):
+        has_shapes = geodata and geodata["primary_column"] in schema.names
+        if not has_shapes or all(sphere.degree_columns(tuple(schema.names))):
             return _indexed(name, index, columns, how)
         system = geodata["columns"][geodata["primary_column"]].get("crs", geo.WGS84)
         if isinstance(system, dict):
@@ -185,15 +175,13 @@ def read_layer(name: str, data: bytes | None, how: Reading) -> Table:
         layers = pyogrio.list_layers(source).tolist()
         titles = [title for title, shape in layers if shape or how.sheet or len(layers) == 1]
         layer = chosen_sheet(name, "layer", titles, how.sheet)
-        limits.check_rows(
-            name, pyogrio.read_info(source, layer, force_feature_count=True)["features"]
-        )
+        count = pyogrio.read_info(source, layer, force_feature_count=True)["features"]
+        limits.check_rows(name, count)
         about, _, shapes, fields = pyogrio.raw.read(source, layer, datetime_as_string=True)
     columns: list[Column] = list(zip(about["fields"], fields, strict=True))
     if shapes is None:
         return _indexed(name, [], columns, how)
     # A GeoPackage has two systems that stand for none.
     system = None if "Undefined" in str(about["crs"])[:30] else about["crs"]
-    return _indexed(
-        name, [], [*columns, ("geometry", shapes)], how, axes=("geometry",), system=system
-    )
+    columns.append(("geometry", shapes))
+    return _indexed(name, [], columns, how, axes=("geometry",), system=system)

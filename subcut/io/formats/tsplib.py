@@ -3,7 +3,6 @@
 import math
 import re
 
-import attrs
 import numpy as np
 
 from subcut.io import limits
@@ -16,14 +15,9 @@ from subcut.io.words import mistake, quoted
 from subcut.objectives._input.geo import WGS84
 
 OPENING = re.compile(r"(NAME|TYPE|COMMENT|DIMENSION)\s*:")
-_METRICS = {
-    "EUC": "euclidean",
-    "CEIL": "euclidean",
-    "ATT": "euclidean",
-    "MAN": "manhattan",
-    "MAX": "chebyshev",
-    "GEO": "haversine",
-}
+# By the first word of the EDGE_WEIGHT_TYPE.
+_METRICS = {"MAN": "manhattan", "MAX": "chebyshev", "GEO": "haversine"}
+_METRICS |= dict.fromkeys(("EUC", "CEIL", "ATT"), "euclidean")
 
 
 def read_tsplib(name: str, text: str, how: Reading) -> Table | Matrix:
@@ -55,11 +49,9 @@ def read_tsplib(name: str, text: str, how: Reading) -> Table | Matrix:
     axes = ("longitude", "latitude") if kind == "GEO" else ("x", "y", "z")[: 2 + ("3D" in kind)]
     how.note(f"Distances are those of {kind}, without its rounding.")
     header = ["node", *(axes[::-1] if kind == "GEO" else axes)]
-    rows = [
-        (line, [node, *(_coordinate(kind, cell) for cell in row)]) for line, (node, *row) in rows
-    ]
-    table = Table(name, Cells.of([(0, header), *rows]), how, has_header=True, axes=axes)
-    return attrs.evolve(table, metric=metric, system=WGS84 if kind == "GEO" else None)
+    rows = [(line, [row[0], *(_coordinate(kind, x) for x in row[1:])]) for line, row in rows]
+    table, system = Cells.of([(0, header), *rows]), WGS84 if kind == "GEO" else None
+    return Table(name, table, how, has_header=True, axes=axes, system=system, metric=metric)
 
 
 def _check_size(name: str, found: int, wanted: int, what: str) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
@@ -30,9 +31,8 @@ def read_workbook(name: str, data: bytes, how: Reading) -> Table:
         sheets = {title: Cells.of(_rows(name, book[title], how.skip)) for title in titles}
         filled = [title for title in titles if sheets[title]]
         limits.check_rows(name, len(filled))
-        title = chosen_sheet(
-            name, "sheet", [t for t in filled if _is_table(sheets[t])] or filled, None
-        )
+        tables = [title for title in filled if _is_table(sheets[title])]
+        title = chosen_sheet(name, "sheet", tables or filled, None)
         if len(filled) > 1:
             how.note(f"Read the sheet {quoted(title)}; `sheet` chooses another.")
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -74,10 +74,8 @@ def _with_hours(value: object) -> object:
 
 def _check_formulas(name: str, formulas: Any, values: Any, how: Reading) -> None:
     """Programs write formulas without working them out; they save no value, or 0."""
-    views = (
-        (cell for row in sheet.iter_rows(min_row=how.skip + 1) for cell in row)
-        for sheet in (formulas, values)
-    )
+    rows = (sheet.iter_rows(min_row=how.skip + 1) for sheet in (formulas, values))
+    views = map(itertools.chain.from_iterable, rows)
     remedy, results = "open the workbook in a spreadsheet program, and save it again", set()
     for written, saved in zip(*views, strict=True):
         if written.data_type == "f":

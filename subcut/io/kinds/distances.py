@@ -40,7 +40,7 @@ class Built(NamedTuple):
     clients: Owners | None = None
     k: int | None = None
     distances: Matrix | list[Measurable] | None = None
-    # The clients' weight, if the value is a part of it.
+    # The clients' weight, if the value is a part of it and the objective does not keep them.
     whole: float | None = None
 
 
@@ -49,31 +49,28 @@ def sides(matrix: Matrix, down: str = "client", across: str = "candidate") -> tu
     return Owners(matrix.row_names, m, down), Owners(matrix.column_names, n, across)
 
 
-def objective_of(given: Given, family: Any, distances: Distances, **keywords: Any) -> SetFunction:
+def built_on(given: Given, family: Any, found: Distances, **keywords: Any) -> Built:
     """By the constructor of `family` that fits. An array in `keywords` is by client."""
-    source = distances.source
+    source, clients, sites, description, k = found
+    keywords["weights"] = given.numbers("weights", clients)
     if isinstance(source, list):
         # Only a unit of its own needs more than the bare coordinates.
-        x, *sites = (one.coordinates if one.unit == "km" else one for one in source)
-        with naming(distances.clients.noun, distances.clients.names, {Keyword("x"): given.name}):
-            found = family.from_points(
-                x, metric=source[0].metric, sites=[*sites, None][0], **keywords
-            )
+        x, *others = (one.coordinates if one.unit == "km" else one for one in source)
+        keywords |= {"metric": source[0].metric, "sites": others[0] if others else None}
+        with naming(clients.noun, clients.names, {Keyword("x"): given.name}):
+            objective = family.from_points(x, **keywords)
     elif isinstance(values := source.values, np.ndarray):
-        found = family.from_distances(values, **keywords)
+        objective = family.from_distances(values, **keywords)
     else:
         # A client or a site without a pair gets one that is out of reach.
-        idle = [
-            np.flatnonzero(np.bincount(at, None, size) == 0)
-            for at, size in zip(values.coords, values.shape, strict=True)
-        ]
+        axes = zip(values.coords, values.shape, strict=True)
+        idle = [np.flatnonzero(np.bincount(at, None, size) == 0) for at, size in axes]
         rows = np.concatenate([values.row, idle[0], np.zeros_like(idle[1])])
         columns = np.concatenate([values.col, np.zeros_like(idle[0]), idle[1]])
         lengths = np.append(values.data, np.full(len(rows) - values.nnz, np.inf))
         keywords = {key: v[rows] if isinstance(v, np.ndarray) else v for key, v in keywords.items()}
-        found = family.from_pairs(rows, columns, lengths, **keywords)
-    assert isinstance(found, SetFunction)
-    return found
+        objective = family.from_pairs(rows, columns, lengths, **keywords)
+    return Built(objective, sites, description, clients, k, source)
 
 
 def read_distances(given: Given) -> Distances:
@@ -82,51 +79,33 @@ def read_distances(given: Given) -> Distances:
         return between_points(given, given.points(places=True))
     matrix = given.pairs(gap=math.inf, may_be_graph=True)
     if not matrix and (graph := given.graph()):
-        lengths = graph.distances(
-            math.inf if how.radius is None else max(how.radius, how.spacing or 0)
-        )
+        limit = math.inf if how.radius is None else max(how.radius, how.spacing or 0)
+        lengths = graph.distances(limit)
         return Distances(lengths, *sides(lengths), graph.description, graph.p)
     return in_a_matrix(given, matrix or given.matrix(but=math.inf))
 
 
 def in_a_matrix(given: Given, matrix: Matrix) -> Distances:
-    description = given.describe(
-        matrix.checked("a distance cannot be negative", _BELOW_ZERO, but=math.inf)
-    )
-    matrix = (
-        _with_absent_pairs_settled(given, matrix) if matrix.is_sparse else _mirrored(given, matrix)
-    )
-    return Distances(matrix, *sides(matrix), description)
+    matrix = matrix.checked("a distance cannot be negative", _BELOW_ZERO, but=math.inf)
+    settled = (_with_absent_pairs_settled if matrix.is_sparse else _mirrored)(given, matrix)
+    return Distances(settled, *sides(settled), given.describe(matrix))
 
 
 def between_points(given: Given, clients: points.Points) -> Distances:
     sets = [clients] if given.how.sites is None else [clients, given.points_of("sites")]
-    found, (count, width), last = (
-        points.measured(sets, given.how),
-        clients.matrix.shape,
-        sets[-1].matrix,
-    )
+    found = points.measured(sets, given.how)
+    (count, width), last = clients.matrix.shape, sets[-1].matrix
     description = f"{counted(count, 'client')}; {last.name}: {counted(last.shape[0], 'candidate')}"
     if len(sets) == 1:
         description = f"{counted(count, 'point')} with {counted(width, 'coordinate')}"
         description += "; each is a candidate and a client"
-    axes = (clients.matrix.column_names or ())[
-        :: -1 if clients.is_map and found[0].in_degrees else 1
-    ]
+    axes = clients.matrix.column_names or ()
+    axes = axes[::-1] if clients.is_map and found[0].in_degrees else axes
     over = f", from {' and '.join(map(quoted, axes))}" if len(axes) == 2 else ""
     if found[0].metric == "haversine" and not (over or clients.is_map):
         over = ", from the latitude and then the longitude"
     given.how.note(f"Distances are {points.in_words(found[0])}{over}.")
     return Distances(found, sides(clients.matrix)[0], sides(last, "candidate")[0], description)
-
-
-def _square(matrix: Matrix) -> Floats | None:
-    """Its entries, if it is square with zeros on its diagonal, and none below zero."""
-    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 2:
-        return None
-    entries = matrix.with_rows_as_columns().dense()
-    most = _ROUNDING * min(1.0, float(entries.max()))
-    return entries if np.abs(entries.diagonal()).max() <= most and entries.min() >= -most else None
 
 
 def _is_named_alike(matrix: Matrix) -> bool:
@@ -143,12 +122,14 @@ def is_triangle(entries: Floats) -> bool:
 
 def looks_like_distances(matrix: Matrix) -> bool:
     """Whether a table that might be points has the distances between its rows."""
-    if (entries := _square(matrix)) is None:
+    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 2:
+        return False
+    entries = matrix.with_rows_as_columns().dense()
+    most = _ROUNDING * min(1.0, float(entries.max()))
+    if np.abs(entries.diagonal()).max() > most or entries.min() < -most:
         return False
     is_symmetric = np.allclose(entries, entries.T, rtol=_ROUNDING, atol=_ROUNDING * entries.max())
-    return bool(
-        _is_named_alike(matrix) or (len(entries) > 2 and (is_symmetric or is_triangle(entries)))
-    )
+    return _is_named_alike(matrix) or (len(entries) > 2 and (is_symmetric or is_triangle(entries)))
 
 
 def _mirrored(given: Given, matrix: Matrix) -> Matrix:

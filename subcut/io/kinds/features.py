@@ -60,9 +60,8 @@ def features(given: Given) -> Built:
 def _from_table(given: Given, target: str) -> _Samples:
     how, table = given.how, given.table()
     if not table.has(target) and os.path.isfile(target):
-        classes = _listed(
-            given, Owners(table.row_names, table.shape[bool(how.transpose)], "sample")
-        )
+        samples = Owners(table.row_names, table.shape[bool(how.transpose)], "sample")
+        classes = _listed(given, samples)
     else:
         table, classes = table.without(column := table.part(target, "target")), column.texts()
         _require_classes(given, classes, lambda at: column.place(*divmod(at, column.shape[1])))
@@ -169,9 +168,8 @@ def _categories(given: Given, x: Floats, names: Names | None) -> Floats:
             cut.append(quoted(names[position]) if names else str(position))
         categories[:, position] = codes
     if gaps := int(np.isnan(x).sum()):
-        how.warn(
-            f"{given.name} has {counted(gaps, 'gap')}; a feature's gaps are a category of their own"
-        )
+        fault = f"{given.name} has {counted(gaps, 'gap')}"
+        how.warn(f"{fault}; a feature's gaps are a category of their own")
     if cut:
         listed = ", ".join(cut[:3]) + (", ..." if cut[3:] else "")
         how.note(

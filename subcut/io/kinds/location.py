@@ -8,8 +8,7 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.errors import ArgumentError
 from subcut.io.kinds import distances
-from subcut.io.kinds.distances import Built, Distances, objective_of, read_distances, sides
-from subcut.io.kinds.matrices import total_weight
+from subcut.io.kinds.distances import Built, Distances, built_on, read_distances, sides
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import any_number
 from subcut.io.roles.given import Given
@@ -36,45 +35,33 @@ def medoids(given: Given) -> Built:
         raise mistake(f"{doubt}; {remedy}")
     else:
         found = distances.between_points(given, points)
-    found = found._replace(
-        clients=found.clients._replace(noun="point"), sites=found.sites._replace(noun="point")
-    )
-    if how.neighbors is None:
-        return _medians(given, found)
-    if how.neighbors < found.clients.size:
+    rows, sites = (side._replace(noun="point") for side in (found.clients, found.sites))
+    if how.neighbors and how.neighbors < rows.size:
         how.note(
             f"No point is charged more than the distance to the last of its {how.neighbors} "
             "nearest, and the proof is about that truncated sum."
         )
-    return _medians(given, found, neighbors=how.neighbors)
+    nearest = {"neighbors": how.neighbors} if how.neighbors else {}
+    return _medians(given, found._replace(clients=rows, sites=sites), **nearest)
 
 
 def _medians(given: Given, found: Distances, **keywords: int) -> Built:
-    weights, price = given.numbers("weights", found.clients), given.how.unserved
-    unserved = (
-        given.numbers("unserved", found.clients, but=math.inf) if isinstance(price, str) else price
-    )
-    objective = objective_of(
-        given, FacilityLocation, found, weights=weights, unserved=unserved, **keywords
-    )
+    price: float | str | Floats | None = given.how.unserved
     if price is not None:
         limit = "its own price" if isinstance(price, str) else f"{price:g}"
         given.how.note(f"A client with no pick nearer than {limit} costs that.")
-    return Built(objective, found.sites, found.description, found.clients, found.k, found.source)
+    if isinstance(price, str):
+        price = given.numbers("unserved", found.clients, but=math.inf)
+    return built_on(given, FacilityLocation, found, unserved=price, **keywords)
 
 
 def coverage(given: Given) -> Built:
     how = given.how
     if how.radius is not None:
-        source, clients, sites, description, _ = found = read_distances(given)
-        weights = given.numbers("weights", clients)
-        objective = objective_of(given, Coverage, found, weights=weights, radius=how.radius)
-        return Built(
-            objective, sites, description, clients, None, source, total_weight(weights, clients)
-        )
+        return built_on(given, Coverage, read_distances(given), radius=how.radius)._replace(k=None)
     if how.sites is not None or how.metric or how.format == "points":
-        raise mistake(
-            "`radius` is missing; say how far from a site a point is covered", ArgumentError
+        raise ArgumentError.about(
+            "radius", "is missing", "say how far from a site a point is covered"
         )
     matrix, weights = given.pairs(may_be_graph=True), None
     if not matrix and isinstance(given.content, Table) and _has_weights_line(given.content):
@@ -83,14 +70,11 @@ def coverage(given: Given) -> Built:
         from scipy.sparse import eye_array
 
         nodes = Owners(graph.nodes, graph.n, "node")
-        covers = attrs.evolve(graph, weights=np.ones(len(graph.ends))).adjacency() + eye_array(
-            graph.n
-        )
-        weights = given.numbers("weights", nodes)
+        edges = attrs.evolve(graph, weights=np.ones(len(graph.ends))).adjacency()
+        objective = Coverage(edges + eye_array(graph.n), given.numbers("weights", nodes))
         others = "the nodes with an edge to it" if graph.directed else "its neighbours"
         how.note(f"A node covers itself and {others}.")
-        whole = total_weight(weights, nodes)
-        return Built(Coverage(covers, weights), nodes, graph.description, nodes, whole=whole)
+        return Built(objective, nodes, graph.description, nodes)
     clients, sites = sides(matrix := matrix or given.matrix())
     weights = given.numbers("weights", clients) if weights is None else weights
     if len(odd := np.argwhere((matrix.entries != 0) & (matrix.entries != 1))):
@@ -100,20 +84,14 @@ def coverage(given: Given) -> Built:
             remedy = "For such a first row, pass `header=True` or `weights_line=True`; for "
             remedy += "distances or points, `radius`"
         raise matrix.bad_entry(tuple(odd[0]), f"coverage is 0 or 1. {remedy}")
-    objective, whole = Coverage(matrix.values, weights), total_weight(weights, clients)
-    return Built(objective, sites, given.describe(matrix), clients, whole=whole)
+    return Built(Coverage(matrix.values, weights), sites, given.describe(matrix), clients)
 
 
 def _has_weights_line(raw: Table) -> bool:
     how, top, below = raw.how, raw.top, raw.cells[1:]
     if how.weights_line is not None:
         return how.weights_line
-    if (
-        not below
-        or how.header
-        or how.directed is not None
-        or how.format not in ("auto", "submodst")
-    ):
+    if not below or how.header or how.states_edges or how.format not in ("auto", "submodst"):
         return False
     numbers = [number for cell in top if (number := any_number(cell)) is not None]
     sample = (cell for i in range(min(len(below), 20)) for cell in below.row(i)[:50])

@@ -2,7 +2,6 @@
 
 import math
 
-from subcut._checks import Floats
 from subcut.io.kinds.distances import Built, is_triangle, sides
 from subcut.io.roles.given import Given
 from subcut.io.roles.graph import graph_of
@@ -10,10 +9,6 @@ from subcut.io.roles.listing import Owners
 from subcut.io.roles.pairs import NO_CASCADE
 from subcut.io.words import counted
 from subcut.objectives import FacilityLocation, GraphCut, Influence
-
-
-def total_weight(weights: Floats | None, clients: Owners) -> float:
-    return clients.size if weights is None else math.fsum(weights.tolist())
 
 
 def facility_location(given: Given) -> Built:
@@ -34,8 +29,8 @@ def influence(given: Given) -> Built:
     if set(clients.names or ()) & set(sites.names or ()):
         given.how.warn(f"{given.name} has the same names on both sides, but {NO_CASCADE}")
     weights = given.numbers("weights", clients)
-    objective, whole = Influence(matrix.values, weights), total_weight(weights, clients)
-    return Built(objective, sites, given.describe(matrix), whole=whole)
+    whole = clients.size if weights is None else math.fsum(weights.tolist())
+    return Built(Influence(matrix.values, weights), sites, given.describe(matrix), whole=whole)
 
 
 def max_cut(given: Given) -> Built:

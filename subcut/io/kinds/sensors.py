@@ -85,11 +85,8 @@ def _covariance(matrix: Matrix) -> Floats:
         raise mistake(f"{matrix.name} is not square, so it is no covariance; pass `readings=True`")
     entries = matrix.checked().dense()
     deviations = np.sqrt(np.abs(entries.diagonal()))
-    if len(
-        odd := np.argwhere(
-            np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)
-        )
-    ):
+    is_odd = np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)
+    if len(odd := np.argwhere(is_odd)):
         row, column = map(int, odd[0])
         raise mistake(
             f"{matrix.name}, {matrix.place(row, column)}: {entries[row, column]:g} differs from "

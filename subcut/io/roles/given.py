@@ -74,10 +74,8 @@ class Given:
         if not is_open or isinstance(raw, Matrix):
             return False
         # Pairs and edges may come with a shape each.
-        is_list = pairs.headed(
-            self.top, headings.is_client, headings.is_site
-        ) or graphs.headed_ends(self.top)
-        return not (is_list and len(points.find_axes(raw)[0]) < 2) and points.lists_places(raw)
+        has_ends = pairs.headed_pair(self.top) or graphs.headed_ends(self.top)
+        return not (has_ends and len(points.find_axes(raw)[0]) < 2) and points.lists_places(raw)
 
     def points(self, *, places: bool) -> Points:
         """The rows as points. Beside the x and y of `places`, other columns are no coordinates."""
@@ -93,7 +91,7 @@ class Given:
 
     def points_of(self, keyword: str) -> Points:
         """Those of "sites", which may bring their costs and groups, or of "coordinates"."""
-        are_sites, how = keyword == "sites", self._for_another_file()
+        are_sites, how = keyword == "sites", self.how.for_another_file()
         content = opened(getattr(self.how, keyword), keyword, how)
         top = content.top if isinstance(content, Table) else []
         main = self.how.spelled_as(top)
@@ -112,15 +110,9 @@ class Given:
             ignore=tuple(name for name in (*main.ignore, *spare) if name in top),
             **taken,  # type: ignore[arg-type]
         )
-        other = Given(content, how)
-        found = other.points(places=True)
+        found = (other := Given(content, how)).points(places=True)
         self._listings |= other._listings
         return found
-
-    def _for_another_file(self) -> Reading:
-        return Reading(
-            decimal=self.how.decimal, remarks=self.how.remarks, warnings=self.how.warnings
-        )
 
     def _is_table(self) -> bool:
         """Whether the data are cells that neither a keyword nor their form make a graph."""
@@ -130,45 +122,27 @@ class Given:
 
     def graph(self, *, expected: bool = False) -> graphs.Graph | None:
         """The graph, if the data plainly list one or are `expected` to; None for a table."""
-        found = self._graph(expected)
-        if found and self.how.kind != "max-cut":
-            ways = "one-way, from the client to the site" if found.directed else "two-way"
-            other = (
-                ""
-                if self.how.directed is not None
-                else f"; `directed={not found.directed}` changes that"
+        raw, how = self.content, self.how
+        if how.directed is not None and how.format not in ("auto", *_GRAPH_FORMATS):
+            raise mistake(
+                f"`directed` is for graphs, and not for `format={how.format!r}`; drop one"
             )
-            self.how.note(f"Edges were read as {ways}{other}.")
-        return found
-
-    def _graph(self, expected: bool) -> graphs.Graph | None:
-        raw, how, chosen = self.content, self.how, self.how.format
-        directed, is_stated = bool(how.directed), chosen == "edges" or how.directed is not None
-        if how.directed is not None and chosen not in ("auto", *_GRAPH_FORMATS):
-            raise mistake(f"`directed` is for graphs, and not for `format={chosen!r}`; drop one")
         if isinstance(raw, Matrix):
-            return graphs.graph_of(self.matrix(), directed=directed) if is_stated else None
-        is_listed = graphs.is_surely_graph(raw) or graphs.headed_ends(list(how.columns))
-        if (how.names or how.columns or len(raw.axes) > 1) and not (
-            is_stated or (is_listed and chosen == "auto")
-        ):
+            form = "adjacency" if how.states_edges else None
+        else:
+            form = graphs.form_of(raw, expected=expected)
+        if form is None:
             return None
-        found: str = chosen
-        if chosen == "auto":
-            found = graphs.guessed_format(raw, expected=expected or is_stated)
-        if found in ("orlib", "biqmac"):
-            return graphs.read_counted(raw, found)
-        if not (
-            is_stated or found == "edges" or (chosen == "submodst" and graphs.looks_like_edges(raw))
-        ):
-            return None
-        if found == "table" or (
-            raw.cells.usual_width() > 3
-            and graphs.is_adjacency(raw)
-            and not (how.columns or how.value or how.ignore)
-        ):
-            return graphs.graph_of(self.table().matrix(times=True), directed=directed)
-        return graphs.read_edges(raw)
+        if isinstance(raw, Matrix) or form == "adjacency":
+            matrix = self.matrix() if isinstance(raw, Matrix) else self.table().matrix(times=True)
+            found = graphs.graph_of(matrix, directed=bool(how.directed))
+        else:
+            found = graphs.read_edges(raw) if form == "edges" else graphs.read_counted(raw, form)
+        if how.kind != "max-cut":
+            ways = "one-way, from the client to the site" if found.directed else "two-way"
+            other = f"; `directed={not found.directed}` changes that" * (how.directed is None)
+            how.note(f"Edges were read as {ways}{other}.")
+        return found
 
     def table(self) -> Table:
         """Laid out, and without what the keywords take out of it."""
@@ -179,11 +153,9 @@ class Given:
         if has_sites and how.names not in self.top:
             raw = attrs.evolve(raw, how=attrs.evolve(how, names=None))
         table = whole = with_names(raw)
-        ignored = [
-            whole.part(name, "ignore") for name in how.ignore if whole.has(name) or not has_sites
-        ]
+        ignored = [name for name in how.ignore if whole.has(name) or not has_sites]
         parts = {key: whole.part(name, key) for key, name in how.named().items() if whole.has(name)}
-        for part in (*ignored, *parts.values()):
+        for part in (*(whole.part(name, "ignore") for name in ignored), *parts.values()):
             table = table.without(part)
         if how.columns:
             # The target of features stays too.
@@ -254,13 +226,12 @@ class Given:
             where = self.name + " or of the sites" * (self.how.sites is not None)
             fault = f"`{keyword}` {quoted(name)} is neither a file nor a row or column of {where}"
             raise mistake(f"{fault}; check its spelling", ArgumentError)
-        how = attrs.evolve(self._for_another_file(), remarks=[])
+        how = attrs.evolve(self.how.for_another_file(), remarks=[])
         return Listing.of(keyword, opened(name, keyword, how))
 
     def numbers(self, keyword: str, owners: Owners, *, but: float = 0.0) -> Floats | None:
-        return (
-            None if (listing := self.listing(keyword)) is None else listing.numbers(owners, but=but)
-        )
+        listing = self.listing(keyword)
+        return None if listing is None else listing.numbers(owners, but=but)
 
     def describe(self, matrix: Matrix, across: str = "candidate", down: str = "client") -> str:
         """How many of each `matrix` has, and where they stand in the data."""

@@ -1,5 +1,6 @@
 """Graphs: matrices, and lists of edges, which OR-Library and Biq Mac begin with counts."""
 
+import functools
 import math
 import re
 
@@ -53,18 +54,14 @@ class Graph:
 
     def distances(self, limit: float) -> Matrix:
         """From each row to each column. Beyond `limit` they are infinite, or left out."""
-        from scipy.sparse import coo_array
+        from scipy.sparse import csr_array
 
         if limit == math.inf:
             limits.check_dense(self.name, self.n, self.n)
-        nodes = np.arange(self.n)
+        nodes, shape = np.arange(self.n), (self.n, self.n)
         paths = shortest_paths(self.adjacency().tocsr(), nodes, nodes, limit)
-        values: Floats | Sparse
-        if paths.sparse:
-            starts = np.repeat(nodes, np.diff(paths.starts))
-            values = coo_array((paths.values, (starts, paths.rows)), (self.n, self.n))
-        else:
-            values = paths.values[:, : self.n]
+        stored = paths.values, paths.rows, paths.starts
+        values = csr_array(stored, shape).tocoo() if paths.sparse else paths.values[:, : self.n]
         return Matrix(self.name, values, lambda *_: "", self.nodes, self.nodes)
 
 
@@ -109,19 +106,28 @@ def is_street_list(raw: Table) -> bool:
     return is_marked and bool(headed_ends(top))
 
 
-def guessed_format(raw: Table, *, expected: bool) -> str:
+def form_of(raw: Table, *, expected: bool) -> str | None:
+    """One of "orlib", "biqmac", "edges" and "adjacency"; None for a table that is no graph."""
+    how, form = raw.how, str(raw.how.format)
+    is_listed = form == "auto" and (is_surely_graph(raw) or headed_ends(list(how.columns)))
+    if (how.names or how.columns or len(raw.axes) > 1) and not (how.states_edges or is_listed):
+        return None
+    if form == "auto":
+        form = _guessed_format(raw, expected=expected or how.states_edges)
+    if form in ("orlib", "biqmac"):
+        return form
+    if not (how.states_edges or form == "edges" or (form == "submodst" and looks_like_edges(raw))):
+        return None
+    is_wide = raw.cells.usual_width() > 3 and not (how.columns or how.value or how.ignore)
+    return "adjacency" if form == "table" or (is_wide and is_adjacency(raw)) else "edges"
+
+
+def _guessed_format(raw: Table, *, expected: bool) -> str:
     """That of a graph if the table plainly lists one or is `expected` to, and else "table"."""
     is_edges = looks_like_edges(raw) or (expected and not is_adjacency(raw))
-    chosen, ends = (
-        stated_format(raw) or ("edges" if is_edges else "table"),
-        raw.cells[1:100].texts(0, 1),
-    )
-    if (
-        expected
-        or raw.cells.widths[-1] not in (2, 3)
-        or not all(map(is_whole, ends))
-        or len(set(ends)) < 3
-    ):
+    chosen = stated_format(raw) or ("edges" if is_edges else "table")
+    ends, is_narrow = raw.cells[1:100].texts(0, 1), raw.cells.widths[-1] in (2, 3)
+    if expected or not (is_narrow and all(map(is_whole, ends)) and len(set(ends)) > 2):
         return chosen
     if chosen == "table":
         raw.how.note(
@@ -190,7 +196,7 @@ def read_edges(raw: Table) -> Graph:
         how.note("Took the edges from {} to {}, and their weights from {}.".format(*roles))
     nodes, codes = pairs.Side.of(table.only(*sorted(ends)))
     edges = codes.reshape(-1, 2)[:, :: 1 if ends[0] < ends[1] else -1]
-    is_stated = how.format != "auto" or how.directed is not None or stated_format(raw)
+    is_stated = how.format != "auto" or how.states_edges or stated_format(raw)
     if not (is_stated or np.isin(*edges.T).any() or all(map(is_whole, nodes))):
         raise mistake(
             f"{raw.name}: no name is in both columns, so each row could be an edge of a graph or "
@@ -204,22 +210,20 @@ def read_edges(raw: Table) -> Graph:
     elif how.kind != "max-cut" and how.directed is None:
         directed = _has_directions(raw, edges, len(nodes))
     graph = Graph(raw.name, nodes, len(nodes), edges, _weights(table, value)[rows], directed)
-    return _simplified(
-        graph, table[rows], "shortest" if directed or is_street_list(raw) else "only"
-    )
+    rule = "shortest" if directed or is_street_list(raw) else "only"
+    return _simplified(graph, table[rows], rule)
 
 
 def _has_directions(raw: Table, edges: Places, n: int) -> bool:
     """A list with directions has its two-way streets twice."""
     tails, heads = edges[edges[:, 0] != edges[:, 1]].T
     share = np.isin(heads * n + tails, tails * n + heads).mean() if len(tails) else 1.0
-    if is_street_list(raw) and share < 0.25:
+    if (is_streets := is_street_list(raw)) and share < 0.25:
         raise mistake(f"{raw.name} may list two-way streets once, or one-way streets; pass {_WAYS}")
-    if 0 < share < 1 and not is_street_list(raw):
-        raw.how.warn(
-            f"{raw.name} lists some edges in both directions and some in one; pass {_WAYS}"
-        )
-    return is_street_list(raw)
+    if 0 < share < 1 and not is_streets:
+        fault = f"{raw.name} lists some edges in both directions and some in one"
+        raw.how.warn(f"{fault}; pass {_WAYS}")
+    return is_streets
 
 
 def _weights(table: Table, position: int | None) -> Floats:
@@ -249,13 +253,9 @@ def read_counted(raw: Table, chosen: str) -> Graph:
     ends = table.only(0, 1).matrix().checked(remedy, 1, n)
     if len(fractions := np.argwhere(ends.dense() % 1)):
         raise ends.bad_entry(tuple(fractions[0]), remedy)
-    nodes, weights = (
-        tuple(map(str, range(1, n + 1))),
-        _weights(table, 2 if table.shape[1] > 2 else None),
-    )
-    graph = Graph(
-        name, nodes, n, ends.dense().astype(np.int64) - 1, weights, bool(how.directed), *p
-    )
+    nodes, edges = tuple(map(str, range(1, n + 1))), ends.dense().astype(np.int64) - 1
+    weights = _weights(table, 2 if table.shape[1] > 2 else None)
+    graph = Graph(name, nodes, n, edges, weights, bool(how.directed), *p)
     return _simplified(graph, table, "last" if chosen == "orlib" else "only")
 
 
@@ -265,17 +265,12 @@ def _simplified(graph: Graph, table: Table, rule: str) -> Graph:
     rows = np.flatnonzero(ends[:, 0] != ends[:, 1])[:: -1 if rule == "last" else 1]
     if rule == "shortest":
         rows = rows[np.argsort(graph.weights[rows])]
-
-    def clash(*both: int) -> Exception:
-        first, second = table.cells.lines[rows[list(both)]]
-        one_way = ", or pass `directed=True`" * (table.how.kind != "max-cut")
-        fault = f"rows {first} and {second} give one edge two weights, and edges have no direction"
-        return mistake(f"{graph.name}: {fault}; keep one of them{one_way}")
-
-    keys, is_strict = ends[rows] @ (graph.n, 1), rule == "only" or table.how.kind == "max-cut"
-    kept = rows[
-        distinct_pairs(keys, graph.weights[rows], clash if is_strict and rule != "last" else None)
-    ]
+    is_cut = table.how.kind == "max-cut"
+    fault = "edge two weights, and edges have no direction; keep one of them"
+    clash = functools.partial(table[rows].clash, fault + ", or pass `directed=True`" * (not is_cut))
+    is_strict = rule == "only" or (is_cut and rule != "last")
+    keys, weights = ends[rows] @ (graph.n, 1), graph.weights[rows]
+    kept = rows[distinct_pairs(keys, weights, clash if is_strict else None)]
     if repeated := len(rows) - len(kept):
         said = {"only": "each counts once", "last": "the last cost counts, as in OR-Library"}
         table.how.note(f"Repeated edges: {repeated:,}; {said.get(rule, 'the shortest counts')}.")

@@ -85,23 +85,17 @@ def _has_header(raw: Table) -> bool:
     named_rows = _mostly_text(first_column)
     # Text above a column of text says nothing, unless every column is like that.
     last = below[-1:].texts(*range(1, len(top))) or [""] * len(others)
-    telling = [
-        cell for cell, under in zip(others, last, strict=True) if not is_text(under)
-    ] or others
+    telling = [cell for cell, under in zip(others, last, strict=True) if not is_text(under)]
+    telling = telling or others
     words = [cell for cell in telling if is_text(cell) and not SHAPE.fullmatch(cell)]
     has_odd_corner = is_text(corner) and not named_rows
     if len(words) + (has_odd_corner and bool(words)) > sum(map(is_number, telling)):
         return True
     if not below:
         return False
-    is_corner = (
-        not (corner and named_rows) or others == first_column or headings.is_row_names(corner)
-    )
-    if (
-        is_corner
-        and not is_number(corner)
-        and (named_rows or are_ids(first_column) or how.row_names)
-    ):
+    is_corner = not (corner and named_rows) or others == first_column
+    is_corner = (is_corner or headings.is_row_names(corner)) and not is_number(corner)
+    if is_corner and (named_rows or are_ids(first_column) or how.row_names):
         return True
     if words or has_odd_corner:
         word = words[0] if words else corner
@@ -112,8 +106,7 @@ def _has_header(raw: Table) -> bool:
         )
     if not _is_distance_table(raw):
         body = [below.row(i)[1 : _SAMPLE + 1] for i in range(min(len(below), _SAMPLE))]
-        doubt = f"row {line} could be numbers or the names of the columns"
-        _raise_doubt(raw, others if named_rows else top, body, doubt, "header")
+        _raise_doubt(raw, others if named_rows else top, body, f"row {line}", "header")
     how.note("The first row was read as numbers; if it is a header, pass `header=True`.")
     return False
 
@@ -122,9 +115,8 @@ def _has_row_names(raw: Table, header: bool) -> bool:
     how, body = raw.how, raw[header:]
     width, column, top = body.cells.usual_width(), body.cells.texts(0), raw.top if header else []
     stated, corner = (*how.mentioned, *how.columns, *raw.axes), top[0] if top else "0"
-    if width == 1 or (corner in stated and (not top or len(top) >= width)):
-        return False
-    if 0 in compound_columns(raw):
+    is_stated = corner in stated and (not top or len(top) >= width)
+    if width == 1 or is_stated or 0 in compound_columns(raw):
         return False
     distinct = len(set(column)) == len(column)
     # R writes no cell above the row names, and pandas an empty one.
@@ -147,10 +139,7 @@ def _has_row_names(raw: Table, header: bool) -> bool:
     is_key = distinct and headings.is_id(corner) and not _has_fractions(column)
     if (distinct or not is_settled) and (is_key or headings.is_row_names(corner)):
         if not distinct:
-            raise mistake(
-                f"{raw.name}: the column {quoted(corner)} could be numbers or the names of the "
-                "rows; pass `row_names=True` or `row_names=False`"
-            )
+            raise mistake(_doubt(raw, f"the column {quoted(corner)}", "row_names"))
         if not is_settled:
             told = f"The column {quoted(corner)} was read as names; if it is data, pass "
             how.note(told + "`row_names=False`.", warn=not are_ids(column))
@@ -158,8 +147,7 @@ def _has_row_names(raw: Table, header: bool) -> bool:
     is_settled |= headings.is_first_coordinate(corner) or bool(raw.cells.objects)
     if not is_settled and not _is_distance_table(body):
         others = body.cells[:_SAMPLE].columns(range(1, min(width, _SAMPLE + 1)))
-        doubt = "the first column could be numbers or the names of the rows"
-        _raise_doubt(raw, column, others, doubt, "row_names")
+        _raise_doubt(raw, column, others, "the first column", "row_names")
     return False
 
 
@@ -186,9 +174,12 @@ def _is_distance_table(body: Table) -> bool:
     return shift in (0, 1) and all(any_number(cell) == 0 for cell in diagonal)
 
 
-def _raise_doubt(
-    raw: Table, line: list[str], others: list[list[str]], doubt: str, key: str
-) -> None:
+def _doubt(raw: Table, what: str, key: str, sample: str = "") -> str:
+    fault = f"could be numbers or the names of the {'columns' if key == 'header' else 'rows'}"
+    return f"{raw.name}: {what} {fault}{sample}; pass `{key}=True` or `{key}=False`"
+
+
+def _raise_doubt(raw: Table, line: list[str], others: list[list[str]], what: str, key: str) -> None:
     """Stop if a line of whole numbers is plainly unlike the `others`; warn if it is a little."""
     if not others or not are_ids(line) or _counts_up(others[0]):
         return
@@ -200,7 +191,7 @@ def _raise_doubt(
     # Two numbers tell little, except the names that pandas gives to two columns.
     if len(line) == 2 and not (among_fractions and ids == [0, 1] and key == "header"):
         return
-    text = f"{raw.name}: {doubt} ({', '.join(line[:3])}, ...); pass `{key}=True` or `{key}=False`"
+    text = _doubt(raw, what, key, f" ({', '.join(line[:3])}, ...)")
     is_numbering = _counts_up(line) and (len(line) >= _LONG_RUN or among_fractions)
     if is_numbering or (key == "header" and stands_out):
         raise mistake(text)

@@ -28,10 +28,8 @@ class Owners(NamedTuple):
             return list(range(self.size))
         wanted = set(names)
         rows = [row for row, name in enumerate(own) if name in wanted]
-        return [
-            rows[at]
-            for at in matching_order(keyword, tuple(own[i] for i in rows), names, self.noun)
-        ]
+        order = matching_order(keyword, tuple(own[row] for row in rows), names, self.noun)
+        return [rows[at] for at in order]
 
 
 class Listing(NamedTuple):
@@ -65,9 +63,8 @@ class Listing(NamedTuple):
     def numbers(self, owners: Owners, *, but: float = 0.0) -> Floats:
         values, order = self._aligned(owners)
         matrix = values.matrix(but=but, times=but > 0) if isinstance(values, Table) else values
-        return (
-            matrix.checked("it cannot be negative", 0, but=but).dense().ravel()[order].astype(float)
-        )
+        matrix = matrix.checked("it cannot be negative", 0, but=but)
+        return matrix.dense().ravel()[order].astype(float)
 
     def texts(self, owners: Owners) -> list[str]:
         values, order = self._aligned(owners)
@@ -78,11 +75,7 @@ class Listing(NamedTuple):
         """The values without a heading, and the position among them of each owner."""
         values, names, size = self.values, self.names, self.values.shape[0] * self.values.shape[1]
         is_over = self.may_have_heading and size == owners.size + 1
-        if (
-            is_over
-            and isinstance(values, Table)
-            and is_text(values.cells.cell(0, values.columns[0]))
-        ):
+        if is_over and isinstance(values, Table) and is_text(values.cells.cell(0, *values.columns)):
             values, names = values[1:], names and names[1:]
         elif size != owners.size:
             remedy = f"give {owners.size:,}, one per {owners.noun}"

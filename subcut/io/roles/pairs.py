@@ -80,15 +80,10 @@ class LongTable(NamedTuple):
         if self.value is not None:
             values = table.only(self.value).matrix(but=gap, gaps=True, times=gap > 0).dense()[:, 0]
 
-        def clash(*both: int) -> Exception:
-            first, second = table.cells.lines[list(both)]
-            return mistake(
-                f"{table.name}: rows {first} and {second} give one pair two values; keep one"
-            )
-
         def place(row: int, column: int) -> str:
             return f"the pair {quoted(sites[column])}, {quoted(clients[row])}"
 
+        clash = functools.partial(table.clash, "pair two values; keep one")
         kept = distinct_pairs(columns * len(clients) + rows, values, clash)
         entries = coo_array((values[kept], (rows[kept], columns[kept])), (len(clients), len(sites)))
         return Matrix(table.name, entries, place, clients, sites)
@@ -98,6 +93,10 @@ def headed(top: Iterable[str], *kinds: Callable[[str], bool]) -> list[int]:
     """The first column whose heading is of each kind; none unless every kind is there."""
     found = [next((j for j, cell in enumerate(top) if fits(cell)), None) for fits in kinds]
     return [j for j in found if j is not None] if None not in found else []
+
+
+def headed_pair(top: Iterable[str]) -> list[int]:
+    return headed(top, headings.is_client, headings.is_site)
 
 
 def names_its_ends(raw: Table) -> bool:
@@ -111,7 +110,7 @@ def list_table(raw: Table) -> Table:
         last, stated = raw.cells.row(-1), (*raw.how.mentioned, *raw.how.columns)
         header = any(is_name(a) and b and not is_name(b) for a, b in zip(top, last, strict=False))
         header |= any(is_text(name) and name in top for name in stated) or names_its_ends(raw)
-        header |= bool(headed(top, headings.is_client, headings.is_site))
+        header |= bool(headed_pair(top))
         if not header and all(map(is_name, top)):
             later = raw.cells[1:].coded(*range(raw.cells.widths.max()))[0]
             if set(top).isdisjoint(later):
@@ -161,10 +160,10 @@ def read_long_table(raw: Table, *, may_be_graph: bool) -> LongTable | None:
         return None
     top = raw.top if how.header is not False else []
     # A matrix with a site called "depot" has numbers there, and each client once.
-    if (ends := headed(top, headings.is_client, headings.is_site)) and (
-        is_text(cells.cell(1, ends[1])) or len(cells[1:].coded(ends[0])[0]) < len(cells) - 1
-    ):
-        return _stated(list_table(raw))
+    if ends := headed_pair(top):
+        has_names = is_text(cells.cell(1, ends[1]))
+        if has_names or len(cells[1:].coded(ends[0])[0]) < len(cells) - 1:
+            return _stated(list_table(raw))
     ends, width = headed(top, headings.is_origin, headings.is_destination), cells.usual_width()
     has_header = raw.has_header or how.header or is_name(raw.top[-1])
     holds_ids = all(is_whole(cell) or is_name(cell) for cell in cells[1:_SAMPLE].texts(0, 1))
@@ -273,10 +272,8 @@ class _Ends:
         return enough and pairs == len(self._rows) and not self._repeats
 
     def is_long_list(self) -> bool:
-        fewest = max(
-            _FEWEST_TELLING_ROWS * max(1, self._rows.usual_width() - 2), 1.5 * max(self._sizes)
-        )
-        return len(self._rows) >= fewest and not self._repeats
+        fewest = _FEWEST_TELLING_ROWS * max(1, self._rows.usual_width() - 2)
+        return len(self._rows) >= max(fewest, 1.5 * max(self._sizes)) and not self._repeats
 
     def is_telling(self) -> bool:
         """A graph may have a stray loop, and its two sides may share no node by chance."""

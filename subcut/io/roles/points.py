@@ -116,10 +116,10 @@ def _with_place_names(table: Table, axes: Names, *, numbers: bool) -> Table:
     first = table.cells[:1].texts(*range(len(header)))
     spare = [j for j in spare if header[j] not in axes and (numbers or is_text(first[j]))]
     ranked = [
-        *headings.positions(header, spare, headings.is_name),
+        *(j for j in spare if headings.is_name(header[j])),
         *(j for j in spare if j == table.names_at and header[j]),
-        *headings.positions(header, spare, headings.is_row_names),
-        *headings.positions(header, spare, headings.is_id),
+        *(j for j in spare if headings.is_row_names(header[j])),
+        *(j for j in spare if headings.is_id(header[j])),
         *(j for j in spare if is_text(first[j])),
     ]
     for position in dict.fromkeys(ranked):
@@ -182,21 +182,20 @@ def _compound(column: Table, metric: str | None, system: str | None) -> Points:
 
 def measured(sets: list[Points], how: Reading) -> list[Measurable]:
     """The clients, and perhaps their sites in the same system and the same order of columns."""
-    (first, *_, last), systems = [*sets, sets[-1]], [points.system for points in sets]
+    first, last, systems = sets[0], sets[-1], {points.system for points in sets}
     # Degrees beside a bare x and y are likelier to be a mistake than x is to be a longitude.
-    is_mixed = set(systems) == {WGS84, None} and not how.metric
-    if all(points.is_map for points in sets) and not is_mixed and first.metric == last.metric:
+    is_mixed = systems == {WGS84, None} and not how.metric
+    if first.is_map and last.is_map and not is_mixed and first.metric == last.metric:
         found = _on_a_map(sets, how)
     else:
         found = [_on_a_map([one], how)[0] if one.is_map else _plain(one) for one in sets]
-    (width, metric), theirs = (
-        (one.coordinates.shape[1], one.metric) for one in (found[0], found[-1])
-    )
-    if (width, metric) != theirs:
+    has = [
+        f"{counted(x.coordinates.shape[1], 'coordinate')} for {x.metric} distances" for x in found
+    ]
+    if has[0] != has[-1]:
         raise mistake(
-            f"{first.matrix.name} has {counted(width, 'coordinate')} for {metric} distances, and "
-            f"{last.matrix.name} has {theirs[0]} for {theirs[1]} ones; give both the same "
-            "headings, such as lat and lon, or pass `columns` and `metric`"
+            f"{first.matrix.name} has {has[0]}, and {last.matrix.name} has {has[1]}; give both the "
+            "same headings, such as lat and lon, or pass `columns` and `metric`"
         )
     wanted, own = first.matrix.column_names or (), last.matrix.column_names or ()
     if wanted != own and set(wanted) & set(own) and not (first.is_map or last.is_map):
@@ -206,8 +205,7 @@ def measured(sets: list[Points], how: Reading) -> list[Measurable]:
 
 
 def _plain(points: Points) -> Measurable:
-    on_globe = points.metric == GLOBE
-    if on_globe:
+    if on_globe := points.metric == GLOBE:
         _check_degrees(points.matrix, (90, 360))
     return Measurable(points.matrix.dense(), points.metric or "euclidean", None, on_globe)
 

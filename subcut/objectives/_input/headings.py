@@ -1,7 +1,7 @@
 """What people write above their columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 # Between the words of storeID and of site1.
 _SEAM = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=[0-9])")
@@ -56,9 +56,3 @@ is_one_way = _heading(r"(is )?one ?way")
 is_value = _heading(
     r"(.* )?(distance|dist|km|miles|minutes|seconds|time|duration|value|benefit|probability)( .*)?"
 )
-
-
-def positions(
-    header: Sequence[str], among: Sequence[int], fits: Callable[[str], bool]
-) -> list[int]:
-    return [j for j in among if fits(header[j])]

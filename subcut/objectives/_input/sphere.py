@@ -16,9 +16,9 @@ _RANGES = (("latitude", -90, 90), ("longitude", -180, 360))
 
 def degree_columns(names: Labels | None) -> tuple[list[int], list[int]]:
     """The columns whose names say latitude, and those whose names say longitude."""
-    texts, kinds = list(map(str, names or ())), (headings.is_latitude, headings.is_longitude)
-    north, east = (headings.positions(texts, range(len(texts)), fits) for fits in kinds)
-    return north, east
+    texts = list(enumerate(map(str, names or ())))
+    north = [j for j, text in texts if headings.is_latitude(text)]
+    return north, [j for j, text in texts if headings.is_longitude(text)]
 
 
 def is_longitude_first(names: Labels | None) -> bool:
