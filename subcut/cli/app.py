@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        command = parse_arguments(argv)
+        run, options = parse_arguments(argv)
     except SystemExit as stop:
         return exits.MISTAKE if stop.code else exits.ANSWERED
-    return command.run(command.options)
+    return run(options)

@@ -5,7 +5,7 @@ import difflib
 import functools
 import textwrap
 from collections.abc import Callable, Container, Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from subcut._version import __version__
 from subcut.cli import demo, exits, options, replay, solve, terminal, verify
@@ -22,11 +22,6 @@ exit codes:
   130  Ctrl-C; the best answer so far is printed"""
 
 
-class Command(NamedTuple):
-    run: Callable[[Options], int]
-    options: Options
-
-
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         # The whole usage would bury the message.
@@ -37,11 +32,8 @@ class _Parser(argparse.ArgumentParser):
 @functools.cache
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="subcut")
-    _describe(
-        parser,
-        "Pick the best k of n items, and prove how good the pick is.",
-        ["demo", "solve p-median distances.csv -k 3", "solve --help"],
-    )
+    examples = ["demo", "solve p-median distances.csv -k 3", "solve --help"]
+    _describe(parser, "Pick the best k of n items, and prove how good the pick is.", examples)
     parser.add_argument("--version", action="version", version=f"subcut {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="subcut")
 
@@ -50,11 +42,8 @@ def build_parser() -> argparse.ArgumentParser:
     demonstration.set_defaults(run=demo.run)
 
     solving = commands.add_parser("solve", help="solve the problem in a file")
-    _describe(
-        solving,
-        "Solve the problem in a file. Each kind has its own --help.",
-        ["solve medoids points.csv -k 4", "solve medoids --help"],
-    )
+    examples = ["solve medoids points.csv -k 4", "solve medoids --help"]
+    _describe(solving, "Solve the problem in a file. Each kind has its own --help.", examples)
     kinds = solving.add_subparsers(title="kinds", metavar="KIND", prog="subcut solve")
     for kind, page in PAGES.items():
         _add_kind(kinds.add_parser(kind, help=page.summary), kind, page)
@@ -72,7 +61,8 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def parse_arguments(argv: Sequence[str] | None) -> Command:
+def parse_arguments(argv: Sequence[str] | None) -> tuple[Callable[[Options], int], Options]:
+    """The command's function, and its argument."""
     parser = build_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if arguments.run is replay.run and not any(word.startswith("--") for word in unknown):
@@ -88,7 +78,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Command:
         for name, value in vars(arguments).items()
         if value is not None and name not in ("run", "parser")
     }
-    return Command(arguments.run, Options(**given))
+    return arguments.run, Options(**given)
 
 
 def _describe(parser: argparse.ArgumentParser, description: str, examples: Sequence[str]) -> None:

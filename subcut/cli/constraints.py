@@ -47,9 +47,9 @@ def problem_of(options: Options, data: Dataset) -> Problem:
     # Entropy may be greatest with no sensor at all.
     if isinstance(objective, LogDet) and least is None and k is not None:
         least = min(k, n - len(rules["exclude"]))
-    watch, sizes = Limits(time_limit=options.time_limit).watch, {"k": k, "min_size": least or 0}
+    rules |= {"k": k, "min_size": least or 0, "budget": options.budget}
     with naming(data._noun, objective.labels):
-        return watched_problem(objective, watch, budget=options.budget, **rules | sizes)
+        return watched_problem(objective, Limits(time_limit=options.time_limit).watch, **rules)
 
 
 def target_of(options: Options, data: Dataset) -> float | None:
@@ -62,7 +62,8 @@ def target_of(options: Options, data: Dataset) -> float | None:
     if is_share and sign < 0:
         remedy = "for a share of the clients, solve coverage with --radius"
         raise ArgumentError(f"--reach takes a total distance here, and no share; {remedy}")
-    most, target = objective(range(objective.n)), data.target(amount) if is_share else sign * amount
+    target = data.target(amount) if is_share else sign * amount
+    most = objective(range(objective.n))
     # If a client has no site at all, asking for less is no remedy, and `fewest` names one that is.
     if most >= target or most == -math.inf:
         return target

@@ -54,9 +54,8 @@ def check_paths(options: Options) -> None:
             raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
         is_writable = os.access(path if os.path.exists(path) else target.parent, os.W_OK)
         if target.is_dir() or not is_writable:
-            raise ArgumentError(
-                f"{flag} {path} cannot be written; name a file in an existing folder"
-            )
+            remedy = "name a file in a folder that exists"
+            raise ArgumentError(f"{flag} {path} cannot be written; {remedy}")
     if options.plot:
         if Path(options.plot).suffix.lower() not in _PICTURES:
             remedy = "end it in .png, .svg, .pdf or .jpg"

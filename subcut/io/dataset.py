@@ -108,9 +108,11 @@ class Dataset:
     def target(self, share: float) -> float:
         """For `fewest`: this share of the clients' weight, or else of the value of all items."""
         share, roster = _checks.nonnegative_number("share", share), self.objective._roster
-        if share > 1 or not self.objective.monotone or (roster and roster.kind == "distance"):
-            fault = "must be at most 1, and of a value that no pick lowers and that is no distance"
-            raise ArgumentError.about("share", fault, "give `fewest` the value itself")
+        if share > 1:
+            raise ArgumentError.about("share", f"is {share:g}", "pass at most 1, as in 0.95")
+        if not self.objective.monotone or (roster and roster.kind == "distance"):
+            fault = "has no meaning for a distance, or for a value that a pick may lower"
+            raise ArgumentError.about("share", fault, "give fewest the value itself")
         most = self.objective(range(self.objective.n))
         target = share * (most if self._whole is None else self._whole)
         # The objective's own sum of all weights may differ from ours in its last bits.
@@ -168,8 +170,7 @@ def read(
         FormatError: The data are damaged or ambiguous. The message names the cell or the keyword.
     """
     how = Reading.checked(one_of(KINDS, "kind", kind), locals())
-    for name in filter(how.has, sorted(OWN_KEYWORDS.difference(KINDS[kind].keywords))):
-        raise ArgumentError.about(name, f"is not for {kind}", "leave it out")
+    how.refuse(kind, *sorted(OWN_KEYWORDS.difference(KINDS[kind].keywords)))
     try:
         given = Given(opened(source, "source", how), how)
         return _completed(given, KINDS[kind].build(given))

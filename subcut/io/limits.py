@@ -14,9 +14,14 @@ MOST_CELLS = 1 << 27
 MOST_UNUSED = 1 << 16
 
 
+def _limit(claim: str, count: int, most: int) -> None:
+    if count > most:
+        remedy = "check the file, use part of it, or build the objective in Python"
+        raise FormatError(f"{claim}, and at most {most:,} are read; {remedy}")
+
+
 def check_bytes(name: str, size: int, most: int | None = None) -> None:
-    most = most or MOST_BYTES
-    if size > most:
+    if size > (most := most or MOST_BYTES):
         raise FormatError(
             f"{name} holds more than {most >> 20:,} MiB, the most that is read in this format; "
             "save it as .npy or as a sparse .npz, or load it in Python and call subcut.maximize"
@@ -24,11 +29,7 @@ def check_bytes(name: str, size: int, most: int | None = None) -> None:
 
 
 def check_count(name: str, count: int, what: str, most: int = MOST_ITEMS) -> None:
-    if count > most:
-        raise FormatError(
-            f"{name} claims {count:,} {what}, and at most {most:,} are read; check the file, or "
-            "build the objective in Python"
-        )
+    _limit(f"{name} claims {count:,} {what}", count, most)
 
 
 def check_rows(name: str, count: int) -> None:
@@ -40,16 +41,18 @@ def check_rows(name: str, count: int) -> None:
 def check_use(name: str, count: int, what: str, used: int) -> None:
     """A few bytes can claim millions of items, and each would take time and memory."""
     if count - used > MOST_UNUSED:
-        raise FormatError(
-            f"{name} claims {count:,} {what}, but has data for at most {used:,}; correct that "
-            "count, or number them without gaps"
-        )
+        fault = f"{name} claims {count:,} {what}, but has data for at most {used:,}"
+        raise FormatError(f"{fault}; correct that count, or number them without gaps")
+
+
+def check_whole(name: str, count: int, what: str, found: int) -> None:
+    """Whether the file has as many as it says."""
+    if found != count or not count:
+        fault = f"{name} claims {count:,} {what}, but has {found:,}"
+        raise FormatError(f"{fault}; get a whole copy, or correct that count")
 
 
 def check_dense(name: str, rows: int, columns: int) -> None:
     what = f"{name} needs a table of {rows:,} × {columns:,} numbers"
-    if rows * columns > MOST_CELLS:
-        raise FormatError(
-            f"{what}, and at most {MOST_CELLS:,} are held; check the file, or use part of it"
-        )
+    _limit(what, rows * columns, MOST_CELLS)
     require_memory(8 * rows * columns, f"{what}, which", "use part of the data")

@@ -11,7 +11,7 @@ import attrs
 
 from subcut import _checks
 from subcut.errors import ArgumentError, ArgumentTypeError, Message, Text
-from subcut.io.words import worded
+from subcut.io.words import mistake, worded
 
 Format: TypeAlias = Literal[
     "auto", "table", "edges", "pairs", "points", "orlib", "biqmac", "submodst"
@@ -24,6 +24,7 @@ LISTINGS = {"weights": "client", "unserved": "client", "costs": "site", "groups"
 COLUMNS = ("client", "site", "value", "target", "text")
 # Of a feature. InformationGain takes no more categories.
 MOST_CATEGORIES, DEFAULT_BINS = 16, 4
+# The help of a flag with choices, which argparse fills in.
 ONE_OF = "one of %(choices)s (default: %(default)s)"
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "blank": " ", "space": " ", "comma": ","}
 # Spreadsheets drop the zeros of 007, and data frames turn 7 into 7.0.
@@ -90,15 +91,11 @@ def option(shown: str, text: str, default: object = None, **facts: object) -> An
 class Keywords:
     """Those of `read`, each of which is a flag too. None means: work it out from the data."""
 
-    weights: str | None = option(
-        "FILE|NAME", "a weight for each client: a file, or a column's name"
-    )
+    weights: str | None = option("FILE|NAME", "a weight per client: a file, or a column's name")
     client: str | None = option("COL", "the clients of a long table")
     site: str | None = option("COL", "the sites of a long table")
     value: str | None = option("COL", "the value of each pair or edge")
-    directed: bool | None = option(
-        "", "whether an edge leads only from its first node to the other"
-    )
+    directed: bool | None = option("", "whether an edge leads only from its first node")
     sites: Any = option("FILE", "the candidates, as points; the main file then has the clients")
     metric: str | None = option(
         "NAME", "haversine (the default for lat and lon), euclidean, manhattan, or any of SciPy's"
@@ -186,6 +183,11 @@ class Reading(Keywords):
 
     def for_another_file(self) -> "Reading":
         return Reading(decimal=self.decimal, remarks=self.remarks, warnings=self.warnings)
+
+    def refuse(self, data: str, *keywords: str, remedy: str = "leave it out") -> None:
+        """Stop if one of the keywords was given, since they are not for such `data`."""
+        for keyword in filter(self.has, keywords):
+            raise mistake(f"`{keyword}` is not for {data}; {remedy}", ArgumentError)
 
     def note(self, text: Text, *, warn: bool = False) -> None:
         message = worded(text) if isinstance(text, str) else Message.of(text)

@@ -173,7 +173,7 @@ def test_each_help_page_has_examples_that_parse(shell, page):
     assert code == 0
     assert examples
     for example in examples:
-        assert "--help" in example or callable(parse_arguments(shlex.split(example)).run)
+        assert "--help" in example or callable(parse_arguments(shlex.split(example))[0])
 
 
 def test_the_demo_beats_greedy_and_shows_the_bounds_closing(shell):

@@ -83,7 +83,7 @@ READ = {
     "long cell": (f'name,a\n"{"x" * 140_000}",2\nb,3\n', 5),
 }
 REFUSED = {
-    "cut TSPLIB": (tsplib("EUC_2D", *NODES, size=4), "asks for 4"),
+    "cut TSPLIB": (tsplib("EUC_2D", *NODES, size=4), "claims 4 nodes by its DIMENSION, but has 3"),
     "decimal comma": (market("array real general", "1 2", "1,9", "2"), "line 3"),
     "cut symmetric": (market("array real symmetric", "3 3", "0", "3", "1"), "claims 6 entries"),
     "two values": (market("coordinate real general", "2 2 2", "1 2 3", "1 2 4"), "two values"),

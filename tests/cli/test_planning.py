@@ -304,3 +304,13 @@ def test_san_francisco(shell, shared_data):
     assert (answer["count"], answer["lower_bound"], answer["value"]) == (8, 8, 955_113)
     answer = shell.json("p-median", demand, "--sites", stores, "--weights", "POP2000", "-k", 4)
     assert (sum(answer["loads"]), answer["labels"][0][:6]) == (955_113, "Store_")
+
+
+def test_a_target_that_may_be_meant_as_a_share_is_noted(shell):
+    flags = "coverage", shell.write("data", "c,A,B\np,1,0\nq,0,1\n"), "--reach"
+    doubt = "--reach 1 is a value, out of 2; for a share, pass --reach 100%"
+    assert doubt in shell.json(*flags, 1)["notes"]
+    outcome = shell.run("solve", *flags, 1)
+    assert doubt in outcome.err
+    assert doubt not in outcome.out
+    assert not shell.json(*flags, "100%")["notes"]

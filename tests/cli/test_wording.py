@@ -39,8 +39,8 @@ def test_sensors_are_called_by_their_names(shell, rows, flags, message):
 
 def test_the_parser_gives_frozen_options_and_keeps_nothing():
     words = ["solve", "medoids", "t.csv", "-k", "2"]
-    options = parse_arguments([*words, "--include", "a", "--include", "b"]).options
+    _, options = parse_arguments([*words, "--include", "a", "--include", "b"])
     assert (options.k, options.include, options.metric) == (2, ("a", "b"), None)
-    assert parse_arguments(words).options.include == ()
+    assert parse_arguments(words)[1].include == ()
     with pytest.raises(attrs.exceptions.FrozenInstanceError):
         options.k = 3

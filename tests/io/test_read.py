@@ -161,3 +161,18 @@ def test_names_stay_text_in_a_notebook():
     parser.feed(subcut.report(objective, subcut.maximize(objective, 1))._repr_html_())
     assert set(tags) == {"div", "table", "tr", "th", "td", "span"}
     assert name in "".join(texts)
+
+
+def test_a_dataset_finds_items_by_name_and_targets_by_share():
+    data = subcut.read("coverage", TABLE, weights="people", radius=2)
+    assert data.indices(["b", "0"]) == [0, 1]
+    # The last client is out of reach, and counts all the same.
+    assert (data.target(0.5), data.target(0.25)) == (6, 3)
+    with pytest.raises(
+        subcut.ArgumentError, match="names: there is no candidate 'B'; did you mean"
+    ):
+        data.indices(["B"])
+    with pytest.raises(subcut.ArgumentError, match="share is 95; pass at most 1"):
+        data.target(95)
+    with pytest.raises(subcut.ArgumentError, match="no meaning for a distance"):
+        subcut.read("p-median", TABLE, weights="people").target(0.5)

@@ -1,1 +1,1 @@
-"""From the bytes of a file to a `Grid` of text or a `Matrix` of numbers."""
+"""From the bytes of a file to a `Table` of cells or a `Matrix` of numbers."""

@@ -91,9 +91,7 @@ def read_matrix_market(name: str, text: str, how: Reading) -> Matrix:
             count = m * (m + mirror) // 2 if mirror else m * n
         limits.check_count(name, count, "entries", limits.MOST_CELLS)
         entries = _entries(name, text, start, 1 if layout == "array" else 3 - (field == "pattern"))
-    if len(entries) != count or not count:
-        remedy = "get a whole copy, or correct its size line"
-        raise mistake(f"{name} claims {count:,} entries, but has {len(entries):,}; {remedy}")
+    limits.check_whole(name, count, "entries", len(entries))
     if layout == "array" and not mirror:
         return Matrix(name, np.ascontiguousarray(entries.reshape(n, m).T), _from_one)
     at = entries[:, :2]

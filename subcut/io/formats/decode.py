@@ -30,9 +30,7 @@ def decode(name: str, data: bytes, how: Reading) -> str:
     except LookupError as error:
         raise mistake(f"`encoding` {encoding!r} is unknown; try utf-8 or cp1252") from error
     except UnicodeError as error:
-        raise mistake(
-            f"{name} is not {encoding} text ({error}); name its encoding with `encoding`"
-        ) from error
+        raise mistake(f"{name} is not {encoding} text ({error}); pass its `encoding`") from error
     # DOS tools end a file with Ctrl-Z, and joined files carry several byte-order marks.
     text = text.rstrip("\x1a").replace("\ufeff", "")
     # Fixed-width exports pad with NUL.
@@ -58,9 +56,7 @@ def _guessed_encoding(name: str, data: bytes, how: Reading) -> str:
     if _decodes(data, "utf-8"):
         return "utf-8"
     if b"\0" in data[:_SAMPLE]:
-        raise mistake(
-            f"{name} is neither text nor xlsx, Parquet, npy or npz; save it as one of those"
-        )
+        raise mistake(f"{name} is neither text nor xlsx, Parquet, npy or npz; save it as CSV")
     page = _code_page(data)
     how.warn(f"{name} is not UTF-8, and was read as {page}; if names look wrong, pass `encoding`")
     return page

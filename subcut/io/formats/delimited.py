@@ -97,9 +97,8 @@ def _split(
             try:
                 cells = _quoted_cells(line, itertools.chain(numbered, more), delimiter)
             except csv.Error as error:
-                raise FormatError(
-                    f"{name}, row {number}: a quotation mark is never closed; close it"
-                ) from error
+                fault = f"{name}, row {number}: a quotation mark is never closed"
+                raise FormatError(f"{fault}; close it") from error
         if (cells := trimmed(cells)) and is_comment:
             comments.append((number, cells))
         elif cells:

@@ -40,25 +40,16 @@ def read_tsplib(name: str, text: str, how: Reading) -> Table | Matrix:
         cells = [cell for _, row in sections.get("EDGE_WEIGHT_SECTION", []) for cell in row]
         return _explicit(name, int(size), facts.get("EDGE_WEIGHT_FORMAT", ""), cells)
     if (metric := _METRICS.get(kind.partition("_")[0])) is None:
-        raise mistake(
-            f"{name} has the EDGE_WEIGHT_TYPE {quoted(kind)}, which is not read; save the "
-            "distances as a table"
-        )
+        fault = f"{name} has the EDGE_WEIGHT_TYPE {quoted(kind)}, which is not read"
+        raise mistake(f"{fault}; save the distances as a table")
     rows = sections.get("NODE_COORD_SECTION", [])
-    _check_size(name, len(rows), int(size), "nodes")
+    limits.check_whole(name, int(size), "nodes by its DIMENSION", len(rows))
     axes = ("longitude", "latitude") if kind == "GEO" else ("x", "y", "z")[: 2 + ("3D" in kind)]
     how.note(f"Distances are those of {kind}, without its rounding.")
     header = ["node", *(axes[::-1] if kind == "GEO" else axes)]
     rows = [(line, [row[0], *(_coordinate(kind, x) for x in row[1:])]) for line, row in rows]
     table, system = Cells.of([(0, header), *rows]), WGS84 if kind == "GEO" else None
     return Table(name, table, how, has_header=True, axes=axes, system=system, metric=metric)
-
-
-def _check_size(name: str, found: int, wanted: int, what: str) -> None:
-    if found != wanted:
-        raise mistake(
-            f"{name} has {found:,} {what}, but its DIMENSION asks for {wanted:,}; get a whole copy"
-        )
 
 
 def _coordinate(kind: str, cell: str) -> float | str:
@@ -76,7 +67,7 @@ def _explicit(name: str, n: int, layout: str, cells: list[str]) -> Matrix:
         raise mistake(f"{name} has no EDGE_WEIGHT_FORMAT that TSPLIB defines; correct it")
     is_full, has_diagonal = layout == "FULL_MATRIX", "DIAG" in layout
     wanted = n * n if is_full else n * (n - 1) // 2 + n * has_diagonal
-    _check_size(name, len(cells), wanted, "distances")
+    limits.check_whole(name, wanted, "distances by its DIMENSION", len(cells))
     numbers = [parse_number(cell, ".") for cell in cells]
     if None in numbers:
         raise mistake(f"{name}: {quoted(cells[numbers.index(None)])} is no distance; fix it")

@@ -33,9 +33,9 @@ _Samples: TypeAlias = "tuple[Floats | Sparse, Names | None, list[str]]"
 def features(given: Given) -> Built:
     how = given.how
     if how.target is None:
-        raise mistake("`target` is missing; name the column that holds the classes", ArgumentError)
+        raise ArgumentError.about("target", "is missing", "name the column that holds the classes")
     if (how.bins or 0) > MOST_CATEGORIES:
-        raise mistake(f"`bins` is {how.bins}; pass at most {MOST_CATEGORIES}", ArgumentError)
+        raise ArgumentError.about("bins", f"is {how.bins}", f"pass at most {MOST_CATEGORIES}")
     is_table = isinstance(given.content, Table) and how.format != "pairs"
     x, names, texts = (_from_table if is_table else _from_matrix)(given, how.target)
     x = _categories(given, x, names) if isinstance(x, np.ndarray) else x

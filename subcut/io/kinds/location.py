@@ -60,9 +60,7 @@ def coverage(given: Given) -> Built:
     if how.radius is not None:
         return built_on(given, Coverage, read_distances(given), radius=how.radius)._replace(k=None)
     if how.sites is not None or how.metric or how.format == "points":
-        raise ArgumentError.about(
-            "radius", "is missing", "say how far from a site a point is covered"
-        )
+        raise ArgumentError.about("radius", "is missing", "say how far a site's cover reaches")
     matrix, weights = given.pairs(may_be_graph=True), None
     if not matrix and isinstance(given.content, Table) and _has_weights_line(given.content):
         matrix, weights = _read_with_weights_line(given, given.content)
@@ -106,8 +104,7 @@ def _has_weights_line(raw: Table) -> bool:
 
 def _read_with_weights_line(given: Given, raw: Table) -> tuple[Matrix, Floats]:
     how, name, is_submodst = given.how, given.name, given.how.format == "submodst"
-    if how.weights:
-        raise mistake(f"the first line of {name} holds weights; leave out `weights`", ArgumentError)
+    how.refuse(f"{name}, whose first line holds weights", "weights")
     line, matrix = (rows.laid_out(header=False).matrix() for rows in (raw[:1], raw[1:]))
     weights = line.checked("a weight cannot be negative", 0).dense()[0]
     if matrix.shape[0] == matrix.shape[1] and how.transpose is None and not is_submodst:

@@ -3,6 +3,7 @@
 import functools
 import math
 
+import attrs
 import numpy as np
 
 from subcut._checks import Floats
@@ -87,12 +88,9 @@ def _covariance(matrix: Matrix) -> Floats:
     deviations = np.sqrt(np.abs(entries.diagonal()))
     is_odd = np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)
     if len(odd := np.argwhere(is_odd)):
-        row, column = map(int, odd[0])
-        raise mistake(
-            f"{matrix.name}, {matrix.place(row, column)}: {entries[row, column]:g} differs from "
-            f"its mirror image {entries[column, row]:g}, but a covariance is symmetric; correct "
-            "it, or pass `readings=True` if the file holds readings"
-        )
+        mirrored = f"it differs from its mirror image {entries.T[*odd[0]]:g}"
+        remedy = "make the covariance symmetric, or pass `readings=True` if the file holds readings"
+        raise attrs.evolve(matrix, values=entries).bad_entry(tuple(odd[0]), f"{mirrored}; {remedy}")
     return (entries + entries.T) / 2
 
 

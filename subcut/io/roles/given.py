@@ -42,13 +42,13 @@ class Given:
         """The clients × sites of a long table, with `gap` for no value; None for other data."""
         raw, how = self.content, self.how
         if isinstance(raw, Matrix):
-            self._refuse_for_matrix("client", "site", "value")
+            how.refuse(f"the bare matrix in {self.name}", "client", "site", "value")
             return None
         if graphs.is_street_list(raw) and not (how.client or how.site or how.format == "pairs"):
             return None
-        if how.names_pairs and how.directed is not None:
-            raise mistake("`directed` is for graphs; a long table's pairs lead from client to site")
-        if not how.names_pairs and (how.directed is not None or graphs.stated_format(raw)):
+        if how.names_pairs:
+            how.refuse("a long table, whose pairs lead from client to site", "directed")
+        elif how.directed is not None or graphs.stated_format(raw):
             return None
         if (found := pairs.read_long_table(raw, may_be_graph=may_be_graph)) is None:
             return None
@@ -64,11 +64,9 @@ class Given:
         raw, how = self.content, self.how
         if how.sites is not None or how.metric or how.format == "points":
             if how.names_pairs or how.directed is not None:
-                raise mistake(
-                    "a long table or a graph has its own sites and distances; drop `sites` and "
-                    "`metric`, or pass the sites' places as `coordinates`",
-                    ArgumentError,
-                )
+                what = "a long table or a graph, which has its own sites and distances"
+                remedy = "leave it out, or pass the sites' places as `coordinates`"
+                how.refuse(what, "sites", "metric", "format", remedy=remedy)
             return True
         is_open = how.format == "auto" and not (how.transpose or how.names_pairs or how.directed)
         if not is_open or isinstance(raw, Matrix):
@@ -123,10 +121,8 @@ class Given:
     def graph(self, *, expected: bool = False) -> graphs.Graph | None:
         """The graph, if the data plainly list one or are `expected` to; None for a table."""
         raw, how = self.content, self.how
-        if how.directed is not None and how.format not in ("auto", *_GRAPH_FORMATS):
-            raise mistake(
-                f"`directed` is for graphs, and not for `format={how.format!r}`; drop one"
-            )
+        if how.format not in ("auto", *_GRAPH_FORMATS):
+            how.refuse(f"`format={how.format!r}`, which is no graph", "directed")
         if isinstance(raw, Matrix):
             form = "adjacency" if how.states_edges else None
         else:
@@ -175,7 +171,7 @@ class Given:
         """The numbers, finite `but` for infinity or NaN. `transpose` is that keyword's default."""
         content, chosen = self.content, self.how.format
         if isinstance(content, Matrix):
-            self._refuse_for_matrix("ignore", "names", "columns")
+            self.how.refuse(f"the bare matrix in {self.name}", "ignore", "names", "columns")
             if content.is_sparse:
                 limits.check_use(self.name, min(content.shape), "rows", len(content.entries))
             elif not narrow:
@@ -208,10 +204,6 @@ class Given:
                 f"{self.name}: the names of the rows repeat; if each row is a client and a site, "
                 "pass `client` and `site`, and otherwise `format='table'`"
             )
-
-    def _refuse_for_matrix(self, *keywords: str) -> None:
-        for keyword in (keyword for keyword in keywords if getattr(self.how, keyword)):
-            raise mistake(f"`{keyword}` is for tables with named columns, not {self.name}; drop it")
 
     def oriented(self, matrix: Matrix, *, transpose: bool = False) -> Matrix:
         asked = self.how.transpose

@@ -235,17 +235,14 @@ def _weights(table: Table, position: int | None) -> Floats:
 def read_counted(raw: Table, chosen: str) -> Graph:
     name, top, how, found = raw.name, raw.top, raw.how, len(raw.cells) - 1
     title, shape = ("an OR-Library", "n m p") if chosen == "orlib" else ("a Biq Mac", "n m")
-    if how.ignore or how.columns:
-        raise mistake("`ignore` and `columns` are for tables; to rule out a node, pass `exclude`")
+    how.refuse(f"{title} file", "ignore", "columns", remedy="to rule out a node, pass `exclude`")
     if len(top) != len(shape.split()) or not all(map(is_whole, top)):
         raise mistake(f"{name}, row {raw.cells.lines[0]}: {title} file begins with `{shape}`")
     n, m, *p = map(int, top)
     limits.check_count(name, n, "nodes")
     if m != found or m == 0:
-        raise mistake(
-            f"{name} begins like {title} file of {m:,} edges, but {found:,} follow; get a whole "
-            "copy, or pass `format='table'` or `format='edges'`"
-        )
+        fault = f"{name} begins like {title} file of {m:,} edges, but {found:,} follow"
+        raise mistake(f"{fault}; get a whole copy, or pass `format='table'` or `format='edges'`")
     limits.check_use(name, n, "nodes", 2 * m)
     if (table := raw[1:].laid_out(header=False)).shape[1] not in (2, 3):
         raise mistake(f"{name} has {table.shape[1]} columns; write each edge as `i j weight`")

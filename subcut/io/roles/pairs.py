@@ -237,8 +237,7 @@ def _stated(table: Table) -> LongTable:
 
 def _with_value(table: Table, client: int, site: int) -> LongTable:
     how, others = table.how, [j for j in free_columns(table) if j not in (client, site)]
-    if how.names or how.columns:
-        raise mistake("a long table has no `names` or `columns`; pass `client`, `site` and `value`")
+    how.refuse("a long table", "names", "columns", remedy="pass `client`, `site` and `value`")
     if (value := value_column(table, others)) in (client, site):
         raise mistake("`value` names the column of the clients or the sites; name another")
     if table.header and not (how.client and how.site and how.value):

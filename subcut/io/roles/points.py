@@ -189,9 +189,8 @@ def measured(sets: list[Points], how: Reading) -> list[Measurable]:
         found = _on_a_map(sets, how)
     else:
         found = [_on_a_map([one], how)[0] if one.is_map else _plain(one) for one in sets]
-    has = [
-        f"{counted(x.coordinates.shape[1], 'coordinate')} for {x.metric} distances" for x in found
-    ]
+    widths = [counted(one.coordinates.shape[1], "coordinate") for one in found]
+    has = [f"{width} for {one.metric} distances" for width, one in zip(widths, found, strict=True)]
     if has[0] != has[-1]:
         raise mistake(
             f"{first.matrix.name} has {has[0]}, and {last.matrix.name} has {has[1]}; give both the "
@@ -229,13 +228,10 @@ def _check_degrees(matrix: Matrix, most: tuple[int, int]) -> None:
     if matrix.shape[1] != 2:
         remedy = "name the latitude and the longitude with `columns`"
         raise mistake(f"{matrix.name} has {matrix.shape[1]} coordinates; {remedy}")
-    if len(beyond := np.argwhere(np.abs(matrix.dense()) > most)):
-        what = "latitude" if most[beyond[0][1]] == 90 else "longitude"
-        raise attrs.evolve(matrix, values=matrix.dense()).bad_entry(
-            tuple(beyond[0]),
-            f"that is no {what} in degrees. Check that the two are not swapped, or pass "
-            "`metric='euclidean'` for a plane",
-        )
+    if len(beyond := np.argwhere(np.abs(degrees := matrix.dense()) > most)):
+        fault = f"that is no {'latitude' if most[beyond[0][1]] == 90 else 'longitude'} in degrees"
+        remedy = "Check that the two are not swapped, or pass `metric='euclidean'` for a plane"
+        raise attrs.evolve(matrix, values=degrees).bad_entry(tuple(beyond[0]), f"{fault}. {remedy}")
 
 
 def in_words(places: Measurable) -> str:
