@@ -5,12 +5,13 @@ import difflib
 import functools
 import textwrap
 from collections.abc import Callable, Container, Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from subcut._version import __version__
 from subcut.cli import demo, exits, options, replay, solve, terminal, verify
 from subcut.cli.kinds import PAGES, Page
-from subcut.cli.options import FACTS, FLAGS, Group, Options
+from subcut.cli.options import FIELDS, FLAGS, GROUPS, Options
+from subcut.cli.values import settings_of
 from subcut.io.kinds import KINDS
 
 _EXIT_CODES = """
@@ -19,11 +20,6 @@ exit codes:
   1    the solver failed, memory ran out, or a replay or a certificate is refuted
   2    a mistake in the command or in a file
   130  Ctrl-C; the best answer so far is printed"""
-
-
-class Command(NamedTuple):
-    run: Callable[[Options], int]
-    options: Options
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,11 +32,8 @@ class _Parser(argparse.ArgumentParser):
 @functools.cache
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="subcut")
-    _describe(
-        parser,
-        "Pick the best k of n items, and prove how good the pick is.",
-        ["demo", "solve p-median distances.csv -k 3", "solve --help"],
-    )
+    examples = ["demo", "solve p-median distances.csv -k 3", "solve --help"]
+    _describe(parser, "Pick the best k of n items, and prove how good the pick is.", examples)
     parser.add_argument("--version", action="version", version=f"subcut {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="subcut")
 
@@ -49,11 +42,8 @@ def build_parser() -> argparse.ArgumentParser:
     demonstration.set_defaults(run=demo.run)
 
     solving = commands.add_parser("solve", help="solve the problem in a file")
-    _describe(
-        solving,
-        "Solve the problem in a file. Each kind has its own --help.",
-        ["solve medoids points.csv -k 4", "solve medoids --help"],
-    )
+    examples = ["solve medoids points.csv -k 4", "solve medoids --help"]
+    _describe(solving, "Solve the problem in a file. Each kind has its own --help.", examples)
     kinds = solving.add_subparsers(title="kinds", metavar="KIND", prog="subcut solve")
     for kind, page in PAGES.items():
         _add_kind(kinds.add_parser(kind, help=page.summary), kind, page)
@@ -71,7 +61,8 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def parse_arguments(argv: Sequence[str] | None) -> Command:
+def parse_arguments(argv: Sequence[str] | None) -> tuple[Callable[[Options], int], Options]:
+    """The command's function, and its argument."""
     parser = build_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if arguments.run is replay.run and not any(word.startswith("--") for word in unknown):
@@ -87,7 +78,7 @@ def parse_arguments(argv: Sequence[str] | None) -> Command:
         for name, value in vars(arguments).items()
         if value is not None and name not in ("run", "parser")
     }
-    return Command(arguments.run, Options(**given))
+    return arguments.run, Options(**given)
 
 
 def _describe(parser: argparse.ArgumentParser, description: str, examples: Sequence[str]) -> None:
@@ -119,7 +110,7 @@ def _add_kind(parser: argparse.ArgumentParser, kind: Any, page: Page) -> None:
     if page.classes[0] in ("FacilityLocation", "Coverage"):
         _add_flags(own, options.SERVICE)
     for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
-        _add_flags(parser.add_argument_group(group.title), group)
+        _add_flags(parser.add_argument_group(group), group)
 
 
 def _add_replay(parser: argparse.ArgumentParser) -> None:
@@ -140,9 +131,8 @@ def _add_replay(parser: argparse.ArgumentParser) -> None:
     _add_flags(parser, options.OWN, options.RULES, options.READING, help=argparse.SUPPRESS)
 
 
-def _add_flags(
-    to: argparse._ActionsContainer, *groups: Group, only: Container[str] = FACTS, **overrides: str
-) -> None:
-    for name, facts in FACTS.items():
-        if facts["group"] in groups and name in only:
-            to.add_argument(FLAGS[name], dest=name, **facts["settings"] | overrides)
+def _add_flags(to: Any, *groups: str, only: Container[str] = FIELDS, help: str = "") -> None:
+    for name, field in FIELDS.items():
+        if GROUPS[name] in groups and name in only:
+            text = help or field.metadata["text"]
+            to.add_argument(FLAGS[name], dest=name, help=text, **settings_of(field))

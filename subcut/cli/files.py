@@ -17,11 +17,14 @@ from subcut.cli.options import FLAGS, Options
 from subcut.core.state import State
 from subcut.errors import ArgumentError
 from subcut.io.dataset import Dataset
+from subcut.io.reading import LISTINGS
 from subcut.io.report import assigned, measure_of, sign_of
 from subcut.objectives._input import geo
 from subcut.run.fewest import FewestResult
 from subcut.run.result import Result
 
+_INPUTS = (*LISTINGS, "sites", "coordinates", "resume")
+_OUTPUTS = ("assignments", "trace", "checkpoint", "certificate", "output", "plot")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -43,18 +46,16 @@ def step_of(state: State, data: Dataset) -> Step:
 def check_paths(options: Options) -> None:
     """A bad path must not come to light after a long run, nor overwrite an input."""
     taken = {os.path.realpath(options.file): "the input"}
-    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named("input").items()}
-    for name, path in options.named("output").items():
+    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named(_INPUTS).items()}
+    for name, path in options.named(_OUTPUTS).items():
         flag, target = FLAGS[name], Path(os.path.realpath(path))
         owner = taken.setdefault(str(target), flag)
         if owner != flag and (owner, flag) != ("--resume", "--checkpoint"):
             raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
-        if target.is_dir() or not os.access(
-            path if os.path.exists(path) else target.parent, os.W_OK
-        ):
-            raise ArgumentError(
-                f"{flag} {path} cannot be written; name a file in a folder that exists"
-            )
+        is_writable = os.access(path if os.path.exists(path) else target.parent, os.W_OK)
+        if target.is_dir() or not is_writable:
+            remedy = "name a file in a folder that exists"
+            raise ArgumentError(f"{flag} {path} cannot be written; {remedy}")
     if options.plot:
         if Path(options.plot).suffix.lower() not in _PICTURES:
             remedy = "end it in .png, .svg, .pdf or .jpg"
@@ -81,16 +82,12 @@ def write_picks(path: str, data: Dataset, subset: Subset, degrees: Floats | None
 
 def write_assignments(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
     """A client that no pick serves has neither a site nor a distance."""
-    objective, roster, found = (
-        data.objective,
-        data.objective._roster,
-        assigned(data.objective, subset),
-    )
+    objective, roster = data.objective, data.objective._roster
+    found = assigned(objective, subset)
     assert roster is not None
     assert found is not None
-    key, amounts = (
-        ("benefit", found.benefits) if roster.kind == "benefit" else ("distance", found.distances)
-    )
+    key = "benefit" if roster.kind == "benefit" else "distance"
+    amounts = found.benefits if roster.kind == "benefit" else found.distances
     rows = [
         {"client": _name(client, roster.labels), "site": _name(site, objective.labels), key: amount}
         for client, site, amount in zip(found.clients, found.sites, amounts, strict=True)
@@ -102,19 +99,15 @@ def _name(index: Any, names: Sequence[Hashable] | None) -> str | None:
     return None if index is None else str(names[index] if names else index)
 
 
-def _write(
-    path: str, header: list[str], rows: list[dict[str, Any]], degrees: Floats | None
-) -> None:
-    if degrees is not None:
-        degrees = np.where(degrees > 180, degrees - 360, degrees)
-        points = ({"type": "Point", "coordinates": point} for point in degrees.tolist())
+def _write(path: str, header: list[str], rows: list[dict[str, Any]], at: Floats | None) -> None:
+    """As GeoJSON if the rows are `at` some longitudes and latitudes."""
+    if at is not None:
         features = [
-            {"type": "Feature", "geometry": point, "properties": row}
-            for point, row in zip(points, rows, strict=True)
+            {"type": "Feature", "geometry": {"type": "Point", "coordinates": xy}, "properties": row}
+            for xy, row in zip(np.where(at > 180, at - 360, at).tolist(), rows, strict=True)
         ]
-        Path(path).write_text(
-            json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
-        )
+        collection = {"type": "FeatureCollection", "features": features}
+        Path(path).write_text(json.dumps(collection) + "\n")
         return
     # The byte-order mark tells Excel that this is UTF-8.
     with Path(path).open("w", encoding="utf-8-sig", newline="") as file:
@@ -142,9 +135,8 @@ def write_picture(
     figure = Figure(figsize=(max(sum(widths), 6), 5.5), layout="constrained")
     panels = figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
     if isinstance(result, Result):
-        plot.bounds(
-            [*steps, step_of(result.state, data)], panels[0], as_cost=sign_of(objective) < 0
-        )
+        steps = [*steps, step_of(result.state, data)]
+        plot.bounds(steps, panels[0], as_cost=sign_of(objective) < 0)
         panels[0].set(ylabel=measure_of(data), title=result.status.name)
     if sites is not None:
         if homes is not None and (found := assigned(objective, result.subset)):

@@ -11,7 +11,7 @@ import attrs
 from subcut._version import SEARCH_REVISION
 from subcut.cli import constraints, exits, terminal
 from subcut.cli.kinds import PAGES
-from subcut.cli.options import FACTS, RULES, Options
+from subcut.cli.options import GROUPS, RULES, Options
 from subcut.core.branch.rounds import BranchState
 from subcut.core.problem import Problem, is_known_as
 from subcut.core.state import State
@@ -68,10 +68,8 @@ def _find_problem(options: Options, header: Header) -> Problem:
         raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
     kinds: list[Any] = chosen or [kind for kind in PAGES if header.objective in PAGES[kind].classes]
     if not kinds:
-        remedy = "verify it in Python with subcut.replay"
-        raise ArgumentError(
-            f"the trace is of a {header.objective}, which no file describes; {remedy}"
-        )
+        fault = f"the trace is of a {header.objective}, which no file describes"
+        raise ArgumentError(f"{fault}; verify it in Python with subcut.replay")
     errors, was_read, file = [], False, read_file(path)
     # The first release took latitude and longitude for a plane.
     ways: list[dict[str, Any]] = [{}, {"transpose": True}, {"metric": "euclidean"}]
@@ -100,8 +98,8 @@ def _find_problem(options: Options, header: Header) -> Problem:
 
 def _problem_of(options: Options, data: Dataset, header: Header) -> Problem:
     # Costs or groups alone only take their row out of the table.
-    stated = {name for name, facts in FACTS.items() if facts["group"] is RULES}
-    if any(map(options.has, stated.difference(options.named("input")))):
+    rules = {name for name, group in GROUPS.items() if group == RULES} - {"costs", "groups"}
+    if any(map(options.has, rules)):
         constraints.check_flags(options)
         return constraints.problem_of(options, data)
     recorded = attrs.asdict(header.constraints, recurse=False)

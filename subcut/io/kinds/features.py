@@ -14,7 +14,7 @@ from subcut.io.cells import LIST_SEPARATOR
 from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Sparse
 from subcut.io.numerals import is_number, is_text
-from subcut.io.reading import Names
+from subcut.io.reading import DEFAULT_BINS, MOST_CATEGORIES, Names
 from subcut.io.roles.given import Given
 from subcut.io.roles.layout import without_ids
 from subcut.io.roles.listing import Owners
@@ -23,9 +23,6 @@ from subcut.io.words import counted, mistake, quoted
 from subcut.objectives import InformationGain
 from subcut.objectives._input.binning import quantile_bins
 
-# As many as InformationGain takes.
-MOST_CATEGORIES = 16
-DEFAULT_BINS = 4
 _SAMPLE_ROWS = 200
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
@@ -36,9 +33,9 @@ _Samples: TypeAlias = "tuple[Floats | Sparse, Names | None, list[str]]"
 def features(given: Given) -> Built:
     how = given.how
     if how.target is None:
-        raise mistake("`target` is missing; name the column that holds the classes", ArgumentError)
+        raise ArgumentError.about("target", "is missing", "name the column that holds the classes")
     if (how.bins or 0) > MOST_CATEGORIES:
-        raise mistake(f"`bins` is {how.bins}; pass at most {MOST_CATEGORIES}", ArgumentError)
+        raise ArgumentError.about("bins", f"is {how.bins}", f"pass at most {MOST_CATEGORIES}")
     is_table = isinstance(given.content, Table) and how.format != "pairs"
     x, names, texts = (_from_table if is_table else _from_matrix)(given, how.target)
     x = _categories(given, x, names) if isinstance(x, np.ndarray) else x
@@ -63,9 +60,8 @@ def features(given: Given) -> Built:
 def _from_table(given: Given, target: str) -> _Samples:
     how, table = given.how, given.table()
     if not table.has(target) and os.path.isfile(target):
-        classes = _listed(
-            given, Owners(table.row_names, table.shape[bool(how.transpose)], "sample")
-        )
+        samples = Owners(table.row_names, table.shape[bool(how.transpose)], "sample")
+        classes = _listed(given, samples)
     else:
         table, classes = table.without(column := table.part(target, "target")), column.texts()
         _require_classes(given, classes, lambda at: column.place(*divmod(at, column.shape[1])))
@@ -172,9 +168,8 @@ def _categories(given: Given, x: Floats, names: Names | None) -> Floats:
             cut.append(quoted(names[position]) if names else str(position))
         categories[:, position] = codes
     if gaps := int(np.isnan(x).sum()):
-        how.warn(
-            f"{given.name} has {counted(gaps, 'gap')}; a feature's gaps are a category of their own"
-        )
+        fault = f"{given.name} has {counted(gaps, 'gap')}"
+        how.warn(f"{fault}; a feature's gaps are a category of their own")
     if cut:
         listed = ", ".join(cut[:3]) + (", ..." if cut[3:] else "")
         how.note(
