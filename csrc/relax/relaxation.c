@@ -11,6 +11,8 @@ static const double WIDE_GAP = 5e-3;
 enum { SPARE_ITEMS = 20, SPARE_ITEMS_AT_ROOT = 80, ROUNDS_TO_DOUBLE = 8 };
 /* As sc_floors_below takes them. */
 static const double WIDEST_MARGIN = 0.5, LIST_GROWTH = 1.5;
+/* In many dimensions lists grow so fast with the margin that levels would move by inches. */
+static const double LIST_GROWTH_OF_EMBEDDINGS = 4;
 /* A client's steps scale with its depth below its top, plus this share of the mean depth. */
 static const double MEAN_DEPTH_SHARE = 0.3;
 /* The primal weight is kept in this range between rounds. Left alone it drifts once one side is
@@ -105,9 +107,10 @@ static void set_clients(sc_relaxation *self, const double *levels, int m) {
 static void open_on(sc_relaxation *self, sc_search *search, const sc_node *node, sc_items items,
                     double base) {
     sc_oracle *oracle = search->oracle;
+    double growth = oracle->ops->rough_gains ? LIST_GROWTH_OF_EMBEDDINGS : LIST_GROWTH;
     self->rows = sc_describe_rows(oracle);
     self->floors =
-        sc_floors_below(oracle, self->rows, node->multipliers, items, WIDEST_MARGIN, LIST_GROWTH);
+        sc_floors_below(oracle, self->rows, node->multipliers, items, WIDEST_MARGIN, growth);
     /* Rows that the shares have left would otherwise find out only by inches how far away those
      * are. */
     if (sc_is_main_root(search, node))

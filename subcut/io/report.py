@@ -59,9 +59,9 @@ class Report:
     _fields: Fields
     # The table of picks, with its header.
     _rows: list[list[str]]
-    _facts: dict[str, Any]
+    _facts: dict[str, object]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """What `--json` prints. Its values are the library's, so a total distance is negative."""
         return copy.deepcopy(self._facts)
 
