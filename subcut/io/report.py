@@ -6,7 +6,7 @@ import math
 import re
 import textwrap
 from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import attrs
 import numpy as np
@@ -76,7 +76,7 @@ class Report:
         return lines + self._rest()
 
     def _rest(self) -> list[str]:
-        more = len(self._facts["subset"]) - _MOST_LISTED if self._rows else 0
+        more = len(cast(list[int], self._facts["subset"])) - _MOST_LISTED if self._rows else 0
         return [f"... and {more:,} more"] * (more > 0)
 
     def _repr_html_(self) -> str:
