@@ -21,7 +21,7 @@ NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
-.PHONY: demo test quick soak bench docs lint types stubs debug debug-build wheel \
+.PHONY: demo test suite quick soak bench docs lint types stubs debug debug-build wheel \
 	wheel-check native native-from-wheel clean
 
 demo: .venv-demo/ready native
@@ -29,7 +29,9 @@ demo: .venv-demo/ready native
 
 # The extensions are built twice: into the wheel, which also serves pytest, and for debugging.
 test:
-	@$(MAKE) $(PARALLEL) wheel .venv/ready debug-build lint types wheel-check stubs debug docs
+	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready lint types wheel-check stubs docs debug suite
+
+suite: .venv/ready native-from-wheel
 	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
 
 quick: .venv/ready native
@@ -85,6 +87,8 @@ debug-build: .venv-build/ready
 
 # Python is not instrumented, so the runtime is preloaded, with the C++ library that it hooks.
 # Python never frees all that it holds, so leaks are left to tests/run/test_embedding.py.
+# Keeping a stack for each of its allocations would take most of the time.
+ASAN ?= detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0:quarantine_size_mb=16
 debug: .venv/ready debug-build
 	rm -rf build/debug/tree
 	mkdir build/debug/tree
@@ -93,7 +97,7 @@ debug: .venv/ready debug-build
 	cp build/debug/lib/subcut/_native/*.so build/debug/tree/subcut/_native/
 	cd build/debug/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
-		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+		ASAN_OPTIONS=$(ASAN) UBSAN_OPTIONS=print_stacktrace=1 \
 		"$(DEV)/python" -m pytest -q --capture=sys $(NATIVE_TESTS)
 
 .venv/ready: NEEDS := run dev

@@ -171,11 +171,14 @@ def other_calls(x: Vectors) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reuters", type=Path, help="reuters_modapte.jsonl.xz")
-    parser.add_argument("--only", default=".*", help="a pattern for 'name,k'")
+    parser.add_argument("--only", default=".*", help="a pattern for 'name,k', or 'other calls'")
     options = parser.parse_args()
     print(hardware())
     compare([j for j in jobs(options.reuters) if re.fullmatch(options.only, f"{j.name},{j.k}")])
-    other_calls(reuters_embeddings(options.reuters, 20_000) if options.reuters else topics(20_000))
+    if re.fullmatch(options.only, "other calls"):
+        other_calls(
+            reuters_embeddings(options.reuters, 20_000) if options.reuters else topics(20_000)
+        )
 
 
 if __name__ == "__main__":
