@@ -25,8 +25,10 @@ import subcut
 from benchmarks.large import clusters
 from benchmarks.sentences import reuters_embeddings
 from benchmarks.timing import hardware, median_time, print_header, print_row, seconds_text
-from subcut.core.problem import presolve
 from subcut.objectives import Coverage, FacilityLocation
+from subcut.objectives._input.points import Space
+from subcut.objectives._points import survey
+from subcut.objectives._points.cloud import Cloud
 from subcut.run.parallel import Workers
 
 T = TypeVar("T")
@@ -139,13 +141,19 @@ def compare(all_jobs: list[Job]) -> None:
         print(f"\nA pass over {shape[0]:,} × {shape[1]} takes {seconds_text(seconds)}.")
 
 
+def seconds_of_our_pass(x: Vectors, threads: int) -> float:
+    """From the sample to the lists of near pairs, without making the codes."""
+    points = Cloud(Space.read(x, "cosine", None)).bare
+    with Workers(threads, None, lambda: None) as workers:
+        return median_time(
+            lambda: survey.near_pairs(points, survey.radii_for(points, 200, workers), workers),
+            runs=3,
+            enough=15,
+        )[0]
+
+
 def other_calls(x: Vectors) -> None:
     from subcut.sklearn import KMedoids
-
-    def set_up(threads: int) -> None:
-        problem = subcut.Problem(FacilityLocation.from_points(x, "cosine"), 200)
-        with Workers(threads, None, lambda: None) as workers:
-            presolve(problem, workers)
 
     def near_duplicates() -> subcut.Result:
         return subcut.maximize(Coverage.from_points(x, 0.2, "cosine"), 200, rel_gap=0.01)
@@ -156,14 +164,16 @@ def other_calls(x: Vectors) -> None:
 
     calls: dict[str, Callable[[], object]] = {
         "building the objective": lambda: FacilityLocation.from_points(x, "cosine"),
-        "the set-up with its pass": lambda: set_up(1),
-        "the same, 2 threads": lambda: set_up(2),
         "greedy": lambda: subcut.greedy(FacilityLocation.from_points(x, "cosine"), 200),
         "KMedoids": lambda: KMedoids(200, metric="cosine", rel_gap=0.01, time_limit=None).fit(x),
         "half of the points as sites": among_sites,
         "coverage within 0.2": near_duplicates,
     }
     print_header(["k = 200, to a gap of 1%", "time"])
+    for threads in (1, 2):
+        print_row(
+            [f"subcut's pass, threads={threads}", seconds_text(seconds_of_our_pass(x, threads))]
+        )
     for name, call in calls.items():
         print_row([name, seconds_text(median_time(call, runs=3, enough=10)[0])])
 
