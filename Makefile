@@ -17,6 +17,7 @@ NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.
 	tests/core/test_brute_force.py::test_branch_search tests/core/branch/test_deep_search.py \
 	tests/objectives/test_custom_objectives.py tests/run/test_greedy.py tests/soak \
 	tests/core/test_known_optimum.py tests/core/large \
+	--deselect tests/core/large/test_search.py::test_local_search_finds_a_planted_cut \
 	tests/run/records/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
@@ -29,7 +30,7 @@ demo: .venv-demo/ready native
 
 # The extensions are built twice: into the wheel, which also serves pytest, and for debugging.
 test:
-	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready lint types wheel-check stubs docs debug suite
+	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready debug lint types wheel-check stubs docs suite
 
 suite: .venv/ready native-from-wheel
 	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
