@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from subcut.io.dataset import Dataset, read
     from subcut.io.report import Report, report
     from subcut.objectives.protocol import Objective
+    from subcut.run.center import CenterResult, p_center
     from subcut.run.fewest import FewestResult, fewest
     from subcut.run.greedy import greedy
     from subcut.run.lovasz import lovasz
@@ -48,6 +49,7 @@ __all__ = [
     "ArgumentTypeError",
     "Branch",
     "BranchState",
+    "CenterResult",
     "Counterexample",
     "Cut",
     "Cuts",
@@ -86,6 +88,7 @@ __all__ = [
     "lovasz",
     "maximize",
     "objectives",
+    "p_center",
     "read",
     "replay",
     "report",
@@ -108,6 +111,7 @@ _MODULES = {
     "io.dataset": ["Dataset", "read"],
     "io.report": ["Report", "report"],
     "objectives.protocol": ["Objective"],
+    "run.center": ["CenterResult", "p_center"],
     "run.fewest": ["FewestResult", "fewest"],
     "run.greedy": ["greedy"],
     "run.lovasz": ["lovasz"],

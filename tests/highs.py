@@ -38,3 +38,25 @@ def by_highs(benefits, k, fees=None, **constraints):
         options={"mip_rel_gap": 0},
     )
     return round(-answer.fun), np.flatnonzero(answer.x[:n] > 0.5).tolist()
+
+
+def cover_by_highs(covers, costs, **constraints):
+    """The least cost of a cover and its items, or None."""
+    n, get = covers.shape[1], constraints.get
+    items = np.arange(n)
+    groups, limits = np.array(get("groups", ())), get("group_limits", {})
+    answer = milp(
+        costs / (costs.max() or 1) * 1e4,
+        integrality=np.ones(n),
+        bounds=Bounds(np.isin(items, get("include", ())), ~np.isin(items, get("exclude", ()))),
+        constraints=[
+            LinearConstraint(covers, lb=1),
+            *(LinearConstraint(groups == name, ub=most) for name, most in limits.items()),
+            *(LinearConstraint(np.isin(items, pair), ub=1) for pair in get("conflicts", ())),
+        ],
+        options={"mip_rel_gap": 0},
+    )
+    if answer.x is None:
+        return None
+    subset = np.flatnonzero(answer.x > 0.5).tolist()
+    return costs[subset].sum(), subset

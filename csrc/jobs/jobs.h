@@ -9,6 +9,17 @@
 
 sc_oracle *sc_open_oracle(sc_context *context, const sc_recipe *recipe);
 
+/* Sparse facility location with a weight per site, as the recipes of those two have it. */
+typedef struct {
+    int m, n;
+    int64_t *starts;
+    int *rows;
+    double *values, *unserved, *tops, *weights;
+} sc_sites;
+
+/* For a search within a search. The arrays must outlive the oracle. */
+sc_oracle *sc_open_sites(sc_context *context, const sc_sites *sites);
+
 void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
 
@@ -39,7 +50,7 @@ void sc_run_radii(sc_context *, const sc_recipe *, const sc_tile *, int rank);
 void sc_run_pairs(sc_context *, const sc_recipe *, const sc_tile *, sc_entries *);
 
 /* The Scale of subcut/_native/records.py. All but the first are for an oracle with rows. */
-typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE } sc_scale;
+typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE, SC_COVER } sc_scale;
 
 /* Kept feasible and up to date throughout, so that an abandoned job still has a result. */
 typedef struct {
@@ -77,6 +88,12 @@ typedef struct sc_subproblem {
     int multiplier_count, gain_count, relaxation_count;
     struct sc_subproblem *next;
 } sc_subproblem;
+
+static inline int sc_count_subproblems(const sc_subproblem *first) {
+    int count = 0;
+    for (; first; first = first->next) count++;
+    return count;
+}
 
 typedef struct {
     sc_precision precision;

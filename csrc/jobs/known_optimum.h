@@ -24,4 +24,13 @@ static inline bool sc_covers_optimum(const sc_oracle *oracle, const int *items, 
     SC_ASSERT(context, !sc_knows_optimum(context) || !(covers_optimum) ||                          \
                            (bound) >= (context)->optimum.value)
 
+/* After the optimum has been exchanged for another set of the node, which must be worth as much. */
+static inline void sc_check_optimum(sc_oracle *oracle, const int *items, int count) {
+    int size = oracle->size;
+    for (int i = 0; i < count; i++)
+        if (oracle->context->optimum.holds[items[i]]) sc_push(oracle, items[i]);
+    SC_CHECK_BOUND(oracle->context, true, sc_padded_ceiling(oracle, sc_value(oracle)));
+    sc_pop_to(oracle, size);
+}
+
 #endif

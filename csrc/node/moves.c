@@ -28,6 +28,7 @@ void sc_inherit(sc_search *search, const sc_node *node, sc_node *child) {
     child->ceiling_among = node->ceiling_among;
     child->relaxation = node->relaxation;
     child->relaxation.shares = shares;
+    child->cover = node->cover;
     child->pace = node->relaxation.is_known ? node->pace : 0;
     child->value = node->value;
     child->bound = node->bound;

@@ -22,7 +22,7 @@ typedef struct {
     double estimate;
     int rounds;
     sc_regions_stage regions;
-    /* What one try at regions may take. */
+    /* What one try at regions or components may take. */
     double region_work;
 } sc_warm_start;
 
@@ -46,6 +46,8 @@ typedef struct {
     /* The step scale of a descent that was suspended or of the relaxation, or 0. */
     double pace;
     sc_warm_start relaxation;
+    /* For csrc/cover, or NULL. */
+    struct sc_cover_node *cover;
     /* f of the current set, and the most that any of the node's sets is worth. */
     double value, bound;
     /* It leads its task and has not branched since: the root, or a node that outlasted a round. */
@@ -74,6 +76,8 @@ typedef struct {
     /* By item: how much branching on it lowered bounds, and how often that was tried. */
     double *pseudocosts;
     int *trials;
+    /* For csrc/cover, or NULL. */
+    struct sc_covering *covering;
 
     /* Items that every better set in the node must hold, found since this was last emptied. */
     int *forced, forced_count;
@@ -94,6 +98,9 @@ typedef struct {
     bool swaps;
     int64_t swap_work;
 } sc_search;
+
+/* A cover keeps those of leaving each item out, and after them those of taking it. */
+static inline int sc_pseudocosts_per_item(sc_scale scale) { return scale == SC_COVER ? 2 : 1; }
 
 sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
                          sc_items best, double gamma);

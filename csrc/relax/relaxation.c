@@ -158,26 +158,43 @@ void sc_keep_relaxation(const sc_relaxation *self, const sc_search *search, sc_n
 /* Files hold no infinity and no NaN. */
 static double storable(double number) { return fabs(number) < 1e280 ? number : 0; }
 
+enum { HEADER = 4 };
+
+static int stored_count(sc_scale scale, int count) {
+    return HEADER + (sc_pseudocosts_per_item(scale) + 1) * count;
+}
+
+sc_subproblem sc_new_root(sc_context *context, sc_scale scale, int n, double **shares) {
+    uint8_t *candidates = SC_SCRATCH(context, uint8_t, n / 8 + 1);
+    int count = stored_count(scale, n);
+    double *stored = SC_SCRATCH(context, double, count);
+    for (int item = 0; item < n; item++) candidates[item / 8] |= 1 << item % 8;
+    stored[0] = true;
+    *shares = stored + count - n;
+    return (sc_subproblem){INFINITY, .candidates = candidates, .relaxation = stored,
+                           .relaxation_count = count};
+}
+
 void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem) {
     const sc_warm_start *warm = &node->relaxation;
-    subproblem->relaxation_count = SC_RELAXATION_HEADER + 2 * node->count;
+    subproblem->relaxation_count = stored_count(search->scale, node->count);
     double *stored = SC_NEW(search->context, double, subproblem->relaxation_count);
     subproblem->relaxation = stored;
     *stored++ = warm->is_root;
     *stored++ = warm->rounds;
     *stored++ = storable(warm->estimate);
     *stored++ = warm->regions == SC_REGIONS_GIVEN_UP ? -warm->region_work : warm->region_work;
-    for (int i = 0; i < node->count; i++) {
-        stored[i] = storable(search->pseudocosts[node->items[i]]);
-        stored[node->count + i] = warm->shares[node->items[i]];
-    }
+    for (int side = 0; side < sc_pseudocosts_per_item(search->scale); side++)
+        for (int i = 0; i < node->count; i++)
+            *stored++ = storable(search->pseudocosts[side * search->oracle->n + node->items[i]]);
+    for (int i = 0; i < node->count; i++) stored[i] = warm->shares[node->items[i]];
 }
 
 void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node) {
     sc_warm_start *warm = &node->relaxation;
     *warm = (sc_warm_start){.is_root = true, .shares = warm->shares};
     if (search->scale == SC_SMALL ||
-        subproblem->relaxation_count != SC_RELAXATION_HEADER + 2 * node->count)
+        subproblem->relaxation_count != stored_count(search->scale, node->count))
         return;
     /* The limits are for numbers from a damaged file. */
     const double *stored = subproblem->relaxation;
@@ -189,11 +206,12 @@ void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, s
                     : *stored < 0 ? SC_REGIONS_GIVEN_UP
                                   : SC_REGIONS_UNTRIED;
     warm->region_work = sc_lesser(fabs(*stored++), 1e11);
-    for (int i = 0; i < node->count; i++) {
-        int item = node->items[i];
-        warm->shares[item] = sc_lesser(stored[node->count + i], 1);
-        if (search->trials[item]) continue;
-        search->pseudocosts[item] = stored[i];
-        search->trials[item] = stored[i] > 0;
-    }
+    for (int side = 0; side < sc_pseudocosts_per_item(search->scale); side++)
+        for (int i = 0; i < node->count; i++, stored++) {
+            int at = side * search->oracle->n + node->items[i];
+            if (search->trials[at]) continue;
+            search->pseudocosts[at] = *stored;
+            search->trials[at] = *stored > 0;
+        }
+    for (int i = 0; i < node->count; i++) warm->shares[node->items[i]] = sc_lesser(stored[i], 1);
 }

@@ -35,10 +35,13 @@ void sc_dive(sc_relaxation *self, sc_search *search, int stages, int steps);
 int sc_best_branch(sc_relaxation *self, sc_search *search, const sc_node *node);
 
 /* A subproblem holds `is_root`, `rounds`, `estimate` and `region_work`, then each candidate's
- * pseudocost, then each one's share. The work is 0 before regions are tried, and negated once they
+ * pseudocosts, then each one's share. The work is 0 before regions are tried, and negated once they
  * are given up. */
 void sc_store_relaxation(const sc_search *search, const sc_node *node, sc_subproblem *subproblem);
 void sc_restore_relaxation(sc_search *search, const sc_subproblem *subproblem, sc_node *node);
-enum { SC_RELAXATION_HEADER = 4 };
+
+/* The root of a search within a search, on n items. The caller fills in its `shares`, and the
+ * pseudocosts that lie before them. */
+sc_subproblem sc_new_root(sc_context *context, sc_scale scale, int n, double **shares);
 
 #endif

@@ -32,14 +32,20 @@ typedef struct {
     sc_context *context;
 } sc_room;
 
-static inline sc_room sc_new_room(sc_context *context, const sc_rules *rules) {
+static inline sc_room sc_new_room_in(sc_context *context, sc_memory *memory,
+                                     const sc_rules *rules) {
     sc_room room = {rules, rules->max_size, rules->min_size, rules->budget, NULL, NULL, context};
     if (rules->groups) {
-        room.group_picks = SC_NEW(context, int, rules->group_count);
+        room.group_picks = sc_allocate(context, memory, (size_t)rules->group_count, sizeof(int));
         memcpy(room.group_picks, rules->group_limits, (size_t)rules->group_count * sizeof(int));
     }
-    if (rules->rivals) room.rivals_taken = SC_NEW(context, int, rules->item_count);
+    if (rules->rivals)
+        room.rivals_taken = sc_allocate(context, memory, (size_t)rules->item_count, sizeof(int));
     return room;
+}
+
+static inline sc_room sc_new_room(sc_context *context, const sc_rules *rules) {
+    return sc_new_room_in(context, &context->memory, rules);
 }
 
 /* Make `to` allow what `from` does. Both come from sc_new_room, with the same rules. */

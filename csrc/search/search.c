@@ -1,6 +1,7 @@
 /* Depth-first branch and bound for a fixed amount of work. What is left comes back as subproblems.
  */
 
+#include "cover/cover.h"
 #include "relax/relaxation.h"
 #include "search/examine.h"
 
@@ -57,6 +58,16 @@ static void suspend(explorer *self, const sc_node *node) {
     self->last_remaining = &left->next;
 }
 
+static sc_step explore(explorer *self, int level);
+
+/* The node of a cover keeps its matrix in scratch memory for as long as it is explored. */
+static sc_step explore_and_free(explorer *self, int level) {
+    sc_memory *scratch = &self->search->context->scratch, mark = *scratch;
+    sc_step end = explore(self, level);
+    if (self->search->covering) sc_free_back_to(scratch, mark);
+    return end;
+}
+
 /* Leaves forced items in the oracle, for the caller to take back. Returns how the node ends. */
 static sc_step explore(explorer *self, int level) {
     sc_search *search = self->search;
@@ -91,7 +102,7 @@ static sc_step explore(explorer *self, int level) {
             sc_inherit(search, node, node_at(self, level + 1));
             sc_log_step(search->context, SC_STEP_BRANCH);
             sc_log_ints(search->context, &item, 1);
-            sc_log_step(search->context, explore(self, level + 1));
+            sc_log_step(search->context, explore_and_free(self, level + 1));
             sc_return_to(search, size);
         }
     }
@@ -120,6 +131,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
         memcpy(node->multipliers, subproblem->multipliers,
                (size_t)oracle->multiplier_count * sizeof(double));
     sc_restore_relaxation(search, subproblem, node);
+    node->cover = NULL;
     node->losses = NULL;
     node->ceiling_among = 0;
     node->value = 0;
@@ -130,7 +142,7 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     sc_spend(search->context, oracle->n);
     sc_log_step(search->context, SC_STEP_OPEN);
     sc_log_ints(search->context, subproblem->chosen.items, subproblem->chosen.count);
-    sc_log_step(search->context, explore(self, 0));
+    sc_log_step(search->context, explore_and_free(self, 0));
 }
 
 static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration *job) {
@@ -144,6 +156,7 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     search->explore = explore_all;
     search->depth = job->depth;
     search->work_limit = job->work;
+    if (job->scale == SC_COVER) search->covering = sc_new_covering(search);
     self->search = search;
     self->job = job;
     self->last_remaining = &job->remaining;

@@ -71,6 +71,8 @@ class Scale(enum.IntEnum):
     LARGE = 1
     # For tests: the same, with every device in use however small the problem.
     AS_IF_LARGE = 2
+    # Those of csrc/cover, at any size: every optimum covers all rows, so only the fees count.
+    COVER = 3
 
 
 @attrs.frozen(eq=False)

@@ -31,13 +31,15 @@ Array: TypeAlias = NDArray[Any]
 SAFE = 2**60
 # Beyond every number that a file can give.
 ENDLESS = 1 << 16_000
-FORMAT, VERSION = "subcut-certificate", 1
+FORMAT, VERSION = "subcut-certificate", 2
 MOST_ITEMS, MOST_ENTRIES, MOST_COORDINATE_PAIRS = 2**24, 2**27, 2**33
 MOST_TERMS, MOST_DIMENSIONS = 2**14, 2**22
 MOST_HEADER_BYTES, MOST_NESTING, MOST_UNPACKING, FREE_BYTES = 2**24, 16, 100, 2**18
 CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 # Every double times this is whole.
 FINEST = 2**1074
+# Whether a set is feasible shows on any grid, and on this one most cheaply.
+COARSE_GRID = {"step": str(2**1000), "rounding": "up", "bits": 0, "divisor": 1}
 METRICS = ("euclidean", "squared", "spherical", "summed", "largest", "counted")
 MALFORMED = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 
@@ -83,18 +85,24 @@ class Verdict:
     steps: int
     """How many steps were checked."""
     target: float | None = None
-    """For `fewest`, the value to reach."""
+    """For `fewest`, the value to reach. For `p_center`, the weight."""
     cost: float | None = None
     """For `fewest`, what the pick costs; without costs, its size."""
     lower_bound: float | None = None
-    """For `fewest`: no feasible set that reaches the target costs less."""
+    """No feasible set that reaches the target costs less, or for `p_center` has a lower radius."""
+    radius: float | None = None
+    """For `p_center`, the distance within which the pick reaches the weight `value`."""
 
     def __str__(self) -> str:
         pick = f"The pick {list(self.subset)} is feasible and worth {self.value!r}."
         if self.value == -math.inf:
             pick = f"The pick {list(self.subset)} leaves a client out of reach."
         bound = f"No feasible set is worth more than {self.upper_bound!r}."
-        if self.target is not None:
+        if self.radius is not None:
+            pick = f"The pick {list(self.subset)} is feasible, and has the radius {self.radius!r}."
+            bound = f"No feasible set reaches a weight of {self.target!r} within less than "
+            bound += f"{self.lower_bound!r}."
+        elif self.target is not None:
             bound = f"It costs {self.cost!r}. No feasible set that reaches {self.target!r} "
             bound += f"costs less than {self.lower_bound!r}."
         end = "The pick is optimal." if self.optimal else "The pick is not proved optimal."
@@ -261,6 +269,13 @@ class Term:
         require(np.isfinite(table).all(), "a distance overflows")
         return table
 
+    def recast(self, kind: str, limits: Array, entries: Entries) -> Self:
+        """Another term on the same items."""
+        term = copy.copy(self)
+        term.kind, term.limits, term.entries = kind, limits, entries
+        term.factor, term.stand_in = Fraction(1), math.inf
+        return term
+
     def scale(self) -> int:
         """The term's values are whole multiples of 1 / scale, as decimals; 0 if they are not."""
         values = self.arrays[2] if self.kind == "capped" else self.entries.values
@@ -403,6 +418,19 @@ class Node:
     # The bonuses of `chosen`, and all that dropping dominated items can have lost.
     constant: int = 0
     bound: int = ENDLESS
+    # By row, or one for all: whether the node holds only sets that give it its top.
+    is_needed: Array = dataclasses.field(default_factory=lambda: np.zeros((), bool))
+
+    def is_wanting(self) -> Array:
+        """By row: whether it is needed, and still waits for a candidate."""
+        return np.asarray(self.is_needed & (self.served < self.tops))
+
+    def giving(self, rows: Array) -> Self:
+        """With these rows at their tops for free, which can only raise a set's value."""
+        node = dataclasses.replace(self, served=self.served.copy())
+        node.served[rows] = self.tops[rows]
+        node.tidy()
+        return node
 
     def value(self) -> int:
         return self.constant + int(sum(self.served.tolist()))
@@ -521,9 +549,13 @@ class Node:
 class Proof:
     """Follows the steps on one problem, and finds the highest bound of any set that they drop."""
 
-    def __init__(self, stream: Stream, root: Node, hints: Hints, ratio: Fraction, depth: int):
+    def __init__(
+        self, stream: Stream, root: Node, hints: Hints, ratio: Fraction, depth: int, bits: int = 0
+    ) -> None:
+        """The value of every set is a multiple of 2**`bits`."""
         require(depth <= MOST_NESTING, "regions are nested too deeply")
         self.stream, self.hints, self.ratio, self.depth = stream, hints, ratio, depth
+        self.bits = bits
         # The nodes in work, the last one first; and the postponed ones, by their chosen items.
         self.stack, self.waiting = [root], dict[frozenset[int], Node]()
         self.ancestor = root
@@ -557,6 +589,10 @@ class Proof:
             self.stack.append(self.select(node, *self.linear_bound(node, letter)))
         elif letter == b"D":
             self.stack.append(self.drop_dominated(node, *self.items(2)))
+        elif letter in b"NUGXK":
+            require(not node.is_capped.any(), "a step for covers meets a capped row")
+            node.tidy()
+            self.stack.append(self.simplified(node, letter))
         elif letter == b"F":
             self.stack.append(node.taking(node.forced))
         elif letter == b"B":
@@ -571,7 +607,8 @@ class Proof:
             if not node.is_candidate[list(node.forced)].all():
                 node.bound = -ENDLESS
             elif not node.is_candidate.any():
-                node.bound = min(node.bound, node.value() if node.needed <= 0 else -ENDLESS)
+                is_set = node.needed <= 0 and not node.is_wanting().any()
+                node.bound = min(node.bound, node.value() if is_set else -ENDLESS)
             self.drop(node.bound, f"the leaf with the items {sorted(node.chosen)}")
         return None
 
@@ -594,12 +631,16 @@ class Proof:
             entries = node.entries.only(~is_free[node.entries.items] | is_exempt[node.entries.rows])
             node = dataclasses.replace(node, served=served, entries=entries)
             levels = served if letter == b"T" else levels
-        levels = np.maximum(np.minimum(levels, node.tops), node.served).astype(node.served.dtype)
+        # A wanting row is sure to get an entry, so any level below its top will do.
+        is_wanting, levels = node.is_wanting() & (letter == b"L"), np.minimum(levels, node.tops)
+        levels = np.where(is_wanting, levels, np.maximum(levels, node.served))
+        levels = levels if is_wanting.any() else levels.astype(node.served.dtype)
         excesses = node.excesses(node.entries, levels)[node.is_candidate]
         weights = dict(zip(node.candidates(), excesses.tolist(), strict=True))
         for item in node.bonuses.keys() & weights.keys():
             weights[item] += node.bonuses[item]
-        base, is_used = node.constant + sum(levels.tolist()), node.is_capped | (letter != b"L")
+        base = node.constant + sum(levels.tolist())
+        is_used = node.is_capped | node.is_needed | (letter != b"L")
         while (following := self.letter()) != b"S":
             require(following == b"R", "levels are followed by no selection")
             base += self.region(node, levels, weights, is_used)
@@ -657,7 +698,7 @@ class Proof:
         slack = int(ceil_times(stream.numbers(1, 0), self.ratio)[0])
         sources = positions(named, len(hints.rest))[hints.sources]
         rows = np.flatnonzero(sources >= 0).astype(np.int32)
-        require(not is_used[rows].any(), "a row is capped, or lies in two regions")
+        require(not is_used[rows].any(), "a row is capped or needed, or lies in two regions")
         require(len(set(sites)) == len(sites), "a region names an item twice")
         is_used[rows] = True
 
@@ -696,7 +737,8 @@ class Proof:
         can_refill = node.needed <= 1 or (only_counts and smaller.is_candidate.sum() >= node.needed)
         is_no_dearer = node.costs.get(rival, 0) <= node.costs.get(item, 0)
         is_alike = node.groups.get(rival) == node.groups.get(item) and is_no_dearer
-        is_plain = not (node.rivals or node.is_capped.any() or item in node.forced)
+        has_plain_rows = not (node.is_capped | node.is_needed).any()
+        is_plain = has_plain_rows and not (node.rivals or item in node.forced)
         is_sound = can_refill and is_alike and is_plain and smaller.is_candidate[rival]
         require(is_sound, f"item {rival} cannot stand in for {item}")
         own = node.entries.only(node.entries.items == item)
@@ -706,6 +748,85 @@ class Proof:
             least = least if node.needed >= node.picks else min(least, 0)
             smaller.constant += max(node.bonuses.get(item, 0) - least, 0)
         return smaller
+
+    def named_rows(self) -> tuple[Array, Array]:
+        """The rows of the multipliers that the step names, and the place of each among those."""
+        named = self.stream.indices(len(self.hints.rest))
+        places = positions(named, len(self.hints.rest))[self.hints.sources]
+        return (rows := np.flatnonzero(places >= 0)), places[rows]
+
+    def simplified(self, node: Node, letter: bytes) -> Node:
+        """The steps for set cover."""
+        rows, items, values = node.entries
+        if letter == b"G":
+            return node.giving(self.named_rows()[0])
+        if letter == b"X":
+            return replace_items(node, removed := self.items(), self.items(len(removed)))
+        if letter == b"K":
+            return self.component(node)
+        if letter == b"U":
+            counts, is_wanting = np.bincount(rows, minlength=len(node.served)), node.is_wanting()
+            forced = node.forced.union(items[(is_wanting & (counts == 1))[rows]].tolist())
+            bound = node.bound if counts[is_wanting].all() else -ENDLESS
+            return dataclasses.replace(node, forced=forced, bound=bound)
+        # Any set can add an item whose fee one row repays. So sets that leave that row can go.
+        if node.costs or node.groups or node.rivals or node.picks < node.is_candidate.sum():
+            return node
+        fees = np.array([-node.bonuses.get(j, 0) for j in range(len(node.is_candidate))], object)
+        is_needed = np.zeros(len(node.served), bool)
+        is_needed[rows[fees[items] <= (node.tops - node.served)[rows]]] = True
+        is_needed[rows[values < node.tops[rows]]] = False
+        return dataclasses.replace(node, is_needed=is_needed | node.is_needed)
+
+    def component(self, node: Node) -> Node:
+        """Bound some rows with all their items, which have no other rows, by a proof of their own.
+
+        The node goes on without them, and with that bound in its constant. They no longer count
+        against any constraint, so it holds more sets and none of a lower value.
+        """
+        (rows, sources), items = self.named_rows(), self.items()
+        own_rows = positions(rows, len(node.served))[node.entries.rows]
+        own_items = positions(items, len(node.is_candidate))[node.entries.items]
+        is_apart = np.array_equal(own_rows >= 0, own_items >= 0) and len(set(items)) == len(items)
+        is_free = node.is_candidate[items].all() and node.forced.isdisjoint(items)
+        require(is_apart and is_free, "a component is tied to the rest")
+        own = Entries(own_rows, own_items, node.entries.values).only(own_rows >= 0)
+        tops, ones = node.tops[rows], np.ones(len(rows))
+        bonuses = {place: node.bonuses.get(item, 0) for place, item in enumerate(items)}
+        fields = node.is_capped[rows], own, np.ones(len(items), bool), bonuses, len(items)
+        root = Node(node.served[rows], tops, *fields, is_needed=node.is_wanting()[rows])
+        hints = Hints(sources, tops, ones, ones, np.zeros(-(-len(rows) // 8) * 8))
+        proof = Proof(self.stream, root, hints, self.ratio, self.depth + 1, self.bits)
+        proof.follow(b"P")
+        highest = proof.run() >> self.bits << self.bits
+        rest = node.without(items).giving(rows)
+        rest.constant += highest - sum(tops.tolist())
+        # The picks only tell this node from others.
+        rest.chosen, rest.needed = node.chosen.union(self.items()), 0
+        return rest
+
+
+def replace_items(node: Node, items: list[int], rivals: list[int]) -> Node:
+    """A set can take each item's rival for it, or does without an item that is its own rival."""
+    n, smaller = len(node.is_candidate), node.without(items)
+    require(node.forced.isdisjoint(items) and len(set(items)) == len(items), "an item must stay")
+    for item, rival in zip(items, rivals, strict=True):
+        is_alike = node.groups.get(rival) == node.groups.get(item) and not node.rivals.get(rival)
+        fits = is_alike and node.costs.get(rival, 0) <= node.costs.get(item, 0)
+        is_sound = rival == item or (fits and smaller.is_candidate[rival])
+        require(is_sound, f"item {rival} cannot stand in for {item}")
+        bonus = node.bonuses.get(item, 0)
+        smaller.constant += max(bonus - node.bonuses.get(rival, 0), bonus, 0)
+    smaller.tidy()
+    smaller.needed = 0
+    rows, places, values = node.entries._replace(items=positions(items, n)[node.entries.items])
+    wanted = rows[places >= 0].astype(np.int64) * n + np.array(rivals, int)[places[places >= 0]]
+    offered = smaller.entries.rows.astype(np.int64) * n + smaller.entries.items
+    found = np.searchsorted(offered, wanted)
+    is_there = (found < len(offered)).all() and np.array_equal(offered[found], wanted)
+    is_matched = is_there and (smaller.entries.values[found] >= values[places >= 0]).all()
+    require(is_matched, "a rival lacks a row of the item that it stands in for")
+    return smaller
 
 
 class Tolerances(NamedTuple):
@@ -759,7 +880,7 @@ class Certificate:
         stream.left -= len(line)
         self.header = header = json.loads(line)
         require(header.get("format") == FORMAT, "it is no subcut certificate")
-        require(header["version"] == VERSION, f"its format is not version {VERSION}")
+        require(header["version"] in (1, VERSION), f"its format is not version 1 or {VERSION}")
         self.problem, self.claim = header["problem"], header["claim"]
         self.n = n = whole(self.problem["n"], MOST_ITEMS)
         require(len(self.problem["terms"]) <= MOST_TERMS, f"it has over {MOST_TERMS:,} terms")
@@ -777,14 +898,16 @@ class Certificate:
         # The verdict hands over a double, so the proof has to be about that.
         require(not isinstance(stated, str), "the target is no JSON number")
         self.target = None if stated is None else float(fraction(stated))
+        is_center = self.problem.get("question") == "radius"
+        self.weights = stream.numbers(self.rows, 0) if is_center else None
 
     def subset(self, listed: Iterable[object]) -> frozenset[int]:
         return frozenset(whole(item, self.n - 1) for item in listed)
 
-    def everything(self, grid: Grid, k: int) -> Node:
-        """The node of all sets of up to k items, on the grid."""
+    def everything(self, grid: Grid, k: int, terms: list[Term] | None = None) -> Node:
+        """The node of all feasible sets of up to k items, on the grid."""
         parts, floors, caps, bonuses, first = [], [], [], Counter[int](), 0
-        for term in self.terms:
+        for term in terms or self.terms:
             rows, items, values = term.entries
             m, is_capped = len(term.limits), term.kind == "capped"
             values = grid.units(values, term.factor, m * k if is_capped else m or k)
@@ -810,6 +933,9 @@ class Certificate:
         for one, other in self.conflicts.reshape(-1, 2).tolist():
             node.rivals.setdefault(one, set()).add(other)
             node.rivals.setdefault(other, set()).add(one)
+        if self.problem["budget"] is not None:
+            require(len(self.costs), "there is a budget, but no costs")
+            limit_budget(node, list(map(Fraction, self.costs)), fraction(self.problem["budget"]))
         return node.without(self.subset(self.problem["exclude"]))
 
     def highest_value(self, node: Node, grid: Grid, claimed: Fraction) -> Fraction:
@@ -823,7 +949,7 @@ class Certificate:
         rest = stream.numbers()
         index, offsets = stream.indices(len(rest), m), ceil_times(stream.numbers(m), grid.ratio)
         hints = Hints(index, offsets, stream.numbers(m), stream.numbers(m), rest)
-        proof = Proof(stream, root := root.taking(frozenset()), hints, grid.ratio, 0)
+        proof = Proof(stream, root := root.taking(frozenset()), hints, grid.ratio, 0, grid.bits)
         proof.claimed = ((claimed // grid.step + 1) << grid.bits) - 1
         if least == 1 > root.needed:
             proof.drop(root.value(), "the included items alone")
@@ -842,16 +968,21 @@ class Certificate:
             size += term.factor * Fraction(np.abs(summands).sum(), scale)
         return value, size
 
+    def feasible_mask(self, node: Node, pick: frozenset[int]) -> Array:
+        picked, include = node.taking(pick), self.subset(self.problem["include"])
+        is_feasible = picked.bound == ENDLESS and picked.needed <= 0 and include <= pick
+        require(is_feasible, "the pick is infeasible")
+        return node.mask(pick)
+
     def verify(self) -> Verdict:
+        if self.weights is not None:
+            return self.verify_radius(self.weights)
         problem, claim, scales = self.problem, self.claim, [term.scale() for term in self.terms]
-        grid = Grid(self.header["proof"], max(scales) * all(scales))
+        # With a cover, the header has the grid of its prices.
+        stated = COARSE_GRID if claim.get("cover") else self.header["proof"]
+        grid = Grid(stated, max(scales) * all(scales))
         node, pick = self.everything(grid, whole(problem["k"], self.n)), self.subset(claim["pick"])
-        if problem["budget"] is not None:
-            require(len(self.costs), "there is a budget, but no costs")
-            limit_budget(node, list(map(Fraction, self.costs)), fraction(problem["budget"]))
-        picked, is_picked = node.taking(pick), node.mask(pick)
-        is_feasible = picked.bound == ENDLESS and picked.needed <= 0
-        require(is_feasible and self.subset(problem["include"]) <= pick, "the pick is infeasible")
+        is_picked = self.feasible_mask(node, pick)
         is_in_reach = all(term.is_in_reach(is_picked) for term in self.terms)
         require(is_in_reach or self.target is not None, "the pick leaves a client out of reach")
 
@@ -917,22 +1048,129 @@ class Certificate:
         lowest = included = sum((exact[item] for item in root.chosen), Fraction(0))
         if root.needed > 0:
             lowest += min(exact[item] for item in root.candidates())
-        if self.claim["limit"] is not None:
-            # Only the unit in which the steps count costs. Nothing is rounded to it.
-            step = as_decimals(np.array([float(fraction(self.claim["cost_step"])) or 1.0]))[0]
+        # Only the unit in which the steps count costs. Nothing is rounded to it.
+        step = as_decimals(np.array([float(fraction(self.claim["cost_step"])) or 1.0]))[0]
+        if self.claim.get("cover"):
+            least, highest = self.cheapest_cover([cost / step for cost in exact], target)
+            require(step > 0, "the step of the costs is not positive")
+            lowest = max(lowest, math.ceil(least * step / unit) * unit if unit else least * step)
+        elif self.claim["limit"] is not None:
             limit = fraction(self.claim["limit"]) * step
             require(step > 0 and limit >= included, "the limit allows no set")
             if len(self.costs):
                 limit_budget(node, [cost / step for cost in exact], limit / step)
             else:
                 node.picks = min(node.picks, math.floor(limit))
-            proved = self.highest_value(node, grid, fraction(self.claim["bound"]))
-            highest = max(grid.unrounded(proved))
-            highest = Fraction(math.floor(highest)) if allowed.unit == 1 else highest
-            require(highest < target - allowed.clearance, "the bound does not exclude the target")
+            highest = self.bound_below(node, grid, target, allowed)
             lowest = max(lowest, (limit // unit + 1) * unit if unit else limit)
         cost = sum(exact[item] for item in pick)
         return lowest, highest, cost - lowest <= allowed.cost_share * cost
+
+    def bound_below(
+        self, node: Node, grid: Grid, target: Fraction, allowed: Tolerances
+    ) -> Fraction:
+        """What the steps prove of the sets of `node`, which must put them clear of the target."""
+        highest = max(grid.unrounded(self.highest_value(node, grid, fraction(self.claim["bound"]))))
+        highest = Fraction(math.floor(highest)) if allowed.unit == 1 else highest
+        require(highest < target - allowed.clearance, "the bound does not exclude the target")
+        return highest
+
+    def cheapest_cover(self, prices: list[Fraction], target: Fraction) -> tuple[Fraction, Fraction]:
+        """Bounds on the price of a set that reaches the target, and on what cheaper sets reach.
+
+        No row of such a set falls further short of its top than all rows together may. So it
+        covers each row whose floor does, by an entry that does not. The steps are about that cover.
+        """
+        require(all(term.kind in ("best", "points") for term in self.terms), "it is no cover")
+        is_allowed = positions(list(self.subset(self.problem["exclude"])), self.n) < 0
+        best, size = self.worth(is_allowed, FINEST)
+        is_exact = all(term.scale() == 1 for term in self.terms) and size + abs(target) < 2**52
+        # Room for either reading of decimals, and for the doubles below.
+        blur = 0 if is_exact else (size + abs(target)) / 2**44
+        spare, least_miss = max(best - target, 0) + blur, Fraction(ENDLESS)
+        terms, needs = [], []
+        for term in self.terms:
+            entries = term.entries.only(is_allowed[term.entries.items])
+            np.maximum.at(tops := term.limits.copy(), entries.rows, entries.values)
+            most = float(spare / term.factor) * (1 + 2**-50)
+            drops, gaps = tops - term.limits, tops[entries.rows] - entries.values
+            if len(misses := np.append(drops[drops > most], gaps[gaps > most])):
+                least_miss = min(least_miss, term.factor * Fraction(misses.min()))
+            covers = entries._replace(values=0 * gaps).only(
+                (gaps <= most) & (drops > most)[entries.rows]
+            )
+            terms.append(term.recast("best", np.zeros(len(drops)), covers))
+            needs.append(drops > most)
+        bonuses = np.array([-float(price) for price in prices])
+        require(all(map(Fraction.__eq__, prices, (-bonuses).tolist())), "a price is no double")
+        fees = Entries(np.zeros(self.n, np.int32), np.arange(self.n), bonuses)
+        grid = Grid(self.header["proof"], 0)
+        terms.append(self.terms[0].recast("modular", np.empty(0), fees))
+        node = self.everything(grid, self.n, terms)
+        node.is_needed, node.needed = np.concatenate(needs), 0
+        node.served = node.served - node.is_needed
+        highest = self.highest_value(node, grid, fraction(self.claim["bound"]))
+        return -max(grid.unrounded(highest)), max(best - least_miss + blur, Fraction(-ENDLESS))
+
+    def verify_radius(self, weights: Array) -> Verdict:
+        """The one term holds minus the distances. Within a radius, it is coverage by `weights`."""
+        (term,), claim, k = self.terms, self.claim, whole(self.problem["k"], self.n)
+        require(term.kind == "best" and self.target is not None, "it states no radius")
+        target, pick = fraction(self.target), self.subset(claim["pick"])
+        in_reach = term.entries.only(term.entries.values > -term.stand_in)
+        prices = np.where(term.limits > -term.stand_in, -term.limits, math.inf)
+
+        def look_within(radius: float) -> None:
+            near = in_reach.only(-in_reach.values <= radius)
+            covers = near._replace(values=weights[near.rows])
+            self.terms = [term.recast("best", weights * (prices <= radius), covers)]
+
+        radius = math.inf if claim["radius"] is None else float(fraction(claim["radius"]))
+        look_within(min(radius, sys.float_info.max))
+        scale = decimal_scale(weights)
+        value, size = self.worth(
+            self.feasible_mask(self.everything(Grid(COARSE_GRID, 0), k), pick), FINEST
+        )
+        allowed = tolerances_of(scale, self.rows, np.ones(self.n), target, value, size)
+        is_true = radius == math.inf or value >= target - allowed.shortfall
+        require(is_true, f"the pick reaches only {float(value)!r} within {radius!r}")
+
+        # No feasible set reaches the target within `limit`.
+        needs_all = Fraction(nearest_times(weights, FINEST).sum(), FINEST) <= target
+        limit, highest = -math.inf, Fraction(0)
+        if claim["limit"] is not None:
+            look_within(limit := float(fraction(claim["limit"])))
+        if claim["limit"] is None:
+            require(target > 0, "the target is not positive")
+        elif claim["cover"]:
+            # The steps are about some of the clients, which all such sets reach.
+            require(needs_all, "it is no cover")
+            clients = self.stream.indices(self.rows)
+            require(
+                (np.diff(clients) > 0).all() and weights[clients].all(), "a client is not needed"
+            )
+            rows, items, values = self.terms[0].entries
+            places = positions(clients, self.rows)[rows]
+            own = Entries(places, items, np.ones(len(values))).only(places >= 0)
+            self.terms = [term.recast("best", 1.0 * (prices <= limit)[clients], own)]
+            count = self.cheapest_cover([Fraction(1)] * self.n, Fraction(len(clients)))[0]
+            require(count > k, "the bound does not exclude the target")
+            highest = target - Fraction(weights[clients].min())
+        else:
+            grid = Grid(self.header["proof"], scale)
+            highest = self.bound_below(self.everything(grid, k), grid, target, allowed)
+        distances = np.append(-in_reach.values[weights[in_reach.rows] > 0], prices[weights > 0])
+        lowest = float(distances.min(initial=math.inf, where=distances > limit))
+        if needs_all:
+            # No set does better than all that are allowed together.
+            near = in_reach.only(~np.isin(in_reach.items, self.problem["exclude"]))
+            np.minimum.at(least := prices.copy(), near.rows, -near.values)
+            lowest = max(lowest, float(least[weights > 0].max()))
+        self.terms = [term]
+        found = self.verdict(pick, float(value), float(highest), lowest >= radius < math.inf)
+        return dataclasses.replace(
+            found, target=self.target, lower_bound=lowest + 0.0, radius=radius
+        )
 
     def verdict(self, pick: frozenset[int], value: float, bound: float, is_met: bool) -> Verdict:
         self.stream.require_end()
@@ -940,7 +1178,8 @@ class Certificate:
         rules = [f"{n} = {given[n]}" for n in ("k", "budget") if given[n] is not None]
         rules += [f"{n} = {given[n]}" for n in ("min_size", "include", "exclude") if given[n]]
         rules += ["group limits"] * bool(len(self.room)) + ["conflicts"] * bool(len(self.conflicts))
-        rules += ["clients that must be reached"] * any(t.stand_in < math.inf for t in self.terms)
+        must_reach = self.weights is None and any(t.stand_in < math.inf for t in self.terms)
+        rules += ["clients that must be reached"] * must_reach
         size = f"{self.n:,} items and {self.rows:,} rows"
         problem = f"The problem has {size}, with {', '.join(rules)}."
         return Verdict(tuple(sorted(pick)), value, bound, is_met, problem, self.stream.steps)

@@ -1,6 +1,6 @@
 """The problem as a certificate states it: a header's entry, and arrays."""
 
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import attrs
 import numpy as np
@@ -22,6 +22,9 @@ from subcut.objectives.concave import CappedRecipe
 from subcut.objectives.coverage import CoverageRecipe
 from subcut.objectives.facility_recipe import FacilityRecipe
 from subcut.objectives.modular import ModularRecipe
+
+if TYPE_CHECKING:
+    from subcut.core.center.distances import Distances
 
 _OUT_OF_SCOPE = {
     "callback": "a Python function, which no file can hold",
@@ -98,10 +101,16 @@ def statement_of(
     for position, caveat in objective._caveats.terms:
         if isinstance(caveat, MustReach):
             terms[position]["stand_in"] = caveat.stand_in
+    return _with_constraints(objective.n, terms, arrays, constraints)
+
+
+def _with_constraints(
+    n: int, terms: list[dict[str, Any]], arrays: list[Array], constraints: Constraints
+) -> Statement:
     rules = constraints.rules
     pairs = rules.conflicts.pairs() if rules.conflicts else np.empty(0)
     arrays += np.array(constraints.costs or ()), rules.group_limits, rules.groups, pairs
-    header = {"n": objective.n, "terms": terms, "k": constraints.k, "target": None}
+    header = {"n": n, "terms": terms, "k": constraints.k, "target": None}
     header |= {name: getattr(constraints, name) for name in ("min_size", "budget")}
     header |= {"include": list(constraints.include), "exclude": list(constraints.exclude)}
     return Statement(header, arrays)
@@ -122,6 +131,21 @@ def statement_for_target(
     return Statement(header | {"target": target}, arrays)
 
 
+def statement_for_radius(
+    distances: "Distances", constraints: Constraints, weights: Floats, target: float
+) -> Statement:
+    """For `p_center`: minus the distances, and after the constraints what each client counts."""
+    near = distances.below(np.arange(distances.m), np.inf).tocsc()
+    stand_in = 2 * max(
+        near.data.max(initial=1.0),
+        distances.prices.max(initial=1.0, where=distances.prices < np.inf),
+    )
+    term = {"kind": "best", "factor": 1.0, "rows": distances.m, "stand_in": float(stand_in)}
+    own = [-np.minimum(distances.prices, stand_in), np.diff(near.indptr), near.indices, -near.data]
+    header, arrays = _with_constraints(distances.n, [term], own, constraints)
+    return Statement(header | {"question": "radius", "target": target}, [*arrays, weights])
+
+
 def supply_stand_ins(certificate: checker.Certificate, statement: Statement) -> None:
     """A file may pass a stand-in off as a price, as those of the first releases do."""
     headers = certificate.problem["terms"], statement.header["terms"]
@@ -133,6 +157,7 @@ def supply_stand_ins(certificate: checker.Certificate, statement: Statement) -> 
 def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool:
     theirs = [array for term in certificate.terms for array in (term.limits, *term.arrays)]
     theirs += certificate.costs, certificate.room, certificate.groups, certificate.conflicts
+    theirs += [] if certificate.weights is None else [certificate.weights]
     return certificate.problem == statement.header and all(
         np.array_equal(one, other.reshape(-1))
         for one, other in zip(theirs, statement.arrays, strict=True)

@@ -12,6 +12,7 @@ from subcut._checks import Indices
 from subcut._native import engine
 from subcut._native.recipe import Choice, Helpers, Recipe, Reduced, Setting, Watch
 from subcut._native.records import Model, Precision, Rules, Scale
+from subcut.core.covers import has_fees_for_a_cover
 
 # Half of the promised 1e-9, the other half being left to rounding.
 _TOLERANCE = 5e-10
@@ -35,6 +36,9 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
         rules = attrs.evolve(rules, min_size=max(rules.min_size, 1))
     merged = full.with_rows_merged(watch) if scale_of(full, rules) else full
     reduced, least = _without_constants(merged, rules, watch)
+    if reduced.recipe is merged and has_fees_for_a_cover(full, rules):
+        precision = _precision(reduced, rules.max_size)
+        return Model(full, rules, precision, whole is not recipe, 1 / units, Scale.COVER)
     if reduced.recipe is not merged:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
     # Whole numbers add up to the same in any order.

@@ -130,3 +130,23 @@ def summarize(problem: Problem, log: StartLog, *, started: bool) -> Start:
         probes=log.probes,
         revision=SEARCH_REVISION,
     )
+
+
+def at_a_bar(problem: Problem, hint: Subset, bar: float) -> Start:
+    """For a search that is only asked about sets worth more than `bar`, and none is worth above 0.
+
+    Its states call that their `gamma`, which `best` is not worth, so no user may see them.
+    """
+    return Start(
+        fingerprint=problem.fingerprint,
+        best=hint,
+        gamma=bar,
+        upper_bound=0.0,
+        done=False,
+        greedy_value=bar,
+        initial=None,
+        started=True,
+        violations=0,
+        probes=(),
+        revision=SEARCH_REVISION,
+    )

@@ -45,6 +45,8 @@ from subcut.objectives.settled import without_settled_rows
 
 # From one entry in this many on, bitsets are faster than lists of rows, and no larger.
 _BITSET_DENSITY = 24
+# So many bytes of bitsets are unpacked at a time.
+_UNPACKED_BYTES = 1 << 16
 _REMEDY = (
     "it must be 0 or 1. For degrees of cover, use FacilityLocation or Influence, and for "
     "distances Coverage.from_distances"
@@ -303,11 +305,11 @@ class CoverageRecipe(Recipe):
         return attrs.evolve(recipe, grid=self.grid, merged_from=self.merged_from)
 
     def _pattern(self) -> Columns:
-        rows = [np.flatnonzero(self._unpacked(bits[None]).view(bool)) for bits in self.bits]
-        starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
-        return Columns(
-            self.m, self.n, np.ones(starts[-1]), starts, np.concatenate(rows, dtype=np.int32)
-        )
+        pieces = np.array_split(self.bits, self.bits.size // _UNPACKED_BYTES + 1)
+        rows = [np.flatnonzero(self._unpacked(bits).view(bool)) % self.m for bits in pieces]
+        starts = np.append(0, np.bitwise_count(self.bits.view(np.uint64)).sum(axis=1).cumsum())
+        listed = np.concatenate(rows, dtype=np.int32)
+        return Columns(self.m, self.n, np.ones(len(listed)), starts.astype(np.int64), listed)
 
     def _unpacked(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
         return np.unpackbits(bits, axis=1, count=self.m, bitorder="little")

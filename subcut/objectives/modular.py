@@ -25,10 +25,10 @@ class ModularRecipe(Recipe):
         return (), (self.weights,)
 
     def reordered(self, order: list[int]) -> Recipe:
-        return _recipe(self.weights[order])
+        return modular_recipe(self.weights[order])
 
     def in_whole_units(self, scale: int) -> Recipe:
-        return _recipe(np.rint(self.weights * scale))
+        return modular_recipe(np.rint(self.weights * scale))
 
     def without_constants(self, choice: Choice) -> Reduced:
         free = self.weights[choice.free]
@@ -43,7 +43,7 @@ class ModularRecipe(Recipe):
         return Reduced(attrs.evolve(self, weights=shifted), np.inf)
 
 
-def _recipe(weights: Floats) -> Recipe:
+def modular_recipe(weights: Floats) -> Recipe:
     n = len(weights)
     grid = grid_of(weights, terms=n, magnitude=float(np.abs(weights).sum()))
     return ModularRecipe(n=n, weights=weights, monotone=bool(weights.min() >= 0), grid=grid)
@@ -66,4 +66,4 @@ class Modular(SetFunction):
         )
         if labels is not None:
             weights = _checks.vector("w", aligned("w", w, names, n))
-        super().__init__(_recipe(weights), names)
+        super().__init__(modular_recipe(weights), names)

@@ -3,12 +3,14 @@
 import contextlib
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Protocol
 
 import attrs
 
 from subcut import _checks
 from subcut._checks import Subset
 from subcut.core.constraints import read_constraints
+from subcut.core.fewest.cheapest_cover import Lend
 from subcut.core.fewest.search import TargetSearch, read_target
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.state import Method, Services, State
@@ -23,6 +25,9 @@ from subcut.run.parallel import Workers
 from subcut.run.records.formats.files import PathLike
 from subcut.run.result import Status, unreached_error
 from subcut.solvers import resolve_solver
+
+if TYPE_CHECKING:
+    from subcut.run.records.certificate import CertificateWriter
 
 
 @attrs.frozen(kw_only=True)
@@ -101,24 +106,17 @@ def fewest(
         conflicts=conflicts,
     )
     _checks.whole_number("threads", threads, minimum=1)
-    solve, chosen = resolve_solver("cbc", limits.seconds_until_abandoned), resolve_method(method)
-    writer = None
+    chosen, writer = resolve_method(method), None
     if certificate is not None:
         from subcut.run.records.certificate import CertificateWriter
 
         writer = CertificateWriter(certificate, function, chosen)
-
-    @contextlib.contextmanager
-    def lend(problem: Problem) -> Iterator[Services]:
-        with Workers(threads, None, limits.watch) as workers:
-            services = Services(solve, limits.watch, workers.rounds_of(problem))
-            yield writer.listening_to(problem, services) if writer else services
-
+    lend = lender(limits, threads, writer)
     search = TargetSearch(
         function, target, constraints, prices, method=chosen, lend=lend, watch=limits.watch
     )
     with writer or contextlib.nullcontext():
-        status = _run(search)
+        status = run_to_a_proof(search)
         if status is Status.OPTIMAL and not search.best.reaches:
             raise _out_of_reach(function, target, search)
         if writer:
@@ -142,7 +140,27 @@ def fewest(
     )
 
 
-def _run(search: TargetSearch) -> Status:
+def lender(limits: Limits, threads: int, writer: "CertificateWriter | None") -> Lend:
+    """What gives each problem of a series its services."""
+    solve = resolve_solver("cbc", limits.seconds_until_abandoned)
+
+    @contextlib.contextmanager
+    def lend(problem: Problem) -> Iterator[Services]:
+        with Workers(threads, None, limits.watch) as workers:
+            services = Services(solve, limits.watch, workers.rounds_of(problem))
+            yield writer.listening_to(problem, services) if writer else services
+
+    return lend
+
+
+class _Search(Protocol):
+    @property
+    def is_proved(self) -> bool: ...
+
+    def run(self) -> None: ...
+
+
+def run_to_a_proof(search: _Search) -> Status:
     try:
         search.run()
     except (Stopped, KeyboardInterrupt) as stop:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tests.reference import feasible_sets
 
-ARRAYS_OF_STEP = {"L": 1, "A": 1, "R": 5, "S": 4, "D": 1, "B": 1, "O": 1}
+ARRAYS_OF_STEP = {"L": 1, "A": 1, "R": 5, "S": 4, "D": 1, "B": 1, "O": 1, "G": 1, "X": 2, "K": 2}
 
 
 @attrs.define
@@ -33,8 +33,12 @@ class File:
             header = json.loads(file.readline())
             count = sum(2 if t["kind"] == "modular" else 4 for t in header["problem"]["terms"])
             arrays, steps = [array() for _ in range(count + 4 + 5)], []
+            inside = ["the file"]
             while letter := file.read(1).decode():
-                steps.append([letter, *(array() for _ in range(ARRAYS_OF_STEP.get(letter, 0)))])
+                inside += [letter] * (letter in "RK")
+                # The picks of a component follow its end.
+                count = inside.pop() == "K" if letter == "E" else ARRAYS_OF_STEP.get(letter, 0)
+                steps.append([letter, *(array() for _ in range(count))])
         return cls(header, arrays, steps)
 
     def write(self, path):

@@ -194,7 +194,7 @@ def test_damaged_files_get_a_clear_refusal(proof, path):
         whole + gzip.compress(b"C"): "after its end",
         gzip.compress(b"{}\n"): "no subcut certificate",
         gzip.compress(b'{"a":' + 10**5 * b"[" + b"\n"): "malformed",
-        with_header(b'"version": 1', b'"version": 2'): "version",
+        with_header(b'"version": 2', b'"version": 3'): "version",
         with_header(b'"n": 14', b'"n": 1e99'): "whole number",
         with_header(b'"terms"', b'"term"'): "malformed",
         with_header(b'"step": "1"', b'"step": "1e99999999"'): "number",

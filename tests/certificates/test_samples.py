@@ -67,9 +67,9 @@ def test_the_rules_for_prices_are_needed(name):
 def test_the_offsets_of_a_region_are_in_units_already():
     start = checker.Proof.__init__
 
-    def converting_again(proof, stream, root, hints, ratio, depth):
+    def converting_again(proof, stream, root, hints, ratio, depth, *bits):
         offsets = checker.ceil_times(hints.offsets.astype(float), ratio) if depth else hints.offsets
-        start(proof, stream, root, hints._replace(offsets=offsets), ratio, depth)
+        start(proof, stream, root, hints._replace(offsets=offsets), ratio, depth, *bits)
 
     with (
         mock.patch.object(checker.Proof, "__init__", converting_again),

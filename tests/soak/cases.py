@@ -218,7 +218,31 @@ def _random_part(rng, n, family):
     )
 
 
+def _cover_case(rng):
+    """Rows with two or three columns, which leave a search something to do, and low fees."""
+    n = int(rng.integers(5, 11))
+    halves = np.array_split(rng.permutation(n), rng.integers(1, 3))
+    sides = [halves[rng.integers(len(halves))] for _ in range(rng.integers(n, 2 * n))]
+    rows = [np.isin(np.arange(n), rng.permutation(side)[: rng.integers(2, 4)]) for side in sides]
+    fees = _one_of(
+        rng, np.ones(n), rng.integers(0, 5, n), 1 + rng.random(n), _mixed(rng, 1, n, whole=True)[0]
+    )
+    worths = np.where(rows, fees, np.inf).min(axis=1) + _one_of(rng, 0, 1, 1, 0.001, _huge(rng))
+    divisor = 1 if (np.append(fees, worths) % 1).any() else _one_of(rng, 1, 1, 100)
+    coverage = Part("coverage", np.array(rows, float).tolist(), worths.tolist(), divisor)
+    if rng.random() < 0.5:
+        charges = Part("modular", [(-fees).astype(float).tolist()], [1.0], divisor)
+        return Case([coverage, charges], {"k": n}, "branch", False, True)
+    constraints = random_constraints(rng, n)
+    if "costs" in constraints:
+        constraints["costs"] = constraints["costs"].tolist()
+    case = _with_target(rng, Case([coverage], constraints, "branch", False, True))
+    return attrs.evolve(case, target_rank=1.0)
+
+
 def random_case(rng):
+    if rng.random() < 0.1:
+        return _cover_case(rng)
     n = int(rng.integers(1, 4) if rng.random() < 0.05 else rng.integers(4, 9))
     method = str(rng.choice(list(METHODS), p=list(METHODS.values())))
     n = n if method == "branch" else min(n, 6)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._native import engine
-from subcut._native.records import Outcome, Picks, Subproblem, Watch
+from subcut._native.records import Outcome, Picks, Scale, Subproblem, Watch
 from subcut.core.branch.frontier import Frontier, frontier_of
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
@@ -140,6 +140,8 @@ class BranchState(State):
 
     def _local_search_is_due(self, problem: Problem) -> bool:
         """It goes on while it helps, and for longer where there are many moves to try."""
+        if problem._model.scale is Scale.COVER:
+            return False
         moves = problem.n * problem._model.rules.max_size
         patience = moves * math.sqrt(self.iteration) / _MOVES_PER_PATIENCE
         return self.iteration >= _FIRST_LOCAL_SEARCH and self.idle + 1 <= min(

@@ -31,6 +31,10 @@ class Prices:
         """No set that passes `limit` has a price under this."""
         return limit + 1 if self.step else limit
 
+    def at_least(self, bound: float) -> float:
+        """What a bound on prices comes to. Without steps, a certificate needs a little room."""
+        return float(math.ceil(bound)) if self.step else bound * (1 - 0.75 * _TIE)
+
     def between(self, low: float, high: float) -> float:
         return (low + high) // 2 if self.step else (low + high) / 2
 

@@ -1,9 +1,8 @@
 """Closes in on the least price, by asking whether some set within a limit reaches the target."""
 
-import contextlib
 import math
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -14,11 +13,14 @@ from subcut._native import engine
 from subcut._native.recipe import Helpers
 from subcut._native.records import Watch
 from subcut.core import start, stepping
+from subcut.core.branch.rounds import Branch
 from subcut.core.constraints import Constraints, with_limit
+from subcut.core.covers import cover_for
+from subcut.core.fewest.cheapest_cover import Lend, cover_problem, search_covers
 from subcut.core.fewest.prices import prices_of
 from subcut.core.model import finest_tolerance, model_of, rounding_of
 from subcut.core.problem import Problem, problem_with
-from subcut.core.state import Method, Services, State
+from subcut.core.state import Method, State
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives.base import SetFunction
 
@@ -66,7 +68,7 @@ class TargetSearch:
         costs: Floats | None,
         *,
         method: Method[State],
-        lend: Callable[[Problem], contextlib.AbstractContextManager[Services]],
+        lend: Lend,
         watch: Watch,
     ) -> None:
         self._objective, self._constraints = objective, constraints
@@ -79,8 +81,8 @@ class TargetSearch:
         self._charges = [(factor, part) for factor, part in terms if engine.value(part, ()) < 0]
         self.prices = prices_of(costs, objective.n)
         self.lowest = self.prices.of(constraints.include)
-        # The limit and the run that `lowest` last followed from.
-        self.decisive: tuple[float, start.Reached] | None = None
+        # The limit and the run that `lowest` last followed from. A search for covers has no limit.
+        self.decisive: tuple[float | None, start.Reached] | None = None
         self.violations = 0
         # No feasible set is worth more. Set once the target is shown to be out of reach.
         self.most = math.inf
@@ -98,6 +100,8 @@ class TargetSearch:
         """Ends with a proof: that `best` is the cheapest, or that no set reaches the target."""
         if self._is_void(self.best.subset) and not self._pick_one():
             return
+        if not self.best.reaches and self._cover():
+            return
         if not self.best.reaches:
             self._reach()
             if not self.best.reaches:
@@ -106,7 +110,33 @@ class TargetSearch:
         self._raise_the_bound()
         # From above, so that of the hard solves, which find no set, only one is needed.
         while not self.is_proved:
-            self._decide(self.prices.below(self.best.price))
+            self.decide(self.prices.below(self.best.price))
+
+    def _cover(self) -> bool:
+        """Settle a target that amounts to set cover. False if it is another."""
+        recipe, rules, method = self._objective._recipe, self._constraints.rules, self._method
+        if not isinstance(method, Branch):
+            return False
+        if (cover := cover_for(recipe, rules, self.target, Helpers(self._watch))) is None:
+            return False
+        each = self.prices.each
+        bar = 2 * float(each.sum()) or 1.0
+        problem = cover_problem(cover.patterns, each, self._constraints, bar)
+        for reached in search_covers(problem, bar, method, self._lend):
+            if reached.gamma == -bar:
+                continue
+            is_new = reached.best != self.best.subset
+            if is_new and not self._offer(reached.best, self._unwatched_value(reached.best)):
+                # The target lies a rounding above all that any set is worth.
+                return False
+            if (lowest := self.prices.at_least(-reached.upper_bound)) > self.lowest:
+                self.decisive, self.lowest = (None, reached), lowest
+        if self.best.reaches:
+            self._drop_needless(up_to=0.0)
+        else:
+            self.most = cover.most_otherwise
+            self._reach(_QUICK_STEPS)
+        return True
 
     def _pick_one(self) -> bool:
         """Settles every target that the empty set only seems to reach. False if none is allowed."""
@@ -124,15 +154,15 @@ class TargetSearch:
         free = self._constraints.rules.free
         return list(free[np.argsort(self.prices.each[free])].tolist())
 
-    def _reach(self) -> None:
+    def _reach(self, most_steps: float = math.inf) -> None:
         """Find a first set. The limits grow, since a large set can be dear to evaluate."""
         for limit in self._growing_limits():
             self._try_greedy(limit)
             if self.best.reaches:
                 return
-        state = self._decide(limit)
+        state = self.decide(limit, most_steps)
         if not self.best.reaches:
-            self.most = self.best.value if state.done else state.upper_bound
+            self.most = self.best.value if state.done else min(self.most, state.upper_bound)
 
     def _growing_limits(self) -> Iterator[float]:
         rules, size_limit = self._constraints.rules, self._objective._size_limit
@@ -173,13 +203,13 @@ class TargetSearch:
             limit = self.prices.between(self.lowest, high)
             if not self.lowest <= limit < self.prices.below(self.best.price) or limit >= high:
                 return
-            self._decide(limit, _QUICK_STEPS)
+            self.decide(limit, _QUICK_STEPS)
             if self.lowest < self.prices.above(limit):
                 high = min(limit, self.best.price)
             elif limit == 0:
                 return
 
-    def _decide(self, limit: float, most_steps: float = math.inf) -> State:
+    def decide(self, limit: float, most_steps: float = math.inf) -> State:
         """Maximize within `limit`, until a set reaches the target or the bound shows none can."""
         problem = self._problem_within(limit)
         log = start.StartLog(self._warm_start(problem))
@@ -229,8 +259,8 @@ class TargetSearch:
                     break
         return subset
 
-    def _drop_needless(self) -> None:
-        picks = self._picks(self.best.subset)
+    def _drop_needless(self, up_to: float = math.inf) -> None:
+        picks = {j: price for j, price in self._picks(self.best.subset).items() if price <= up_to}
         for item in sorted(picks, key=picks.__getitem__, reverse=True):
             smaller = _without(self.best.subset, item)
             self._offer(smaller, self._value(smaller))

@@ -9,7 +9,7 @@ import os
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 import numpy as np
@@ -26,6 +26,7 @@ from subcut.certificates.statement import (
     check_scope,
     encoded,
     is_stated_in,
+    statement_for_radius,
     statement_for_target,
     statement_of,
     supply_stand_ins,
@@ -41,6 +42,10 @@ from subcut.errors import ArgumentError, FormatError, Keyword
 from subcut.objectives.base import SetFunction, previous_recipe
 from subcut.run.records.formats import files
 
+if TYPE_CHECKING:
+    from subcut.core.center.distances import Distances
+    from subcut.core.center.search import RadiusSearch
+
 # The ceiling, and a selection with no price, no cliques, and nothing forced or removed.
 _CEILING = b"TS" + encoded(np.zeros(1)) + 3 * encoded(np.empty(0))
 _PIECE_BYTES = 1 << 22
@@ -48,15 +53,20 @@ _GZIP = 16 + zlib.MAX_WBITS
 
 
 def verify(
-    path: files.PathLike, problem: Problem | None = None, *, target: float | None = None
+    path: files.PathLike,
+    problem: Problem | None = None,
+    *,
+    target: float | None = None,
+    reach: float | None = None,
 ) -> Verdict:
     """Check a certificate in exact arithmetic, and return what it proves.
 
     Args:
-        problem: Also check that the file is about this problem. A certificate of `fewest` does not
-            solve it, and so is optimal only beside `target`.
+        problem: Also check that the file is about this problem. A certificate of `fewest` or
+            `p_center` does not solve it, and so is optimal only beside `target` or `reach`.
         target: Also check that the file is from `fewest`, with this target. The `k`, `min_size`
             and `budget` of `problem` then do not count.
+        reach: Also check that the file is from `p_center`, about this share of `problem`'s clients.
 
     Raises:
         FormatError: The file is damaged, is about another problem, or does not prove its claim.
@@ -66,14 +76,20 @@ def verify(
         stepping.check_problem(problem)
         check_scope(problem.objective)
     asked = None if target is None else read_target(target)
+    if reach is not None and (problem is None or target is not None):
+        fault = "needs ", Keyword("problem"), " and no ", Keyword("target")
+        raise ArgumentError.about("reach", fault, "pass the problem that p_center was given")
     try:
         with files.reading(path) as file:
-            verdict = checker.verify(file, lambda found: _compare(found, problem, asked))
+            verdict = checker.verify(file, lambda found: _compare(found, problem, asked, reach))
     except checker.Refused as refusal:
         raise FormatError(f"{path!r} is not verified: {refusal}") from None
-    if problem is None or verdict.target == asked:
+    if problem is None or verdict.target == asked or reach is not None:
         return verdict
-    remark = " The file is about reaching a target, which was not asked: pass target."
+    about, name = (
+        ("reaching a target", "target") if verdict.radius is None else ("a radius", "reach")
+    )
+    remark = f" The file is about {about}, which was not asked: pass {name}."
     return dataclasses.replace(verdict, optimal=False, problem=verdict.problem + remark)
 
 
@@ -88,8 +104,36 @@ def _states(found: checker.Certificate, problem: Problem, recipe: Recipe) -> boo
     return is_stated_in(found, statement)
 
 
-def _compare(found: checker.Certificate, problem: Problem | None, target: float | None) -> None:
+def _compare_radius(found: checker.Certificate, problem: Problem, reach: float | None) -> None:
+    # SciPy is slow to import.
+    from subcut.core.center import distances
+
+    roster = distances.roster_of_distances(problem.objective)
+    # Unless a share was asked about, any will do.
+    is_all = (
+        found.weights is not None
+        and found.target == np.count_nonzero(found.weights) == found.weights.sum()
+    )
+    share = (1.0 if is_all else 0.5) if reach is None else distances.read_reach(reach)
+    weights, target = distances.weights_and_target(roster.weights, share)
+    table = distances.Distances(roster, problem.n, lambda: None, is_stored=True)
+    stated = statement_for_radius(table, problem.constraints, weights, found.target or 0.0)
+    checker.require(is_stated_in(found, stated), "it is about another problem")
+    checker.require(reach is None or found.target == target, f"it is not about reach {reach!r}")
+
+
+def _compare(
+    found: checker.Certificate, problem: Problem | None, target: float | None, reach: float | None
+) -> None:
     """Refuse a file that answers another question."""
+    checker.require(reach is None or found.weights is not None, "it is not about a radius")
+    if found.weights is not None:
+        checker.require(target is None, "it is about a radius, not a target")
+        if problem is not None:
+            is_location = (roster := problem.objective._roster) and roster.kind == "distance"
+            checker.require(is_location, "it is about another problem")
+            _compare_radius(found, problem, reach)
+        return
     if problem is not None:
         objective = problem.objective
         lacks_stand_ins = not any("stand_in" in term for term in found.problem["terms"])
@@ -174,15 +218,38 @@ class CertificateWriter:
     ) -> None:
         claim: dict[str, Any] = {"pick": search.best.subset, "value": search.best.value}
         claim |= {"cost_step": search.prices.step or 0, "limit": None}
-        # The checker sees that the pick is feasible on any grid.
-        proof = {"step": str(2**1000), "rounding": "up", "bits": 0, "divisor": 1}
+        proof = checker.COARSE_GRID
         steps: Iterable[bytes] = ()
         if search.decisive is not None:
             limit, reached = search.decisive
-            bound, proof = claim_of(reached, search.target)
+            # A search for covers bounds minus their price.
+            above = (
+                search.target
+                if limit is not None
+                else math.inf
+                if search.prices.step
+                else -search.lowest
+            )
+            bound, proof = claim_of(reached, above)
+            claim |= {"cover": limit is None}
             claim |= {"limit": limit, "bound": str(bound)}
             steps = self._proof(reached)
         statement = statement_for_target(objective, constraints, costs, target)
+        self._write(statement, claim, proof, steps)
+
+    def write_radius(
+        self, distances: "Distances", constraints: Constraints, search: "RadiusSearch"
+    ) -> None:
+        radius = search.radius if search.radius < math.inf else None
+        claim: dict[str, Any] = {"pick": search.best, "radius": radius, "limit": None}
+        statement = statement_for_radius(distances, constraints, search.weights, search.target)
+        proof, steps = checker.COARSE_GRID, iter(list[bytes]())
+        if search.refutation is not None:
+            limit, reached, clients = search.refutation
+            bound, proof = claim_of(reached, search.target if clients is None else math.inf)
+            claim |= {"limit": limit, "bound": str(bound), "cover": clients is not None}
+            listed = [] if clients is None else [encoded(clients)]
+            steps = itertools.chain(_packed(listed), self._proof(reached))
         self._write(statement, claim, proof, steps)
 
     def _proof(self, reached: Reached) -> Iterator[bytes]:

@@ -1,0 +1,34 @@
+/* Solves a cover's linear relaxation by PDHG, with Halpern's restarts (Lu and Yang, 2024).
+ *
+ * Give each row a price u_i >= 0. A column's margin is the prices of its rows less its cost, and no
+ * cover costs less than the sum of the prices less the positive margins. The steps seek the best
+ * prices together with a share of each column. Nothing here needs to be exact: the prices only
+ * become a bound once a selection has been made at them. */
+#ifndef SC_PRICES_H
+#define SC_PRICES_H
+
+#include "cover/matrix.h"
+#include "rules/room.h"
+
+typedef struct {
+    int least_steps, most_steps;
+    /* A bound this high ends the steps. So does one that may rise by less than `accuracy` of the
+     * way there. */
+    double enough, accuracy;
+} sc_pricing_goal;
+
+typedef struct {
+    /* The relaxation's least cost is at least the first, and about the second. */
+    double bound, estimate;
+    bool is_solved;
+} sc_pricing;
+
+/* Go on from the cover's prices and shares, and leave the best there. `limit_prices` holds those of
+ * the budget and then of each group, and is carried from call to call. */
+sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
+                          sc_pricing_goal goal);
+
+/* By column. Each is raised by `rounding` of the size of its terms. */
+void sc_margins(const sc_cover *cover, double rounding, double *margins);
+
+#endif

@@ -1,0 +1,158 @@
+"""An objective's unweighted distances, a block at a time, whatever form they were given in."""
+
+import copy
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Self
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array, vstack
+
+from subcut import _checks
+from subcut._checks import Floats, Subset
+from subcut._native.recipe import Watch
+from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.objectives._clients.roster import Measured, Roster, Source, Unweighted
+from subcut.objectives._input.memory import require_memory
+from subcut.objectives._input.points import Space
+from subcut.objectives._points.cloud import Cloud
+from subcut.objectives.facility import FacilityLocation
+
+Members = NDArray[np.intp]
+
+# Points with more pairs than this have their distances computed when they are asked for.
+MOST_STORED_PAIRS = 1 << 24
+_BLOCK_ENTRIES = 1 << 20
+_BYTES_PER_PAIR = 64
+_MOST_FOR_A_SHARE = "pass fewer candidates, as sites"
+
+
+class Distances:
+    """A pair that is out of reach is at the distance inf.
+
+    Args:
+        is_stored: Compute all distances at once, however many they are.
+    """
+
+    def __init__(self, roster: Roster, n: int, watch: Watch, *, is_stored: bool = False) -> None:
+        self.weights, self.m, self.n, self._watch = roster.weights, len(roster.weights), n, watch
+        # By client: no site counts as farther than this.
+        self.prices = np.full(self.m, roster.unserved)
+        self._source = source = roster.source
+        self._table: Floats | csr_array[np.float64] | None = None
+        self.space = source.space if isinstance(source, Cloud | Measured) else None
+        if self.space is None:
+            assert isinstance(source, Unweighted)
+            self._table = self._copied(source, source.weighted.sparse)
+        elif is_stored or self.m * n <= MOST_STORED_PAIRS:
+            self._table, self.space = self._copied(Measured(self.space), False), None
+
+    def _copied(self, source: Source, is_sparse: bool) -> "Floats | csr_array[np.float64]":
+        table, listed = np.empty((self.n, 0 if is_sparse else self.m)), []
+        for site in range(self.n):
+            if is_sparse:
+                listed.append(source.column(site))
+            else:
+                table[site] = source.column(site)[1]
+        if not is_sparse:
+            return table
+        rows, entries = map(np.concatenate, zip(*listed, strict=True))
+        starts = np.cumsum([0, *(len(own) for own, _ in listed)])
+        return csc_array((entries, rows, starts), shape=(self.m, self.n)).tocsr()
+
+    def unwatched(self) -> Self:
+        """The same, for work that must be done although the time is up."""
+        twin = copy.copy(self)
+        twin._watch = lambda: None
+        return twin
+
+    def between(self, sites: Members | None, clients: Members | None) -> Floats:
+        """A row for each site. None stands for all of them, on one side at most."""
+        self._watch()
+        return self._between(sites, clients)
+
+    def _between(self, sites: Members | None, clients: Members | None) -> Floats:
+        if self.space is not None:
+            return _measured(self.space, np.arange(self.n) if sites is None else sites, clients)
+        if isinstance(table := self._table, np.ndarray):
+            table = table if sites is None else table[sites]
+            return table if clients is None else table[:, clients]
+        assert table is not None
+        table = table if clients is None else table[clients]
+        listed = (table if sites is None else table[:, sites]).tocoo()
+        block = np.full(listed.shape[::-1], np.inf)
+        block[listed.col, listed.row] = listed.data
+        return block
+
+    def nearest(self, subset: Subset) -> tuple[Floats, Members]:
+        """By client: its distance to the picks, and the position of the nearest. Never stopped."""
+        if self.space is not None and isinstance(self._source, Cloud) and subset:
+            least, _, places = self._source.nearest_two(subset)
+            return np.minimum(least, self.prices), places.astype(np.intp)
+        least, owners = self.prices.copy(), np.zeros(self.m, np.intp)
+        for places in in_blocks(np.arange(len(subset)), self.m):
+            block = self._between(np.array(subset)[places], None)
+            found = block.min(axis=0)
+            owners = np.where(found < least, places[block.argmin(axis=0)], owners)
+            np.minimum(least, found, out=least)
+        return least, owners
+
+    def below(self, clients: Members, limit: float) -> "csr_array[np.float64]":
+        """A row for each client, with the sites that are nearer than `limit`."""
+        pieces, pairs, seen = [], 0, 0
+        for some in in_blocks(clients, self.n):
+            block = self.between(None, some).T
+            is_near = block < limit
+            starts = np.append(0, np.count_nonzero(is_near, axis=1).cumsum())
+            sites = np.broadcast_to(np.arange(self.n, dtype=np.int32), block.shape)[is_near]
+            pieces.append(csr_array((block[is_near], sites, starts), shape=block.shape))
+            pairs, seen = pairs + len(sites), seen + len(some)
+            expected = pairs * len(clients) // seen
+            what = f"a list of about {expected:,} pairs within the radius"
+            require_memory(_BYTES_PER_PAIR * expected, what, _MOST_FOR_A_SHARE)
+        return csr_array(vstack(pieces, format="csr")) if len(pieces) > 1 else pieces[0]
+
+
+def in_blocks(members: Members, width: int) -> Iterator[Members]:
+    height = max(1, _BLOCK_ENTRIES // width)
+    return (members[first : first + height] for first in range(0, len(members), height))
+
+
+def _measured(space: Space, sites: Members, clients: Members | None) -> Floats:
+    if clients is None:
+        return space.distances(sites)
+    block = attrs.evolve(space, clients=space.clients[clients]).distances(sites)
+    if space.sites is space.clients and not callable(space.ruler.metric):
+        block[sites[:, None] == clients] = 0.0
+    return block
+
+
+def roster_of_distances(objective: object) -> Roster:
+    remedy = "pass one from FacilityLocation.from_distances, from_points, from_pairs or from_graph"
+    if not isinstance(objective, FacilityLocation):
+        raise ArgumentTypeError.about("objective", f"is a {type(objective).__name__}", remedy)
+    if objective._roster is None or objective._roster.kind != "distance":
+        raise ArgumentError.about("objective", "holds benefits, which have no radius", remedy)
+    if not objective._roster.weights.any():
+        raise ArgumentError.about("weights", "are all 0", "give some client a weight")
+    return objective._roster
+
+
+def read_reach(reach: object) -> float:
+    share = _checks.nonnegative_number("reach", reach)
+    if not 0 < share <= 1:
+        remedy = "pass a share above 0 and up to 1, such as 0.95"
+        raise ArgumentError.about("reach", f"is {_checks.shown(share)}", remedy)
+    return share
+
+
+def weights_and_target(weights: Floats, reach: float) -> tuple[Floats, float]:
+    """What each client counts for, and how much of that a set must reach."""
+    if reach == 1:
+        return (weights > 0).astype(np.float64), float(np.count_nonzero(weights))
+    # As the decimal that it was written as, so that 0.07 of 100 is 7.
+    target = Fraction(repr(reach)) * Fraction(math.fsum(weights.tolist()))
+    return weights, float(math.ceil(target) if (weights % 1 == 0).all() else target)

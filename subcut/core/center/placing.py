@@ -1,0 +1,105 @@
+"""Heuristics that place k sites: far apart, at their clients' centres, and near to many."""
+
+import numpy as np
+
+from subcut._checks import Floats, Subset
+from subcut._native import engine
+from subcut._native.records import Model, Picks, Precision, Watch
+from subcut.core.center.distances import Distances, Members, in_blocks
+from subcut.core.constraints import Constraints
+from subcut.core.model import scale_of
+from subcut.objectives._clients.costs import cost_recipe
+from subcut.objectives._input.matrix import Columns
+
+# Farthest-first gives up on a client if none of so many of its nearest sites fits.
+_TRIED_SITES = 32
+# The swap search gets so many other sites as have this many distances.
+_SWAP_ENTRIES = 1 << 24
+
+
+def farthest_first(
+    distances: Distances, constraints: Constraints, picks: list[int], clients: list[int]
+) -> None:
+    """Give the worst-off client its nearest site, again and again (Gonzalez, 1985).
+
+    Both lists grow as it goes, so that a stop loses nothing.
+    """
+    is_open = np.zeros(distances.n, bool)
+    is_open[constraints.rules.free] = True
+    is_limited = not constraints.rules.is_matroid or constraints.groups
+    least = np.where(distances.weights > 0, distances.nearest(tuple(picks))[0], -1.0)
+    while least[client := int(least.argmax())] >= 0:
+        clients.append(client)
+        if len(picks) >= constraints.k:
+            return
+        row = np.where(is_open, distances.between(None, np.array([client]))[:, 0], np.inf)
+        tried = np.argsort(row, kind="stable")[:_TRIED_SITES] if is_limited else [row.argmin()]
+        for site in (int(site) for site in tried if row[site] < least[client]):
+            is_open[site] = False
+            if not is_limited or not constraints.breach((*picks, site)):
+                picks.append(site)
+                np.minimum(least, distances.between(np.array([site]), None)[0], out=least)
+                break
+        else:
+            return
+        least[client] = -1.0
+
+
+def recentred(distances: Distances, constraints: Constraints, subset: Subset) -> Subset:
+    """Each pick moved to the site from which the farthest of its clients is nearest."""
+    least, owners = distances.nearest(subset)
+    clients = np.flatnonzero((distances.weights > 0) & (least < distances.prices))
+    clients = clients[np.argsort(owners[clients], kind="stable")]
+    clusters = np.split(clients, np.searchsorted(owners[clients], np.arange(1, len(subset))))
+    is_free = np.zeros(distances.n, bool)
+    is_free[constraints.rules.free] = True
+    are_sites = distances.space is not None and distances.space.sites is distances.space.clients
+    moved = set(constraints.include)
+    for pick, cluster in zip(subset, clusters, strict=False):
+        if len(cluster) and is_free[pick]:
+            sites = cluster[is_free[cluster]] if are_sites else np.flatnonzero(is_free)
+            moved.add(_centre(distances, cluster, least[cluster], pick, sites))
+    return subset if constraints.breach(found := tuple(sorted(moved))) else found
+
+
+def _centre(distances: Distances, cluster: Members, own: Floats, pick: int, sites: Members) -> int:
+    """A few far clients decide it. Each round adds one, and rules out the sites too far from it."""
+    radius, worst = own.max(), np.zeros(len(sites))
+    while len(sites):
+        np.maximum(worst, distances.between(sites, cluster[[own.argmax()]])[:, 0], out=worst)
+        sites, worst = sites[worst < radius], worst[worst < radius]
+        if len(sites):
+            site = int(sites[at := worst.argmin()])
+            own = distances.between(np.array([site]), cluster)[0]
+            worst[at] = own.max()
+            radius, pick = min((radius, pick), (own.max(), site))
+    return pick
+
+
+def with_a_low_total(
+    distances: Distances, constraints: Constraints, subset: Subset, radius: float, watch: Watch
+) -> Subset:
+    """Swap search on the total distance, in which no client within `radius` may leave it."""
+    rules, weights = constraints.rules, distances.weights
+    picks = Picks(constraints.filled(subset))
+    least = distances.nearest(tuple(sorted(picks.order)))[0]
+    is_bound = (least <= radius) & (distances.prices > radius) & (weights > 0)
+    # The others may be served from afar, or not at all.
+    prices = np.minimum(distances.prices, 2 * least.max(initial=0.0, where=least < np.inf))
+    limits = np.where(is_bound, np.nextafter(radius, np.inf), np.where(weights > 0, prices, 0.0))
+    others = rules.free[:: len(rules.free) * distances.m // _SWAP_ENTRIES + 1]
+    pool = np.union1d(others, np.array(picks.order, np.intp))
+    counts, rows, values = np.zeros(distances.n + 1, np.int64), [], []
+    for sites in in_blocks(pool, distances.m):
+        block = distances.between(sites, None)
+        is_near = block < limits
+        counts[sites + 1] = np.count_nonzero(is_near, axis=1)
+        rows.append(np.flatnonzero(is_near) % distances.m)
+        values.append(block[is_near])
+    listed = np.concatenate(values), counts.cumsum(), np.concatenate(rows, dtype=np.int32)
+    near = Columns(distances.m, distances.n, *listed)
+    recipe = cost_recipe(near, weights, np.where(is_bound, np.inf, limits), None)[0]
+    precision = Precision(tolerance=0.0, may_be_whole=False)
+    model = Model(recipe, rules, precision, scale=scale_of(recipe, rules))
+    engine.swap_search(model, picks, watch, np.setdiff1d(pool, rules.included))
+    return tuple(sorted(picks.order))
