@@ -33,21 +33,23 @@ def cover_problem(
 ) -> Problem:
     """A cover is worth minus its price, and any other set minus `bar` or less."""
     fees = modular_recipe(-prices)
+    grid, precision = fees.grid, Precision(tolerance=TOLERANCE, may_be_whole=False)
+    if grid and grid.magnitude < (2.0**52 if grid.decimals == 0 else grid.sharp_below):
+        whole = grid.decimals == 0
+        precision = attrs.evolve(precision, grid=grid.step, grid_below=math.inf, may_be_whole=whole)
+    else:
+        grid = None
     rows = [
         FacilityRecipe(
             n=covers.n,
             benefits=attrs.evolve(covers, values=np.zeros(len(covers.rows))),
             unserved=padded(-bar * is_needed),
             tops=padded(np.zeros(covers.m)),
-            grid=fees.grid,
+            grid=grid,
         )
         for covers, is_needed in patterns
     ]
-    recipe = attrs.evolve(SumRecipe.of([(1.0, part) for part in (*rows, fees)]), grid=fees.grid)
-    precision = Precision(tolerance=TOLERANCE, may_be_whole=False)
-    if (grid := fees.grid) and grid.magnitude < grid.sharp_below:
-        whole = recipe.may_be_whole
-        precision = attrs.evolve(precision, grid=grid.step, grid_below=math.inf, may_be_whole=whole)
+    recipe = attrs.evolve(SumRecipe.of([(1.0, part) for part in (*rows, fees)]), grid=grid)
     model = Model(recipe, constraints.rules, precision, scale=Scale.COVER)
     return problem_with(SetFunction(recipe), constraints, model)
 
