@@ -212,7 +212,7 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
 
 
 def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=0, watch=None,
-            int threads=1, bint keeps_proof=False):
+            int threads=1, bint keeps_proof=False, bint is_heuristic=False):
     """Search `subproblems` in order, for about `work` units."""
     cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
@@ -222,6 +222,7 @@ def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=
     call.context.threads, call.context.journal.is_on = threads, keeps_proof
     job.precision, job.best = precision_of(model), call.items(best)
     job.gamma, job.work, job.scale, job.seed = gamma, work, <sc_scale>model.scale, seed
+    job.is_heuristic = is_heuristic
     for given in reversed(subproblems):
         entry = read_subproblem(call, given)
         entry.next = <sc_subproblem *>job.subproblems

@@ -134,6 +134,7 @@ cdef extern from "jobs/jobs.h" nogil:
         int64_t work
         sc_scale scale
         uint64_t seed
+        bint is_heuristic
         sc_items best
         double gamma
         int started

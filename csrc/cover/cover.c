@@ -4,6 +4,7 @@
 
 #include "cover/prices.h"
 #include "cover/tune.h"
+#include "runtime/random.h"
 
 /* A node is examined again once its bound has removed one in so many of its items. */
 enum { ITEMS_PER_REMOVED = 4 };
@@ -46,7 +47,7 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
         double share = node->relaxation.shares[item], score = 1;
-        double prior = T(PRIOR, 0.1) * (search->covering->fees[item] + search->weights[i]);
+        double prior = T(PRIOR, 0.05) * (search->covering->fees[item] + search->weights[i]);
         if (T(LEN, 0))
             prior *= pow(
                 sc_met_by(&own->cover.columns, sc_member_named(&own->cover.columns, item)).count,
@@ -66,6 +67,18 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
     return own->branch;
 }
 
+/* Spend the task's work on local search, or less if that succeeds. */
+static sc_verdict look_for_covers(sc_search *search, sc_node *node) {
+    if (sc_simplify(search, (sc_open_cover_node(search, node), node))) return SC_CLOSED;
+    int64_t work = search->work_limit - search->context->work;
+    int mode = T(MODE, -1) < 0 ? sc_random_below(&search->random, 2) : T(MODE, -1);
+    if (mode == 0 && node->relaxation.is_root)
+        sc_search_from_best(search, node, work);
+    else
+        sc_search_from_shares(search, node, work, true);
+    return SC_CLOSED;
+}
+
 static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     sc_warm_start *warm = &node->relaxation;
     sc_cover *cover = &node->cover->cover;
@@ -79,7 +92,7 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     sc_verdict verdict = sc_solve_components(search, node);
     if (verdict != SC_OPEN) return verdict;
 
-    sc_pricing_goal goal = {T(NL, 40), T(NM, 100), sc_most_cost(search, node), T(NA, 0.3)};
+    sc_pricing_goal goal = {T(NL, 20), T(NM, 100), sc_most_cost(search, node), T(NA, 0.6)};
     if (warm->is_root)
         goal = (sc_pricing_goal){T(RL, 60), T(RM, 100) * warm->rounds, goal.enough, T(RAC, 0.01)};
     goal.enough += 1e-9 * fabs(goal.enough);
@@ -103,6 +116,7 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
         return SC_UNFINISHED;
     if (warm->is_root && (!found.is_solved || search->gamma > gamma) && warm->rounds < T(MR, 30))
         return SC_UNFINISHED;
+    if (search->covering->is_heuristic) return look_for_covers(search, node);
     *item = best_branch(search, node, bound);
     return SC_OPEN;
 }

@@ -13,8 +13,8 @@ typedef struct sc_covering {
     double *tops, *units, worth;
     /* For sc_find_prices. */
     double *limit_prices;
-    /* What a nested search leaves for the heuristics, or they may take in a task of their own. */
-    int64_t heuristic_work;
+    /* As in sc_exploration. */
+    bool is_heuristic;
 } sc_covering;
 
 /* A node's matrix, with what else its children inherit. It lives in scratch memory. */
@@ -33,7 +33,7 @@ typedef struct sc_cover_node {
 } sc_cover_node;
 
 /* The oracle's set must be empty. */
-sc_covering *sc_new_covering(sc_search *search);
+sc_covering *sc_new_covering(sc_search *search, bool is_heuristic);
 
 /* Bound the node and shrink it. If it is SC_OPEN without forced items, branch on `item`. */
 sc_verdict sc_examine_cover(sc_search *search, sc_node *node, int *item);

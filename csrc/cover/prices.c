@@ -1,6 +1,7 @@
 #include "cover/prices.h"
 
 #include "cover/tune.h"
+#include "numerics/ranking.h"
 #include "numerics/vectors.h"
 #include "simd/lanes.h"
 
@@ -20,7 +21,6 @@ typedef struct {
 typedef struct {
     const sc_cover *cover;
     banded rows, columns;
-    double price_step, share_step;
     /* By place of a column: its cost, and that with the prices of the limits. */
     double *costs, *charges;
     /* The same: the sum of its rows' prices at each of their three values. */
@@ -69,7 +69,6 @@ static void fill_bands(sc_context *context, const sc_side *side, banded *own, co
         int place = own->places[i],
             *lane = own->others + starts[place / SC_LANES] + place % SC_LANES;
         for (int e = 0; e < met.count; e++) lane[SC_LANES * e] = other->places[met.items[e]];
-        own->steps[place] = 1.0 / met.count;
     }
     sc_spend(context, 300 + 2 * (int64_t)starts[bands] + 15 * (int64_t)side->count);
 }
@@ -94,24 +93,29 @@ static solver new_solver(const sc_cover *cover) {
     for (size_t i = 0; i < sizeof by_column / sizeof *by_column; i++)
         *by_column[i] = SC_SCRATCH(context, double, self.columns.count);
     sc_margins(cover, 0, self.worths);
-    double cost = 0, reach = 0;
     for (int j = 0; j < cover->columns.count; j++) {
         int place = self.columns.places[j];
         self.costs[place] = self.charges[place] = cover->costs[j];
         self.next_worths[place] = self.worths[j] + cover->costs[j];
-        double share = cover->columns.values[j] + 1e-6;
-        cost += share * cover->costs[j];
-        reach += share * sc_met_by(&cover->columns, j).count;
     }
-    /* A typical price, and how much smaller than 1 a typical share is. */
-    double weight = (cost > 0 ? cost / reach : 1) * T(W, 1) *
-                    pow((double)sc_entry_count(cover) / cover->rows.count, T(WP, 0.5));
-    self.price_step = weight * T(S, 1);
-    self.share_step = T(S, 1) / weight;
     return self;
 }
 
+/* What each value is expected to move by: itself, and a share of the mean. Returns that mean. */
+static void expect_moves(sc_context *context, banded *side, int count, double share, double usual) {
+    double mean = sc_sum(context, side->next, side->count) / count;
+    double least = share * (mean > 0 ? mean : usual);
+    for (int place = 0; place < side->count; place++)
+        side->point[place] = place < count ? T(SELF, 1) * side->next[place] + least : 0;
+}
+
 static void restart(solver *self) {
+    const sc_cover *cover = self->cover;
+    expect_moves(cover->context, &self->rows, cover->rows.count, T(B, 0.5), 1);
+    expect_moves(cover->context, &self->columns, cover->columns.count, T(A, 1), (double)cover->rows.count / sc_entry_count(cover));
+    SC_PICK(cover->context, size_steps)(&self->rows, self->columns.point, T(S, 1) * T(W, 0.6));
+    SC_PICK(cover->context, size_steps)(&self->columns, self->rows.point, T(S, 1) / T(W, 0.6));
+    sc_spend(cover->context, sc_entry_count(cover) + 4 * ((int64_t)self->rows.count + self->columns.count));
     size_t rows = (size_t)self->rows.count * sizeof(double);
     size_t columns = (size_t)self->columns.count * sizeof(double);
     memcpy(self->rows.anchor, memcpy(self->rows.point, self->rows.next, rows), rows);
@@ -138,7 +142,7 @@ static double charge_limits(solver *self, const sc_room *room, double *prices, d
     }
     for (int limit = 0; limit < count; limit++) {
         double most = limit ? room->group_picks[limit - 1] : 1;
-        double rise = T(LS, 0.05) * self->price_step * (loads[limit] - most) / sizes[limit];
+        double rise = T(LS, 0.05) * (loads[limit] - most) / sizes[limit];
         prices[limit] = sizes[limit] > 0 ? sc_greater(prices[limit] + rise, 0) : 0;
         worth += most * prices[limit];
     }
@@ -152,7 +156,7 @@ static double charge_limits(solver *self, const sc_room *room, double *prices, d
     return worth;
 }
 
-sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
+static sc_pricing take_steps(sc_cover *cover, const sc_room *room, double *limit_prices,
                           sc_pricing_goal goal) {
     sc_context *context = cover->context;
     sc_memory mark = context->scratch;
@@ -175,16 +179,75 @@ sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_pr
         }
         found.is_solved = found.bound >= goal.enough;
         if (age < sc_max(T(RA, 20), steps * T(RB, 0.3))) continue;
-        restart(&self);
         age = 0;
         found.is_solved |= steps >= goal.least_steps &&
                            found.bound - earlier < goal.accuracy * (goal.enough - found.bound);
         earlier = found.bound;
+        if (!found.is_solved && steps < goal.most_steps) restart(&self);
     }
     found.estimate = sc_dot(context, self.costs, self.columns.next, n);
     for (int i = 0; i < cover->rows.count; i++) cover->rows.values[i] = best[self.rows.places[i]];
     for (int j = 0; j < cover->columns.count; j++)
         cover->columns.values[j] = self.columns.next[self.columns.places[j]];
     sc_free_back_to(&context->scratch, mark);
+    return found;
+}
+
+sc_cover sc_core_of(sc_cover *cover) {
+    sc_context *context = cover->context;
+    int n = cover->columns.count, size = (int)sc_lesser(n, T(CORE, 1) * cover->rows.count);
+    double *margins = SC_SCRATCH(context, double, 3 * (size_t)n);
+    int *top = SC_SCRATCH(context, int, n + 1);
+    sc_margins(cover, 0, margins);
+    sc_largest(context, margins, n, size, top, margins + n);
+    bool *is_gone = cover->columns.is_gone;
+    for (int j = 0; j < n; j++) is_gone[j] = cover->columns.values[j] == 0;
+    for (int i = 0; i < size; i++) is_gone[top[i]] = false;
+    for (int row = 0; row < cover->rows.count; row++) {
+        sc_items columns = sc_met_by(&cover->rows, row);
+        int best = -1;
+        for (int i = 0; i < columns.count; i++) {
+            int column = columns.items[i];
+            if (is_gone[column] && (best < 0 || margins[column] > margins[best])) best = column;
+        }
+        if (best >= 0) is_gone[best] = false;
+    }
+    sc_spend(context, 2 * (int64_t)sc_entry_count(cover));
+    return sc_part_of(cover);
+}
+
+/* The highest that leave no margin positive, if each column spreads its cost evenly. */
+static void set_first_prices(sc_cover *cover) {
+    double *prices = cover->rows.values;
+    for (int row = 0; row < cover->rows.count; row++)
+        if (prices[row] > 0) return;
+    for (int row = 0; row < cover->rows.count; row++) prices[row] = INFINITY;
+    for (int j = 0; j < cover->columns.count; j++) {
+        sc_items rows = sc_met_by(&cover->columns, j);
+        double even = cover->costs[j] / rows.count;
+        for (int i = 0; i < rows.count; i++) prices[rows.items[i]] = sc_lesser(prices[rows.items[i]], even);
+    }
+    sc_spend(cover->context, 2 * (int64_t)sc_entry_count(cover));
+}
+
+sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
+                          sc_pricing_goal goal) {
+    set_first_prices(cover);
+    if (cover->columns.count <= T(SIFT, 4) * cover->rows.count) return take_steps(cover, room, limit_prices, goal);
+    sc_memory mark = cover->context->scratch;
+    sc_cover core = sc_core_of(cover);
+    sc_pricing found = take_steps(&core, room, limit_prices, goal);
+    memcpy(cover->rows.values, core.rows.values, (size_t)core.rows.count * sizeof(double));
+    double *margins = SC_SCRATCH(cover->context, double, cover->columns.count), missed = 0;
+    sc_margins(cover, 0, margins);
+    for (int j = 0, at = 0; j < cover->columns.count; j++) {
+        if (at < core.columns.count && core.columns.names[at] == cover->columns.names[j])
+            cover->columns.values[j] = core.columns.values[at++];
+        else
+            missed += sc_greater(margins[j], 0);
+    }
+    found.bound -= missed;
+    found.is_solved &= missed <= T(MIS, 3) * goal.accuracy * sc_greater(goal.enough - found.bound, 0);
+    sc_free_back_to(&cover->context->scratch, mark);
     return found;
 }

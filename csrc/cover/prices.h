@@ -28,6 +28,9 @@ typedef struct {
 sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
                           sc_pricing_goal goal);
 
+/* The columns with a share or a high margin. A good cover is likely to be among them. */
+sc_cover sc_core_of(sc_cover *cover);
+
 /* By column. Each is raised by `rounding` of the size of its terms. */
 void sc_margins(const sc_cover *cover, double rounding, double *margins);
 

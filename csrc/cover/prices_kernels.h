@@ -9,6 +9,16 @@ SC_KERNEL lanes SC_ON_PATH(band_sums)(const banded *side, int first, const doubl
     return total;
 }
 
+/* Each step is the member's expected move over those of all that it meets. By Schur's test, that is
+ * stable whatever is expected. Its own moves come in `point`. */
+SC_KERNEL void SC_ON_PATH(size_steps)(banded *side, const double *other_moves, double factor) {
+    for (int i = 0; i < side->count; i += SC_LANES) {
+        lanes met = lanes_max(SC_ON_PATH(band_sums)(side, i, other_moves), lanes_of(DBL_MIN));
+        lanes own = lanes_mul(lanes_of(factor), lanes_load(side->point + i));
+        lanes_store(side->steps + i, lanes_div(own, met));
+    }
+}
+
 /* Halpern's step: past `next` as far again, and then a `pull` of the way back to the anchor. */
 SC_KERNEL void SC_ON_PATH(reflect)(double *point, lanes next, const double *anchor, lanes pull) {
     lanes beyond = lanes_sub(lanes_add(next, next), lanes_load(point));
@@ -18,10 +28,10 @@ SC_KERNEL void SC_ON_PATH(reflect)(double *point, lanes next, const double *anch
 /* Raise the price of each row by what its shares lack. Returns the sum of the prices. */
 SC_KERNEL double SC_ON_PATH(move_prices)(solver *self, double pull) {
     banded *rows = &self->rows;
-    lanes total = lanes_of(0), weight = lanes_of(self->price_step);
+    lanes total = lanes_of(0);
     for (int i = 0; i < rows->count; i += SC_LANES) {
         lanes lack = lanes_sub(lanes_of(1), SC_ON_PATH(band_sums)(rows, i, self->columns.point));
-        lanes rise = lanes_mul(lanes_mul(weight, lanes_load(rows->steps + i)), lack);
+        lanes rise = lanes_mul(lanes_load(rows->steps + i), lack);
         lanes price = lanes_max(lanes_add(lanes_load(rows->point + i), rise), lanes_of(0));
         lanes_store(rows->next + i, price);
         SC_ON_PATH(reflect)(rows->point + i, price, rows->anchor + i, lanes_of(pull));
@@ -33,12 +43,12 @@ SC_KERNEL double SC_ON_PATH(move_prices)(solver *self, double pull) {
 /* Move each share by its margin one step ahead. Returns the sum of the positive margins. */
 SC_KERNEL double SC_ON_PATH(move_shares)(solver *self, double pull) {
     banded *columns = &self->columns;
-    lanes total = lanes_of(0), weight = lanes_of(self->share_step);
+    lanes total = lanes_of(0);
     for (int j = 0; j < columns->count; j += SC_LANES) {
         lanes worth = SC_ON_PATH(band_sums)(columns, j, self->rows.next);
         lanes margin = lanes_sub(worth, lanes_load(self->charges + j));
         lanes ahead = lanes_add(margin, lanes_sub(worth, lanes_load(self->worths + j)));
-        lanes rise = lanes_mul(lanes_mul(weight, lanes_load(columns->steps + j)), ahead);
+        lanes rise = lanes_mul(lanes_load(columns->steps + j), ahead);
         lanes share = lanes_add(lanes_load(columns->point + j), rise);
         share = lanes_min(lanes_max(share, lanes_of(0)), lanes_of(1));
         lanes_store(columns->next + j, share);

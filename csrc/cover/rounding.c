@@ -7,8 +7,6 @@
 #include "numerics/ranking.h"
 #include "runtime/random.h"
 
-/* The core holds so many columns per row, and each row's best. */
-enum { CORE_PER_ROW = 3 };
 /* A dive takes one in so many of the picks that it still needs, and then so many steps. */
 enum { DIVE_STAGES = 12, DIVE_STEPS = 40 };
 
@@ -33,25 +31,6 @@ void sc_search_from_best(sc_search *search, sc_node *node, int64_t work) {
         if (column >= 0) from_best.columns.values[column] = 1;
     }
     improve(search, node, &from_best, work);
-}
-
-/* The columns of highest margin, among which a good cover is likely to be. */
-static sc_cover core_of(sc_search *search, sc_cover *cover) {
-    int n = cover->columns.count, *top = search->members;
-    int size = (int)sc_lesser(n, T(CORE, CORE_PER_ROW) * cover->rows.count);
-    double *margins = search->weights;
-    sc_margins(cover, 0, margins);
-    sc_largest(search->context, margins, n, size, top, search->selection.scratch);
-    for (int j = 0; j < n; j++) cover->columns.is_gone[j] = cover->columns.values[j] == 0;
-    for (int i = 0; i < size; i++) cover->columns.is_gone[top[i]] = false;
-    for (int row = 0; row < cover->rows.count; row++) {
-        sc_items columns = sc_met_by(&cover->rows, row);
-        int best = columns.items[0];
-        for (int i = 1; i < columns.count; i++)
-            if (margins[columns.items[i]] > margins[best]) best = columns.items[i];
-        cover->columns.is_gone[best] = false;
-    }
-    return sc_part_of(cover);
 }
 
 /* Round the shares in stages, solving the relaxation of what is left after each. */
@@ -82,7 +61,7 @@ static void dive(sc_search *search, sc_cover *core) {
 
 void sc_search_from_shares(sc_search *search, sc_node *node, int64_t work, bool dives) {
     sc_memory mark = search->context->scratch;
-    sc_cover core = core_of(search, &node->cover->cover);
+    sc_cover core = sc_core_of(&node->cover->cover);
     if (dives) dive(search, &core);
     improve(search, node, &core, work);
     sc_free_back_to(&search->context->scratch, mark);

@@ -8,12 +8,13 @@
 /* Looking for needless rows and columns goes on while it finds one in so many. */
 enum { MEMBERS_PER_FIND = 30, MEMBERS_PER_FIND_AT_ROOT = 300, PAUSE = 8 };
 
-sc_covering *sc_new_covering(sc_search *search) {
+sc_covering *sc_new_covering(sc_search *search, bool is_heuristic) {
     sc_context *context = search->context;
     sc_oracle *oracle = search->oracle;
     int n = oracle->n, m = oracle->multiplier_count;
     sc_covering *self = SC_NEW(context, sc_covering, 1);
     *self = (sc_covering){
+        .is_heuristic = is_heuristic,
         .fees = SC_NEW(context, double, n),
         .tops = SC_NEW(context, double, m),
         .units = SC_NEW(context, double, m),

@@ -207,13 +207,15 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
     sc_memory mark = context->scratch;
     weigher self = new_weigher(cover, room, goal.random);
     complete(&self);
-    int64_t limit = context->work + goal.work;
+    int64_t began = context->work, limit = began + goal.work;
     for (int size = -1, added = -1;; self.moves++) {
         if (!self.open.count && self.cost < goal.bar) {
             goal.bar = self.cost - goal.saving;
             for (size = 0; size < self.picks.count; size++)
                 items[size] = cover->columns.names[self.picks.members[size]];
             sc_spend(context, size);
+            /* It goes on for as long as it keeps finding. */
+            limit = (int64_t)sc_greater((double)limit, context->work + T(EXT, 1) * (context->work - began));
         }
         if (context->work >= limit || !(goal.bar > sc_greater(goal.least, 0))) {
             sc_free_back_to(&context->scratch, mark);

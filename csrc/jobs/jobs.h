@@ -102,6 +102,8 @@ typedef struct {
     sc_scale scale;
     int depth;
     uint64_t seed;
+    /* For a cover: only look for a better set. The subproblems are not searched. */
+    bool is_heuristic;
     /* These two come in as the best known, and go out as the best found. */
     sc_items best;
     double gamma;

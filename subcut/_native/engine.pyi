@@ -57,6 +57,7 @@ def explore(
     watch: Watch | None = None,
     threads: int = 1,
     keeps_proof: bool = False,
+    is_heuristic: bool = False,
 ) -> Outcome: ...
 def dual_row(
     model: Model,

@@ -1082,7 +1082,9 @@ class Certificate:
         covers each row whose floor does, by an entry that does not. The steps are about that cover.
         """
         require(all(term.kind in ("best", "points") for term in self.terms), "it is no cover")
-        is_allowed = positions(list(self.subset(self.problem["exclude"])), self.n) < 0
+        pairs, include = self.conflicts.reshape(-1, 2), list(self.subset(self.problem["include"]))
+        barred = [*self.subset(self.problem["exclude"]), *pairs[np.isin(pairs[:, ::-1], include)]]
+        is_allowed = positions(barred, self.n) < 0
         best, size = self.worth(is_allowed, FINEST)
         is_exact = all(term.scale() == 1 for term in self.terms) and size + abs(target) < 2**52
         # Room for either reading of decimals, and for the doubles below.

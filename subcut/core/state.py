@@ -26,6 +26,8 @@ class Task:
     seed: int
     # A task without subproblems looks for a better set among these items, packed as `candidates`.
     pool: bytes = b""
+    # In a cover, the task that looks for a better set has a subproblem to look in, and no pool.
+    is_heuristic: bool = False
     # Whether the outcome comes with the steps of a certificate.
     keeps_proof: bool = False
 

@@ -52,12 +52,8 @@ class Branch(Method["BranchState"]):
     def _first_state(self, problem: Problem, start: Start) -> "BranchState":
         if start["done"]:
             return BranchState(method=self, frontier=Frontier(), **start)
-        rules = problem.constraints.rules
-        is_free = np.zeros(problem.n, bool)
-        is_free[rules.free] = True
-        candidates = np.packbits(is_free, bitorder="little").tobytes()
         incumbent = incumbent_at(problem, start["best"], gamma=start["gamma"])
-        root = Subproblem(incumbent.score_bound(start["upper_bound"]), rules.included, candidates)
+        root = _root(problem, incumbent.score_bound(start["upper_bound"]))
         return BranchState(method=self, frontier=frontier_of([root]), **start)
 
 
@@ -105,7 +101,7 @@ class BranchState(State):
             discarded_bound=discarded,
             nodes=self.nodes + sum(outcome.nodes for outcome in outcomes),
             next_serial=next_serial,
-            idle=self.idle + any(task.pool for task in tasks) if best == self.best else 0,
+            idle=self.idle + any(t.pool or t.is_heuristic for t in tasks) if best == self.best else 0,
             batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
         )
 
@@ -132,16 +128,29 @@ class BranchState(State):
             Task(tuple(taken[first::count]), self.best, score, work, seed + first)
             for first in range(count)
         ]
+        if problem._model.scale is Scale.COVER:
+            return tasks + self._cover_heuristics(problem, tasks[0])
         if self._local_search_is_due(problem):
             pool = _pool(problem, taken[0])
             for extra in range(count, count + max(1, min(count // 2, 4 + count // 16))):
                 tasks.append(Task((), self.best, score, work, seed + extra, pool))
         return tasks
 
+    def _cover_heuristics(self, problem: Problem, first: Task) -> list[Task]:
+        """Short searches in the best subproblem, and now and then long ones from the root."""
+        import os; E=lambda n,v: float(os.environ.get("T_"+n,v))
+        near = attrs.evolve(first, subproblems=first.subproblems[:1], is_heuristic=True)
+        tasks = []
+        if self.iteration >= E("H0",2) and not near.subproblems[0].relaxation.startswith(np.ones(1).tobytes()) and self.idle < E("HI",3) + math.sqrt(self.iteration):
+            tasks = [attrs.evolve(near, work=int(near.work*E("HW",0.5)), seed=first.seed + (1 << 19))]
+        if self.iteration >= E("H1",8) and self.iteration % (1 << self.iteration.bit_length() - 2) == 0:
+            root = _root(problem, self.frontier.bound)
+            work = int(first.work * min(self.iteration * E("HL",0.25), 32))
+            tasks += [attrs.evolve(near, subproblems=(root,), work=work, seed=first.seed + (1 << 19) + 1+ i) for i in range(2)]
+        return tasks
+
     def _local_search_is_due(self, problem: Problem) -> bool:
         """It goes on while it helps, and for longer where there are many moves to try."""
-        if problem._model.scale is Scale.COVER:
-            return False
         moves = problem.n * problem._model.rules.max_size
         patience = moves * math.sqrt(self.iteration) / _MOVES_PER_PATIENCE
         return self.iteration >= _FIRST_LOCAL_SEARCH and self.idle + 1 <= min(
@@ -155,12 +164,19 @@ class BranchState(State):
         serial = self.next_serial
         returned: list[Subproblem] = []
         for task, outcome in zip(tasks, outcomes, strict=True):
-            returned += task.subproblems[outcome.started :]
+            returned += () if task.is_heuristic else task.subproblems[outcome.started :]
             # They come deepest first, and a dive must take the deepest next.
             for subproblem in outcome.remaining[:: -1 if dive else 1]:
                 returned.append(attrs.evolve(subproblem, serial=serial, dive=dive))
                 serial += 1
         return frontier.pushed(returned), serial
+
+
+def _root(problem: Problem, bound: float) -> Subproblem:
+    rules = problem.constraints.rules
+    is_free = np.zeros(problem.n, bool)
+    is_free[rules.free] = True
+    return Subproblem(bound, rules.included, np.packbits(is_free, bitorder="little").tobytes())
 
 
 def _pool(problem: Problem, first: Subproblem) -> bytes:
@@ -185,8 +201,11 @@ def run_round(problem: Problem, tasks: Sequence[Task], services: Services) -> Se
 
 def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: int = 1) -> Outcome:
     model = problem._model
+    arguments = task.best, task.score, task.work, task.seed
+    if task.is_heuristic:
+        found = engine.explore(model, task.subproblems, *arguments, watch, is_heuristic=True).best
+        return Outcome(found, 0, (), -math.inf, 0, 0)
     if task.subproblems:
-        arguments = task.best, task.score, task.work, task.seed
         return engine.explore(model, task.subproblems, *arguments, watch, threads, task.keeps_proof)
     is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
     is_in[list(task.best)] = True
