@@ -7,9 +7,9 @@ from subcut.cli.options import FLAGS, Options
 from subcut.core.problem import Problem, watched_problem
 from subcut.errors import ArgumentError, InfeasibleError, Keyword
 from subcut.io.dataset import Dataset
-from subcut.io.report import number, picks, sign_of
-from subcut.io.words import counted, naming, quoted, suggestion
-from subcut.objectives import Coverage, FacilityLocation, GraphCut, LogDet
+from subcut.io.report import number, sign_of
+from subcut.io.words import counted, naming
+from subcut.objectives import Coverage, FacilityLocation
 from subcut.objectives._input.labels import some_of
 from subcut.run.limits import Limits
 
@@ -20,7 +20,6 @@ _NOT_WITH_REACH = (
 )
 _PARTNERS = {"budget": "costs", "groups": "group_limits", "group_limits": "groups"}
 _USES_OF_PLACES = ("plot", "spacing", "output", "assignments")
-_ONE_SIDED = ("include", "exclude", "min_size", "costs", "groups", "initial", "spacing")
 
 
 def check_flags(options: Options) -> None:
@@ -37,17 +36,10 @@ def check_flags(options: Options) -> None:
 
 
 def problem_of(options: Options, data: Dataset) -> Problem:
-    objective, n, k = data.objective, data.objective.n, data.k if options.k is None else options.k
-    # Either side of a cut has its weight, so the smaller will do, unless a flag tells them apart.
-    is_two_sided = isinstance(objective, GraphCut) and not any(options.some(*_ONE_SIDED).values())
-    k = n // 2 if is_two_sided and options.k is None else k
-    if k is None and not any(map(options.has, ("costs", "groups", "spacing"))):
-        raise ArgumentError(f"-k is missing; say how many of the {n:,} {data._noun}s to pick")
-    rules, least = rules_of(options, data), options.min_size
-    # Entropy may be greatest with no sensor at all.
-    if isinstance(objective, LogDet) and least is None and k is not None:
-        least = min(k, n - len(rules["exclude"]))
-    rules |= {"k": k, "min_size": least or 0, "budget": options.budget}
+    objective, rules = data.objective, rules_of(options, data)
+    is_steered = bool(options.include or options.initial)
+    k, least = data._sizes(options.k, options.min_size, rules["exclude"], is_steered=is_steered)
+    rules |= {"k": k, "min_size": least, "budget": options.budget}
     with naming(data._noun, objective.labels):
         return watched_problem(objective, Limits(time_limit=options.time_limit).watch, **rules)
 
@@ -86,15 +78,9 @@ def doubts_of(options: Options, data: Dataset) -> list[str]:
 def rules_of(options: Options, data: Dataset) -> dict[str, Any]:
     """The keywords that `Problem` and `fewest` share."""
     include, exclude = items_of("include", options, data), items_of("exclude", options, data)
-    if both := sorted(set(include) & set(exclude)):
-        clash = picks(both, data.objective.labels)
-        raise ArgumentError(f"--include and --exclude both name {clash}; drop one of them")
-    known = list(dict.fromkeys(data.groups or ()))
-    limits = {name: most for group, most in options.group_limits if group is None for name in known}
+    every = [most for group, most in options.group_limits if group is None]
+    limits = dict.fromkeys(data.groups or (), every[-1]) if every else {}
     limits |= {group: most for group, most in options.group_limits if group is not None}
-    for group in limits.keys() - known:
-        advice = suggestion(group, known)
-        raise ArgumentError(f"--group-limit: there is no group {quoted(group)}; {advice}")
     rules = {"costs": data.costs, "groups": data.groups, "conflicts": data.conflicts}
     return rules | {"include": include, "exclude": exclude, "group_limits": limits or None}
 

@@ -4,13 +4,12 @@ import csv
 import json
 import os
 import warnings
-from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from subcut._checks import Floats, Subset
+from subcut._checks import Floats
 from subcut._extras import require
 from subcut._text import printable
 from subcut.cli.options import FLAGS, Options
@@ -18,9 +17,8 @@ from subcut.core.state import State
 from subcut.errors import ArgumentError
 from subcut.io.dataset import Dataset
 from subcut.io.reading import LISTINGS
-from subcut.io.report import assigned, measure_of, sign_of
+from subcut.io.report import Answer, assigned, measure_of, sign_of
 from subcut.objectives._input import geo
-from subcut.run.fewest import FewestResult
 from subcut.run.result import Result
 
 _INPUTS = (*LISTINGS, "sites", "coordinates", "resume")
@@ -75,36 +73,27 @@ def degrees_for(flag: str, path: str | None, places: geo.Measurable | None) -> F
     return geo.converted(geo.Located(flag, places.xy, places.system or geo.WGS84), geo.WGS84)
 
 
-def write_picks(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
-    rows = [{"index": item, "name": _name(item, data.objective.labels)} for item in subset]
-    _write(path, ["index", "name"], rows, None if degrees is None else degrees[list(subset)])
+def write_picks(path: str, result: Answer, degrees: Floats | None) -> None:
+    rows = list(zip(result.subset, map(str, result.labels or result.subset), strict=True))
+    _write(path, ["index", "name"], rows, None if degrees is None else degrees[list(result.subset)])
 
 
-def write_assignments(path: str, data: Dataset, subset: Subset, degrees: Floats | None) -> None:
+def write_assignments(path: str, objective: Any, result: Answer, degrees: Floats | None) -> None:
     """A client that no pick serves has neither a site nor a distance."""
-    objective, roster = data.objective, data.objective._roster
-    found = assigned(objective, subset)
-    assert roster is not None
-    assert found is not None
-    key = "benefit" if roster.kind == "benefit" else "distance"
-    amounts = found.benefits if roster.kind == "benefit" else found.distances
-    rows = [
-        {"client": _name(client, roster.labels), "site": _name(site, objective.labels), key: amount}
-        for client, site, amount in zip(found.clients, found.sites, amounts, strict=True)
-    ]
+    found, has_benefits = objective.assign(result.subset), objective._roster.kind == "benefit"
+    key, amounts = ("benefit", found.benefits) if has_benefits else ("distance", found.distances)
+    sites = (None if site is None else str(site) for site in found.sites)
+    rows = list(zip(map(str, found.clients), sites, amounts, strict=True))
     _write(path, ["client", "site", key], rows, degrees)
 
 
-def _name(index: Any, names: Sequence[Hashable] | None) -> str | None:
-    return None if index is None else str(names[index] if names else index)
-
-
-def _write(path: str, header: list[str], rows: list[dict[str, Any]], at: Floats | None) -> None:
+def _write(path: str, header: list[str], rows: list[Any], at: Floats | None) -> None:
     """As GeoJSON if the rows are `at` some longitudes and latitudes."""
     if at is not None:
+        named = (dict(zip(header, row, strict=True)) for row in rows)
         features = [
             {"type": "Feature", "geometry": {"type": "Point", "coordinates": xy}, "properties": row}
-            for xy, row in zip(np.where(at > 180, at - 360, at).tolist(), rows, strict=True)
+            for xy, row in zip(np.where(at > 180, at - 360, at).tolist(), named, strict=True)
         ]
         collection = {"type": "FeatureCollection", "features": features}
         Path(path).write_text(json.dumps(collection) + "\n")
@@ -112,7 +101,7 @@ def _write(path: str, header: list[str], rows: list[dict[str, Any]], at: Floats 
     # The byte-order mark tells Excel that this is UTF-8.
     with Path(path).open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerows([header, *(map(_inert, row.values()) for row in rows)])
+        writer.writerows([header, *(map(_inert, row) for row in rows)])
 
 
 def _inert(cell: object) -> object:
@@ -121,9 +110,7 @@ def _inert(cell: object) -> object:
     return "'" * printable(cell).lstrip().startswith(_FORMULA_STARTS) + printable(cell)
 
 
-def write_picture(
-    path: str, data: Dataset, steps: list[Step], result: Result | FewestResult
-) -> None:
+def write_picture(path: str, data: Dataset, steps: list[Step], result: Answer) -> None:
     """The bounds closing, and the map where the items have coordinates."""
     # No pyplot, so no window system is needed.
     from matplotlib.figure import Figure

@@ -74,9 +74,9 @@ def run(kind: KindName, options: Options) -> int:
         taken = "Time", f"{time.monotonic() - began:.2f} s"
         terminal.say(*found._lines([taken], terminal.width()))
     if options.output:
-        files.write_picks(options.output, data, result.subset, picks_at)
+        files.write_picks(options.output, result, picks_at)
     if options.assignments:
-        files.write_assignments(options.assignments, data, result.subset, clients_at)
+        files.write_assignments(options.assignments, objective, result, clients_at)
     if options.plot:
         files.write_picture(options.plot, data, steps, result)
     return exits.INTERRUPTED if result.status is Status.INTERRUPTED else exits.ANSWERED

@@ -37,9 +37,7 @@ class Piece(NamedTuple):
     @classmethod
     def of(cls, rows: Sequence[Row]) -> Self:
         lines, widths = [line for line, _ in rows], [len(cells) for _, cells in rows]
-        text = _joined(
-            cell if type(cell) is str else _text(cell) for _, row in rows for cell in row
-        )
+        text = _joined(cell for _, row in rows for cell in row)
         return cls(text, np.array(lines, np.int64), np.array(widths, np.int64))
 
 
@@ -63,17 +61,15 @@ def spelled(entry: object) -> str:
 
 def packed(entries: Sequence[object]) -> tuple[bytes, Places, Floats]:
     """The text of `entries`, where each starts in it, and those that are numbers."""
-    text = _joined(map(_text, entries))
-    return text, _starts(b"\0" + text)[:-1] - 1, np.array(list(map(_value, entries)), np.float64)
+    values = list(map(_value, entries))
+    pairs = zip(entries, values, strict=True)
+    text = _joined(spelled(entry) if math.isnan(value) else "" for entry, value in pairs)
+    return text, _starts(b"\0" + text)[:-1] - 1, np.array(values, np.float64)
 
 
 def _value(entry: object) -> float:
     is_whole = type(entry) is int and abs(entry) < LARGEST_WHOLE
     return entry if is_whole or isinstance(entry, float) else math.nan  # type: ignore[return-value]
-
-
-def _text(entry: object) -> str:
-    return spelled(entry) if math.isnan(_value(entry)) else ""
 
 
 def _joined(texts: Iterable[str]) -> bytes:
@@ -111,8 +107,11 @@ class Cells:
     @classmethod
     def of(cls, rows: Iterable[Row]) -> Self:
         kept = [(line, cells) for line, entries in rows if (cells := trimmed(entries))]
-        values = np.array([*(_value(cell) for _, cells in kept for cell in cells), math.nan])
-        return attrs.evolve(cls.chained([Piece.of(kept)]), values=values)
+        lines, widths = (
+            np.array([(line, len(row)) for line, row in kept], np.int64).reshape(-1, 2).T
+        )
+        text, starts, values = packed([*(cell for _, row in kept for cell in row), ""])
+        return cls(text, starts, lines, widths.cumsum() - widths, widths, values)
 
     def __len__(self) -> int:
         return len(self.lines)

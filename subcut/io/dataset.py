@@ -14,15 +14,14 @@ from subcut._checks import Floats
 from subcut.errors import ArgumentError
 from subcut.io.formats.source import opened
 from subcut.io.kinds import KINDS, OWN_KEYWORDS, KindName
-from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import is_whole
 from subcut.io.reading import Criterion, Format, Reading, one_of
 from subcut.io.roles import points
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Given, Parties
 from subcut.io.roles.listing import Owners
 from subcut.io.words import mistake, quoted, suggestion
-from subcut.objectives import Coverage
+from subcut.objectives import Coverage, GraphCut, LogDet
 from subcut.objectives._input import nearby
 from subcut.objectives._input.geo import Measurable
 from subcut.objectives._input.points import Space
@@ -119,6 +118,20 @@ class Dataset:
         near = most if self._whole is not None and share == 1 else round(target)
         return near if math.isclose(target, near, rel_tol=1e-12) else target
 
+    def _sizes(
+        self, k: int | None, least: int | None, exclude: list[int], *, is_steered: bool
+    ) -> tuple[int | None, int]:
+        """`k` and `min_size` with their defaults. `is_steered` by `include` or `initial`."""
+        has_rules = is_steered or least or exclude or self.costs or self.groups
+        if k is None and isinstance(self.objective, GraphCut) and self.conflicts is None:
+            # Either side of a cut has its weight, so the smaller will do if no rule parts them.
+            k = self.k if has_rules else self.objective.n // 2
+        k = self.k if k is None else k
+        # Entropy may be greatest with no sensor at all.
+        if isinstance(self.objective, LogDet) and least is None and k is not None:
+            least = min(k, self.objective.n - len(exclude))
+        return k, least or 0
+
 
 def read(
     kind: KindName,
@@ -173,37 +186,37 @@ def read(
     how.refuse(kind, *sorted(OWN_KEYWORDS.difference(KINDS[kind].keywords)))
     try:
         given = Given(opened(source, "source", how), how)
-        return _completed(given, KINDS[kind].build(given))
+        return _completed(given, *KINDS[kind].build(given))
     finally:
         # They often explain an error, too.
         for warning in how.warnings:
             _checks.warn(warning.parts)
 
 
-def _completed(given: Given, built: Built) -> Dataset:
-    how, items, (clients, sites) = given.how, built.items, _places(given, built)
+def _completed(given: Given, objective: SetFunction, parties: Parties) -> Dataset:
+    how, items, (clients, sites) = given.how, parties.items, _places(given, parties)
     costs, groups = given.numbers("costs", items), given.listing("groups")
-    conflicts = None if how.spacing is None else _close_pairs(how, built, sites, how.spacing)
-    roster = built.objective._roster if isinstance(built.objective, Coverage) else None
+    conflicts = None if how.spacing is None else _close_pairs(how, parties, sites, how.spacing)
+    roster = objective._roster if isinstance(objective, Coverage) else None
     return Dataset(
-        objective=named(built.objective, items.names, built.clients and built.clients.names),
-        description=f"{given.name}: {built.description}",
-        k=built.k,
+        objective=named(objective, items.names, parties.clients.names),
+        description=f"{given.name}: {parties.description}",
+        k=parties.k,
         costs=None if costs is None else tuple(costs.tolist()),
         groups=None if groups is None else tuple(groups.texts(items)),
         conflicts=conflicts,
         notes=(*how.remarks, *how.warnings),
         warnings=tuple(how.warnings),
         noun=items.noun,
-        whole=math.fsum(roster.weights.tolist()) if roster else built.whole,
+        whole=math.fsum(roster.weights.tolist()) if roster else parties.whole,
         clients=clients,
         sites=sites,
     )
 
 
-def _places(given: Given, built: Built) -> tuple[Measurable | None, Measurable | None]:
+def _places(given: Given, parties: Parties) -> tuple[Measurable | None, Measurable | None]:
     """Where the clients and the items lie, as far as that is known."""
-    source, items, clients = built.distances, built.items, built.clients
+    source, items, clients = parties.distances, parties.items, parties.clients
     if given.how.coordinates is None:
         return (source[0], source[-1]) if isinstance(source, list) else (None, None)
     listed = given.points_of("coordinates")
@@ -220,16 +233,15 @@ def _places(given: Given, built: Built) -> tuple[Measurable | None, Measurable |
 
     if isinstance(source, list) and len(source) == 1:
         return of(items), of(items)
-    names = clients.names if clients else None
-    has_clients = names and len(set(names) & set(own or ())) == len(names)
-    return of(clients) if clients and has_clients else None, of(items)
+    has_clients = clients.names and len(set(clients.names) & set(own or ())) == clients.size
+    return of(clients) if has_clients else None, of(items)
 
 
 def _close_pairs(
-    how: Reading, built: Built, sites: Measurable | None, spacing: float
+    how: Reading, parties: Parties, sites: Measurable | None, spacing: float
 ) -> NDArray[np.int64]:
     """The pairs of items that are less than `spacing` apart, in either direction."""
-    matrix = built.distances if isinstance(built.distances, Matrix) else None
+    matrix = parties.distances if isinstance(parties.distances, Matrix) else None
     own = matrix.own_columns() if matrix else None
     if sites is not None:
         near, words = nearby.within(Space.read(sites, None, None), spacing), points.in_words(sites)
@@ -237,7 +249,7 @@ def _close_pairs(
         pairs = np.column_stack(ends)[near.values < spacing]
         measure = f"in {words}" if sites.metric == "haversine" else f"by {words} distance"
     elif matrix is None or own is None or _serves_others(matrix):
-        fault = f"`spacing` needs the distances between the {built.items.noun}s"
+        fault = f"`spacing` needs the distances between the {parties.items.noun}s"
         raise mistake(f"{fault}; pass their places as `coordinates`", ArgumentError)
     else:
         if isinstance(values := matrix.values, np.ndarray):

@@ -14,12 +14,6 @@ MOST_CELLS = 1 << 27
 MOST_UNUSED = 1 << 16
 
 
-def _limit(claim: str, count: int, most: int) -> None:
-    if count > most:
-        remedy = "check the file, use part of it, or build the objective in Python"
-        raise FormatError(f"{claim}, and at most {most:,} are read; {remedy}")
-
-
 def check_bytes(name: str, size: int, most: int | None = None) -> None:
     if size > (most := most or MOST_BYTES):
         raise FormatError(
@@ -29,7 +23,9 @@ def check_bytes(name: str, size: int, most: int | None = None) -> None:
 
 
 def check_count(name: str, count: int, what: str, most: int = MOST_ITEMS) -> None:
-    _limit(f"{name} claims {count:,} {what}", count, most)
+    if count > most:
+        fault = f"{name} claims {count:,} {what}, and at most {most:,} are read"
+        raise FormatError(f"{fault}; check it, use part of it, or build the objective in Python")
 
 
 def check_rows(name: str, count: int) -> None:
@@ -53,6 +49,6 @@ def check_whole(name: str, count: int, what: str, found: int) -> None:
 
 
 def check_dense(name: str, rows: int, columns: int) -> None:
-    what = f"{name} needs a table of {rows:,} × {columns:,} numbers"
-    _limit(what, rows * columns, MOST_CELLS)
-    require_memory(8 * rows * columns, f"{what}, which", "use part of the data")
+    table = f"a table of {rows:,} × {columns:,}"
+    check_count(name, rows * columns, f"numbers, for {table}", MOST_CELLS)
+    require_memory(8 * rows * columns, f"{name}, as {table} numbers,", "use part of the data")

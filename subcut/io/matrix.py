@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._checks import Floats
-from subcut.errors import SubcutError
 from subcut.io import limits
 from subcut.io.reading import Names
 from subcut.io.words import mistake
@@ -85,17 +84,16 @@ class Matrix:
         entries = self.entries
         if not math.isfinite(but):
             entries = np.where(np.isnan(entries) if math.isnan(but) else entries == but, 0, entries)
-        if (bad := _checks.first_bad_entry(entries, low, high)) is not None:
-            if not abs(entries[bad]) <= _checks.LARGEST_NUMBER:
-                remedy = f"put a finite number below {_checks.LARGEST_NUMBER:g} there"
-            raise self.bad_entry(bad, remedy)
+        if _checks.first_bad_entry(entries, low, high) is not None:
+            most = np.float64(_checks.LARGEST_NUMBER)
+            self.refuse(~(np.abs(entries) <= most), f"put a finite number below {most:g} there")
+            self.refuse((entries < np.float64(low)) | (entries > np.float64(high)), remedy)
         return self
 
-    def bad_entry(self, position: tuple[int, ...], remedy: str) -> SubcutError:
-        """`position` indexes `entries`."""
-        if isinstance(self.values, np.ndarray):
-            row, column = position
-        else:
-            row, column = int(self.values.row[position]), int(self.values.col[position])
-        value = self.entries[position]
-        return mistake(f"{self.name}, {self.place(row, column)}: found {value:g}; {remedy}")
+    def refuse(self, is_bad: NDArray[np.bool_], remedy: str) -> None:
+        """Stop at the first of `entries` under this mask."""
+        if is_bad.any():
+            at, values = np.unravel_index(is_bad.argmax(), is_bad.shape), self.values
+            row, column = at if isinstance(values, np.ndarray) else (values.row[at], values.col[at])
+            place = f"{self.name}, {self.place(int(row), int(column))}"
+            raise mistake(f"{place}: found {self.entries[at]:g}; {remedy}")

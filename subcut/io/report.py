@@ -27,6 +27,7 @@ from subcut.run.progress import percent
 from subcut.run.result import Result, Status
 
 Fields: TypeAlias = list[tuple[str, str]]
+Answer: TypeAlias = Result | FewestResult
 
 _STATUS_WORDS = {
     Status.OPTIMAL: "proved: no allowed set is better",

@@ -116,7 +116,8 @@ def test_weights_costs_and_groups_inside_the_table(shell):
         ("-k 2 --time-limit nan", "--time-limit"),
         ("-k 2 --timelimit 3", "did you mean --time-limit"),
         ("-k 2 --include leeds", "did you mean 'Leeds'"),
-        ("-k 2 --include NA --exclude NA", "both name NA"),
+        ("-k 2 --include NA --exclude NA", "--include holds candidate 'NA' of --exclude"),
+        ("--groups groups --group-limit q=1", "--group-limit names 'q'"),
         ("-k 2 --min-size 3", "--min-size is 3"),
         ("--budget 3", "--budget needs --costs"),
         ("--budget 3 --costs rent", "neither a file nor"),
@@ -131,6 +132,7 @@ def test_weights_costs_and_groups_inside_the_table(shell):
 )
 def test_mistakes(shell, table, flags, message):
     shell.write("short", "1\n2\n")
+    shell.write("groups", text([REGIONS]))
     assert message in shell.error(*table, *flags.split())
     assert Path("data.csv").read_text(encoding="utf-8") == text(rows())
 

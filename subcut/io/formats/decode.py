@@ -1,6 +1,5 @@
 """Bytes to text, in whatever encoding they were saved."""
 
-import codecs
 import re
 
 from subcut.io import limits
@@ -8,13 +7,7 @@ from subcut.io.reading import Reading
 from subcut.io.words import mistake
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 # Likeliest first: a few names are seldom enough to tell these apart.
 _LATIN_SCRIPTS = ["cp1252", "cp1250"]
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
@@ -41,8 +34,8 @@ def decode(name: str, data: bytes, how: Reading) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding in _UNICODE:
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # Digits and separators leave every other byte of UTF-16 zero.
     sample = data[:_SAMPLE]

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias
 
 from subcut.io.kinds import features, location, matrices, sensors
-from subcut.io.kinds.distances import Built
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Built, Given
 
 KindName: TypeAlias = Literal[
     "facility-location",

@@ -1,7 +1,7 @@
 """The distances from clients to sites, whichever way the data give them."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,48 +10,18 @@ from subcut._checks import Floats
 from subcut.errors import Keyword
 from subcut.io.matrix import Matrix
 from subcut.io.roles import points
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Built, Given, Parties
 from subcut.io.roles.listing import Owners
 from subcut.io.words import counted, mistake, naming, quoted
-from subcut.objectives._input.geo import Measurable
-from subcut.objectives.base import SetFunction
 
 # What rounding may leave below 0, and between a distance and its mirror image.
 _BELOW_ZERO, _ROUNDING = -1e-12, 1e-6
 
 
-class Distances(NamedTuple):
-    # A matrix, or the clients' points and perhaps the sites'. Absent pairs are out of reach.
-    source: Matrix | list[Measurable]
-    clients: Owners
-    sites: Owners
-    description: str
-    # The number of picks that the file asks for.
-    k: int | None = None
-
-
-class Built(NamedTuple):
-    """An objective, with the words that its user has for it."""
-
-    objective: SetFunction
-    items: Owners
-    # What was read: "20 candidates (columns), 30 clients (rows)".
-    description: str
-    clients: Owners | None = None
-    k: int | None = None
-    distances: Matrix | list[Measurable] | None = None
-    # The clients' weight, if the value is a part of it and the objective does not keep them.
-    whole: float | None = None
-
-
-def sides(matrix: Matrix, down: str = "client", across: str = "candidate") -> tuple[Owners, Owners]:
-    m, n = matrix.shape
-    return Owners(matrix.row_names, m, down), Owners(matrix.column_names, n, across)
-
-
-def built_on(given: Given, family: Any, found: Distances, **keywords: Any) -> Built:
-    """By the constructor of `family` that fits. An array in `keywords` is by client."""
-    source, clients, sites, description, k = found
+def built_on(given: Given, family: Any, found: Parties, **keywords: Any) -> Built:
+    """By the constructor of `family` that fits the distances. An array is by client."""
+    source, clients = found.distances, found.clients
+    assert source is not None
     keywords["weights"] = given.numbers("weights", clients)
     if isinstance(source, list):
         # Only a unit of its own needs more than the bare coordinates.
@@ -70,28 +40,29 @@ def built_on(given: Given, family: Any, found: Distances, **keywords: Any) -> Bu
         lengths = np.append(values.data, np.full(len(rows) - values.nnz, np.inf))
         keywords = {key: v[rows] if isinstance(v, np.ndarray) else v for key, v in keywords.items()}
         objective = family.from_pairs(rows, columns, lengths, **keywords)
-    return Built(objective, sites, description, clients, k, source)
+    return objective, found
 
 
-def read_distances(given: Given) -> Distances:
+def read_distances(given: Given) -> Parties:
     how = given.how
     if given.has_points():
         return between_points(given, given.points(places=True))
     matrix = given.pairs(gap=math.inf, may_be_graph=True)
     if not matrix and (graph := given.graph()):
         limit = math.inf if how.radius is None else max(how.radius, how.spacing or 0)
-        lengths = graph.distances(limit)
-        return Distances(lengths, *sides(lengths), graph.description, graph.p)
+        found = given.parties(lengths := graph.distances(limit))
+        return found._replace(description=graph.description, k=graph.p, distances=lengths)
     return in_a_matrix(given, matrix or given.matrix(but=math.inf))
 
 
-def in_a_matrix(given: Given, matrix: Matrix) -> Distances:
+def in_a_matrix(given: Given, matrix: Matrix) -> Parties:
     matrix = matrix.checked("a distance cannot be negative", _BELOW_ZERO, but=math.inf)
     settled = (_with_absent_pairs_settled if matrix.is_sparse else _mirrored)(given, matrix)
-    return Distances(settled, *sides(settled), given.describe(matrix))
+    sizes = given.parties(matrix).description
+    return given.parties(settled)._replace(description=sizes, distances=settled)
 
 
-def between_points(given: Given, clients: points.Points) -> Distances:
+def between_points(given: Given, clients: points.Points) -> Parties:
     sets = [clients] if given.how.sites is None else [clients, given.points_of("sites")]
     found = points.measured(sets, given.how)
     (count, width), last = clients.matrix.shape, sets[-1].matrix
@@ -105,7 +76,8 @@ def between_points(given: Given, clients: points.Points) -> Distances:
     if found[0].metric == "haversine" and not (over or clients.is_map):
         over = ", from the latitude and then the longitude"
     given.how.note(f"Distances are {points.in_words(found[0])}{over}.")
-    return Distances(found, sides(clients.matrix)[0], sides(last, "candidate")[0], description)
+    sites = Owners(last.row_names, last.shape[0], "candidate")
+    return Parties(sites, description, given.parties(clients.matrix).clients, distances=found)
 
 
 def _is_named_alike(matrix: Matrix) -> bool:

@@ -11,11 +11,10 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.errors import ArgumentError
 from subcut.io.cells import LIST_SEPARATOR
-from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Sparse
 from subcut.io.numerals import is_number, is_text
 from subcut.io.reading import DEFAULT_BINS, MOST_CATEGORIES, Names
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Built, Given, Parties
 from subcut.io.roles.layout import without_ids
 from subcut.io.roles.listing import Owners
 from subcut.io.table import Table
@@ -54,7 +53,7 @@ def features(given: Given) -> Built:
     sizes = counted(x.shape[1], "candidate feature"), counted(x.shape[0], "sample")
     description = f"{', '.join(sizes)}, {count:,} class{'es' * (count != 1)}"
     objective = InformationGain(x, classes, how.smoothing)
-    return Built(objective, Owners(names, x.shape[1], "feature"), description)
+    return objective, Parties(Owners(names, x.shape[1], "feature"), description)
 
 
 def _from_table(given: Given, target: str) -> _Samples:

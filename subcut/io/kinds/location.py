@@ -8,10 +8,10 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.errors import ArgumentError
 from subcut.io.kinds import distances
-from subcut.io.kinds.distances import Built, Distances, built_on, read_distances, sides
+from subcut.io.kinds.distances import built_on, read_distances
 from subcut.io.matrix import Matrix
 from subcut.io.numerals import any_number
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Built, Given, Parties
 from subcut.io.roles.listing import Owners
 from subcut.io.table import Table
 from subcut.io.words import mistake
@@ -35,17 +35,17 @@ def medoids(given: Given) -> Built:
         raise mistake(f"{doubt}; {remedy}")
     else:
         found = distances.between_points(given, points)
-    rows, sites = (side._replace(noun="point") for side in (found.clients, found.sites))
+    rows, sites = (side._replace(noun="point") for side in (found.clients, found.items))
     if how.neighbors and how.neighbors < rows.size:
         how.note(
             f"No point is charged more than the distance to the last of its {how.neighbors} "
             "nearest, and the proof is about that truncated sum."
         )
     nearest = {"neighbors": how.neighbors} if how.neighbors else {}
-    return _medians(given, found._replace(clients=rows, sites=sites), **nearest)
+    return _medians(given, found._replace(clients=rows, items=sites), **nearest)
 
 
-def _medians(given: Given, found: Distances, **keywords: int) -> Built:
+def _medians(given: Given, found: Parties, **keywords: int) -> Built:
     price: float | str | Floats | None = given.how.unserved
     if price is not None:
         limit = "its own price" if isinstance(price, str) else f"{price:g}"
@@ -58,7 +58,7 @@ def _medians(given: Given, found: Distances, **keywords: int) -> Built:
 def coverage(given: Given) -> Built:
     how = given.how
     if how.radius is not None:
-        return built_on(given, Coverage, read_distances(given), radius=how.radius)._replace(k=None)
+        return built_on(given, Coverage, read_distances(given)._replace(k=None), radius=how.radius)
     if how.sites is not None or how.metric or how.format == "points":
         raise ArgumentError.about("radius", "is missing", "say how far a site's cover reaches")
     matrix, weights = given.pairs(may_be_graph=True), None
@@ -72,17 +72,17 @@ def coverage(given: Given) -> Built:
         objective = Coverage(edges + eye_array(graph.n), given.numbers("weights", nodes))
         others = "the nodes with an edge to it" if graph.directed else "its neighbours"
         how.note(f"A node covers itself and {others}.")
-        return Built(objective, nodes, graph.description, nodes)
-    clients, sites = sides(matrix := matrix or given.matrix())
-    weights = given.numbers("weights", clients) if weights is None else weights
-    if len(odd := np.argwhere((matrix.entries != 0) & (matrix.entries != 1))):
-        remedy = "For distances or points, pass `radius`; for degrees of cover, solve "
-        remedy += "facility-location or influence"
-        if odd[0][0] == 0 and matrix.column_names is None:
-            remedy = "For such a first row, pass `header=True` or `weights_line=True`; for "
-            remedy += "distances or points, `radius`"
-        raise matrix.bad_entry(tuple(odd[0]), f"coverage is 0 or 1. {remedy}")
-    return Built(Coverage(matrix.values, weights), sites, given.describe(matrix), clients)
+        return objective, Parties(nodes, graph.description, nodes)
+    found = given.parties(matrix := matrix or given.matrix())
+    weights = given.numbers("weights", found.clients) if weights is None else weights
+    is_odd = (matrix.entries != 0) & (matrix.entries != 1)
+    remedy = "For distances or points, pass `radius`; for degrees of cover, solve "
+    remedy += "facility-location or influence"
+    if is_odd[:1].any() and matrix.column_names is None:
+        remedy = "For such a first row, pass `header=True` or `weights_line=True`; for "
+        remedy += "distances or points, `radius`"
+    matrix.refuse(is_odd, f"coverage is 0 or 1. {remedy}")
+    return Coverage(matrix.values, weights), found
 
 
 def _has_weights_line(raw: Table) -> bool:

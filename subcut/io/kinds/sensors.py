@@ -9,9 +9,8 @@ import numpy as np
 from subcut._checks import Floats
 from subcut.errors import Keyword
 from subcut.io import limits
-from subcut.io.kinds.distances import Built
 from subcut.io.matrix import Matrix
-from subcut.io.roles.given import Given
+from subcut.io.roles.given import Built, Given, Parties
 from subcut.io.roles.listing import Owners
 from subcut.io.words import counted, mistake, naming, worded
 from subcut.objectives import LogDet, MutualInformation, VarianceReduction
@@ -39,7 +38,7 @@ def sensors(given: Given) -> Built:
                 f"{given.name} has {counted(gaps, 'gap')}; each counts as its sensor's mean, and "
                 "the sensor keeps the variance of the readings that it has"
             )
-        description = given.describe(matrix, "sensor", "reading")
+        description = given.parties(matrix, "sensor", "reading").description
     enough = f"{max(1e-6 * covariance.diagonal().max(), 10 * how.noise):.1g}"
     remedy = f"pass the variance of a measurement's error, such as `noise={enough}`"
     remedy = "save the matrix with more digits" if how.criterion == "variance" else remedy
@@ -48,7 +47,7 @@ def sensors(given: Given) -> Built:
         objective = _objective(covariance, *settings)
     if readings is not None:
         objective._was_built_by(functools.partial(_by_numpy, readings, *settings))
-    return Built(objective, Owners(names, objective.n, "sensor"), description)
+    return objective, Parties(Owners(names, objective.n, "sensor"), description)
 
 
 def _is_covariance(given: Given, matrix: Matrix) -> bool:
@@ -87,10 +86,8 @@ def _covariance(matrix: Matrix) -> Floats:
     entries = matrix.checked().dense()
     deviations = np.sqrt(np.abs(entries.diagonal()))
     is_odd = np.abs(entries - entries.T) > _ROUNDING * np.outer(deviations, deviations)
-    if len(odd := np.argwhere(is_odd)):
-        mirrored = f"it differs from its mirror image {entries.T[*odd[0]]:g}"
-        remedy = "make the covariance symmetric, or pass `readings=True` if the file holds readings"
-        raise attrs.evolve(matrix, values=entries).bad_entry(tuple(odd[0]), f"{mirrored}; {remedy}")
+    remedy = "make the covariance symmetric, or pass `readings=True` if the file holds readings"
+    attrs.evolve(matrix, values=entries).refuse(is_odd, f"its mirror image differs; {remedy}")
     return (entries + entries.T) / 2
 
 

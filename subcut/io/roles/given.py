@@ -2,6 +2,7 @@
 
 import math
 import os
+from typing import NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -20,8 +21,28 @@ from subcut.io.roles.points import Points
 from subcut.io.table import Table
 from subcut.io.words import counted, mistake, quoted
 from subcut.objectives._input import headings
+from subcut.objectives._input.geo import Measurable
+from subcut.objectives.base import SetFunction
 
 _GRAPH_FORMATS = ("edges", "orlib", "biqmac")
+
+
+class Parties(NamedTuple):
+    """Who is who in a problem, in its user's words."""
+
+    items: Owners
+    # What was read: "20 candidates (columns), 30 clients (rows)".
+    description: str
+    clients: Owners = Owners(None, 0, "client")
+    # The most picks that the data allow.
+    k: int | None = None
+    # A matrix, or the clients' points and perhaps the sites'. Absent pairs are out of reach.
+    distances: Matrix | list[Measurable] | None = None
+    # The clients' weight, if the value is a part of it.
+    whole: float | None = None
+
+
+Built: TypeAlias = tuple[SetFunction, Parties]
 
 
 class Given:
@@ -225,10 +246,12 @@ class Given:
         listing = self.listing(keyword)
         return None if listing is None else listing.numbers(owners, but=but)
 
-    def describe(self, matrix: Matrix, across: str = "candidate", down: str = "client") -> str:
-        """How many of each `matrix` has, and where they stand in the data."""
-        rows, columns = counted(matrix.shape[0], down), counted(matrix.shape[1], across)
-        if isinstance(self.content, Table) and matrix.is_sparse:
-            return f"{columns}, {rows}, {counted(len(matrix.entries), 'pair')}"
+    def parties(self, matrix: Matrix, across: str = "candidate", down: str = "client") -> Parties:
+        """Its columns are the items, and its rows the clients."""
+        m, n = matrix.shape
         ours, theirs = ("rows", "columns") if matrix.turned else ("columns", "rows")
-        return f"{columns} ({ours}), {rows} ({theirs})"
+        sizes = f"{counted(n, across)} ({ours}), {counted(m, down)} ({theirs})"
+        if isinstance(self.content, Table) and matrix.is_sparse:
+            sizes = ", ".join(map(counted, (n, m, len(matrix.entries)), (across, down, "pair")))
+        items, clients = Owners(matrix.column_names, n, across), Owners(matrix.row_names, m, down)
+        return Parties(items, sizes, clients)

@@ -248,8 +248,7 @@ def read_counted(raw: Table, chosen: str) -> Graph:
         raise mistake(f"{name} has {table.shape[1]} columns; write each edge as `i j weight`")
     remedy = f"the nodes of {title} file are numbered 1 to {n}"
     ends = table.only(0, 1).matrix().checked(remedy, 1, n)
-    if len(fractions := np.argwhere(ends.dense() % 1)):
-        raise ends.bad_entry(tuple(fractions[0]), remedy)
+    ends.refuse(ends.entries % 1 != 0, remedy)
     nodes, edges = tuple(map(str, range(1, n + 1))), ends.dense().astype(np.int64) - 1
     weights = _weights(table, 2 if table.shape[1] > 2 else None)
     graph = Graph(name, nodes, n, edges, weights, bool(how.directed), *p)

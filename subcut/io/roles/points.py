@@ -228,10 +228,10 @@ def _check_degrees(matrix: Matrix, most: tuple[int, int]) -> None:
     if matrix.shape[1] != 2:
         remedy = "name the latitude and the longitude with `columns`"
         raise mistake(f"{matrix.name} has {matrix.shape[1]} coordinates; {remedy}")
-    if len(beyond := np.argwhere(np.abs(degrees := matrix.dense()) > most)):
-        fault = f"that is no {'latitude' if most[beyond[0][1]] == 90 else 'longitude'} in degrees"
-        remedy = "Check that the two are not swapped, or pass `metric='euclidean'` for a plane"
-        raise attrs.evolve(matrix, values=degrees).bad_entry(tuple(beyond[0]), f"{fault}. {remedy}")
+    fault = "a latitude is at most 90 degrees, and a longitude 360"
+    remedy = "Check that the two are not swapped, or pass `metric='euclidean'` for a plane"
+    matrix = attrs.evolve(matrix, values=matrix.dense())
+    matrix.refuse(np.abs(matrix.entries) > most, f"{fault}. {remedy}")
 
 
 def in_words(places: Measurable) -> str:

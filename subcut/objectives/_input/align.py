@@ -61,11 +61,11 @@ def matching_order(name: str, own: Labels, labels: Labels, per: str) -> list[int
     """The position in `own` of each of `labels`. Both must hold the same labels, once each."""
     positions, wanted = {label: at for at, label in enumerate(own)}, set(labels)
     remedy = f"give it exactly one entry for each {per}"
+    others = [label for label in own if label not in wanted]
     if missing := [label for label in labels if label not in positions]:
-        others = [label for label in own if label not in wanted]
         instead = f", and has {some_of(others)} instead" if others else ""
         raise ArgumentError.about(name, f"lacks the {per} {some_of(missing)}{instead}", remedy)
-    if others := [label for label in own if label not in wanted]:
+    if others:
         raise ArgumentError.about(name, f"names {some_of(others)}, which labels no {per}", remedy)
     if len(positions) < len(own) or len(wanted) < len(labels):
         repeating = own if len(positions) < len(own) else labels

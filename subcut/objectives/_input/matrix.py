@@ -89,7 +89,7 @@ class Columns:
 
     def entries_of(self, items: Indices) -> NDArray[np.bool_]:
         """A mask of the sparse entries that lie in the columns `items`."""
-        return np.repeat(self._mask(items), np.diff(self.starts))
+        return np.repeat(np.bincount(items, minlength=self.n) > 0, np.diff(self.starts))
 
     def per_row(self, combine: np.ufunc, items: Indices, start: Floats) -> Floats:
         """`start`, combined with each row's stored entries in the columns `items`."""
@@ -113,11 +113,6 @@ class Columns:
         is_full = np.bincount(self.rows[self.entries_of(items)], minlength=self.m) == len(items)
         least = np.where(is_full, np.inf, 0.0)
         return self.per_row(np.minimum, items, least) if is_full.any() else least
-
-    def _mask(self, items: Indices) -> NDArray[np.bool_]:
-        mask = np.zeros(self.n, bool)
-        mask[items] = True
-        return mask
 
     def scale_rows(self, factors: Floats) -> None:
         sizes = np.abs(factors)

@@ -44,11 +44,9 @@ def read_named_sets(
     entries = list(cast(NumbersByLabel, weights).items())
     if len(weights := dict(entries)) < len(entries):
         raise ArgumentError.about("weights", "names an element twice", "make the labels distinct")
-    for element in elements:
-        if element not in weights:
-            raise ArgumentError(f"weights lacks the element {element!r}; give every one a weight")
-    values = [_checks.nonnegative_number(f"weights[{e!r}]", weights[e]) for e in elements]
-    return columns, tuple(elements), row_weights(values, len(elements))
+    known = (element for element in elements if element in weights)
+    values = {e: _checks.nonnegative_number(f"weights[{e!r}]", weights[e]) for e in known}
+    return columns, tuple(elements), row_weights(values, m, tuple(elements), "element")
 
 
 def _stable_text(element: Hashable) -> str:
