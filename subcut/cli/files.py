@@ -43,11 +43,11 @@ def step_of(state: State, data: Dataset) -> Step:
 
 def check_paths(options: Options) -> None:
     """A bad path must not come to light after a long run, nor overwrite an input."""
-    taken = {os.path.realpath(options.file): "the input"}
-    taken |= {os.path.realpath(path): FLAGS[name] for name, path in options.named(_INPUTS).items()}
+    taken = {_identity(options.file): "the input"}
+    taken |= {_identity(path): FLAGS[name] for name, path in options.named(_INPUTS).items()}
     for name, path in options.named(_OUTPUTS).items():
         flag, target = FLAGS[name], Path(os.path.realpath(path))
-        owner = taken.setdefault(str(target), flag)
+        owner = taken.setdefault(_identity(path), flag)
         if owner != flag and (owner, flag) != ("--resume", "--checkpoint"):
             raise ArgumentError(f"{flag} {path} would overwrite {owner}; choose another name")
         is_writable = os.access(path if os.path.exists(path) else target.parent, os.W_OK)
@@ -59,6 +59,13 @@ def check_paths(options: Options) -> None:
             remedy = "end it in .png, .svg, .pdf or .jpg"
             raise ArgumentError(f"--plot {options.plot} names no format; {remedy}")
         require("matplotlib", extra="plot", package="matplotlib")
+
+
+def _identity(path: str) -> object:
+    """The same for two names of one file, such as a.csv and A.csv on Windows and macOS."""
+    if os.path.isfile(path) and (facts := os.stat(path)).st_ino:
+        return facts.st_dev, facts.st_ino
+    return os.path.normcase(os.path.realpath(path))
 
 
 def degrees_for(flag: str, path: str | None, places: geo.Measurable | None) -> Floats | None:

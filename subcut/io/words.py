@@ -22,7 +22,10 @@ def worded(text: str) -> Message:
             if match[1]:
                 keyword = Keyword(match[1], match[2] and ast.literal_eval(match[2]))
                 parts += text[done : match.start()], keyword
-                done = match.end()
+            else:
+                # It is shown as it was typed, since it may be a Windows path.
+                parts += text[done : match.start()], match[0].replace("\\\\", "\\")
+            done = match.end()
     return Message.of((*parts, text[done:]))
 
 

@@ -137,6 +137,11 @@ def test_mistakes(shell, table, flags, message):
     assert Path("data.csv").read_text(encoding="utf-8") == text(rows())
 
 
+def test_an_input_is_not_overwritten_under_another_name(shell, table):
+    os.link("data.csv", "same.csv")
+    assert "would overwrite the input" in shell.error(*table, "-k", 2, "--output", "same.csv")
+
+
 @pytest.mark.parametrize("method", ["cuts", "plain-cuts", "nemhauser-wolsey"])
 def test_methods(shell, table, method):
     assert shell.json(*table, "-k", 2, "--method", method)["value"] == pytest.approx(OPTIMUM)
@@ -207,7 +212,7 @@ def test_replay_shows_and_verifies(shell, hard):
 
 def test_replay_of_a_cut_or_edited_trace(shell, hard):
     shell.json(*hard, "--trace", "run")
-    lines = Path("run").read_text().splitlines(keepends=True)
+    lines = Path("run").read_text(encoding="utf-8").splitlines(keepends=True)
     shell.write("cut", "".join(lines[:3]) + lines[3][:9])
     assert "cut off" in shell.run("replay", "cut").out
     code, out, err = shell.run("replay", "cut", "hard.npy")

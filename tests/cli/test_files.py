@@ -8,7 +8,6 @@ import lzma
 import random
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -119,7 +118,9 @@ def test_a_table_without_a_header(shell, name):
 
 def test_standard_input_and_transpose(shell, monkeypatch):
     turned = text(zip(*rows(), strict=True))
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(turned.encode("utf-16"))))
+    monkeypatch.setattr(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO(turned.encode("utf-16")), "ascii")
+    )
     answer = shell.json("p-median", "-", "-k", 2, "--transpose")
     clean = shell.json("p-median", shell.write("data", CLEAN), "-k", 2)
     assert answer | {"read": ""} == clean | {"read": ""}
@@ -239,9 +240,8 @@ def test_a_bad_file_is_refused(shell, name):
 
 
 def test_size_is_checked_before_reading_or_unpacking(shell, monkeypatch):
-    with Path("hollow").open("wb") as file:
-        file.truncate(limits.MOST_BYTES + 1)
-    assert "more than 1,024 MiB" in shell.error("p-median", "hollow", "-k", 1)
+    monkeypatch.setattr(limits, "MOST_BYTES", 1 << 20)
+    assert "more than 1 MiB" in shell.error("p-median", shell.write("big", bytes(1 << 21)), "-k", 1)
     monkeypatch.setattr(limits, "MOST_BYTES", 5000)
     with zipfile.ZipFile("zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.npy", bytes(9000))

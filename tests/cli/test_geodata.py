@@ -44,7 +44,7 @@ def saved(towns, form):
     if form == "parquet":
         towns.to_parquet(path)
     elif form == "json":
-        path.write_text(json.dumps(esri(towns)))
+        path.write_text(json.dumps(esri(towns)), encoding="utf-8")
     elif form == "csv":
         shapes = f"SRID={towns.crs.to_epsg()};" + towns.geometry.to_wkt()
         towns.drop(columns="geometry").assign(wkt=shapes).iloc[:, ::-1].to_csv(path, index=False)

@@ -114,6 +114,12 @@ def test_max_cut_of_a_matrix_and_with_constraints(shell):
     assert "mirror" in shell.error("max-cut", shell.write("data", text(NUMBERS[:5])))
 
 
+@pytest.mark.parametrize(("flags", "k"), [("", 3), ("--exclude 0", 6), ("--min-size 1", 6)])
+def test_a_cut_is_sought_among_the_smaller_sides_unless_a_rule_parts_them(shell, flags, k):
+    shell.json("max-cut", shell.write("data", text(adjacency())), *flags.split(), "--trace", "run")
+    assert f"k = {k}" in shell.run("replay", "run").out
+
+
 def log_det(subset):
     return np.linalg.slogdet(COVARIANCE[np.ix_(subset, subset)])[1]
 

@@ -1,7 +1,7 @@
 """`--certificate` and `subcut verify`."""
 
 import math
-from pathlib import Path
+import re
 
 import subcut
 from subcut.objectives import FacilityLocation, Modular
@@ -45,7 +45,7 @@ def test_a_pick_that_is_a_cent_short(shell):
 def test_refusals(shell):
     code, out, err = shell.run("verify", shell.write("d.csv", TABLE))
     assert (code, out) == (1, "")
-    assert "'d.csv' is not verified" in err.replace(f"{Path.cwd()}/", "")
+    assert re.search(r"d\.csv'? is not verified", err)
     assert shell.run("verify", "missing.gz").code == 2
     err = shell.error("p-median", "d.csv", "-k", 2, "--certificate", "p.gz", "--method", "cuts")
     assert "--certificate cannot be written" in err

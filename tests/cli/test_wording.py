@@ -37,6 +37,22 @@ def test_sensors_are_called_by_their_names(shell, rows, flags, message):
     assert message in shell.error("sensors", path, "-k", 1, *flags.split())
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "p-median {}",
+        "p-median t.csv --weights {}",
+        "p-median t.csv --unserved {}",
+        "p-median t.csv --sites {}",
+        "features t.csv --target {}",
+    ],
+)
+def test_a_windows_path_is_shown_as_it_was_typed(shell, words):
+    shell.write("t.csv", "name,x,y\na,1,2\nb,3,1\n")
+    path = r"data\new\lost.csv"
+    assert path in shell.error(*words.format(path).split(), "-k", 1)
+
+
 def test_the_parser_gives_frozen_options_and_keeps_nothing():
     words = ["solve", "medoids", "t.csv", "-k", "2"]
     _, options = parse_arguments([*words, "--include", "a", "--include", "b"])
