@@ -11,8 +11,10 @@ from subcut._checks import Floats
 from subcut._extras import require
 from subcut._text import printable
 from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.io.report import Answer, are_beyond
 from subcut.objectives import Assignment
 from subcut.objectives._input.matrix import DenseLike
+from subcut.run.center import CenterResult
 from subcut.run.fewest import FewestResult
 from subcut.run.result import Result, Status
 
@@ -97,7 +99,7 @@ def value_against_k(
 
 def picks(
     coordinates: DenseLike,
-    result: Result | FewestResult,
+    result: Result | FewestResult | CenterResult,
     ax: Axes | None = None,
     *,
     degrees: bool = False,
@@ -124,7 +126,7 @@ def picks(
 
 def assignments(
     clients: DenseLike,
-    result: Result | FewestResult,
+    result: Result | FewestResult | CenterResult,
     assignment: Assignment,
     ax: Axes | None = None,
     *,
@@ -132,6 +134,8 @@ def assignments(
     degrees: bool = False,
 ) -> Axes:
     """A map of who is served by which pick. A client's dot grows with its weight.
+
+    For `p_center`, the trip that sets the radius stands out, and clients beyond it are crosses.
 
     Args:
         clients: A row of x, y for each client.
@@ -151,7 +155,7 @@ def assignments(
             "pass a row of clients for each, and the result that it was made from"
         )
     owners = np.array([position.get(site, -1) for site in assignment.sites])
-    weights, served = np.array(assignment.weights), owners >= 0
+    weights, served = np.array(assignment.weights), ~np.array(are_beyond(assignment, result))
     sizes = _dot_size(len(homes)) * (0.3 + np.minimum(weights / (weights.mean() or 1), 6))
     colors = np.resize(np.array(_AREAS), len(chosen))
     ax = _axes(ax)
@@ -167,8 +171,13 @@ def assignments(
             c="#444444",
             marker="x",
             lw=0.8,
-            label="not served",
+            label="beyond the radius" if isinstance(result, CenterResult) else "not served",
         )
+    if isinstance(result, CenterResult):
+        # There is no such trip if a price for being unserved sets the radius.
+        lengths = np.array(assignment.distances, float)[served]
+        for trip in trips[np.isclose(lengths, result.radius, rtol=1e-9, atol=0)][:1]:
+            ax.plot(*trip.T, color="black", linewidth=1.5, label=f"radius {result.radius:.6g}")
     if not np.array_equal(places, homes):
         closed = np.delete(places, result.subset, axis=0)
         ax.scatter(
@@ -190,9 +199,9 @@ def _points(name: str, coordinates: DenseLike) -> Floats:
     return points.astype(np.float64)
 
 
-def _chosen(name: str, points: Floats, result: Result | FewestResult) -> Floats:
-    if not isinstance(result, Result | FewestResult):
-        raise ArgumentTypeError("result must be what maximize, greedy or fewest returned")
+def _chosen(name: str, points: Floats, result: Answer) -> Floats:
+    if not isinstance(result, Answer):
+        raise ArgumentTypeError("result must be what maximize, greedy, fewest or p_center returned")
     if len(points) <= max(result.subset, default=0):
         raise ArgumentError(f"{name} has shape {points.shape}; pass a row of x, y per item")
     return points[list(result.subset)]
@@ -202,9 +211,7 @@ def _dot_size(count: int) -> float:
     return min(16.0, max(1.0, 8000 / max(count, 1)))
 
 
-def _as_map(
-    ax: Axes, points: Floats, chosen: Floats, result: Result | FewestResult, degrees: bool
-) -> Axes:
+def _as_map(ax: Axes, points: Floats, chosen: Floats, result: Answer, degrees: bool) -> Axes:
     if len(chosen) <= _MOST_NAMES:
         for name, (x, y) in zip(result.labels or result.subset, chosen, strict=True):
             ax.annotate(

@@ -65,6 +65,17 @@ def test_each_client_is_joined_to_its_pick(axes):
     assert np.array_equal(axes.collections[2].get_offsets(), POINTS[list(assignment.unreached)])
 
 
+def test_the_radius_is_drawn_and_clients_beyond_it_are_crossed_out(axes):
+    line = np.array([[0.0, 0], [1, 0], [3, 0], [9, 0]])
+    travel = FacilityLocation.from_points(line)
+    result = subcut.p_center(travel, 1, reach=0.75)
+    plot.assignments(line, result, travel.assign(result.subset), axes)
+    assert [(trip.get_label(), list(trip.get_xdata())) for trip in axes.lines] == [
+        ("radius 2", [3, 1])
+    ]
+    assert axes.collections[2].get_offsets().tolist() == [[9, 0]]
+
+
 def test_bad_arguments(axes):
     result = subcut.maximize(MEDOIDS, 3)
     for draw in (

@@ -107,10 +107,14 @@ def _add_kind(parser: argparse.ArgumentParser, kind: Any, page: Page) -> None:
     )
     own = parser.add_argument_group(kind)
     _add_flags(own, options.OWN, only=KINDS[kind].keywords)
-    if page.classes[0] in ("FacilityLocation", "Coverage"):
+    offered = set(FIELDS)
+    if kind == "p-center":
+        _add_flags(own, options.CENTER)
+        offered -= {*options.MAXIMIZING, "method", "reach"}
+    if {"FacilityLocation", "Coverage"}.issuperset(page.classes):
         _add_flags(own, options.SERVICE)
     for group in (options.RULES, options.SEARCH, options.OUTPUT, options.READING):
-        _add_flags(parser.add_argument_group(group), group)
+        _add_flags(parser.add_argument_group(group), group, only=offered)
 
 
 def _add_replay(parser: argparse.ArgumentParser) -> None:

@@ -1,9 +1,9 @@
-"""From the constraint flags to the keywords of `Problem` and `fewest`."""
+"""From the constraint flags to the keywords of `Problem`, `fewest` and `p_center`."""
 
 import math
 from typing import Any
 
-from subcut.cli.options import FLAGS, Options
+from subcut.cli.options import FLAGS, MAXIMIZING, Options
 from subcut.core.problem import Problem, watched_problem
 from subcut.errors import ArgumentError, InfeasibleError, Keyword
 from subcut.io.dataset import Dataset
@@ -13,25 +13,21 @@ from subcut.objectives import Coverage, FacilityLocation
 from subcut.objectives._input.labels import some_of
 from subcut.run.limits import Limits
 
-# `fewest` has no use for these.
-_NOT_WITH_REACH = (
-    *("k", "min_size", "budget", "max_steps", "rel_gap", "abs_gap", "solver", "initial"),
-    *("trace", "checkpoint", "resume"),
-)
 _PARTNERS = {"budget": "costs", "groups": "group_limits", "group_limits": "groups"}
 _USES_OF_PLACES = ("plot", "spacing", "output", "assignments")
 
 
-def check_flags(options: Options) -> None:
+def check_flags(options: Options, kind: str = "") -> None:
     """Mistakes that can be seen before a large file is read."""
     for name, partner in _PARTNERS.items():
         if options.has(name) and not options.has(partner):
             raise ArgumentError(f"{FLAGS[name]} needs {FLAGS[partner]}; pass both or neither")
     if options.costs and options.budget is None and not options.reach:
-        raise ArgumentError("--costs needs --budget or --reach; pass one of them")
+        other = ", or --reach for the cheapest picks" * (kind != "p-center")
+        raise ArgumentError(f"--costs needs a limit; pass --budget{other}")
     if options.coordinates and not any(map(options.has, _USES_OF_PLACES)):
         raise ArgumentError("--coordinates is for --plot, --spacing and GeoJSON; pass one of them")
-    for name in filter(options.has, _NOT_WITH_REACH if options.reach else ()):
+    for name in filter(options.has, ("k", "budget", *MAXIMIZING) if options.reach else ()):
         raise ArgumentError(f"{FLAGS[name]} does not go with --reach; drop one of them")
 
 
@@ -42,6 +38,17 @@ def problem_of(options: Options, data: Dataset) -> Problem:
     rules |= {"k": k, "min_size": least, "budget": options.budget}
     with naming(data._noun, objective.labels):
         return watched_problem(objective, Limits(time_limit=options.time_limit).watch, **rules)
+
+
+def center_of(options: Options, data: Dataset) -> dict[str, Any]:
+    """The keywords of `p_center`. As in `Problem`, other rules may take the place of -k."""
+    k = data.k if options.k is None else options.k
+    if k is None and any(map(options.has, ("budget", "groups", "spacing"))):
+        k = data.objective.n
+    if k is None:
+        raise ArgumentError("-k is missing; say how many sites to pick")
+    own = {"k": k, "budget": options.budget, "reach": options.center_reach}
+    return rules_of(options, data) | own
 
 
 def target_of(options: Options, data: Dataset) -> float | None:
@@ -76,7 +83,7 @@ def doubts_of(options: Options, data: Dataset) -> list[str]:
 
 
 def rules_of(options: Options, data: Dataset) -> dict[str, Any]:
-    """The keywords that `Problem` and `fewest` share."""
+    """The keywords that every search takes."""
     include, exclude = items_of("include", options, data), items_of("exclude", options, data)
     every = [most for group, most in options.group_limits if group is None]
     limits = dict.fromkeys(data.groups or (), every[-1]) if every else {}

@@ -33,6 +33,13 @@ PAGES = {
         ),
         ("FacilityLocation",),
     ),
+    "p-center": Page(
+        "open the sites with the least greatest distance to a client",
+        "FILE is anything that p-median reads: distances, a long table, points or a graph. The "
+        "radius is the least distance within which the picks reach every client that has weight.",
+        ("distances.csv -k 3", "demand.csv --sites sites.csv -k 5 --weights people --reach 95%"),
+        (),
+    ),
     "medoids": Page(
         "pick the points that represent all points best",
         "FILE has a row for each point, and a column for each coordinate or one of vectors.",

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 import attrs
 
-from subcut.cli.values import GroupLimit, Target, fraction
+from subcut.cli.values import GroupLimit, Target, fraction, share
 from subcut.io.kinds import OWN_KEYWORDS
 from subcut.io.reading import ONE_OF, Keywords, Names, option
 from subcut.run.methods import MethodName
@@ -15,7 +15,7 @@ from subcut.solvers import SolverName
 RULES, SEARCH, OUTPUT = "constraints", "search", "output"
 READING = "reading (by default worked out from the file)"
 # A kind offers those of OWN that `read` takes for it, and SERVICE if it assigns clients to picks.
-OWN, SERVICE, REPLAY = "own", "service", "replay"
+OWN, SERVICE, CENTER, REPLAY = "own", "service", "center", "replay"
 _rule, _search, _output = (functools.partial(option, group=g) for g in (RULES, SEARCH, OUTPUT))
 _Method = Literal[MethodName, "plain-cuts"]
 
@@ -56,6 +56,9 @@ class Options(Keywords):
     assignments: str | None = option(
         "FILE", "write each client's site and distance as CSV or .geojson", group=SERVICE
     )
+    center_reach: float = option(
+        "SHARE", "the share of the clients' weight to reach: 95%%", 1.0, read=share, group=CENTER
+    )
     step: int | None = option("N", "show the state after step N in full", least=0, group=REPLAY)
 
     file: str = ""
@@ -77,4 +80,9 @@ GROUPS = {name: field.metadata.get("group", READING) for name, field in FIELDS.i
 GROUPS |= dict.fromkeys(OWN_KEYWORDS, OWN) | dict.fromkeys(("costs", "groups", "spacing"), RULES)
 # A field that stands for a keyword of the library has its name, so that messages show its flag.
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in FIELDS}
-FLAGS |= {"k": "-k", "group_limits": "--group-limit"}
+FLAGS |= {"k": "-k", "group_limits": "--group-limit", "center_reach": "--reach"}
+# Only `maximize` has a use for these.
+MAXIMIZING = (
+    *("min_size", "max_steps", "rel_gap", "abs_gap", "solver", "initial"),
+    *("trace", "checkpoint", "resume"),
+)

@@ -1,8 +1,9 @@
-"""`subcut solve`: `read`, then `maximize` or `fewest`, then `report`."""
+"""`subcut solve`: `read`, then `maximize`, `fewest` or `p_center`, then `report`."""
 
 import json
 import time
 import warnings
+from typing import Any, cast
 
 import attrs
 
@@ -13,17 +14,19 @@ from subcut.core.state import State
 from subcut.errors import ArgumentError, Keyword
 from subcut.io.dataset import read
 from subcut.io.kinds import KindName
-from subcut.io.report import report, sign_of
+from subcut.io.report import Answer, report, sign_of
 from subcut.io.words import naming
-from subcut.run.fewest import FewestResult, fewest
+from subcut.objectives import FacilityLocation
+from subcut.run.center import p_center
+from subcut.run.fewest import fewest
 from subcut.run.maximize import maximize
 from subcut.run.records.checkpoint import load
-from subcut.run.result import Result, Status
+from subcut.run.result import Status
 
 
 def run(kind: KindName, options: Options) -> int:
     began, steps = time.monotonic(), list[files.Step]()
-    constraints.check_flags(options)
+    constraints.check_flags(options, kind)
     files.check_paths(options)
     with terminal.showing_life("reading", wanted=options.progress):
         resume = load(options.resume) if options.resume else None
@@ -31,16 +34,17 @@ def run(kind: KindName, options: Options) -> int:
         for doubt in (doubts := constraints.doubts_of(options, data)):
             warnings.warn(doubt, stacklevel=1)
         target = constraints.target_of(options, data)
-        problem = constraints.problem_of(options, data) if target is None else None
+        is_maximum = target is None and kind != "p-center"
+        problem = constraints.problem_of(options, data) if is_maximum else None
     picks_at = files.degrees_for("--output", options.output, data._sites)
     clients_at = files.degrees_for("--assignments", options.assignments, data._clients)
-    if options.plot and options.reach and data.site_coordinates is None:
-        raise ArgumentError("with --reach, --plot draws only the map; pass --coordinates FILE")
+    if options.plot and not is_maximum and data.site_coordinates is None:
+        raise ArgumentError("--plot draws only the map of such a run; pass --coordinates FILE")
     objective, is_cost = data.objective, sign_of(data.objective) < 0
     shared = options.some("time_limit", "threads", "certificate")
-    shared["method"] = Cuts(plain=True) if options.method == "plain-cuts" else options.method
+    method: Any = Cuts(plain=True) if options.method == "plain-cuts" else options.method
     phrase = "minus the total of --reach" if is_cost else "the value of --reach"
-    result: Result | FewestResult
+    result: Answer
     with (
         terminal.showing_life("set-up and greedy start", wanted=options.progress) as progress,
         naming(data._noun, objective.labels, {Keyword("target"): phrase}),
@@ -53,13 +57,15 @@ def run(kind: KindName, options: Options) -> int:
 
         if problem is not None:
             shared |= options.some("solver", "rel_gap", "abs_gap", "max_steps")
-            shared |= options.some("trace", "checkpoint")
+            shared |= options.some("trace", "checkpoint") | {"method": method}
             initial = constraints.items_of("initial", options, data) or None
             result = maximize(problem, initial=initial, callback=observe, resume=resume, **shared)
+        elif target is not None:
+            progress.phase, rules = "searching for the fewest", constraints.rules_of(options, data)
+            result = fewest(objective, target, method=method, **rules, **shared)
         else:
-            assert target is not None
-            progress.phase = "searching for the fewest"
-            result = fewest(objective, target, **constraints.rules_of(options, data), **shared)
+            progress.phase, rules = "searching for the radius", constraints.center_of(options, data)
+            result = p_center(cast(FacilityLocation, objective), **rules, **shared)
 
     notes = [*map(terminal.in_flags, data.notes), *doubts]
     if problem and problem.constraints.min_size and options.min_size is None:

@@ -43,6 +43,12 @@ def _target(text: str) -> Target:
     return found
 
 
+def share(text: str) -> float:
+    if not 0 < (amount := fraction(text)) <= 1:
+        raise argparse.ArgumentTypeError(f"give a share such as 95% or 0.95, not {text!r}")
+    return amount
+
+
 def _group_limit(text: str) -> GroupLimit:
     group, equals, limit = text.rpartition("=")
     return (group if equals else None), _whole(0, limit)

@@ -22,12 +22,13 @@ from subcut.objectives._clients.caveats import Truncation
 from subcut.objectives._input.align import Weights, per_row
 from subcut.objectives._input.labels import Labels
 from subcut.objectives.base import SetFunction, as_set_function
+from subcut.run.center import CenterResult
 from subcut.run.fewest import FewestResult
 from subcut.run.progress import percent
 from subcut.run.result import Result, Status
 
 Fields: TypeAlias = list[tuple[str, str]]
-Answer: TypeAlias = Result | FewestResult
+Answer: TypeAlias = Result | FewestResult | CenterResult
 
 _STATUS_WORDS = {
     Status.OPTIMAL: "proved: no allowed set is better",
@@ -99,7 +100,7 @@ def _html(tag: str, cell: str) -> str:
 
 def report(
     objective: Objective | Dataset,
-    result: Result | FewestResult,
+    result: Result | FewestResult | CenterResult,
     *,
     costs: Weights | None = None,
     budget: float | None = None,
@@ -115,39 +116,65 @@ def report(
     """
     data = objective if isinstance(objective, Dataset) else None
     function = objective.objective if isinstance(objective, Dataset) else as_set_function(objective)
-    if not isinstance(result, Result | FewestResult):
-        fault = f"is a {type(result).__name__}"
-        raise ArgumentTypeError.about("result", fault, "pass that of maximize, greedy or fewest")
+    if not isinstance(result, Answer):
+        remedy = "pass that of maximize, greedy, fewest or p_center"
+        raise ArgumentTypeError.about("result", f"is a {type(result).__name__}", remedy)
     subset, names, sign = result.subset, function.labels, sign_of(function)
     fits = max(subset, default=0) < function.n
-    if not fits or not math.isclose(function(subset), result.value, rel_tol=1e-6, abs_tol=1e-9):
+    found = assigned(function, subset) if fits else None
+    if not (fits and _agrees(function, result, found)):
         raise ArgumentError.about("result", "is about another objective", "pass its own")
     remarks = [note for note in data.notes if note not in data.warnings] if data else []
     fields = [("Read", data.description), *(("", note) for note in remarks)] if data else []
-    value = _finite(sign * result.value, "none: a client is out of reach")
     fields.append((f"Picks ({len(subset)})", picks(subset, names)))
-    fields.append((measure_of(data or function), value))
     facts: dict[str, Any] = {"subset": list(subset), "labels": names and [names[j] for j in subset]}
+    if isinstance(result, CenterResult):
+        keys = ["radius", "lower_bound"]
+        fields.append(("Radius", _finite(result.radius, "none yet")))
+        fields.append(("Lower bound", number(result.lower_bound)))
+    else:
+        value = _finite(sign * result.value, "none: a client is out of reach")
+        fields.append((measure_of(data or function), value))
     if isinstance(result, Result):
         keys = ["value", "upper_bound", "gap", "greedy_value"]
         fields += _search_fields(result, sign)
-        if costs is not None:
-            spent = math.fsum(per_row("costs", costs, function.n, names, "item")[list(subset)])
-            amounts = [spent] if budget is None else [spent, nonnegative_number("budget", budget)]
-            fields.append(("Spent", " of ".join(map(number, amounts))))
-    else:
+    if isinstance(result, FewestResult):
         keys = ["value", "reached", "count", "cost", "lower_bound"]
         fields += _reach_fields(result, sign, target, costs is not None)
+    elif costs is not None:
+        spent = math.fsum(per_row("costs", costs, function.n, names, "item")[list(subset)])
+        amounts = [spent] if budget is None else [spent, nonnegative_number("budget", budget)]
+        fields.append(("Spent", " of ".join(map(number, amounts))))
     fields.append(("Status", f"{result.status.name} ({_status_words(result)})"))
     facts |= {key: _strict(getattr(result, key)) for key in keys} | {"status": result.status.name}
-    if result.assumptions:
+    if not isinstance(result, CenterResult) and result.assumptions:
         facts |= {"assumptions": list(result.assumptions), "violations": result.violations}
-    served, service = _service(function, subset)
+    served, service = _service(function, result, found)
     worths = service["contributions"]
     facts |= service | {"contributions": worths and list(map(_strict, worths))}
     facts["read"] = data.description if data else counted(function.n, "candidate")
     facts["notes"] = list(map(str, data.notes)) if data else []
     return Report(fields + served, _table(subset, names, service), facts)
+
+
+def _agrees(objective: SetFunction, result: Answer, found: Assignment | None) -> bool:
+    """Whether the result's value is the objective's, or its radius some client's distance."""
+    if not isinstance(result, CenterResult):
+        return math.isclose(objective(result.subset), result.value, rel_tol=1e-6, abs_tol=1e-9)
+    if found is None or objective._roster is None or objective._roster.kind != "distance":
+        return False
+    # No client counts as farther than its price.
+    prices = np.unique(objective._roster.unserved).tolist()
+    radii = math.inf, *prices, *(d for d in found.distances if d is not None)
+    return any(math.isclose(d, result.radius, rel_tol=1e-6, abs_tol=1e-9) for d in radii)
+
+
+def are_beyond(found: Assignment, result: Answer) -> list[bool]:
+    """By client, whether it has no pick, or none within the radius of `p_center`."""
+    # A distance that is worked out again may differ in its last bits.
+    most = result.radius * (1 + 1e-12) if isinstance(result, CenterResult) else math.inf
+    trips = zip(found.sites, found.distances, strict=True)
+    return [site is None or (distance or 0) > most for site, distance in trips]
 
 
 def sign_of(objective: SetFunction) -> int:
@@ -202,47 +229,55 @@ def _reach_fields(result: FewestResult, sign: int, target: float | None, has_cos
     return [*fields, ("Lower bound", bound)]
 
 
-def _status_words(result: Result | FewestResult) -> str:
+def _status_words(result: Answer) -> str:
+    words, is_proved = _STATUS_WORDS[result.status], result.status is Status.OPTIMAL
+    if isinstance(result, CenterResult):
+        return "proved: no allowed set has a smaller radius" if is_proved else words
     assumed = " and ".join(result.assumptions)
     if result.violations:
         return f"no proof: assumed {assumed}, which was seen to fail {result.violations:,} times"
-    words = _STATUS_WORDS[result.status]
-    if isinstance(result, FewestResult) and result.status is Status.OPTIMAL:
+    if isinstance(result, FewestResult) and is_proved:
         words = "proved: no allowed set reaches the target with less"
     return f"{words}, if the objective is {assumed}, as was assumed" if assumed else words
 
 
-def _service(objective: SetFunction, subset: Subset) -> tuple[Fields, dict[str, Any]]:
+def _service(
+    objective: SetFunction, result: Answer, found: Assignment | None
+) -> tuple[Fields, dict[str, Any]]:
     """Who is served, in words and in figures. Distances are those of the clients that are."""
     keys = "mean_distance", "greatest_distance", "share_covered", "loads", "contributions"
-    if (roster := objective._roster) is None or (found := assigned(objective, subset)) is None:
+    subset, is_center = result.subset, isinstance(result, CenterResult)
+    if (roster := objective._roster) is None or found is None:
         value, is_few = objective(subset), len(subset) <= _MOST_EVALUATIONS
         worths = [value - objective(set(subset) - {item}) for item in subset] if is_few else None
         return [], dict.fromkeys(keys) | {"contributions": worths}
     trips = [(w, d) for w, d in zip(found.weights, found.distances, strict=True) if d is not None]
-    weights = [w for w, site in zip(found.weights, found.sites, strict=True) if site is not None]
-    served, whole, fields = math.fsum(weights), math.fsum(found.weights), []
-    mean = math.fsum(w * d for w, d in trips) / served if trips and served else None
-    most, share = max((d for _, d in trips), default=None), served / whole if whole else None
-    if share is not None and (found.unreached or roster.kind in ("cover", "radius")):
+    beyond = are_beyond(found, result)
+    weights = [w for w, is_out in zip(found.weights, beyond, strict=True) if not is_out]
+    served, whole, fields = math.fsum(w for w, _ in trips), math.fsum(found.weights), []
+    mean = math.fsum(w * d for w, d in trips) / served if served else None
+    most = max((d for _, d in trips), default=None)
+    share = math.fsum(weights) / whole if whole else None
+    if share is not None and (any(beyond) or roster.kind in ("cover", "radius")):
         count = f"{len(weights):,} of {counted(len(found.clients), 'client')}"
         # Rounded down, so that 100% means everyone.
         fields.append(("Covered", f"{math.floor(1e4 * share + 1e-9) / 100:g}% ({count})"))
     if mean is not None:
-        unit, among = f" {roster.unit}".rstrip(), ", among those covered" * bool(found.unreached)
+        unit, whom = f" {roster.unit}".rstrip(), "in reach" if is_center else "covered"
+        among = f", among those {whom}" * bool(found.unreached)
         fields.append(("Distance", f"mean {mean:.6g}{unit}, greatest {most:.6g}{unit}{among}"))
-    figures = mean, most, share, list(found.loads), list(found.contributions)
+    # A contribution is to the total distance, which `p_center` is not about.
+    figures = mean, most, share, list(found.loads), None if is_center else list(found.contributions)
     return fields, dict(zip(keys, figures, strict=True))
 
 
 def _table(subset: Subset, names: Labels | None, service: dict[str, Any]) -> list[list[str]]:
     """Each pick's load, and how much worse the value is without it."""
-    if not service["contributions"]:
-        return []
+    loads, worths = service["loads"], service["contributions"]
     columns = [["Pick", *(printable(_name(names[j])) if names else str(j) for j in subset)]]
-    columns += [["Load", *map(number, service["loads"])]] if service["loads"] else []
-    columns += [["Contribution", *map(_rounded, service["contributions"])]]
-    return list(map(list, zip(*columns, strict=True)))[: _MOST_LISTED + 1]
+    columns += [["Load", *map(number, loads)]] if loads else []
+    columns += [["Contribution", *map(_rounded, worths)]] if worths else []
+    return list(map(list, zip(*columns, strict=True)))[: _MOST_LISTED + 1] if columns[1:] else []
 
 
 def aligned(fields: Fields, width: int | None = None) -> list[str]:

@@ -279,6 +279,81 @@ def test_spacing(files, layout):
     assert "Verified" in files.run("replay", "run", *flags).out
 
 
+def minus_radius(share):
+    def value(subset):
+        nearest = DISTANCES[:, subset].min(axis=1)
+        return -min(r for r in nearest if PEOPLE @ (nearest <= r) >= share * PEOPLE.sum())
+
+    return value
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_least_radius_in_every_layout(files, layout):
+    flags = "p-center", *LAYOUTS[layout].split(), "--weights", "people", "--costs", "rent"
+    for reach, share in (("100%", 1), ("70%", 0.7), ("0.5", 0.5)):
+        answer = files.json(*flags, "--budget", 11, "--reach", reach, "--assignments", "who")
+        least = -best(minus_radius(share), 5, 5, lambda picks: RENT[list(picks)].sum() <= 11)
+        assert answer["radius"] == answer["lower_bound"] == pytest.approx(least)
+        nearest = DISTANCES[:, answer["subset"]].min(axis=1)
+        assert answer["share_covered"] == pytest.approx(PEOPLE @ (nearest <= least) / PEOPLE.sum())
+        assert [float(row[2]) for row in written("who")[1:]] == pytest.approx(nearest)
+
+
+@pytest.mark.parametrize(
+    ("rules", "allowed"),
+    [
+        ("--include s1 --exclude s0", lambda picks: 1 in picks and 0 not in picks),
+        ("--groups sides --group-limit 1", lambda picks: len({j > 0 for j in picks}) == len(picks)),
+        (
+            "--spacing 8",
+            lambda picks: all(
+                math.dist(*PLACES[[a, b]]) >= 8 for a in picks for b in picks if a < b
+            ),
+        ),
+    ],
+)
+def test_the_least_radius_under_rules(files, rules, allowed):
+    files.write("sides", "a\nb\nb\nb\nb\n")
+    answer = files.json("p-center", "homes", "--sites", "places", "-k", 3, *rules.split())
+    assert answer["radius"] == pytest.approx(-best(minus_radius(1), 5, 3, allowed))
+    assert answer["radius"] > -best(minus_radius(1), 5, 3) + 1e-9
+
+
+def test_the_least_radius_is_drawn_and_proved(files):
+    outputs = "--plot", "map.svg", "--output", "picks", "--certificate", "proof.gz"
+    flags = "homes", "--sites", "places", "-k", 2, "--reach", "80%", "--threads", 2
+    answer = files.json("p-center", *flags, "--time-limit", 60, *outputs)
+    assert [name for _, name in written("picks")[1:]] == answer["labels"]
+    assert "beyond the radius" in Path("map.svg").read_text(encoding="utf-8")
+    code, out, _ = files.run("verify", "proof.gz")
+    assert (code, "The pick is optimal." in out) == (0, True)
+
+
+def test_the_least_radius_of_a_graph(shell):
+    assert (
+        shell.json("p-center", shell.write("pmed", "4 3 1\n1 2 1\n2 3 1\n3 4 5\n"))["radius"] == 5
+    )
+    shell.write("parts", "from,to,km\na,b,2\nb,c,3\nx,y,4\n")
+    assert shell.json("p-center", "parts", "-k", 1, "--reach", "60%")["labels"] == ["b"]
+    assert "lower --reach" in shell.error("p-center", "parts", "-k", 1)
+    answer = shell.json("p-center", "parts", "-k", 1, "--unserved", 50)
+    assert (answer["radius"], answer["share_covered"]) == (50, 0.6)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "-k is missing"),
+        ("-k 1 --reach 95", "give a share such as 95%"),
+        ("-k 1 --costs rent --reach 95%", "pass --budget\n"),
+        ("-k 1 --trace run", "cannot use --trace"),
+        ("-k 1 --plot map.svg", "pass --coordinates"),
+    ],
+)
+def test_mistakes_about_the_least_radius(files, flags, message):
+    assert message in files.error("p-center", *LAYOUTS["long"].split(), *flags.split())
+
+
 def test_spacing_by_the_distances_of_the_file(files):
     files.write("road", "from,to,km\na,b,1\nb,c,1\nc,d,1\n")
     assert files.json("p-median", "road", "-k", 4, "--spacing", 3)["labels"] == ["a", "d"]

@@ -153,6 +153,26 @@ def test_a_report_of_any_objective_and_any_result():
         subcut.report(objective, fewest)
 
 
+def test_a_report_of_the_least_radius():
+    data = subcut.read("p-center", TABLE, weights="people")
+    assert data.objective == subcut.read("p-median", TABLE, weights="people").objective
+    result = subcut.p_center(data.objective, 1, reach=0.9)
+    report = subcut.report(data, result)
+    assert "Picks (1)    b\nRadius       4\nLower bound  4\n" in str(report)
+    assert "91.66% (2 of 3 clients)" in str(report)
+    assert str(report).endswith("Pick  Load\nb       12")
+    stopped = attrs.evolve(result, radius=np.inf, status=subcut.Status.TIME_LIMIT)
+    assert "Radius       none yet" in str(subcut.report(data, stopped))
+    assert subcut.report(data, stopped).to_dict()["radius"] is None
+    for other in (
+        FacilityLocation.from_distances([[7, 8]]),
+        FacilityLocation([[4, 4]]),
+        Modular([4]),
+    ):
+        with pytest.raises(subcut.ArgumentError, match="another objective"):
+            subcut.report(other, result)
+
+
 def test_names_stay_text_in_a_notebook():
     name, tags, texts = "<img src=x>&amp;$a$", [], []
     objective = FacilityLocation([[1]], labels=[name])

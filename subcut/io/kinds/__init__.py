@@ -9,6 +9,7 @@ from subcut.io.roles.given import Built, Given
 KindName: TypeAlias = Literal[
     "facility-location",
     "p-median",
+    "p-center",
     "medoids",
     "coverage",
     "influence",
@@ -28,6 +29,7 @@ _PAIRS, _POINTS = ("weights", "client", "site", "value"), ("sites", "metric")
 KINDS: dict[str, Kind] = {
     "facility-location": Kind(matrices.facility_location, _PAIRS),
     "p-median": Kind(location.p_median, (*_PAIRS, *_POINTS, "directed", "unserved")),
+    "p-center": Kind(location.p_median, (*_PAIRS, *_POINTS, "directed", "unserved")),
     "medoids": Kind(location.medoids, ("weights", *_POINTS, "neighbors", "unserved")),
     "coverage": Kind(location.coverage, (*_PAIRS, *_POINTS, "directed", "radius", "weights_line")),
     "influence": Kind(matrices.influence, _PAIRS),

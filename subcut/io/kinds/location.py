@@ -1,4 +1,4 @@
-"""The kinds that distances can state: p-median, k-medoids and coverage."""
+"""The kinds that distances can state: p-median and p-center, k-medoids and coverage."""
 
 import math
 
