@@ -116,7 +116,8 @@ def test_weights_costs_and_groups_inside_the_table(shell):
         ("-k 2 --time-limit nan", "--time-limit"),
         ("-k 2 --timelimit 3", "did you mean --time-limit"),
         ("-k 2 --include leeds", "did you mean 'Leeds'"),
-        ("-k 2 --include NA --exclude NA", "both name NA"),
+        ("-k 2 --include NA --exclude NA", "--include holds candidate 'NA' of --exclude"),
+        ("--groups groups --group-limit q=1", "--group-limit names 'q'"),
         ("-k 2 --min-size 3", "--min-size is 3"),
         ("--budget 3", "--budget needs --costs"),
         ("--budget 3 --costs rent", "neither a file nor"),
@@ -131,8 +132,14 @@ def test_weights_costs_and_groups_inside_the_table(shell):
 )
 def test_mistakes(shell, table, flags, message):
     shell.write("short", "1\n2\n")
+    shell.write("groups", text([REGIONS]))
     assert message in shell.error(*table, *flags.split())
     assert Path("data.csv").read_text(encoding="utf-8") == text(rows())
+
+
+def test_an_input_is_not_overwritten_under_another_name(shell, table):
+    os.link("data.csv", "same.csv")
+    assert "would overwrite the input" in shell.error(*table, "-k", 2, "--output", "same.csv")
 
 
 @pytest.mark.parametrize("method", ["cuts", "plain-cuts", "nemhauser-wolsey"])
@@ -205,7 +212,7 @@ def test_replay_shows_and_verifies(shell, hard):
 
 def test_replay_of_a_cut_or_edited_trace(shell, hard):
     shell.json(*hard, "--trace", "run")
-    lines = Path("run").read_text().splitlines(keepends=True)
+    lines = Path("run").read_text(encoding="utf-8").splitlines(keepends=True)
     shell.write("cut", "".join(lines[:3]) + lines[3][:9])
     assert "cut off" in shell.run("replay", "cut").out
     code, out, err = shell.run("replay", "cut", "hard.npy")
