@@ -9,8 +9,6 @@ import attrs
 from subcut import _checks
 from subcut._checks import Subset
 from subcut.core.branch.rounds import Branch
-from subcut.core.center.distances import Distances, read_reach, roster_of_distances
-from subcut.core.center.search import RadiusSearch
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.stop import Stopped
 from subcut.errors import InfeasibleError, Keyword
@@ -70,6 +68,10 @@ def p_center(
     Raises:
         InfeasibleError: No feasible set reaches that share at any distance.
     """
+    # These load SciPy, which the command and `report` must not wait for.
+    from subcut.core.center.distances import Distances, read_reach, roster_of_distances
+    from subcut.core.center.search import RadiusSearch
+
     limits = Limits(time_limit=time_limit)
     roster, share = roster_of_distances(objective), read_reach(reach)
     constraints = Problem(

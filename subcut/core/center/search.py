@@ -164,6 +164,9 @@ class RadiusSearch:
         """Offer a cover of the working clients, and enlist some of those that it leaves out."""
         self._hint = self._recentre(cover) if self._distances.space is not None else cover
         least, owners = self._distances.nearest(self._hint)
+        if self._hint != cover and (least[self._clients] > limit).any():
+            # Recentring has lost a working client, which only the cover is known to reach.
+            self._hint, (least, owners) = cover, self._distances.nearest(cover)
         # Points may give other last bits here than they gave for the cover.
         least[self._clients] = np.minimum(least[self._clients], limit)
         left = np.flatnonzero((least > limit) & (self.weights > 0))
