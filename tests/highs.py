@@ -40,23 +40,29 @@ def by_highs(benefits, k, fees=None, **constraints):
     return round(-answer.fun), np.flatnonzero(answer.x[:n] > 0.5).tolist()
 
 
-def cover_by_highs(covers, costs, **constraints):
-    """The least cost of a cover and its items, or None."""
-    n, get = covers.shape[1], constraints.get
-    items = np.arange(n)
-    groups, limits = np.array(get("groups", ())), get("group_limits", {})
+def cover_by_highs(covers, costs, weights=None, spare=0, **constraints):
+    """The least cost of a set that leaves at most `spare` of the weight open, and that set."""
+    (m, n), get = covers.shape, constraints.get
+    columns, groups = np.arange(n + m), np.array(get("groups", ()))
+
+    def on_items(factors, most):
+        return LinearConstraint(np.append(factors, np.zeros(m)), ub=most)
+
     answer = milp(
-        costs / (costs.max() or 1) * 1e4,
-        integrality=np.ones(n),
-        bounds=Bounds(np.isin(items, get("include", ())), ~np.isin(items, get("exclude", ()))),
+        np.append(costs / (costs.max() or 1) * 1e4, np.zeros(m)),
+        integrality=columns < n,
+        bounds=Bounds(np.isin(columns, get("include", ())), ~np.isin(columns, get("exclude", ()))),
         constraints=[
-            LinearConstraint(covers, lb=1),
-            *(LinearConstraint(groups == name, ub=most) for name, most in limits.items()),
-            *(LinearConstraint(np.isin(items, pair), ub=1) for pair in get("conflicts", ())),
+            LinearConstraint(np.hstack([covers, np.eye(m)]), lb=1),
+            LinearConstraint(
+                np.append(np.zeros(n), np.ones(m) if weights is None else weights), ub=spare
+            ),
+            *(on_items(groups == name, most) for name, most in get("group_limits", {}).items()),
+            *(on_items(np.isin(columns[:n], pair), 1) for pair in get("conflicts", ())),
         ],
         options={"mip_rel_gap": 0},
     )
     if answer.x is None:
         return None
-    subset = np.flatnonzero(answer.x > 0.5).tolist()
+    subset = np.flatnonzero(answer.x[:n] > 0.5).tolist()
     return costs[subset].sum(), subset

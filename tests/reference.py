@@ -14,6 +14,7 @@ import subcut
 from subcut._native import engine
 from subcut._native.records import Scale
 from subcut.core import model, start, stepping
+from subcut.core.fewest import search
 from subcut.objectives._points import kinds, lazy, survey
 from subcut.run.methods import resolve_method
 
@@ -169,6 +170,7 @@ def as_if_large(scale=Scale.AS_IF_LARGE):
 
     with (
         mock.patch.object(model, "scale_of", scale_of),
+        mock.patch.object(search, "_FEW_PICKS", 0),
         mock.patch.multiple(kinds, SMALL_MATRIX=0, LARGE_MATRIX=0),
         # Lists so short that many clients are deep, from several tiles.
         mock.patch.multiple(lazy, _SHARES_PER_LIST=1, _SHORTEST_LIST=1),

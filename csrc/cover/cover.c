@@ -9,8 +9,8 @@
 /* A node is examined again once its bound has removed one in so many of its items. */
 enum { ITEMS_PER_REMOVED = 4 };
 
-/* Apply the bound at the matrix's prices. Returns whether that closes the node. */
-static bool bound_by_prices(sc_search *search, sc_node *node) {
+/* Select at the matrix's prices. */
+static void select_by_prices(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
     const sc_cover *cover = &node->cover->cover;
     double rounding = search->selection.rounding, owed = node->cover->spent;
@@ -24,7 +24,6 @@ static bool bound_by_prices(sc_search *search, sc_node *node) {
               worth - owed + rounding * (fabs(worth) + owed));
     context->exact_below = exact_below;
     search->selection.multipliers = node->multipliers;
-    return sc_reduce(search, node);
 }
 
 /* Credit the last branching with how far the bound has fallen since, per unit of its share. */
@@ -47,10 +46,11 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
         double share = node->relaxation.shares[item], score = 1;
+        if (T(NW, 1) && search->covering->fees[item] == 0 && search->room.rules->costs)
+            score = 1e-6;
         double prior = T(PRIOR, 0.05) * (search->covering->fees[item] + search->weights[i]);
-        if (T(LEN, 0))
-            prior *= pow(
-                sc_met_by(&own->cover.columns, sc_member_named(&own->cover.columns, item)).count,
+        prior *=
+            pow(sc_met_by(&own->cover.columns, sc_member_named(&own->cover.columns, item)).count,
                 T(LEN, 0));
         for (int is_taken = 0; is_taken < 2; is_taken++) {
             int at = is_taken * search->oracle->n + item, trials = search->trials[at];
@@ -68,14 +68,14 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
 }
 
 /* Spend the task's work on local search, or less if that succeeds. */
-static sc_verdict look_for_covers(sc_search *search, sc_node *node) {
+static sc_verdict look_for_covers(sc_search *search, sc_node *node, sc_limits limits) {
     if (sc_simplify(search, (sc_open_cover_node(search, node), node))) return SC_CLOSED;
     int64_t work = search->work_limit - search->context->work;
     int mode = T(MODE, -1) < 0 ? sc_random_below(&search->random, 2) : T(MODE, -1);
     if (mode == 0 && node->relaxation.is_root)
         sc_search_from_best(search, node, work);
     else
-        sc_search_from_shares(search, node, work, true);
+        sc_search_from_shares(search, node, limits, work, true);
     return SC_CLOSED;
 }
 
@@ -92,17 +92,20 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     sc_verdict verdict = sc_solve_components(search, node);
     if (verdict != SC_OPEN) return verdict;
 
-    sc_pricing_goal goal = {T(NL, 20), T(NM, 100), sc_most_cost(search, node), T(NA, 0.6)};
+    sc_pricing_goal goal = {T(NM, 100), sc_most_cost(search, node), T(NA, 0.6)};
     if (warm->is_root)
-        goal = (sc_pricing_goal){T(RL, 60), T(RM, 100) * warm->rounds, goal.enough, T(RAC, 0.01)};
+        goal = (sc_pricing_goal){T(RM, 100) * warm->rounds, goal.enough, T(RAC, 0.01)};
     goal.enough += 1e-9 * fabs(goal.enough);
     int64_t before = search->context->work;
-    sc_pricing found = sc_find_prices(cover, &search->room, search->covering->limit_prices, goal);
+    sc_set_first_prices(cover, search->room.rules);
+    if (!sc_only_counts(&search->room)) select_by_prices(search, node);
+    sc_limits limits = sc_limits_at(&search->selection, &search->room);
+    sc_pricing found = sc_find_prices(cover, limits, goal);
     double bound = search->covering->worth - node->cover->spent - found.bound;
     double gamma = search->gamma;
     learn_from_branch(search, node, bound);
     if (warm->is_root && bound > search->cutoff)
-        sc_search_from_shares(search, node, T(W1, 0.5) * (search->context->work - before),
+        sc_search_from_shares(search, node, limits, T(W1, 0.5) * (search->context->work - before),
                               warm->rounds >= T(DR, 3));
     if (T(V, 0) && (warm->is_root || T(V, 0) > 1) && !search->depth)
         printf("round %d: %d x %d (%d) bound %.4f est %.4f gamma %.2f solved %d work %.1fM\n",
@@ -110,13 +113,14 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
                found.estimate + node->cover->spent, -search->gamma, found.is_solved,
                search->context->work / 1e6);
     int count = node->count;
-    if (bound_by_prices(search, node)) return SC_CLOSED;
+    select_by_prices(search, node);
+    if (sc_reduce(search, node)) return SC_CLOSED;
     warm->rounds++;
     if (search->forced_count || (count - node->count) * T(IPR, ITEMS_PER_REMOVED) > count)
         return SC_UNFINISHED;
     if (warm->is_root && (!found.is_solved || search->gamma > gamma) && warm->rounds < T(MR, 30))
         return SC_UNFINISHED;
-    if (search->covering->is_heuristic) return look_for_covers(search, node);
+    if (search->covering->is_heuristic) return look_for_covers(search, node, limits);
     *item = best_branch(search, node, bound);
     return SC_OPEN;
 }

@@ -2,7 +2,7 @@
 #ifndef SC_COVER_H
 #define SC_COVER_H
 
-#include "cover/matrix.h"
+#include "cover/limits.h"
 #include "node/node.h"
 
 /* What the nodes of one search share. */
@@ -11,8 +11,6 @@ typedef struct sc_covering {
     double *fees;
     /* By row, as sc_row_ops describes them, and the worth of all rows together. */
     double *tops, *units, worth;
-    /* For sc_find_prices. */
-    double *limit_prices;
     /* As in sc_exploration. */
     bool is_heuristic;
 } sc_covering;
@@ -60,6 +58,7 @@ static inline double sc_most_cost(const sc_search *search, const sc_node *node) 
 
 /* Look for a better set for about so much work: from the best one, or from the relaxation. */
 void sc_search_from_best(sc_search *search, sc_node *node, int64_t work);
-void sc_search_from_shares(sc_search *search, sc_node *node, int64_t work, bool dives);
+void sc_search_from_shares(sc_search *search, sc_node *node, sc_limits limits, int64_t work,
+                           bool dives);
 
 #endif

@@ -21,26 +21,32 @@ typedef struct {
 typedef struct {
     const sc_cover *cover;
     banded rows, columns;
-    /* By place of a column: its cost, and that with the prices of the limits. */
-    double *costs, *charges;
-    /* The same: the sum of its rows' prices at each of their three values. */
+    /* The limits have no bands. */
+    sc_limits limits;
+    banded priced;
+    /* By place of a column: its cost, its load and the limit of its group, and what those are
+     * charged. By limit: a sum over its columns. */
+    double *costs, *loads, *charges, *totals;
+    int *groups;
+    /* By place of a column: its rows' prices less its charges, at each of their three values. */
     double *anchor_worths, *worths, *next_worths;
 } solver;
 
 #define SC_KERNELS "cover/prices_kernels.h"
 #include "simd/each_path.h"
 
-static banded ordered(sc_context *context, const sc_side *side) {
-    int count = sc_padded(side->count), firsts[LONGEST_SORTED + 2] = {0};
+static banded new_values(sc_context *context, int count) {
     /* One more, which stays 0 and pads the other side's lists. */
-    size_t stride = (size_t)count + SC_LANES;
+    size_t stride = (size_t)sc_padded(count) + SC_LANES;
     double *block = SC_SCRATCH(context, double, 4 * stride);
-    banded made = {count,
-                   .places = SC_SCRATCH(context, int, side->count),
-                   block,
-                   block + stride,
-                   block + 2 * stride,
-                   block + 3 * stride};
+    return (banded){sc_padded(count), .steps = block, block + stride, block + 2 * stride,
+                    block + 3 * stride};
+}
+
+static banded ordered(sc_context *context, const sc_side *side) {
+    int firsts[LONGEST_SORTED + 2] = {0};
+    banded made = new_values(context, side->count);
+    made.places = SC_SCRATCH(context, int, side->count);
     for (int i = 0; i < side->count; i++)
         firsts[sc_min(sc_met_by(side, i).count, LONGEST_SORTED) + 1]++;
     for (int length = 0; length < LONGEST_SORTED; length++) firsts[length + 1] += firsts[length];
@@ -83,105 +89,136 @@ void sc_margins(const sc_cover *cover, double rounding, double *margins) {
     sc_spend(cover->context, sc_entry_count(cover) + 8 * (int64_t)cover->columns.count);
 }
 
-static solver new_solver(const sc_cover *cover) {
+static void priced_margins(const sc_cover *cover, sc_limits limits, double *margins) {
+    sc_margins(cover, 0, margins);
+    for (int j = 0; limits.count && j < cover->columns.count; j++)
+        margins[j] -= sc_charge_of(limits, cover->columns.names[j]);
+}
+
+static solver new_solver(const sc_cover *cover, sc_limits limits) {
     sc_context *context = cover->context;
-    solver self = {cover, ordered(context, &cover->rows), ordered(context, &cover->columns)};
+    solver self = {cover, ordered(context, &cover->rows), ordered(context, &cover->columns), limits,
+                   new_values(context, limits.count)};
     fill_bands(context, &cover->rows, &self.rows, &self.columns);
     fill_bands(context, &cover->columns, &self.columns, &self.rows);
-    double **by_column[] = {&self.costs, &self.charges, &self.anchor_worths, &self.worths,
-                            &self.next_worths};
+    double **by_column[] = {&self.costs,         &self.loads,  &self.charges,
+                            &self.anchor_worths, &self.worths, &self.next_worths};
     for (size_t i = 0; i < sizeof by_column / sizeof *by_column; i++)
         *by_column[i] = SC_SCRATCH(context, double, self.columns.count);
-    sc_margins(cover, 0, self.worths);
+    self.groups = SC_SCRATCH(context, int, self.columns.count);
+    self.totals = SC_SCRATCH(context, double, limits.count);
+    memcpy(self.priced.next, limits.prices, (size_t)limits.count * sizeof(double));
+    priced_margins(cover, limits, self.worths);
     for (int j = 0; j < cover->columns.count; j++) {
         int place = self.columns.places[j];
-        self.costs[place] = self.charges[place] = cover->costs[j];
+        self.costs[place] = cover->costs[j];
+        self.loads[place] = sc_load_of(limits, cover->columns.names[j]);
+        self.groups[place] = sc_limit_of(limits, cover->columns.names[j]);
         self.next_worths[place] = self.worths[j] + cover->costs[j];
     }
     return self;
 }
 
-/* What each value is expected to move by: itself, and a share of the mean. Returns that mean. */
-static void expect_moves(sc_context *context, banded *side, int count, double share, double usual) {
-    double mean = sc_sum(context, side->next, side->count) / count;
-    double least = share * (mean > 0 ? mean : usual);
-    for (int place = 0; place < side->count; place++)
-        side->point[place] = place < count ? T(SELF, 1) * side->next[place] + least : 0;
+/* Into `totals`: how much of each limit these shares would take. */
+static void add_up_limits(solver *self, const double *shares) {
+    memset(self->totals, 0, (size_t)self->limits.count * sizeof(double));
+    for (int j = 0; self->limits.count > 1 && j < self->columns.count; j++)
+        self->totals[self->groups[j]] += shares[j];
+    self->totals[0] = sc_dot(self->cover->context, self->loads, shares, self->columns.count);
 }
 
-static void restart(solver *self) {
-    const sc_cover *cover = self->cover;
-    expect_moves(cover->context, &self->rows, cover->rows.count, T(B, 0.5), 1);
-    expect_moves(cover->context, &self->columns, cover->columns.count, T(A, 1), (double)cover->rows.count / sc_entry_count(cover));
-    SC_PICK(cover->context, size_steps)(&self->rows, self->columns.point, T(S, 1) * T(W, 0.6));
-    SC_PICK(cover->context, size_steps)(&self->columns, self->rows.point, T(S, 1) / T(W, 0.6));
-    sc_spend(cover->context, sc_entry_count(cover) + 4 * ((int64_t)self->rows.count + self->columns.count));
-    size_t rows = (size_t)self->rows.count * sizeof(double);
-    size_t columns = (size_t)self->columns.count * sizeof(double);
-    memcpy(self->rows.anchor, memcpy(self->rows.point, self->rows.next, rows), rows);
-    memcpy(self->columns.anchor, memcpy(self->columns.point, self->columns.next, columns), columns);
-    memcpy(self->anchor_worths, memcpy(self->worths, self->next_worths, columns), columns);
+static void charge(solver *self, const double *prices) {
+    for (int j = 0; j < self->columns.count; j++) self->charges[j] = prices[0] * self->loads[j];
+    for (int j = 0; self->limits.count > 1 && j < self->columns.count; j++)
+        self->charges[j] += prices[self->groups[j]];
+    sc_spend(self->cover->context, (self->limits.count > 1 ? 4 : 1) * (int64_t)self->columns.count);
 }
 
-/* One step on the prices of the budget and the groups. Returns what all their room is worth. */
-static double charge_limits(solver *self, const sc_room *room, double *prices, double *loads) {
-    const sc_rules *rules = room->rules;
-    const sc_side *columns = &self->cover->columns;
-    int count = rules->group_count + 1;
-    double *sizes = loads + count, per_unit = 1 / ((double)room->budget + 1), worth = 0;
-    memset(loads, 0, 2 * (size_t)count * sizeof *loads);
-    for (int j = 0; j < columns->count; j++) {
-        int item = columns->names[j], group = rules->groups ? rules->groups[item] + 1 : 0;
-        int place = self->columns.places[j];
-        double share = self->columns.next[place], reach = self->columns.steps[place];
-        double cost = rules->costs ? (double)rules->costs[item] * per_unit : 0;
-        loads[0] += cost * share;
-        sizes[0] += cost * cost * reach;
-        loads[group] += group ? share : 0;
-        sizes[group] += group ? reach : 0;
+/* The step of the rows' prices, for the limits. Returns what all their room is worth. */
+static double move_limits(solver *self, double pull) {
+    banded *own = &self->priced;
+    double worth = 0;
+    add_up_limits(self, self->columns.point);
+    for (int limit = 0; limit < self->limits.count; limit++) {
+        double room = sc_room_in(self->limits, limit), point = own->point[limit];
+        own->next[limit] = sc_greater(point + own->steps[limit] * (self->totals[limit] - room), 0);
+        double beyond = 2 * own->next[limit] - point;
+        own->point[limit] = beyond + pull * (own->anchor[limit] - beyond);
+        worth += room * own->next[limit];
     }
-    for (int limit = 0; limit < count; limit++) {
-        double most = limit ? room->group_picks[limit - 1] : 1;
-        double rise = T(LS, 0.05) * (loads[limit] - most) / sizes[limit];
-        prices[limit] = sizes[limit] > 0 ? sc_greater(prices[limit] + rise, 0) : 0;
-        worth += most * prices[limit];
-    }
-    for (int j = 0; j < columns->count; j++) {
-        int item = columns->names[j], place = self->columns.places[j];
-        self->charges[place] = self->costs[place];
-        if (rules->groups) self->charges[place] += prices[rules->groups[item] + 1];
-        if (rules->costs) self->charges[place] += prices[0] * (double)rules->costs[item] * per_unit;
-    }
-    sc_spend(self->cover->context, 10 * (int64_t)columns->count + 10 * count);
+    charge(self, own->next);
     return worth;
 }
 
-static sc_pricing take_steps(sc_cover *cover, const sc_room *room, double *limit_prices,
-                          sc_pricing_goal goal) {
+/* Into `point`: what each value is expected to move by, which is itself and a share of the mean.
+ * Returns that share, of `usual` if all are 0. */
+static double expect_moves(sc_context *context, banded *side, int count, double share,
+                           double usual) {
+    double mean = sc_sum(context, side->next, side->count) / count;
+    double least = share * (mean > 0 ? mean : usual);
+    for (int place = 0; place < side->count; place++)
+        side->point[place] = place < count ? side->next[place] + least : 0;
+    return least;
+}
+
+static void size_steps(solver *self) {
+    const sc_cover *cover = self->cover;
+    sc_context *context = cover->context;
+    double usual_share = (double)cover->rows.count / sc_entry_count(cover);
+    double least = expect_moves(context, &self->rows, cover->rows.count, T(B, 0.5), 1);
+    expect_moves(context, &self->columns, cover->columns.count, T(A, 1), usual_share);
+    if (self->limits.count) {
+        banded *own = &self->priced;
+        add_up_limits(self, self->columns.point);
+        for (int limit = 0; limit < self->limits.count; limit++) {
+            own->point[limit] = T(LM, 1) * (own->next[limit] + least);
+            own->steps[limit] =
+                self->totals[limit] > 0 ? T(W, 0.6) * own->point[limit] / self->totals[limit] : 0;
+            if (!(self->totals[limit] > 0)) own->next[limit] = 0;
+        }
+        charge(self, own->point);
+    }
+    SC_PICK(context, size_steps)(&self->rows, self->columns.point, NULL, T(W, 0.6));
+    SC_PICK(context, size_steps)(&self->columns, self->rows.point, self->charges, 1 / T(W, 0.6));
+    sc_spend(context,
+             sc_entry_count(cover) + 4 * ((int64_t)self->rows.count + self->columns.count));
+}
+
+static void start_from(const double *next, int count, double *anchor, double *point) {
+    memcpy(anchor, next, (size_t)count * sizeof *next);
+    memcpy(point, next, (size_t)count * sizeof *next);
+}
+
+static void restart(solver *self) {
+    size_steps(self);
+    const banded *sides[] = {&self->rows, &self->columns, &self->priced};
+    for (size_t i = 0; i < sizeof sides / sizeof *sides; i++)
+        start_from(sides[i]->next, sides[i]->count, sides[i]->anchor, sides[i]->point);
+    start_from(self->next_worths, self->columns.count, self->anchor_worths, self->worths);
+}
+
+static sc_pricing take_steps(sc_cover *cover, sc_limits limits, sc_pricing_goal goal) {
     sc_context *context = cover->context;
     sc_memory mark = context->scratch;
-    solver self = new_solver(cover);
+    solver self = new_solver(cover, limits);
     int m = self.rows.count, n = self.columns.count;
-    double *best = SC_SCRATCH(context, double, m);
-    double *loads = SC_SCRATCH(context, double, 2 * ((size_t)room->rules->group_count + 1));
-    bool has_limits = room->rules->costs || room->rules->groups;
+    double *best = SC_SCRATCH(context, double, m), earlier = -INFINITY;
     sc_pricing found = {-INFINITY};
-    double earlier = -INFINITY;
     restart(&self);
     for (int steps = 1, age = 1; !found.is_solved && steps <= goal.most_steps; steps++, age++) {
-        double bound = has_limits ? -charge_limits(&self, room, limit_prices, loads) : 0;
-        bound += SC_PICK(context, move_prices)(&self, 1.0 / (age + 1));
-        bound -= SC_PICK(context, move_shares)(&self, 1.0 / (age + 1));
+        double pull = 1.0 / (age + 1), bound = limits.count ? -move_limits(&self, pull) : 0;
+        bound += SC_PICK(context, move_prices)(&self, pull);
+        bound -= SC_PICK(context, move_shares)(&self, pull);
         sc_spend(context, 50 + sc_entry_count(cover) + 2 * ((int64_t)m + n));
         if (bound > found.bound) {
             found.bound = bound;
             memcpy(best, self.rows.next, (size_t)m * sizeof *best);
+            memcpy(limits.prices, self.priced.next, (size_t)limits.count * sizeof *best);
         }
         found.is_solved = found.bound >= goal.enough;
         if (age < sc_max(T(RA, 20), steps * T(RB, 0.3))) continue;
         age = 0;
-        found.is_solved |= steps >= goal.least_steps &&
-                           found.bound - earlier < goal.accuracy * (goal.enough - found.bound);
+        found.is_solved |= found.bound - earlier < goal.accuracy * (goal.enough - found.bound);
         earlier = found.bound;
         if (!found.is_solved && steps < goal.most_steps) restart(&self);
     }
@@ -193,15 +230,16 @@ static sc_pricing take_steps(sc_cover *cover, const sc_room *room, double *limit
     return found;
 }
 
-sc_cover sc_core_of(sc_cover *cover) {
+sc_cover sc_core_of(sc_cover *cover, sc_limits limits) {
     sc_context *context = cover->context;
     int n = cover->columns.count, size = (int)sc_lesser(n, T(CORE, 1) * cover->rows.count);
     double *margins = SC_SCRATCH(context, double, 3 * (size_t)n);
     int *top = SC_SCRATCH(context, int, n + 1);
-    sc_margins(cover, 0, margins);
+    priced_margins(cover, limits, margins);
     sc_largest(context, margins, n, size, top, margins + n);
     bool *is_gone = cover->columns.is_gone;
-    for (int j = 0; j < n; j++) is_gone[j] = cover->columns.values[j] == 0;
+    for (int j = 0; j < n; j++)
+        is_gone[j] = cover->columns.values[j] == 0 && !sc_is_waiver(cover, limits.room->rules, j);
     for (int i = 0; i < size; i++) is_gone[top[i]] = false;
     for (int row = 0; row < cover->rows.count; row++) {
         sc_items columns = sc_met_by(&cover->rows, row);
@@ -216,30 +254,32 @@ sc_cover sc_core_of(sc_cover *cover) {
     return sc_part_of(cover);
 }
 
-/* The highest that leave no margin positive, if each column spreads its cost evenly. */
-static void set_first_prices(sc_cover *cover) {
+void sc_set_first_prices(sc_cover *cover, const sc_rules *rules) {
     double *prices = cover->rows.values;
     for (int row = 0; row < cover->rows.count; row++)
         if (prices[row] > 0) return;
     for (int row = 0; row < cover->rows.count; row++) prices[row] = INFINITY;
     for (int j = 0; j < cover->columns.count; j++) {
+        if (sc_is_waiver(cover, rules, j)) continue;
         sc_items rows = sc_met_by(&cover->columns, j);
         double even = cover->costs[j] / rows.count;
-        for (int i = 0; i < rows.count; i++) prices[rows.items[i]] = sc_lesser(prices[rows.items[i]], even);
+        for (int i = 0; i < rows.count; i++)
+            prices[rows.items[i]] = sc_lesser(prices[rows.items[i]], even);
     }
+    for (int row = 0; row < cover->rows.count; row++)
+        prices[row] = prices[row] < INFINITY ? prices[row] : 0;
     sc_spend(cover->context, 2 * (int64_t)sc_entry_count(cover));
 }
 
-sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
-                          sc_pricing_goal goal) {
-    set_first_prices(cover);
-    if (cover->columns.count <= T(SIFT, 4) * cover->rows.count) return take_steps(cover, room, limit_prices, goal);
+sc_pricing sc_find_prices(sc_cover *cover, sc_limits limits, sc_pricing_goal goal) {
+    if (cover->columns.count <= T(SIFT, 4) * cover->rows.count)
+        return take_steps(cover, limits, goal);
     sc_memory mark = cover->context->scratch;
-    sc_cover core = sc_core_of(cover);
-    sc_pricing found = take_steps(&core, room, limit_prices, goal);
+    sc_cover core = sc_core_of(cover, limits);
+    sc_pricing found = take_steps(&core, limits, goal);
     memcpy(cover->rows.values, core.rows.values, (size_t)core.rows.count * sizeof(double));
     double *margins = SC_SCRATCH(cover->context, double, cover->columns.count), missed = 0;
-    sc_margins(cover, 0, margins);
+    priced_margins(cover, limits, margins);
     for (int j = 0, at = 0; j < cover->columns.count; j++) {
         if (at < core.columns.count && core.columns.names[at] == cover->columns.names[j])
             cover->columns.values[j] = core.columns.values[at++];
@@ -247,7 +287,8 @@ sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_pr
             missed += sc_greater(margins[j], 0);
     }
     found.bound -= missed;
-    found.is_solved &= missed <= T(MIS, 3) * goal.accuracy * sc_greater(goal.enough - found.bound, 0);
+    found.is_solved &=
+        missed <= T(MIS, 3) * goal.accuracy * sc_greater(goal.enough - found.bound, 0);
     sc_free_back_to(&cover->context->scratch, mark);
     return found;
 }

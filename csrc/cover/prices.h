@@ -7,11 +7,10 @@
 #ifndef SC_PRICES_H
 #define SC_PRICES_H
 
-#include "cover/matrix.h"
-#include "rules/room.h"
+#include "cover/limits.h"
 
 typedef struct {
-    int least_steps, most_steps;
+    int most_steps;
     /* A bound this high ends the steps. So does one that may rise by less than `accuracy` of the
      * way there. */
     double enough, accuracy;
@@ -23,13 +22,14 @@ typedef struct {
     bool is_solved;
 } sc_pricing;
 
-/* Go on from the cover's prices and shares, and leave the best there. `limit_prices` holds those of
- * the budget and then of each group, and is carried from call to call. */
-sc_pricing sc_find_prices(sc_cover *cover, const sc_room *room, double *limit_prices,
-                          sc_pricing_goal goal);
+/* If all prices are 0: the highest that leave no margin positive, with each cost spread evenly. */
+void sc_set_first_prices(sc_cover *cover, const sc_rules *rules);
+
+/* Go on from the cover's prices and shares and those of the limits, and leave the best there. */
+sc_pricing sc_find_prices(sc_cover *cover, sc_limits limits, sc_pricing_goal goal);
 
 /* The columns with a share or a high margin. A good cover is likely to be among them. */
-sc_cover sc_core_of(sc_cover *cover);
+sc_cover sc_core_of(sc_cover *cover, sc_limits limits);
 
 /* By column. Each is raised by `rounding` of the size of its terms. */
 void sc_margins(const sc_cover *cover, double rounding, double *margins);

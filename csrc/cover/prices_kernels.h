@@ -11,9 +11,11 @@ SC_KERNEL lanes SC_ON_PATH(band_sums)(const banded *side, int first, const doubl
 
 /* Each step is the member's expected move over those of all that it meets. By Schur's test, that is
  * stable whatever is expected. Its own moves come in `point`. */
-SC_KERNEL void SC_ON_PATH(size_steps)(banded *side, const double *other_moves, double factor) {
+SC_KERNEL void SC_ON_PATH(size_steps)(banded *side, const double *other_moves,
+                                      const double *charges, double factor) {
     for (int i = 0; i < side->count; i += SC_LANES) {
         lanes met = lanes_max(SC_ON_PATH(band_sums)(side, i, other_moves), lanes_of(DBL_MIN));
+        if (charges) met = lanes_add(met, lanes_load(charges + i));
         lanes own = lanes_mul(lanes_of(factor), lanes_load(side->point + i));
         lanes_store(side->steps + i, lanes_div(own, met));
     }
@@ -46,7 +48,8 @@ SC_KERNEL double SC_ON_PATH(move_shares)(solver *self, double pull) {
     lanes total = lanes_of(0);
     for (int j = 0; j < columns->count; j += SC_LANES) {
         lanes worth = SC_ON_PATH(band_sums)(columns, j, self->rows.next);
-        lanes margin = lanes_sub(worth, lanes_load(self->charges + j));
+        worth = lanes_sub(worth, lanes_load(self->charges + j));
+        lanes margin = lanes_sub(worth, lanes_load(self->costs + j));
         lanes ahead = lanes_add(margin, lanes_sub(worth, lanes_load(self->worths + j)));
         lanes rise = lanes_mul(lanes_load(columns->steps + j), ahead);
         lanes share = lanes_add(lanes_load(columns->point + j), rise);

@@ -12,7 +12,7 @@ enum { DIVE_STAGES = 12, DIVE_STEPS = 40 };
 
 static void improve(sc_search *search, sc_node *node, const sc_cover *cover, int64_t work) {
     double fixed = search->covering->worth - node->cover->spent;
-    double saving = sc_greater(search->precision.grid / 2, 1e-9 * node->cover->spent);
+    double saving = search->precision.grid / 2;
     sc_weighting_goal goal = {sc_most_cost(search, node), saving, fixed - node->bound, work,
                               &search->random};
     sc_oracle *oracle = search->oracle;
@@ -34,21 +34,25 @@ void sc_search_from_best(sc_search *search, sc_node *node, int64_t work) {
 }
 
 /* Round the shares in stages, solving the relaxation of what is left after each. */
-static void dive(sc_search *search, sc_cover *core) {
+static void dive(sc_search *search, sc_cover *core, sc_limits limits) {
     sc_cover left = sc_part_of(core);
-    double *keys = search->weights;
+    double *keys = search->weights, *shares = left.columns.values;
     int *top = search->members;
     memset(core->columns.values, 0, (size_t)core->columns.count * sizeof(double));
     while (left.rows.count) {
-        sc_pricing_goal goal = {T(DST, DIVE_STEPS), T(DST, DIVE_STEPS), INFINITY};
-        sc_find_prices(&left, &search->room, search->covering->limit_prices, goal);
-        double picks = 0, noise = T(NOISE, 0.1);
+        sc_find_prices(&left, limits, (sc_pricing_goal){T(DST, DIVE_STEPS), INFINITY});
+        double parts = 0, noise = T(NOISE, 0.1);
+        int whole = 0;
         for (int j = 0; j < left.columns.count; j++) {
-            picks += left.columns.values[j];
-            keys[j] = left.columns.values[j] *
-                      (1 + noise * sc_random_below(&search->random, 1024) / 1024);
+            double share = sc_is_waiver(&left, search->room.rules, j) ? 0 : shares[j];
+            whole += share == 1;
+            parts += share < 1 ? share : 0;
+            keys[j] = share == 1
+                          ? 2
+                          : share * (1 + noise * sc_random_below(&search->random, 1024) / 1024);
         }
-        int count = sc_min((int)(picks / T(DSG, DIVE_STAGES)) + 1, left.columns.count);
+        if (whole + parts < 0.5) return;
+        int count = sc_min(whole + (int)(parts / T(DSG, DIVE_STAGES)) + !whole, left.columns.count);
         sc_largest(search->context, keys, left.columns.count, count, top,
                    search->selection.scratch);
         for (int i = 0; i < count; i++) {
@@ -59,10 +63,11 @@ static void dive(sc_search *search, sc_cover *core) {
     }
 }
 
-void sc_search_from_shares(sc_search *search, sc_node *node, int64_t work, bool dives) {
+void sc_search_from_shares(sc_search *search, sc_node *node, sc_limits limits, int64_t work,
+                           bool dives) {
     sc_memory mark = search->context->scratch;
-    sc_cover core = sc_core_of(&node->cover->cover);
-    if (dives) dive(search, &core);
+    sc_cover core = sc_core_of(&node->cover->cover, limits);
+    if (dives) dive(search, &core, limits);
     improve(search, node, &core, work);
     sc_free_back_to(&search->context->scratch, mark);
 }

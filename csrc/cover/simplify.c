@@ -18,7 +18,6 @@ sc_covering *sc_new_covering(sc_search *search, bool is_heuristic) {
         .fees = SC_NEW(context, double, n),
         .tops = SC_NEW(context, double, m),
         .units = SC_NEW(context, double, m),
-        .limit_prices = SC_NEW(context, double, search->room.rules->group_count + 1),
     };
     for (int item = 0; item < n; item++) search->listed[item] = item;
     oracle->ops->rows->bonuses(oracle, search->listed, n, self->fees);

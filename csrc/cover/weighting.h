@@ -1,12 +1,12 @@
 /* Local search for a cheap cover, by row weighting (Gao et al., 2015).
  *
  * It keeps a set that costs less than the best cover, and exchanges columns to cover the weightiest
- * rows. Rows gain weight for as long as they are left open, which leads out of local optima. */
+ * rows. Rows gain weight for as long as they are left open, which leads out of local optima.
+ * Waivers are never picked: the open rows take theirs, if the budget allows. */
 #ifndef SC_WEIGHTING_H
 #define SC_WEIGHTING_H
 
-#include "cover/matrix.h"
-#include "rules/room.h"
+#include "cover/limits.h"
 
 typedef struct {
     /* A cover is wanted if it costs less than `bar`, and the next if it saves `saving` on that.

@@ -942,7 +942,9 @@ class Certificate:
         """The most that a feasible set of `node` is worth on the grid, as the proof shows."""
         stream, header, m = self.stream, self.header["proof"], len(node.served)
         root = node.taking(include := self.subset(self.problem["include"]))
-        most, least = (whole(header[name], self.n) - len(include) for name in ("most", "least"))
+        most, least = (
+            whole(header[name], len(node.is_candidate)) - len(include) for name in ("most", "least")
+        )
         if most < root.picks:
             require(not root.can_afford(most + 1, {}), f"more than {header['most']} items fit")
         most = root.picks = min(most, root.picks)
@@ -979,7 +981,7 @@ class Certificate:
             return self.verify_radius(self.weights)
         problem, claim, scales = self.problem, self.claim, [term.scale() for term in self.terms]
         # With a cover, the header has the grid of its prices.
-        stated = COARSE_GRID if claim.get("cover") else self.header["proof"]
+        stated = COARSE_GRID if "cover" in claim else self.header["proof"]
         grid = Grid(stated, max(scales) * all(scales))
         node, pick = self.everything(grid, whole(problem["k"], self.n)), self.subset(claim["pick"])
         is_picked = self.feasible_mask(node, pick)
@@ -1050,7 +1052,7 @@ class Certificate:
             lowest += min(exact[item] for item in root.candidates())
         # Only the unit in which the steps count costs. Nothing is rounded to it.
         step = as_decimals(np.array([float(fraction(self.claim["cost_step"])) or 1.0]))[0]
-        if self.claim.get("cover"):
+        if "cover" in self.claim:
             least, highest = self.cheapest_cover([cost / step for cost in exact], target)
             require(step > 0, "the step of the costs is not positive")
             lowest = max(lowest, math.ceil(least * step / unit) * unit if unit else least * step)
@@ -1078,41 +1080,62 @@ class Certificate:
     def cheapest_cover(self, prices: list[Fraction], target: Fraction) -> tuple[Fraction, Fraction]:
         """Bounds on the price of a set that reaches the target, and on what cheaper sets reach.
 
-        No row of such a set falls further short of its top than all rows together may. So it
-        covers each row whose floor does, by an entry that does not. The steps are about that cover.
+        The rows of such a set fall short of their tops by `spare` at most, together. An entry that
+        alone falls shorter is of no use, and the others *cover*. The steps are about a problem in
+        which the file has merged some rows and left out others, which only makes covering easier.
         """
-        require(all(term.kind in ("best", "points") for term in self.terms), "it is no cover")
+        (term,), stated, n = self.terms, self.claim["cover"], self.n
+        require(term.kind in ("best", "points"), "it is no cover")
         pairs, include = self.conflicts.reshape(-1, 2), list(self.subset(self.problem["include"]))
         barred = [*self.subset(self.problem["exclude"]), *pairs[np.isin(pairs[:, ::-1], include)]]
-        is_allowed = positions(barred, self.n) < 0
-        best, size = self.worth(is_allowed, FINEST)
-        is_exact = all(term.scale() == 1 for term in self.terms) and size + abs(target) < 2**52
+        best, size = self.worth(is_allowed := positions(barred, n) < 0, FINEST)
         # Room for either reading of decimals, and for the doubles below.
-        blur = 0 if is_exact else (size + abs(target)) / 2**44
-        spare, least_miss = max(best - target, 0) + blur, Fraction(ENDLESS)
-        terms, needs = [], []
-        for term in self.terms:
-            entries = term.entries.only(is_allowed[term.entries.items])
-            np.maximum.at(tops := term.limits.copy(), entries.rows, entries.values)
-            most = float(spare / term.factor) * (1 + 2**-50)
-            drops, gaps = tops - term.limits, tops[entries.rows] - entries.values
-            if len(misses := np.append(drops[drops > most], gaps[gaps > most])):
-                least_miss = min(least_miss, term.factor * Fraction(misses.min()))
-            covers = entries._replace(values=0 * gaps).only(
-                (gaps <= most) & (drops > most)[entries.rows]
-            )
-            terms.append(term.recast("best", np.zeros(len(drops)), covers))
-            needs.append(drops > most)
+        is_exact = term.scale() == 1 and size + abs(target) < 2**52
+        blur = 0 if is_exact else (size + abs(target)) / 2**46
+        spare = max(best - (math.ceil(target) if is_exact else target), 0) + blur
+        entries = term.entries.only(is_allowed[term.entries.items])
+        np.maximum.at(tops := term.limits.copy(), entries.rows, entries.values)
+        drops = float(term.factor) * (tops - term.limits)
+        gaps = float(term.factor) * (tops[entries.rows] - entries.values)
+        m = whole(stated["rows"], self.rows)
+        sources = self.stream.indices(m + 1, self.rows) - 1
+        rows, items, _ = entries.only((gaps <= float(spare)) & (sources[entries.rows] >= 0))
+        is_row, waivers = sources >= 0, 0 if stated["allowance"] is None else m
+        require(len(np.unique(sources[is_row])) == m, "a row of the cover stands for none")
+        # Item n + i is the waiver of row i, which pays for what that row then falls short.
+        waived = np.arange(waivers) * (n + waivers + 1) + n
+        keys = np.union1d(sources[rows].astype(np.int64) * (n + waivers) + items, waived)
+        covers = Entries(*np.array(np.divmod(keys, n + waivers), np.int32), np.zeros(len(keys)))
         bonuses = np.array([-float(price) for price in prices])
-        require(all(map(Fraction.__eq__, prices, (-bonuses).tolist())), "a price is no double")
-        fees = Entries(np.zeros(self.n, np.int32), np.arange(self.n), bonuses)
-        grid = Grid(self.header["proof"], 0)
-        terms.append(self.terms[0].recast("modular", np.empty(0), fees))
-        node = self.everything(grid, self.n, terms)
-        node.is_needed, node.needed = np.concatenate(needs), 0
-        node.served = node.served - node.is_needed
+        require(
+            all(Fraction(-b) == p for b, p in zip(bonuses, prices, strict=True)),
+            "a price is no double",
+        )
+        fees = Entries(np.zeros(n, np.int32), np.arange(n), bonuses)
+        terms = [
+            term.recast("best", np.zeros(m), covers),
+            term.recast("modular", np.empty(0), fees),
+        ]
+        node = self.everything(grid := Grid(self.header["proof"], 0), n + waivers, terms)
+        node.is_candidate = np.append(node.is_candidate, np.ones(waivers, bool))
+        node.served, node.is_needed, node.needed = node.served - 1, np.ones(m, bool), 0
+        if waivers:
+            allowance = fraction(stated["allowance"])
+            require(
+                allowance >= spare and not node.costs,
+                "the allowance is too low, or a second budget",
+            )
+            limit_budget(node, list(map(Fraction, drops[is_row])), allowance)
+            loads = Counter[int]()
+            for source, load in zip(sources[is_row].tolist(), node.costs.values(), strict=True):
+                loads[n + source] += load
+            node.costs = dict(loads)
+        else:
+            is_cover = best + blur < target or (drops[is_row] > float(spare)).all()
+            require(is_cover, "a row of the cover is not needed")
         highest = self.highest_value(node, grid, fraction(self.claim["bound"]))
-        return -max(grid.unrounded(highest)), max(best - least_miss + blur, Fraction(-ENDLESS))
+        below = math.ceil(target) - 1 if is_exact else target - blur / 2
+        return -max(grid.unrounded(highest)), Fraction(below)
 
     def verify_radius(self, weights: Array) -> Verdict:
         """The one term holds minus the distances. Within a radius, it is coverage by `weights`."""
@@ -1144,20 +1167,9 @@ class Certificate:
             look_within(limit := float(fraction(claim["limit"])))
         if claim["limit"] is None:
             require(target > 0, "the target is not positive")
-        elif claim["cover"]:
-            # The steps are about some of the clients, which all such sets reach.
-            require(needs_all, "it is no cover")
-            clients = self.stream.indices(self.rows)
-            require(
-                (np.diff(clients) > 0).all() and weights[clients].all(), "a client is not needed"
-            )
-            rows, items, values = self.terms[0].entries
-            places = positions(clients, self.rows)[rows]
-            own = Entries(places, items, np.ones(len(values))).only(places >= 0)
-            self.terms = [term.recast("best", 1.0 * (prices <= limit)[clients], own)]
-            count = self.cheapest_cover([Fraction(1)] * self.n, Fraction(len(clients)))[0]
+        elif "cover" in claim:
+            count, highest = self.cheapest_cover([Fraction(1)] * self.n, target)
             require(count > k, "the bound does not exclude the target")
-            highest = target - Fraction(weights[clients].min())
         else:
             grid = Grid(self.header["proof"], scale)
             highest = self.bound_below(self.everything(grid, k), grid, target, allowed)

@@ -217,6 +217,27 @@ def with_limit(constraints: Constraints, limit: float, costs: _checks.Floats | N
     return _with_largest_size(attrs.evolve(constraints, costs=prices, budget=limit, rules=rules))
 
 
+def with_more_items(
+    constraints: Constraints, n: int, costs: _checks.Floats, budget: float
+) -> Constraints:
+    """With items after the first n, which alone count against a budget. Only `rules` knows them."""
+    rules, more = constraints.rules, len(costs)
+    units, capacity = _fixed_point(np.append(np.zeros(n), costs), budget)
+    free = np.append(rules.free, np.arange(n, n + more, dtype=np.int32))
+    rules = attrs.evolve(
+        rules, free=free, costs=units, budget=capacity, max_size=rules.max_size + more
+    )
+    if len(rules.groups):
+        groups = np.pad(rules.groups, (0, more), constant_values=len(rules.group_limits))
+        limits = np.pad(rules.group_limits, (0, 1), constant_values=more)
+        rules = attrs.evolve(rules, groups=groups, group_limits=limits)
+    if graph := rules.conflicts:
+        rules = attrs.evolve(
+            rules, conflicts=Conflicts(np.pad(graph.starts, (0, more), "edge"), graph.rivals)
+        )
+    return attrs.evolve(constraints, rules=rules)
+
+
 def _with_largest_size(constraints: Constraints) -> Constraints:
     rules = attrs.evolve(constraints.rules, max_size=_largest_size(constraints))
     return attrs.evolve(constraints, rules=rules)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from subcut._checks import Floats, Indices
 from subcut._native.recipe import Helpers, Recipe
 from subcut._native.records import Rules
+from subcut.objectives._input import equal_rows
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives._points.within import LazyCoverage
 from subcut.objectives.coverage import CoverageRecipe
@@ -24,20 +25,15 @@ from subcut.objectives.modular import ModularRecipe
 _BLUR = 1e-12
 
 
-class Pattern(NamedTuple):
-    """Which items cover each row, and which rows need that."""
+class Cover(NamedTuple):
+    """A set reaches some target exactly if it covers these rows, or leaves few enough open."""
 
     covers: Columns
-    is_needed: NDArray[np.bool_]
-
-
-class Cover(NamedTuple):
-    """A set reaches some target exactly if it covers the needed rows."""
-
-    # One for each term.
-    patterns: Sequence[Pattern]
-    # No other set is worth more.
-    most_otherwise: float
+    # By row of the objective: the row that it has become here, or -1.
+    sources: NDArray[np.intp]
+    # By row: what leaving it open takes of the allowance. None if no row may be.
+    loads: Floats | None = None
+    allowance: float = 0.0
 
 
 class _Rows(NamedTuple):
@@ -73,41 +69,56 @@ def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
 
 
 def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> Cover | None:
-    """None unless the target leaves no choice of which rows to serve, or how well."""
-    if not all(_is_listed(part) or isinstance(part, LazyCoverage) for _, part in recipe.terms):
+    """None if the target leaves a choice of how well to serve a row, and not only whether."""
+    (factor, part), *others = recipe.terms
+    if others or not (_is_listed(part) or isinstance(part, LazyCoverage)):
         return None
-    parts = [(f, p.in_full(helpers) if isinstance(p, LazyCoverage) else p) for f, p in recipe.terms]
-    terms = list(_rows_of(parts, _allowed(rules)))
-    best = sum(term.factor * float(term.tops.sum()) for term in terms)
-    size = abs(target) + sum(term.factor * float(np.abs(term.tops).sum()) for term in terms)
+    part = part.in_full(helpers) if isinstance(part, LazyCoverage) else part
+    ((_, benefits, floors, tops),) = _rows_of([(factor, part)], allowed := _allowed(rules))
+    best, size = factor * math.fsum(tops.tolist()), abs(target) + factor * float(np.abs(tops).sum())
     blur = 0.0 if recipe.may_be_whole and size < 2.0**52 else _BLUR * size
-    if best < target - blur:
+    # What the rows may fall short of their tops together.
+    spare, drops = (
+        max(best - (target if blur else math.ceil(target)), 0.0),
+        factor * (tops - floors),
+    )
+    is_optional = drops <= spare
+    is_partial = drops[is_optional].sum() > spare
+    if best < target - blur or (is_partial and not benefits.sparse):
         return None
-    # What the rows may fall short of their tops together, and the most that a cover's rows do.
-    spare, lost = max(best - target, 0.0), 0.0
-    patterns, least_miss = [], math.inf
-    for factor, benefits, floors, tops in terms:
-        drops = factor * (tops - floors)
-        is_needed = drops > spare
-        if (lost := lost + drops[~is_needed].sum()) > spare:
-            return None
-        helpers.watch()
-        raising = (
-            benefits
-            if benefits.sparse
-            else benefits.only(benefits.values[:, : benefits.m] > floors)
-        )
-        gaps = attrs.evolve(raising, values=factor * (tops[raising.rows] - raising.values))
-        is_kept = is_needed[gaps.rows] & (gaps.values <= spare)
-        covers = gaps if is_kept.all() else gaps.only(is_kept)
-        if covers.values.any():
-            lost += covers.per_row(np.maximum, _allowed(rules), np.zeros(covers.m)).sum()
-        misses = np.append(drops, gaps.values[gaps.values > 0])
-        if lost > spare or (blur and (np.abs(misses - spare) <= blur)[misses > 0].any()):
-            return None
-        least_miss = min(least_miss, misses.min(initial=math.inf, where=misses > spare))
-        patterns.append(Pattern(covers, is_needed))
-    return Cover(patterns, best - least_miss + blur)
+    helpers.watch()
+    if not benefits.sparse:
+        benefits = benefits.only(benefits.values[:, : benefits.m] > floors)
+    gaps = attrs.evolve(benefits, values=factor * (tops[benefits.rows] - benefits.values))
+    misses = np.append(drops, gaps.values[gaps.values > 0])
+    if blur and not is_partial and (np.abs(misses - spare) <= blur)[misses > 0].any():
+        return None
+    is_row = drops > (0 if is_partial else spare)
+    covers = gaps.only(is_row[gaps.rows] & (gaps.values <= spare + blur))
+    # The most that a cover's rows fall short.
+    lost = covers.per_row(np.maximum, allowed, np.where(is_row, 0.0, drops)).sum()
+    if lost > (0 if is_partial else spare):
+        return None
+    cover = with_rows(covers, np.flatnonzero(is_row), len(is_row))
+    return _with_loads(cover, drops[is_row], spare + blur / 8, helpers) if is_partial else cover
+
+
+def with_rows(covers: Columns, rows: NDArray[np.intp], m: int) -> Cover:
+    """`covers` has entries only in those of the objective's m rows."""
+    sources = np.full(m, -1)
+    sources[rows] = np.arange(len(rows))
+    own = sources[covers.rows].astype(np.int32)
+    return Cover(Columns(len(rows), covers.n, np.zeros(len(own)), covers.starts, own), sources)
+
+
+def _with_loads(cover: Cover, loads: Floats, allowance: float, helpers: Helpers) -> Cover:
+    """Rows that may be left open imply no others, so equal ones are merged here."""
+    covers, sources = cover[:2]
+    if found := equal_rows.merged(covers, np.zeros(covers.m), helpers.watch):
+        covers, groups = found
+        sources = np.where(sources < 0, -1, groups[sources])
+        loads = np.bincount(groups, loads).astype(np.float64)
+    return Cover(covers, sources, loads, allowance)
 
 
 def _allowed(rules: Rules) -> Indices:

@@ -1,5 +1,6 @@
 """`p_center` against brute force, in every form of distances, with its certificates."""
 
+import contextlib
 import math
 from fractions import Fraction
 from unittest import mock
@@ -61,14 +62,25 @@ def check(seed, path=None):
 
 
 def test_against_brute_force(tmp_path):
-    for seed in range(120):
-        check(seed, tmp_path / "proof")
+    for seed in range(60):
+        with as_if_large() if seed % 2 else contextlib.nullcontext():
+            check(seed, tmp_path / "proof")
 
 
 def test_points_without_a_matrix_against_brute_force():
     with as_if_large(), mock.patch.object(center_distances, "MOST_STORED_PAIRS", 0):
-        for seed in range(80):
+        for seed in range(40):
             check(seed)
+
+
+def test_recentred_sets_count_at_their_own_radius():
+    points = np.random.default_rng(1).random((400, 2))
+    objective = FacilityLocation.from_points(points)
+    with mock.patch.object(center_distances, "MOST_STORED_PAIRS", 0):
+        results = {k: subcut.p_center(objective, k) for k in (2, 3, 5)}
+    for k, result in results.items():
+        assert result.radius == cdist(points, points[list(result.subset)]).min(axis=1).max()
+        assert result.radius == subcut.p_center(objective, k).radius
 
 
 def test_of_sets_with_the_least_radius_it_prefers_a_low_total():

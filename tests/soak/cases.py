@@ -236,8 +236,8 @@ def _cover_case(rng):
     constraints = random_constraints(rng, n)
     if "costs" in constraints:
         constraints["costs"] = constraints["costs"].tolist()
-    case = _with_target(rng, Case([coverage], constraints, "branch", False, True))
-    return attrs.evolve(case, target_rank=1.0)
+    case = _with_target(rng, Case([coverage], constraints, "branch", True, True))
+    return attrs.evolve(case, target_rank=_one_of(rng, 1.0, 1.0, rng.random()))
 
 
 def random_case(rng):

@@ -10,15 +10,14 @@ from scipy.sparse import csr_array, vstack
 
 from subcut._checks import Floats, Subset
 from subcut._native.records import Watch
-from subcut.core import start
 from subcut.core.branch.rounds import Branch
 from subcut.core.center import placing
 from subcut.core.center.distances import Distances, Members, weights_and_target
 from subcut.core.constraints import Constraints, with_limit
-from subcut.core.covers import Pattern
-from subcut.core.fewest.cheapest_cover import Lend, cover_problem, search_covers
-from subcut.core.fewest.search import TargetSearch
-from subcut.objectives._input.matrix import Columns, sparse_columns
+from subcut.core.covers import with_rows
+from subcut.core.fewest.cheapest_cover import Covered, Lend, search_covers
+from subcut.core.fewest.search import Limited, TargetSearch
+from subcut.objectives._input.matrix import Columns
 from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
 
@@ -36,9 +35,7 @@ class Refutation(NamedTuple):
     """A finished search which shows that no allowed set reaches the target within `limit`."""
 
     limit: float
-    reached: start.Reached
-    # Those that it was to cover; None if it maximized the weight in reach.
-    clients: Members | None
+    search: Limited | Covered
 
 
 class RadiusSearch:
@@ -105,32 +102,30 @@ class RadiusSearch:
         """Find a set that reaches the target within `limit`, or refute it. False if neither."""
         if self._is_share:
             return self._decide_share(limit, most_steps)
-        bar = self._constraints.k + 1.0
-        any_size = with_limit(self._constraints, self._distances.n, None)
+        k, ones = self._constraints.k, np.ones(self._distances.n)
+        any_size = with_limit(self._constraints, len(ones), None)
         while self.lowest <= limit < self.radius:
-            pattern = Pattern(self._within(limit), self._distances.prices[self._clients] > limit)
-            problem = cover_problem([pattern], np.ones(self._distances.n), any_size, bar)
-            for reached in search_covers(problem, bar, Branch(), self._lend, self._hint):
-                if reached.gamma > -bar:
-                    self._try(reached.best, limit)
+            near, rows = self._within(limit)
+            cover = with_rows(near, rows, near.m)
+            for covered in search_covers(
+                cover, ones, any_size, k + 1.0, Branch(), self._lend, self._hint
+            ):
+                if covered.found is not None:
+                    self._try(covered.found, limit)
                     break
-                if (most_steps := most_steps - 1) <= 0 and reached.upper_bound > -bar:
+                if (most_steps := most_steps - 1) <= 0 and covered.least_price <= k:
                     return False
             else:
-                self._refute(Refutation(limit, reached, self._clients))
+                self._refute(limit, covered)
             if self._distances.space is not None and (most_steps := most_steps - 1) <= 0:
                 return not self.lowest <= limit < self.radius
         return True
 
     def _decide_share(self, limit: float, most_steps: float) -> bool:
-        near = self._within(limit)
-        near = attrs.evolve(
-            near, m=len(self.weights), rows=self._clients[near.rows].astype(np.int32)
-        )
+        near = self._within(limit)[0]
         covers = attrs.evolve(near, values=self.weights[near.rows])
-        objective = SetFunction(
-            facility_recipe(covers, self.weights * (self._distances.prices <= limit))
-        )
+        floors = self.weights * (self._distances.prices <= limit)
+        objective = SetFunction(facility_recipe(covers, floors))
         search = TargetSearch(
             objective,
             self.target,
@@ -141,24 +136,30 @@ class RadiusSearch:
             watch=self._watch,
         )
         try:
-            search.decide(self._constraints.k, most_steps)
+            search.decide_count(self._constraints.k, most_steps)
         finally:
             self._offer(search.best.subset, limit if search.best.reaches else math.inf)
         if search.decisive is not None:
-            self._refute(Refutation(limit, search.decisive[1], None))
+            self._refute(limit, search.decisive)
         return not self.lowest <= limit < self.radius
 
-    def _within(self, limit: float) -> Columns:
-        near = self._near
-        kept = np.flatnonzero(near.data <= limit)
+    def _within(self, limit: float) -> tuple[Columns, Members]:
+        """The pairs within `limit` of the working clients that need a site for it, and those."""
+        near, is_waiting = self._near, self._distances.prices[self._clients] > limit
+        kept = np.flatnonzero((near.data <= limit) & is_waiting.repeat(np.diff(near.indptr)))
         arrays = near.data[kept], near.indices[kept], np.searchsorted(kept, near.indptr)
-        return sparse_columns(csr_array(arrays, shape=near.shape).tocsc())
+        pairs = csr_array(arrays, shape=near.shape).tocsc()
+        rows = self._clients.astype(np.int32)[pairs.indices]
+        columns = Columns(
+            len(self.weights), near.shape[1], pairs.data, pairs.indptr.astype(np.int64), rows
+        )
+        return columns, self._clients[is_waiting]
 
-    def _refute(self, refutation: Refutation) -> None:
+    def _refute(self, limit: float, search: Limited | Covered) -> None:
         """Nothing changes for the working clients up to their next distance."""
-        above = self._open_radii(math.nextafter(refutation.limit, math.inf), math.inf)
+        above = self._open_radii(math.nextafter(limit, math.inf), math.inf)
         self.lowest = float(above.min(initial=self.radius))
-        self.refutation = refutation._replace(limit=math.nextafter(self.lowest, -math.inf))
+        self.refutation = Refutation(math.nextafter(self.lowest, -math.inf), search)
 
     def _try(self, cover: Subset, limit: float) -> None:
         """Offer a cover of the working clients, and enlist some of those that it leaves out."""

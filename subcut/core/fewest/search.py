@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -15,8 +16,8 @@ from subcut._native.records import Watch
 from subcut.core import start, stepping
 from subcut.core.branch.rounds import Branch
 from subcut.core.constraints import Constraints, with_limit
-from subcut.core.covers import cover_for
-from subcut.core.fewest.cheapest_cover import Lend, cover_problem, search_covers
+from subcut.core.covers import Cover, cover_for
+from subcut.core.fewest.cheapest_cover import Covered, Lend, search_covers
 from subcut.core.fewest.prices import prices_of
 from subcut.core.model import finest_tolerance, model_of, rounding_of
 from subcut.core.problem import Problem, problem_with
@@ -28,6 +29,8 @@ from subcut.objectives.base import SetFunction
 _QUICK_STEPS = 5
 # and that bound is good enough within this share.
 _QUICK_SHARE = 0.02
+# A share of the rows that so many items may reach is not searched as a cover.
+_FEW_PICKS = int(__import__("os").environ.get("FP", 8))
 # Terms that cancel leave their own rounding in a value, a few units in their last place.
 _CANCELLED_SHARE = 2.0**-50
 
@@ -52,6 +55,13 @@ class Found:
         if self.reaches:
             return 1, -self.price, -len(self.subset), self.value
         return 0, self.value
+
+
+class Limited(NamedTuple):
+    """A run that has put the target out of reach of the sets within `limit`."""
+
+    limit: float
+    reached: start.Reached
 
 
 class TargetSearch:
@@ -81,8 +91,8 @@ class TargetSearch:
         self._charges = [(factor, part) for factor, part in terms if engine.value(part, ()) < 0]
         self.prices = prices_of(costs, objective.n)
         self.lowest = self.prices.of(constraints.include)
-        # The limit and the run that `lowest` last followed from. A search for covers has no limit.
-        self.decisive: tuple[float | None, start.Reached] | None = None
+        # The run that `lowest` last followed from.
+        self.decisive: Limited | Covered | None = None
         self.violations = 0
         # No feasible set is worth more. Set once the target is shown to be out of reach.
         self.most = math.inf
@@ -110,33 +120,62 @@ class TargetSearch:
         self._raise_the_bound()
         # From above, so that of the hard solves, which find no set, only one is needed.
         while not self.is_proved:
-            self.decide(self.prices.below(self.best.price))
+            self._decide(self.prices.below(self.best.price))
 
     def _cover(self) -> bool:
         """Settle a target that amounts to set cover. False if it is another."""
-        recipe, rules, method = self._objective._recipe, self._constraints.rules, self._method
-        if not isinstance(method, Branch):
+        if (steps := self._covers_below(2 * float(self.prices.each.sum()) or 1.0)) is None:
             return False
-        if (cover := cover_for(recipe, rules, self.target, Helpers(self._watch))) is None:
-            return False
-        each = self.prices.each
-        bar = 2 * float(each.sum()) or 1.0
-        problem = cover_problem(cover.patterns, each, self._constraints, bar)
-        for reached in search_covers(problem, bar, method, self._lend):
-            if reached.gamma == -bar:
+        for covered in steps:
+            if covered.found is None:
                 continue
-            is_new = reached.best != self.best.subset
-            if is_new and not self._offer(reached.best, self._unwatched_value(reached.best)):
-                # The target lies a rounding above all that any set is worth.
+            is_new = covered.found != self.best.subset
+            if is_new and not self._offer(covered.found, self._unwatched_value(covered.found)):
+                # The target lies a rounding above what that set is worth.
                 return False
-            if (lowest := self.prices.at_least(-reached.upper_bound)) > self.lowest:
-                self.decisive, self.lowest = (None, reached), lowest
+            if (lowest := self.prices.at_least(covered.least_price)) > self.lowest:
+                self.decisive, self.lowest = covered, lowest
         if self.best.reaches:
             self._drop_needless(up_to=0.0)
+            return True
+        # For the message, which says what can be reached.
+        self.most = (
+            math.ceil(self.target) - 1.0 if self._objective._recipe.may_be_whole else self.target
+        )
+        self._reach(_QUICK_STEPS)
+        return not self.best.reaches
+
+    def _covers_below(self, bar: float) -> Iterator[Covered] | None:
+        rules, method = self._constraints.rules, self._method
+        if not isinstance(method, Branch):
+            return None
+        cover = cover_for(self._objective._recipe, rules, self.target, Helpers(self._watch))
+        if cover is None or (cover.loads is not None and not self._suits_waivers(cover)):
+            return None
+        any_size = with_limit(self._constraints, self._objective.n, None)
+        return search_covers(cover, self.prices.each, any_size, bar, method, self._lend)
+
+    def _suits_waivers(self, cover: Cover) -> bool:
+        """They need the budget to themselves, and few picks are sooner found by their gains."""
+        assert cover.loads is not None
+        items = np.arange(cover.covers.n).repeat(np.diff(cover.covers.starts))
+        gains = np.sort(np.bincount(items, cover.loads[cover.covers.rows]))
+        is_few = gains[::-1][:_FEW_PICKS].sum() >= cover.loads.sum() - cover.allowance
+        return not (self._constraints.costs or is_few)
+
+    def decide_count(self, k: int, most_steps: float) -> None:
+        """Without costs: find k items that reach the target, or raise `lowest` above k."""
+        if (steps := self._covers_below(k + 1.0)) is not None:
+            for count, covered in enumerate(steps, 1):
+                if covered.found is not None:
+                    self._offer(covered.found, self._unwatched_value(covered.found), is_tie=True)
+                    return
+                if covered.least_price > k:
+                    self.decisive, self.lowest = covered, k + 1.0
+                elif count >= most_steps:
+                    return
         else:
-            self.most = cover.most_otherwise
-            self._reach(_QUICK_STEPS)
-        return True
+            self._decide(k, most_steps)
 
     def _pick_one(self) -> bool:
         """Settles every target that the empty set only seems to reach. False if none is allowed."""
@@ -160,7 +199,7 @@ class TargetSearch:
             self._try_greedy(limit)
             if self.best.reaches:
                 return
-        state = self.decide(limit, most_steps)
+        state = self._decide(limit, most_steps)
         if not self.best.reaches:
             self.most = self.best.value if state.done else min(self.most, state.upper_bound)
 
@@ -203,13 +242,13 @@ class TargetSearch:
             limit = self.prices.between(self.lowest, high)
             if not self.lowest <= limit < self.prices.below(self.best.price) or limit >= high:
                 return
-            self.decide(limit, _QUICK_STEPS)
+            self._decide(limit, _QUICK_STEPS)
             if self.lowest < self.prices.above(limit):
                 high = min(limit, self.best.price)
             elif limit == 0:
                 return
 
-    def decide(self, limit: float, most_steps: float = math.inf) -> State:
+    def _decide(self, limit: float, most_steps: float = math.inf) -> State:
         """Maximize within `limit`, until a set reaches the target or the bound shows none can."""
         problem = self._problem_within(limit)
         log = start.StartLog(self._warm_start(problem))
@@ -297,7 +336,7 @@ class TargetSearch:
         if reached.upper_bound >= self.target - slack:
             return False
         if self.prices.above(limit) >= self.lowest:
-            self.decisive, self.lowest = (limit, reached), self.prices.above(limit)
+            self.decisive, self.lowest = Limited(limit, reached), self.prices.above(limit)
         return True
 
     def _slack(self, subset: Subset, value: float) -> float:

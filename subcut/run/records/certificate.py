@@ -34,7 +34,8 @@ from subcut.certificates.statement import (
 from subcut.core import stepping
 from subcut.core.branch.rounds import Branch, BranchState, run_round
 from subcut.core.constraints import Constraints
-from subcut.core.fewest.search import TargetSearch, read_target
+from subcut.core.fewest.cheapest_cover import Covered
+from subcut.core.fewest.search import Limited, TargetSearch, read_target
 from subcut.core.problem import Problem
 from subcut.core.start import Reached, StartLog
 from subcut.core.state import Method, Services, State, Task
@@ -218,39 +219,41 @@ class CertificateWriter:
     ) -> None:
         claim: dict[str, Any] = {"pick": search.best.subset, "value": search.best.value}
         claim |= {"cost_step": search.prices.step or 0, "limit": None}
-        proof = checker.COARSE_GRID
-        steps: Iterable[bytes] = ()
-        if search.decisive is not None:
-            limit, reached = search.decisive
-            # A search for covers bounds minus their price.
-            above = (
-                search.target
-                if limit is not None
-                else math.inf
-                if search.prices.step
-                else -search.lowest
-            )
-            bound, proof = claim_of(reached, above)
-            claim |= {"cover": limit is None}
-            claim |= {"limit": limit, "bound": str(bound)}
-            steps = self._proof(reached)
         statement = statement_for_target(objective, constraints, costs, target)
-        self._write(statement, claim, proof, steps)
+        if isinstance(search.decisive, Limited):
+            claim["limit"] = search.decisive.limit
+        # A search for covers bounds minus their price, which without steps must be seen to meet it.
+        above = math.inf if search.prices.step else -search.lowest
+        self._write_refutation(statement, claim, search.decisive, search.target, above)
 
     def write_radius(
         self, distances: "Distances", constraints: Constraints, search: "RadiusSearch"
     ) -> None:
+        limit, decisive = search.refutation or (None, None)
         radius = search.radius if search.radius < math.inf else None
-        claim: dict[str, Any] = {"pick": search.best, "radius": radius, "limit": None}
+        claim = {"pick": search.best, "radius": radius, "limit": limit}
         statement = statement_for_radius(distances, constraints, search.weights, search.target)
-        proof, steps = checker.COARSE_GRID, iter(list[bytes]())
-        if search.refutation is not None:
-            limit, reached, clients = search.refutation
-            bound, proof = claim_of(reached, search.target if clients is None else math.inf)
-            claim |= {"limit": limit, "bound": str(bound), "cover": clients is not None}
-            listed = [] if clients is None else [encoded(clients)]
-            steps = itertools.chain(_packed(listed), self._proof(reached))
-        self._write(statement, claim, proof, steps)
+        self._write_refutation(statement, claim, decisive, search.target)
+
+    def _write_refutation(
+        self,
+        statement: Statement,
+        claim: dict[str, Any],
+        search: Limited | Covered | None,
+        target: float,
+        above_covers: float = math.inf,
+    ) -> None:
+        if search is None:
+            return self._write(statement, claim, checker.COARSE_GRID, ())
+        bound, proof = claim_of(
+            search.reached, target if isinstance(search, Limited) else above_covers
+        )
+        claim, steps = claim | {"bound": str(bound)}, self._proof(search.reached)
+        if isinstance(search, Covered):
+            covers, sources, loads, allowance = search.cover
+            claim["cover"] = {"rows": covers.m, "allowance": None if loads is None else allowance}
+            steps = itertools.chain(_packed([encoded(sources + 1)]), steps)
+        return self._write(statement, claim, proof, steps)
 
     def _proof(self, reached: Reached) -> Iterator[bytes]:
         hints = map(encoded, hints_of(reached.problem))

@@ -59,19 +59,19 @@ def test_fewest(seed):
     rng = np.random.default_rng(seed)
     covers, costs = random_cover(rng)
     rules, weights = random_rules(rng, len(costs)), rng.integers(1, 4, len(covers))
-    weights = weights * rng.choice([1, 0.1, np.pi])
-    arguments = Coverage(covers, weights), weights.sum()
-    if (optimum := cover_by_highs(covers, costs, **rules)) is None:
+    spare, unit = int(rng.choice([0, 0, 2, len(covers) // 8])), rng.choice([1, 0.1, np.pi])
+    arguments = Coverage(covers, weights * unit), (weights.sum() - spare) * unit
+    if (optimum := cover_by_highs(covers, costs, weights, spare, **rules)) is None:
         with pytest.raises(subcut.InfeasibleError, match="target"):
             subcut.fewest(*arguments, costs=costs, **rules)
         return
     result, verdict = certified(subcut.fewest, *arguments, costs=costs, **rules)
     assert is_feasible(result.subset, **rules)
-    assert covers[:, result.subset].any(axis=1).all()
+    assert weights[~covers[:, result.subset].any(axis=1)].sum() <= spare
     assert result.cost == pytest.approx(optimum[0], rel=1e-9)
     assert result.lower_bound == pytest.approx(result.cost, rel=1e-12)
     assert verdict.optimal
-    assert verdict.value >= verdict.target * (1 - 1e-12) > verdict.upper_bound
+    assert verdict.upper_bound < verdict.target
     assert subcut.fewest(*arguments, costs=costs, threads=2, **rules) == result
 
 
