@@ -22,7 +22,8 @@ typedef struct {
     double score;
     /* One over its cost, or 0 for a waiver. */
     double thrift;
-    int64_t changed_at;
+    int64_t changed_at, visit;
+    double relief;
     /* It was dropped, and none of its rows has changed since, so it would only undo that. */
     bool is_stale;
 } column_state;
@@ -45,7 +46,8 @@ typedef struct {
     bag picks, open;
     /* Of the picks, and of the open rows. */
     double cost, load;
-    int64_t moves;
+    int64_t moves, visits;
+    int added;
     bool has_waivers;
 } weigher;
 
@@ -149,6 +151,39 @@ static int most_useful(weigher *self, int row) {
     return best.column;
 }
 
+/* The column for `row` that gains most together with the pick that can then best be dropped. */
+static int best_exchange(weigher *self, int row) {
+    sc_items columns = sc_met_by(&self->cover->rows, row);
+    column_state *states = self->columns;
+    int weakest = least_missed(self, T(TABU, 1) ? self->added : -1);
+    double least_loss = states[weakest].score * states[weakest].thrift;
+    choice best = {columns.items[0], -INFINITY};
+    for (int i = 0; i < columns.count; i++) {
+        int column = columns.items[i];
+        const column_state *state = &states[column];
+        if (T(ST, 0) ? state->is_stale
+                     : self->moves - state->changed_at <= 1 + sc_random_below(self->random, 2))
+            continue;
+        sc_items rows = sc_met_by(&self->cover->columns, column);
+        double loss = least_loss;
+        for (int e = 0; e < rows.count; e++) {
+            const row_state *shared = &self->rows[rows.items[e]];
+            if (shared->depth != 1 || shared->owners == self->added) continue;
+            column_state *owner = &states[shared->owners];
+            if (owner->visit != self->visits) owner->relief = 0;
+            owner->visit = self->visits;
+            owner->relief += shared->weight;
+            loss = sc_lesser(loss, (owner->score - owner->relief) * owner->thrift);
+        }
+        self->visits++;
+        double merit = state->score * state->thrift - loss;
+        if (merit > best.merit || (merit == best.merit && state->changed_at < best.changed_at))
+            best = (choice){column, merit, state->changed_at};
+        sc_spend(self->cover->context, 10 + 3 * rows.count);
+    }
+    return best.column;
+}
+
 static bool are_rivals(const sc_rules *rules, int item, int other) {
     for (int64_t at = rules->rival_starts[item]; at < rules->rival_starts[item + 1]; at++)
         if (rules->rivals[at] == other) return true;
@@ -248,7 +283,9 @@ static int open_row(weigher *self) {
 
 /* Returns the column, or -1 if the row is left to its waiver. */
 static int add_for(weigher *self, int row) {
-    int column = most_useful(self, row);
+    int column = T(EX, 1) && self->moves && self->picks.count && !self->has_waivers
+                     ? best_exchange(self, row)
+                     : most_useful(self, row);
     if (!self->columns[column].thrift) return -1;
     make_room(self, column);
     add(self, column);
@@ -302,8 +339,9 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
     sc_memory mark = context->scratch;
     weigher self = new_weigher(cover, room, goal.random);
     complete(&self);
+    int added = -1;
     int64_t began = context->work, limit = began + goal.work;
-    for (int size = -1, added = -1;; self.moves++) {
+    for (int size = -1;; self.moves++) {
         if (is_cover(&self) && self.cost < goal.bar && list_items(&self, items, &size)) {
             goal.bar = sc_lesser(self.cost - goal.saving, self.cost * (1 - LEAST_SAVING));
             /* It goes on for as long as it keeps finding. */
@@ -316,6 +354,7 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
         }
         if (self.open.count && (self.cost < goal.bar || !is_cover(&self))) added = add_best(&self);
         while (self.picks.count && self.cost >= goal.bar) drop(&self, least_missed(&self, added));
+        self.added = added;
         /* Rounding must not add up. */
         if (!self.picks.count) self.cost = 0;
         if (self.open.count <= T(FEWO, 20) || !self.has_waivers)

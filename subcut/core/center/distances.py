@@ -26,6 +26,8 @@ Members = NDArray[np.intp]
 # Points with more pairs than this have their distances computed when they are asked for.
 MOST_STORED_PAIRS = 1 << 24
 _BLOCK_ENTRIES = 1 << 20
+# With more picks, a tree of boxes finds the nearest sooner than all distances do.
+_FEW_PICKS = 12
 _BYTES_PER_PAIR = 64
 _MOST_FOR_A_SHARE = "pass fewer candidates, as sites"
 
@@ -89,15 +91,15 @@ class Distances:
 
     def nearest(self, subset: Subset) -> tuple[Floats, Members]:
         """By client: its distance to the picks, and the position of the nearest. Never stopped."""
-        if self.space is not None and isinstance(self._source, Cloud) and subset:
+        if self.space is not None and isinstance(self._source, Cloud) and len(subset) > _FEW_PICKS:
             least, _, places = self._source.nearest_two(subset)
             return np.minimum(least, self.prices), places.astype(np.intp)
         least, owners = self.prices.copy(), np.zeros(self.m, np.intp)
         for places in in_blocks(np.arange(len(subset)), self.m):
             block = self._between(np.array(subset)[places], None)
-            found = block.min(axis=0)
-            owners = np.where(found < least, places[block.argmin(axis=0)], owners)
-            np.minimum(least, found, out=least)
+            for place, own in zip(places, block, strict=True):
+                owners[own < least] = place
+                np.minimum(least, own, out=least)
         return least, owners
 
     def below(self, clients: Members, limit: float) -> "csr_array[np.float64]":
@@ -106,7 +108,7 @@ class Distances:
         for some in in_blocks(clients, self.n):
             block = self.between(None, some).T
             is_near = block < limit
-            starts = np.append(0, np.count_nonzero(is_near, axis=1).cumsum())
+            starts = np.append(0, np.count_nonzero(is_near, axis=1).cumsum()).astype(np.int32)
             sites = np.broadcast_to(np.arange(self.n, dtype=np.int32), block.shape)[is_near]
             pieces.append(csr_array((block[is_near], sites, starts), shape=block.shape))
             pairs, seen = pairs + len(sites), seen + len(some)
@@ -125,7 +127,7 @@ def _measured(space: Space, sites: Members, clients: Members | None) -> Floats:
     if clients is None:
         return space.distances(sites)
     block = attrs.evolve(space, clients=space.clients[clients]).distances(sites)
-    if space.sites is space.clients and not callable(space.ruler.metric):
+    if space.sites is space.clients and space.ruler.metric in ("cosine", "correlation"):
         block[sites[:, None] == clients] = 0.0
     return block
 

@@ -13,6 +13,8 @@ from subcut.objectives._input.matrix import Columns
 
 # Farthest-first gives up on a client if none of so many of its nearest sites fits.
 _TRIED_SITES = 32
+# A pick moves to one of so many of its nearest clients, and so many of its farthest decide which.
+_NEAR_CLIENTS, _FAR_CLIENTS = 2000, 4000
 # The swap search gets so many other sites as have this many distances.
 _SWAP_ENTRIES = 1 << 24
 
@@ -45,35 +47,57 @@ def farthest_first(
         least[client] = -1.0
 
 
-def recentred(distances: Distances, constraints: Constraints, subset: Subset) -> Subset:
-    """Each pick moved to the site from which the farthest of its clients is nearest."""
-    least, owners = distances.nearest(subset)
+def recentred(
+    distances: Distances,
+    constraints: Constraints,
+    subset: Subset,
+    least: Floats,
+    owners: Members,
+    limit: float,
+) -> tuple[Subset, list[int]]:
+    """Each pick moved to the site from which the farthest of its clients is nearest.
+
+    Also returns the far clients that decided the sites which still pass `limit`.
+    """
     clients = np.flatnonzero((distances.weights > 0) & (least < distances.prices))
-    clients = clients[np.argsort(owners[clients], kind="stable")]
+    clients = clients[
+        np.argsort(owners[clients].astype(np.min_scalar_type(len(subset))), kind="stable")
+    ]
     clusters = np.split(clients, np.searchsorted(owners[clients], np.arange(1, len(subset))))
     is_free = np.zeros(distances.n, bool)
     is_free[constraints.rules.free] = True
     are_sites = distances.space is not None and distances.space.sites is distances.space.clients
-    moved = set(constraints.include)
+    moved, deciding = set(constraints.include), list[int]()
     for pick, cluster in zip(subset, clusters, strict=False):
         if len(cluster) and is_free[pick]:
-            sites = cluster[is_free[cluster]] if are_sites else np.flatnonzero(is_free)
-            moved.add(_centre(distances, cluster, least[cluster], pick, sites))
-    return subset if constraints.breach(found := tuple(sorted(moved))) else found
+            near = _least_of(cluster, least[cluster], _NEAR_CLIENTS)
+            far = _least_of(cluster, -least[cluster], _FAR_CLIENTS)
+            sites = near[is_free[near]] if are_sites else np.flatnonzero(is_free)
+            centre, radius, outermost = _centre(distances, far, least[far], pick, sites)
+            moved.add(centre)
+            deciding += outermost if radius > limit else []
+    return subset if constraints.breach(found := tuple(sorted(moved))) else found, deciding
 
 
-def _centre(distances: Distances, cluster: Members, own: Floats, pick: int, sites: Members) -> int:
+def _least_of(members: Members, keys: Floats, count: int) -> Members:
+    return members if len(keys) <= count else members[keys <= np.partition(keys, count)[count]]
+
+
+def _centre(
+    distances: Distances, cluster: Members, own: Floats, pick: int, sites: Members
+) -> tuple[int, float, list[int]]:
     """A few far clients decide it. Each round adds one, and rules out the sites too far from it."""
-    radius, worst = own.max(), np.zeros(len(sites))
+    radius, worst, outermost = own.max(), np.zeros(len(sites)), []
     while len(sites):
-        np.maximum(worst, distances.between(sites, cluster[[own.argmax()]])[:, 0], out=worst)
+        outermost.append(int(cluster[own.argmax()]))
+        np.maximum(worst, distances.between(sites, np.array(outermost[-1:]))[:, 0], out=worst)
         sites, worst = sites[worst < radius], worst[worst < radius]
         if len(sites):
             site = int(sites[at := worst.argmin()])
             own = distances.between(np.array([site]), cluster)[0]
             worst[at] = own.max()
             radius, pick = min((radius, pick), (own.max(), site))
-    return pick
+    return pick, radius, outermost
 
 
 def with_a_low_total(
