@@ -340,6 +340,7 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
     weigher self = new_weigher(cover, room, goal.random);
     complete(&self);
     int added = -1;
+    double earlier = 0;
     int64_t began = context->work, limit = began + goal.work;
     for (int size = -1;; self.moves++) {
         if (is_cover(&self) && self.cost < goal.bar && list_items(&self, items, &size)) {
@@ -357,6 +358,10 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
         self.added = added;
         /* Rounding must not add up. */
         if (!self.picks.count) self.cost = 0;
+        double open_weight = 0;
+        for (int i = 0; T(VW, 0) && i < self.open.count; i++) open_weight += self.rows[self.open.members[i]].weight;
+        if (T(VW, 0) && open_weight < earlier) { earlier = open_weight; continue; }
+        earlier = open_weight + self.open.count;
         if (self.open.count <= T(FEWO, 20) || !self.has_waivers)
             for (int i = 0; i < self.open.count; i++)
                 raise_weight(&self, self.open.members[i], self.has_waivers ? T(BUMP2, 0.1) : 1);
