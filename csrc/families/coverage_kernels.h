@@ -1,13 +1,10 @@
 /* The loops of coverage over bitsets, compiled once per path. */
 
+/* gcc and clang make this one instruction where there is one. Their builtin is a call elsewhere. */
 SC_KERNEL int SC_ON_PATH(count_bits)(uint64_t bits) {
-#ifdef __GNUC__
-    return __builtin_popcountll(bits);
-#else
-    int count = 0;
-    for (; bits; bits &= bits - 1) count++;
-    return count;
-#endif
+    bits -= bits >> 1 & 0x5555555555555555;
+    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+    return (int)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
 /* For rows of one weight: that weight times the rows of each item that are still open. */

@@ -1,9 +1,8 @@
-/* Whole numbers add up the same in any order, so the plain loops need not mirror the vector ones.
- */
+/* Whole numbers add up the same in any order, so the paths need not mirror each other. */
 
 #include "numerics/shorts.h"
 
-#include "simd/lanes.h"
+#include "simd/words.h"
 
 enum { BISECTIONS = 7 };
 
@@ -11,29 +10,11 @@ static const int16_t *column_of(sc_short_table table, int item) {
     return table.columns + (size_t)item * (size_t)table.width;
 }
 
-static void weigh_portable(sc_short_table table, const int16_t *levels, const int16_t *factors,
-                           const int *items, int count, int32_t *out) {
-    for (int c = 0; c < count; c++) {
-        const int16_t *column = column_of(table, items[c]);
-        int32_t total = 0;
-        for (int i = 0; i < table.width; i++) {
-            int16_t room = (int16_t)(levels[i] - column[i]);
-            room = room > 0 ? room : 0;
-            total += factors[i] * room;
-        }
-        out[c] = total;
-    }
-}
-
-static void fill_portable(sc_short_table table, const int16_t *levels, int length, const int *items,
-                          int count, bool counts, int16_t *out) {
-    memset(out, 0, (size_t)length * sizeof *out);
-    for (int c = 0; c < count; c++) {
-        const int16_t *column = column_of(table, items[c]);
-        for (int i = 0; i < length; i++) {
-            int more = counts ? column[i] < levels[i] : sc_min(column[i], levels[i]);
-            out[i] = (int16_t)sc_min(out[i] + more, INT16_MAX);
-        }
+/* Each `store_totals` writes the totals of eight sums. */
+SC_INLINE void store_totals_portable(int32_t *out, const words_portable *sums) {
+    for (int c = 0; c < 8; c += 4) {
+        words_portable low = words_fold(sums[c], sums[c + 1]);
+        words_store_portable(out + c, words_fold(low, words_fold(sums[c + 2], sums[c + 3])));
     }
 }
 
@@ -65,27 +46,22 @@ static int count_above_portable(const int32_t *keys, int count, int32_t floor) {
 #define largest_avx512 largest_avx2
 #define count_above_avx512 count_above_avx2
 
-static inline SC_TARGET_avx2 __m256i load(const void *from) {
-    return _mm256_loadu_si256((const __m256i *)from);
-}
+#define load(from) _mm256_loadu_si256((const __m256i *)(from))
+#define store(to, a) _mm256_storeu_si256((__m256i *)(to), a)
 
-/* With __m256i for the sums, gcc copies each of them in every turn. */
-typedef int32_t ints_avx2 __attribute__((vector_size(32)));
-typedef int32_t ints_avx512 __attribute__((vector_size(64)));
-
-SC_TARGET_avx2 static inline __m256i totals_avx2(const ints_avx2 *sums) {
+SC_INLINE SC_TARGET_avx2 void store_totals_avx2(int32_t *out, const words_avx2 *sums) {
     __m256i pairs[4], fours[2];
     for (int c = 0; c < 4; c++)
-        pairs[c] = _mm256_hadd_epi32((__m256i)sums[2 * c], (__m256i)sums[2 * c + 1]);
+        pairs[c] = _mm256_hadd_epi32(SC_AS(__m256i, sums[2 * c]), SC_AS(__m256i, sums[2 * c + 1]));
     for (int c = 0; c < 2; c++) fours[c] = _mm256_hadd_epi32(pairs[2 * c], pairs[2 * c + 1]);
-    return _mm256_add_epi32(_mm256_permute2x128_si256(fours[0], fours[1], 0x20),
-                            _mm256_permute2x128_si256(fours[0], fours[1], 0x31));
+    store(out, _mm256_add_epi32(_mm256_permute2x128_si256(fours[0], fours[1], 0x20),
+                                _mm256_permute2x128_si256(fours[0], fours[1], 0x31)));
 }
 
-SC_TARGET_avx512 static inline __m256i totals_avx512(const ints_avx512 *sums) {
+SC_INLINE SC_TARGET_avx512 void store_totals_avx512(int32_t *out, const words_avx512 *sums) {
     __m512i pairs[4], fours[2];
     for (int c = 0; c < 4; c++) {
-        __m512i a = (__m512i)sums[2 * c], b = (__m512i)sums[2 * c + 1];
+        __m512i a = SC_AS(__m512i, sums[2 * c]), b = SC_AS(__m512i, sums[2 * c + 1]);
         pairs[c] = _mm512_add_epi32(_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
     }
     for (int c = 0; c < 2; c++) {
@@ -95,15 +71,9 @@ SC_TARGET_avx512 static inline __m256i totals_avx512(const ints_avx512 *sums) {
     __m512i halves = _mm512_add_epi32(_mm512_shuffle_i32x4(fours[0], fours[1], 0x44),
                                       _mm512_shuffle_i32x4(fours[0], fours[1], 0xee));
     halves = _mm512_shuffle_i32x4(halves, halves, 0xd8);
-    return _mm256_add_epi32(_mm512_castsi512_si256(halves), _mm512_extracti64x4_epi64(halves, 1));
+    store(out,
+          _mm256_add_epi32(_mm512_castsi512_si256(halves), _mm512_extracti64x4_epi64(halves, 1)));
 }
-
-#define SC_PATH avx2
-#define BITS 256
-#include "numerics/shorts_kernels.h"
-#define SC_PATH avx512
-#define BITS 512
-#include "numerics/shorts_kernels.h"
 
 static SC_TARGET_avx2 void largest_avx2(const int32_t *weights, int count, int wanted, int32_t mask,
                                         int *top, int32_t *keys) {
@@ -113,7 +83,7 @@ static SC_TARGET_avx2 void largest_avx2(const int32_t *weights, int count, int w
         __m256i key = _mm256_or_si256(load(weights + i), _mm256_set1_epi32(mask));
         key = _mm256_blendv_epi8(last, _mm256_sub_epi32(key, positions),
                                  _mm256_cmpgt_epi32(_mm256_set1_epi32(count), positions));
-        _mm256_storeu_si256((__m256i *)(keys + i), key);
+        store(keys + i, key);
         positions = _mm256_add_epi32(positions, _mm256_set1_epi32(8));
     }
     for (int found = 0; found < wanted; found++) {
@@ -132,11 +102,14 @@ static SC_TARGET_avx2 int count_above_avx2(const int32_t *keys, int count, int32
     int above = 0;
     for (ptrdiff_t i = 0; i < count; i += 8) {
         __m256i is_above = _mm256_cmpgt_epi32(load(keys + i), _mm256_set1_epi32(floor));
-        above += __builtin_popcount((unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(is_above)));
+        above += _mm_popcnt_u32((unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(is_above)));
     }
     return above;
 }
 #endif
+
+#define SC_KERNELS "numerics/shorts_kernels.h"
+#include "simd/each_path.h"
 
 void sc_weigh_shorts(sc_context *context, sc_short_table table, const int16_t *levels,
                      const int16_t *factors, const int *items, int count, int32_t *out) {

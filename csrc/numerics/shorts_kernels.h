@@ -1,10 +1,4 @@
-/* The loops of shorts.c that are alike for AVX2 and AVX-512, whose vectors have BITS bits. */
-
-#define PASTE_(a, bits, b) a##bits##b
-#define PASTE(a, bits, b) PASTE_(a, bits, b)
-#define vector PASTE(__m, BITS, i)
-#define OP(name) PASTE(_mm, BITS, _##name)
-#define LOAD(from) SC_JOIN(OP(loadu), PASTE(si, BITS, ))((const vector *)(from))
+/* The loops of shorts.c that are alike on every path. */
 
 /* Eight columns at a time, of which the last eight may overlap those before. */
 SC_KERNEL void SC_ON_PATH(weigh)(sc_short_table table, const int16_t *levels,
@@ -18,38 +12,38 @@ SC_KERNEL void SC_ON_PATH(weigh)(sc_short_table table, const int16_t *levels,
     for (ptrdiff_t next = 0; next < count; next += 8) {
         ptrdiff_t first = next + 8 > count ? count - 8 : next, i = 0;
         const int16_t *column[8];
-        SC_ON_PATH(ints) sums[8];
+        words sums[8];
         for (int c = 0; c < 8; c++) {
             column[c] = column_of(table, items[first + c]);
-            sums[c] = (SC_ON_PATH(ints)){0};
+            sums[c] = words_of(0);
         }
         do {
-            vector level = LOAD(levels + i), factor = LOAD(factors + i);
-            for (int c = 0; c < 8; c++)
-                sums[c] += (SC_ON_PATH(ints))OP(madd_epi16)(
-                    OP(subs_epu16)(level, LOAD(column[c] + i)), factor);
-        } while ((i += BITS / 16) < table.width);
-        _mm256_storeu_si256((__m256i *)(out + first), SC_ON_PATH(totals)(sums));
+            words level = words_load(levels + i), factor = words_load(factors + i);
+            for (int c = 0; c < 8; c++) {
+                words room = words_excess(level, words_load(column[c] + i));
+                sums[c] = words_add_anywhere(sums[c], room, factor);
+            }
+        } while ((i += 2 * SC_WORDS) < table.width);
+        SC_ON_PATH(store_totals)(out + first, sums);
     }
 }
 
 SC_KERNEL void SC_ON_PATH(fill)(sc_short_table table, const int16_t *levels, int length,
                                 const int *items, int count, bool counts, int16_t *out) {
-    for (ptrdiff_t i = 0; i < length; i += BITS / 16) {
-        vector level = LOAD(levels + i), total = {0}, one = OP(set1_epi16)(1);
-        for (ptrdiff_t c = 0; c < count; c++) {
-            vector entry = LOAD(column_of(table, items[c]) + i);
-            total = OP(adds_epi16)(total, counts ? OP(min_epi16)(OP(subs_epu16)(level, entry), one)
-                                                 : OP(min_epi16)(level, entry));
+    enum { STEP = 2 * SC_WORDS, PARTS = SC_SHORTS / STEP };
+    for (ptrdiff_t i = 0; i < length; i += SC_SHORTS) {
+        words level[PARTS], total[PARTS], ones = words_of(0x10001);
+        for (int part = 0; part < PARTS; part++) {
+            level[part] = words_load(levels + i + part * STEP);
+            total[part] = words_of(0);
         }
-        memcpy(out + i, &total, sizeof total);
+        for (ptrdiff_t c = 0; c < count; c++)
+            for (int part = 0; part < PARTS; part++) {
+                words entry = words_load(column_of(table, items[c]) + i + part * STEP);
+                words more = counts ? words_lesser(words_excess(level[part], entry), ones)
+                                    : words_lesser(entry, level[part]);
+                total[part] = words_add_capped(total[part], more);
+            }
+        for (int part = 0; part < PARTS; part++) words_store(out + i + part * STEP, total[part]);
     }
 }
-
-#undef PASTE_
-#undef PASTE
-#undef vector
-#undef OP
-#undef LOAD
-#undef BITS
-#undef SC_PATH

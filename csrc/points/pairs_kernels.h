@@ -28,7 +28,7 @@ SC_KERNEL int32_t SC_ON_PATH(multiply_codes)(const int16_t *first, const int16_t
                                              int depth) {
     words sum = words_of(0);
     for (int d = 0; d < depth; d += 2 * SC_WORDS)
-        sum = words_add_products(sum, words_load(first + d), words_load(second + d));
+        sum = words_add_anywhere(sum, words_load(first + d), words_load(second + d));
     int32_t parts[SC_WORDS], total = 0;
     words_store(parts, sum);
     for (int i = 0; i < SC_WORDS; i++) total += parts[i];

@@ -13,7 +13,9 @@ typedef struct {
     int most_rounds;
 } stopping_rule;
 
-static const stopping_rule AT_MAIN_ROOT = {0.02, 1e-3, 60}, ELSEWHERE = {0.2, INFINITY, 5};
+static const stopping_rule AT_MAIN_ROOT = {0.02, 1e-3, 60};
+/* To MSVC, INFINITY is no constant. */
+#define ELSEWHERE ((stopping_rule){0.2, INFINITY, 5})
 
 /* The steps of a round take so many times the work of setting it up, or more near the end. */
 enum { STEPS_PER_SETUP = 2, STEPS_PER_SETUP_AT_LAST = 6, FEWEST_STEPS = 100, MOST_STEPS = 1000 };

@@ -4,6 +4,8 @@
 #include <time.h>
 #ifdef __linux__
 #include <sys/mman.h>
+#elif defined(_WIN32)
+#include <intrin.h>
 #endif
 
 enum { ALIGNMENT = 64, POLL_INTERVAL = 4000000, HUGE_PAGE = 1 << 21 };
@@ -20,16 +22,29 @@ struct sc_block {
     struct sc_block *next;
 };
 
+#if SC_HAS_X86_PATHS && defined(_WIN32)
+SC_USING("xsave") sc_path sc_widest_path(void) {
+    /* MSVC has no __builtin_cpu_supports. Bits of the processor's leaves 1 and 7, and of the
+     * registers that the system saves. */
+    const unsigned popcnt_xgetbv_avx = 1u << 23 | 3u << 27, avx2 = 1u << 5;
+    const unsigned avx512_f_dq_bw = 3u << 16 | 1u << 30, ymm = 0x6, zmm = 0xe6;
+    int highest[4], basic[4], extended[4];
+    __cpuidex(highest, 0, 0), __cpuidex(basic, 1, 0), __cpuidex(extended, 7, 0);
+    if (highest[0] < 7 || ~basic[2] & popcnt_xgetbv_avx || ~extended[1] & avx2) return SC_PORTABLE;
+    uint64_t unsaved = ~_xgetbv(0);
+    if (unsaved & ymm) return SC_PORTABLE;
+    return unsaved & zmm || ~extended[1] & avx512_f_dq_bw ? SC_AVX2 : SC_AVX512;
+}
+#elif SC_HAS_X86_PATHS
 sc_path sc_widest_path(void) {
-#if SC_HAS_X86_PATHS
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("popcnt")) return SC_PORTABLE;
     bool is_wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                    __builtin_cpu_supports("avx512bw");
     return is_wide ? SC_AVX512 : SC_AVX2;
-#else
-    return SC_PORTABLE;
-#endif
 }
+#else
+sc_path sc_widest_path(void) { return SC_PORTABLE; }
+#endif
 
 double sc_seconds(void) {
     struct timespec now = {0};

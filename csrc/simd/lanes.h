@@ -11,6 +11,15 @@
 
 #include "simd/path.h"
 
+#if SC_HAS_SSE2
+#include <immintrin.h>
+#elif SC_HAS_NEON
+#include <arm_neon.h>
+#endif
+#ifndef __GNUC__
+#include <intrin.h>
+#endif
+
 enum { SC_LANES = 8 };
 
 static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANES * SC_LANES; }
@@ -46,6 +55,17 @@ static inline int sc_padded(int count) { return (count + SC_LANES - 1) / SC_LANE
 #define lanes_add_masked SC_ON_PATH(lanes_add_masked)
 #define lanes_total SC_ON_PATH(lanes_total)
 
+/* Without mask registers, loading a byte's mask is faster than computing it. */
+#define SC_LANE(byte, lane) ((byte) >> lane & 1 ? UINT64_MAX : 0)
+#define SC_MASKS_1(b)                                                                              \
+    {SC_LANE(b, 0), SC_LANE(b, 1), SC_LANE(b, 2), SC_LANE(b, 3),                                   \
+     SC_LANE(b, 4), SC_LANE(b, 5), SC_LANE(b, 6), SC_LANE(b, 7)}
+#define SC_MASKS_4(b) SC_MASKS_1(b), SC_MASKS_1(b + 1), SC_MASKS_1(b + 2), SC_MASKS_1(b + 3)
+#define SC_MASKS_16(b) SC_MASKS_4(b), SC_MASKS_4(b + 4), SC_MASKS_4(b + 8), SC_MASKS_4(b + 12)
+#define SC_MASKS_64(b) SC_MASKS_16(b), SC_MASKS_16(b + 16), SC_MASKS_16(b + 32), SC_MASKS_16(b + 48)
+static const _Alignas(64) uint64_t sc_masks[256][SC_LANES] = {SC_MASKS_64(0), SC_MASKS_64(64),
+                                                              SC_MASKS_64(128), SC_MASKS_64(192)};
+
 #include "simd/lanes_portable.h"
 #if SC_HAS_X86_PATHS
 #include "simd/lanes_x86.h"
@@ -65,9 +85,9 @@ static inline int sc_lowest_bit(uint64_t bits) {
 #ifdef __GNUC__
     return __builtin_ctzll(bits);
 #else
-    int position = 0;
-    for (; !(bits & 1); bits >>= 1) position++;
-    return position;
+    unsigned long position;
+    _BitScanForward64(&position, bits);
+    return (int)position;
 #endif
 }
 

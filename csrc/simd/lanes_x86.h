@@ -1,11 +1,9 @@
 /* The operations of lanes.h for AVX2 and AVX-512. */
 
-#include <immintrin.h>
-
-#define SC_TARGET_avx2 __attribute__((target("avx2,popcnt")))
-#define SC_TARGET_avx512 __attribute__((target("avx512f,avx512dq,avx512bw,avx2,popcnt")))
-#define SC_AVX2_OP static inline SC_TARGET_avx2
-#define SC_AVX512_OP static inline SC_TARGET_avx512
+#define SC_TARGET_avx2 SC_USING("avx2,popcnt")
+#define SC_TARGET_avx512 SC_USING("avx512f,avx512dq,avx512bw,avx2,popcnt")
+#define SC_AVX2_OP SC_INLINE SC_TARGET_avx2
+#define SC_AVX512_OP SC_INLINE SC_TARGET_avx512
 
 typedef struct {
     __m256d low, high;
@@ -68,20 +66,8 @@ SC_AVX2_OP unsigned lanes_above_avx2(lanes_avx2 a, lanes_avx2 b) {
                       _mm256_movemask_pd(_mm256_cmp_pd(a.high, b.high, _CMP_GT_OQ)) << 4);
 }
 
-/* AVX2 has no mask registers, and loading a byte's mask is faster than computing it. */
-#define SC_LANE(byte, lane) -((byte) >> lane & 1)
-#define SC_MASKS_1(b)                                                                              \
-    {                                                                                              \
-        SC_LANE(b, 0), SC_LANE(b, 1), SC_LANE(b, 2), SC_LANE(b, 3), SC_LANE(b, 4), SC_LANE(b, 5),  \
-            SC_LANE(b, 6), SC_LANE(b, 7)                                                           \
-    }
-#define SC_MASKS_4(b) SC_MASKS_1(b), SC_MASKS_1(b + 1), SC_MASKS_1(b + 2), SC_MASKS_1(b + 3)
-#define SC_MASKS_16(b) SC_MASKS_4(b), SC_MASKS_4(b + 4), SC_MASKS_4(b + 8), SC_MASKS_4(b + 12)
-#define SC_MASKS_64(b) SC_MASKS_16(b), SC_MASKS_16(b + 16), SC_MASKS_16(b + 32), SC_MASKS_16(b + 48)
 SC_AVX2_OP lanes_avx2 lanes_add_masked_avx2(lanes_avx2 sum, unsigned bits, lanes_avx2 x) {
-    static const _Alignas(64) int64_t masks[256][SC_LANES] = {SC_MASKS_64(0), SC_MASKS_64(64),
-                                                              SC_MASKS_64(128), SC_MASKS_64(192)};
-    lanes_avx2 mask = lanes_load_avx2((const double *)masks[bits & 255]);
+    lanes_avx2 mask = lanes_load_avx2((const double *)sc_masks[bits & 255]);
     return lanes_add_avx2(
         sum, (lanes_avx2){_mm256_and_pd(x.low, mask.low), _mm256_and_pd(x.high, mask.high)});
 }
