@@ -10,11 +10,14 @@ from setuptools import Extension, setup
 SOURCES = Path("csrc")
 # Assertions, the known-optimum check, bounds checks and the sanitizers.
 DEBUG = os.environ.get("SUBCUT_DEBUG") == "1"
+WINDOWS = sys.platform == "win32"
+# Cython's code for memoryviews, which would be most of every module.
+SHARED = "subcut._native._cyutility"
 
 # A fused multiply-add on one vector path only would change the bits of a result.
 COMPILE = (
     ["/std:c11", "/fp:precise"]
-    if sys.platform == "win32"
+    if WINDOWS
     else [
         "-O3",
         "-g0",
@@ -23,7 +26,7 @@ COMPILE = (
         "-fvisibility=hidden",
     ]
 )
-LINK = [] if sys.platform == "win32" else ["-pthread"]
+LINK = [] if WINDOWS else ["-pthread"]
 if DEBUG:
     LINK += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     COMPILE += [*LINK, "-O1", "-g1", "-fno-omit-frame-pointer", "-fno-wrapv", "-DSC_DEBUG=1"]
@@ -54,8 +57,10 @@ extensions = [
     extension("cells", [], {}),
     extension("elementary", [], {}),
     extension("lovasz", [], {}),
+    extension("measure", [], {}),
     extension("symmetric", [], {}),
     extension("transpose", [], {}),
+    Extension(SHARED, [], extra_compile_args=[] if WINDOWS else ["-O1", "-g0"]),
 ]
 
 setup(
@@ -63,6 +68,7 @@ setup(
         extensions,
         build_dir="build/cython-checked" if DEBUG else "build/cython",
         include_path=[str(SOURCES / "bindings")],
+        shared_utility_qualified_name=SHARED,
         compiler_directives={"language_level": 3, "boundscheck": DEBUG, "wraparound": False},
     )
 )

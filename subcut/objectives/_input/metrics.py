@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats
-from subcut._native import elementary, symmetric
+from subcut._native import elementary, measure, symmetric
 from subcut.errors import ArgumentError
 from subcut.objectives._input import covariance
 from subcut.objectives._input.sphere import EARTH_RADIUS_KM
@@ -50,6 +50,8 @@ BY_CODES = (*BY_PRODUCTS, "minkowski", "correlation")
 FEW_DIMENSIONS = 8
 ON_BOOLEANS = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 _SCIPY_NAMES = {"manhattan": "cityblock", "minkowski": "euclidean", "haversine": "euclidean"}
+# These add up products, which SciPy rounds in another way on Arm.
+MULTIPLYING = (*BY_CODES, "haversine", "mahalanobis")
 # Below this share of the squared lengths, a squared distance from products has lost digits.
 _CANCELLED = 2.0**-8
 
@@ -69,21 +71,22 @@ class Ruler:
     # Under haversine, the unit of distances, and the Earth's radius in that unit.
     unit: str = "km"
     earth_radius: float = EARTH_RADIUS_KM
+    # As the first two releases measured, whose files hold a fingerprint of those bits.
+    is_scipys: bool = False
 
     def between(self, sites: Coordinates, clients: Coordinates) -> Floats:
         """A row for each site, and a column for each client."""
-        from scipy.spatial.distance import cdist
-
         metric = self.metric
         if not isinstance(sites, np.ndarray) or not isinstance(clients, np.ndarray):
-            return _by_products(sites, clients, metric)
-        sites, clients = np.asarray(sites, np.float64), np.asarray(clients, np.float64)
+            return _by_products(sites, clients, self)
+        sites, clients = (np.ascontiguousarray(side, np.float64) for side in (sites, clients))
         if callable(metric):
-            return np.ascontiguousarray(cdist(clients, sites, metric).T, np.float64)
+            return np.ascontiguousarray(_cdist(clients, sites, metric).T, np.float64)
         if metric == "jensenshannon":
             return _jensen_shannon(sites, clients)
-        measure = cast("Callable[..., Floats]", cdist)
-        block = measure(sites, clients, _SCIPY_NAMES.get(metric, metric), **self.options)
+        name = _SCIPY_NAMES.get(metric, metric)
+        between = _multiplied if metric in MULTIPLYING and not self.is_scipys else _cdist
+        block = between(sites, clients, name, **self.options)
         if metric == "haversine":
             elementary.chords_to_arcs(block.reshape(-1))
             block *= self.earth_radius
@@ -106,6 +109,39 @@ def ruler_for(metric: MetricLike, *point_sets: Coordinates) -> Ruler:
     raise ArgumentError.about("metric", fault, "drop that column, or use another metric")
 
 
+def _cdist(sites: Floats, clients: Floats, metric: object, **options: Floats) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    return cast("Callable[..., Floats]", cdist)(sites, clients, metric, **options)
+
+
+@np.errstate(all="ignore")
+def _multiplied(sites: Floats, clients: Floats, metric: object, **options: Floats) -> Floats:
+    """What `_cdist` gives on x86-64."""
+    block = np.empty((len(sites), len(clients)))
+    if metric == "mahalanobis":
+        pulls = np.empty_like(clients)
+        for row, site in zip(block, sites, strict=True):
+            measure.pair_sums(gaps := site - clients, options["VI"], False, pulls)
+            row[:] = _lengths(gaps * pulls)
+        return block
+    if metric in ("euclidean", "sqeuclidean"):
+        measure.pair_sums(sites, clients, True, block)
+        return np.sqrt(block, out=block) if metric == "euclidean" else block
+    if metric == "correlation":
+        sites, clients = (side - side.mean(axis=1, keepdims=True) for side in (sites, clients))
+    measure.pair_sums(sites, clients, False, block)
+    block /= _lengths(sites * sites)[:, None] * _lengths(clients * clients)
+    return 1 - block.clip(-1.0, 1.0, out=block)
+
+
+def _lengths(terms: Floats) -> Floats:
+    """The root of each row's sum."""
+    sums = np.empty((1, len(terms)))
+    measure.pair_sums(np.ones((1, terms.shape[1])), terms, False, sums)
+    return np.sqrt(sums.reshape(-1))
+
+
 def _jensen_shannon(sites: Floats, clients: Floats) -> Floats:
     """SciPy's takes its logarithm from the C library, which depends on the processor."""
     shares = clients / clients.sum(axis=1, keepdims=True)
@@ -119,11 +155,14 @@ def _jensen_shannon(sites: Floats, clients: Floats) -> Floats:
     return np.sqrt(np.maximum(block, 0.0) / 2)
 
 
-def _by_products(sites: Coordinates, clients: Coordinates, metric: MetricLike) -> Floats:
+def _by_products(sites: Coordinates, clients: Coordinates, ruler: Ruler) -> Floats:
     from scipy.sparse import csr_array
 
-    left, right = csr_array(sites), csr_array(clients)
-    products = np.ascontiguousarray((right @ left.T).toarray().T)
+    left, right, metric = csr_array(sites), csr_array(clients), ruler.metric
+    if ruler.is_scipys:
+        products = np.ascontiguousarray((right @ left.T).toarray().T)
+    else:
+        products = _sparse_products(left, right)
     own, other = _squared_lengths(left)[:, None], _squared_lengths(right)
     if metric == "cosine":
         cosines: Floats = products / (np.sqrt(own) * np.sqrt(other))
@@ -134,6 +173,22 @@ def _by_products(sites: Coordinates, clients: Coordinates, metric: MetricLike) -
         near = np.flatnonzero(is_close[site])
         squares[site, near] = _squared_lengths(right[near] - left[np.full(len(near), site)])
     return squares if metric == "sqeuclidean" else np.sqrt(squares)
+
+
+def _sparse_products(left: "csr_array[np.float64]", right: "csr_array[np.float64]") -> Floats:
+    products, own = np.zeros((left.shape[0], right.shape[0])), left.tocoo()
+    used, coordinates = np.unique(own.col, return_inverse=True)
+    other = right[:, used].tocsc()
+    measure.add_sparse_products(
+        own.row.astype(np.int64),
+        coordinates.astype(np.int64),
+        own.data.astype(np.float64),
+        other.indptr.astype(np.int64),
+        other.indices.astype(np.int64),
+        other.data.astype(np.float64),
+        products,
+    )
+    return products
 
 
 def _squared_lengths(points: "csr_array[np.float64]") -> Floats:

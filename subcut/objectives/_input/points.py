@@ -81,6 +81,9 @@ class Space:
         """Each array once."""
         return (self.clients,) if self.sites is self.clients else (self.clients, self.sites)
 
+    def by_scipy(self) -> Self:
+        return attrs.evolve(self, ruler=attrs.evolve(self.ruler, is_scipys=True))
+
     def distances(self, sites: NDArray[np.intp]) -> Floats:
         """A row for each of `sites`. Only a function of the user's may give inf."""
         metric = self.ruler.metric
