@@ -5,11 +5,14 @@ JOBS ?= 2
 BENCH ?= suite
 DEV := $(CURDIR)/.venv/bin
 BUILD := $(CURDIR)/.venv-build/bin
-PIP_INSTALL := -m pip install --quiet --no-compile --disable-pip-version-check
+UV := .venv-uv/bin/uv
+INSTALL := $(UV) pip install --quiet
 PARALLEL := --no-print-directory -j$(JOBS) $(if $(filter output-sync,$(.FEATURES)),-Otarget)
 # Runs the code of this checkout, in subprocesses too.
 HERE := PYTHONPATH="$(CURDIR)"
-# pip compiles nothing here, so each module must be allowed to keep its bytecode on first use.
+# The spare threads of BLAS would spin on the cores of the other tests.
+PYTEST := OPENBLAS_NUM_THREADS=1 "$(DEV)/python" -m pytest -q
+# uv compiles nothing here, so each module must be allowed to keep its bytecode on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
 # The tests that run again on the debug build: those that spend their time in csrc/.
@@ -22,8 +25,13 @@ NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
 
+# The tests that run on the emulated platforms.
+CROSS_TESTS ?= tests/core/test_digests.py tests/native tests/run/records/test_sample_files.py \
+	tests/run/records/test_upgrades.py tests/certificates/test_samples.py \
+	tests/core/test_brute_force.py tests/cli
+
 .PHONY: demo test suite quick soak bench docs lint types stubs debug debug-build wheel \
-	wheel-check native native-from-wheel clean
+	wheel-check native native-from-wheel cross versions workflow clean
 
 demo: .venv-demo/ready native
 	@$(HERE) .venv-demo/bin/python -m subcut demo
@@ -33,10 +41,10 @@ test:
 	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready debug lint types wheel-check stubs docs suite
 
 suite: .venv/ready native-from-wheel
-	$(HERE) "$(DEV)/python" -m pytest -q -n $(JOBS) --dist worksteal
+	$(HERE) $(PYTEST) -n $(JOBS) --dist worksteal
 
 quick: .venv/ready native
-	$(HERE) "$(DEV)/python" -m pytest -q $(ARGS)
+	$(HERE) $(PYTEST) $(ARGS)
 
 soak: .venv/ready native
 	$(HERE) "$(DEV)/python" -m tests.soak $(ARGS)
@@ -99,19 +107,28 @@ debug: .venv/ready debug-build
 	cd build/debug/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		ASAN_OPTIONS=$(ASAN) UBSAN_OPTIONS=print_stacktrace=1 \
-		"$(DEV)/python" -m pytest -q --capture=sys $(NATIVE_TESTS)
+		$(PYTEST) --capture=sys $(NATIVE_TESTS)
+
+cross: cross-arm cross-windows cross-macos
+
+cross-%: .venv-build/ready
+	tools/cross.sh $* $(CROSS_TESTS)
 
 .venv/ready: NEEDS := run dev
 .venv-demo/ready: NEEDS := run
 .venv-bench/ready: NEEDS := run bench
 .venv-build/ready: NEEDS := build
 .venv-docs/ready: NEEDS := docs
-%/ready: pyproject.toml
-	$(PYTHON) -m venv $*
+%/ready: pyproject.toml | $(UV)
+	$(PYTHON) -m venv --without-pip $*
 	$*/bin/python tools/requirements.py $(NEEDS) > $*/requirements.txt
-	$*/bin/python $(PIP_INSTALL) -r $*/requirements.txt
+	$(INSTALL) --python $*/bin/python -r $*/requirements.txt
 	@touch $@
 
+# uv fills the other environments in a third of pip's time.
+$(UV):
+	$(PYTHON) -m venv .venv-uv
+	.venv-uv/bin/python -m pip install --quiet --disable-pip-version-check uv
+
 clean:
-	rm -rf .venv .venv-bench .venv-build .venv-demo .venv-docs build dist subcut.egg-info \
-		subcut/_native/*.so
+	rm -rf .venv .venv-* build dist subcut.egg-info subcut/_native/*.so

@@ -52,6 +52,8 @@ def test_the_commands_print_what_is_shown(page: str, folder: Path, monkeypatch, 
         if program == "subcut":
             assert main(words) == 0, command
             out = capsys.readouterr().out
+        elif program == "cat":
+            out = Path(*words).read_text("utf-8")
         else:
             program = sys.executable if program == "python" else program
             out = subprocess.check_output([program, *words], text=True)

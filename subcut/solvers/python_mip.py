@@ -30,7 +30,12 @@ _CBC_PARAMETERS = {
 }
 _OUT_OF_PIVOTS = 3  # CBC's reason for stopping at a limit of nodes or pivots. subcut sets none.
 _PROGRESS_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 3)
-_INSTALL = "run `pip install mip`, or use ", Keyword("method", "branch"), ", which needs no solver"
+_INSTALL = (
+    "use ",
+    Keyword("method", "branch"),
+    ", which needs no solver, or run `pip install mip`. That compiles CBC where it has no wheel, "
+    "as before macOS 15 and on Windows on Arm",
+)
 
 
 def solve_with_cbc(program: Program, seconds_left: Callable[[], float]) -> list[float] | None:

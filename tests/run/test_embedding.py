@@ -5,8 +5,6 @@ import inspect
 import logging
 import pickle
 import re
-import signal
-import subprocess
 import sys
 import time
 import weakref
@@ -21,8 +19,6 @@ from subcut.objectives import from_callable
 from tests.runs import (
     METHODS,
     endless_problem,
-    environment,
-    python_command,
     random_problem,
     run_python,
     whole_run,
@@ -96,7 +92,7 @@ def test_solves_in_threads_are_right_and_silent(capfd, caplog):
 
 def test_solves_after_fork_and_spawn_are_right_and_silent(tmp_path):
     (tmp_path / "service.py").write_text("""
-import functools, multiprocessing, warnings
+import functools, multiprocessing, sys, warnings
 import numpy, subcut
 
 if __name__ == "__main__":
@@ -108,7 +104,8 @@ if __name__ == "__main__":
         functools.partial(subcut.maximize, problem, method="nemhauser-wolsey"),
     ]
     expected = [job() for job in jobs]
-    for start in ("fork", "spawn"):
+    # On macOS, a child that is forked after the system's BLAS has run may crash.
+    for start in ("fork" if sys.platform == "linux" else "spawn", "spawn"):
         with multiprocessing.get_context(start).Pool(1) as pool:
             print([pool.apply(job) for job in jobs] == expected)
 """)
@@ -151,24 +148,19 @@ def test_a_time_limit_ends_every_phase(make, method):
 
 def test_ctrl_c_keeps_the_result_the_checkpoint_and_the_trace(tmp_path):
     code = """
-        import signal, subcut
+        import signal, subcut, threading
         from tests.runs import endless_problem
         signal.signal(signal.SIGINT, signal.default_int_handler)
         problem = endless_problem()
+        ctrl_c = threading.Timer(0.02, signal.raise_signal, [signal.SIGINT])
         result = subcut.maximize(
             problem, checkpoint="c", trace="t", time_limit=60,
-            callback=lambda state: state.iteration == 2 and print("searching", flush=True),
+            callback=lambda state: state.iteration == 2 and ctrl_c.start(),
         )
         assert subcut.load("c") == result.state == list(subcut.replay(problem, "t"))[-1]
         print(result.status.name)
     """
-    with subprocess.Popen(
-        python_command(code), stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment()
-    ) as process:
-        assert process.stdout.readline() == "searching\n"
-        time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
-        assert process.stdout.read() == "INTERRUPTED\n"
+    assert run_python(code, cwd=tmp_path) == "INTERRUPTED\n"
 
 
 class Failure(Exception):

@@ -124,11 +124,11 @@ def test_dask_gives_the_same_states_also_when_a_worker_is_killed(problem, serial
         assert states_on_embeddings(embeddings, executor=client) == states_on_embeddings(embeddings)
         assert len(supplied) - pieces >= 20
         victim = min(client.run(os.getpid).values())
-        killed = []
+        killed, hardest = [], getattr(signal, "SIGKILL", signal.SIGTERM)
 
         def kill_during_next_round(state):
             if state.iteration == STEPS // 2:
-                killed.append(threading.Timer(0.005, os.kill, (victim, signal.SIGKILL)))
+                killed.append(threading.Timer(0.005, os.kill, (victim, hardest)))
                 killed[0].start()
 
         assert states_of(problem, kill_during_next_round, executor=client) == serial

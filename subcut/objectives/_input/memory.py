@@ -1,7 +1,9 @@
 """Refuses an allocation that cannot fit, before the operating system kills the process."""
 
 import contextlib
+import ctypes
 import os
+import sys
 
 from subcut.errors import ArgumentError, Text
 
@@ -24,14 +26,17 @@ def require_memory(size: int, what: str, remedy: Text) -> None:
 
 
 def _total_memory() -> int:
-    limits = []
-    with contextlib.suppress(AttributeError, ValueError, OSError):
+    if sys.platform == "win32":
+        # A MEMORYSTATUSEX, which begins with its own size. The physical memory follows.
+        status = (ctypes.c_uint64 * 8)(64)
+        ctypes.WinDLL("kernel32").GlobalMemoryStatusEx(status)
+        return int(status[1]) or _UNKNOWN_MACHINE
+    import resource
+
+    limits = [resource.getrlimit(resource.RLIMIT_AS)[0]]
+    with contextlib.suppress(ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     for path in _CONTAINER_LIMITS:
         with contextlib.suppress(ValueError, OSError), open(path, "rb") as file:
             limits.append(int(file.read()))
-    with contextlib.suppress(ImportError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min((limit for limit in limits if limit > 0), default=_UNKNOWN_MACHINE)

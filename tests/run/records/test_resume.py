@@ -16,6 +16,8 @@ from subcut.run.records import checkpoint
 from subcut.run.records.recording import Recording
 from tests.runs import METHODS, random_problem, run_python, whole_run
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="tests what only POSIX systems have")
+
 
 def refuse_constant(name):
     raise AssertionError(f"{name} is not JSON")
@@ -122,6 +124,7 @@ def test_a_loaded_state_must_fit_the_problem(change, tmp_path):
         subcut.step(problem, subcut.load(tmp_path / "state.json"))
 
 
+@posix_only
 def test_kill_9_leaves_a_whole_file(tmp_path):
     states = whole_run("branch")[1]
     for number in (1, 2):
@@ -143,6 +146,7 @@ def test_kill_9_leaves_a_whole_file(tmp_path):
     assert len(run_python(code, cwd=tmp_path).split()) == 40
 
 
+@posix_only
 def test_a_full_disk_costs_neither_the_old_checkpoint_nor_the_result(tmp_path):
     code = """
         import os, resource, warnings, subcut
@@ -170,6 +174,7 @@ def test_a_full_disk_costs_neither_the_old_checkpoint_nor_the_result(tmp_path):
     assert run_python(code, cwd=tmp_path) == f"{errno.EFBIG}\n"
 
 
+@posix_only
 def test_saving_follows_a_link_and_keeps_permissions(tmp_path):
     state = whole_run("branch")[1][0]
     (tmp_path / "real").touch(0o600)
@@ -208,8 +213,12 @@ def test_other_mistakes_are_named(tmp_path):
     subcut.save(states[1], tmp_path / "f")
     with pytest.raises(subcut.ArgumentError, match="another problem"):
         subcut.maximize(random_problem(problem.n, 7, seed=99), resume=subcut.load(tmp_path / "f"))
+
+
+@posix_only
+def test_a_pipe_is_no_place_for_a_state(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(subcut.FileError, match="not a regular file"):
         subcut.load(tmp_path / "pipe")
     with pytest.raises(subcut.FileError, match="not a regular file"):
-        subcut.save(states[0], tmp_path / "pipe")
+        subcut.save(whole_run("branch")[1][0], tmp_path / "pipe")
