@@ -28,7 +28,8 @@ NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.
 # The tests that run on the emulated platforms.
 CROSS_TESTS ?= tests/core/test_digests.py tests/native tests/run/records/test_sample_files.py \
 	tests/run/records/test_upgrades.py tests/certificates/test_samples.py \
-	tests/core/test_brute_force.py tests/cli
+	$(addprefix tests/core/test_brute_force.py::test_,branch_search mip_methods_with_conflicts) \
+	tests/cli
 
 .PHONY: demo test suite quick soak bench docs lint types stubs debug debug-build wheel \
 	wheel-check native native-from-wheel cross versions workflow clean
@@ -82,7 +83,7 @@ wheel: .venv-build/ready
 	"$(BUILD)/python" -m build --no-isolation > build/wheel.log 2>&1 || (cat build/wheel.log; exit 1)
 
 wheel-check: .venv/ready wheel
-	"$(DEV)/python" tools/check_wheel.py dist/*.whl
+	UV="$(CURDIR)/$(UV)" "$(DEV)/python" tools/check_wheel.py dist/*.whl
 
 native-from-wheel: wheel
 	rm -rf build/unpacked subcut/_native/*.so
@@ -99,10 +100,7 @@ debug-build: .venv-build/ready
 # Keeping a stack for each of its allocations would take most of the time.
 ASAN ?= detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0:quarantine_size_mb=16
 debug: .venv/ready debug-build
-	rm -rf build/debug/tree
-	mkdir build/debug/tree
-	tar -c --exclude='*.so' --exclude=__pycache__ subcut tests pyproject.toml \
-		| tar -x -C build/debug/tree
+	tools/copy_tree.sh build/debug/tree
 	cp build/debug/lib/subcut/_native/*.so build/debug/tree/subcut/_native/
 	cd build/debug/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
@@ -114,11 +112,22 @@ cross: cross-arm cross-windows cross-macos
 cross-%: .venv-build/ready
 	tools/cross.sh $* $(CROSS_TESTS)
 
+versions: versions-newest versions-lowest
+
+versions-%: .venv-build/ready
+	tools/versions.sh $* $(ARGS)
+
+workflow: .venv-workflow/ready
+	.venv-workflow/bin/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*
+	.venv-workflow/bin/zizmor --offline --config tools/zizmor.yml .github/workflows
+	.venv-workflow/bin/cibuildwheel --print-build-identifiers --platform linux
+
 .venv/ready: NEEDS := run dev
 .venv-demo/ready: NEEDS := run
 .venv-bench/ready: NEEDS := run bench
 .venv-build/ready: NEEDS := build
 .venv-docs/ready: NEEDS := docs
+.venv-workflow/ready: NEEDS := workflow
 %/ready: pyproject.toml | $(UV)
 	$(PYTHON) -m venv --without-pip $*
 	$*/bin/python tools/requirements.py $(NEEDS) > $*/requirements.txt

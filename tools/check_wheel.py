@@ -16,8 +16,9 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "tests" / "typing_examples"
 
 
 def check(source: str, folder: Path) -> None:
-    venv.create(folder / ".venv", symlinks=True)
-    python = str(folder / ".venv" / "bin" / "python")
+    venv.create(folder / ".venv", symlinks=os.name != "nt")
+    scripts = folder / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+    python = str(scripts / ("python.exe" if os.name == "nt" else "python"))
     environment = {name: text for name, text in os.environ.items() if name != "PYTHONPATH"}
     # Otherwise pyright's launcher asks the network for a newer version.
     environment["PYRIGHT_PYTHON_IGNORE_WARNINGS"] = "1"
@@ -30,8 +31,12 @@ def check(source: str, folder: Path) -> None:
     def run_tool(*arguments: str) -> None:
         run(sys.executable, "-m", *arguments)
 
+    if uv := os.environ.get("UV"):
+        # uv links the dependencies from its cache, where pip would unpack CBC again.
+        run(uv, "pip", "install", "--quiet", "--python", python, source)
+        run(uv, "pip", "uninstall", "--quiet", "--python", python, "subcut")
     run_tool("pip", "--python", python, "install", "--quiet", "--no-compile", source)
-    run(str(folder / ".venv" / "bin" / "subcut"), "demo")
+    run(str(scripts / "subcut"), "demo")
     shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
     run(python, "usage.py")
     run_tool("mypy", "--strict", "--python-executable", python, "usage.py", "misuse.py")

@@ -30,10 +30,7 @@ install_wheels() {
 build() {
     SETUPTOOLS_EXT_SUFFIX=$1 CC=$2 LDSHARED="$2 -shared $3" .venv-build/bin/python setup.py \
         --quiet build_ext --build-lib "$here/lib" --build-temp "$here/objects" "${@:4}"
-    mkdir -p "$here/tree"
-    rm -rf "${here:?}"/tree/*
-    tar -c --exclude='*.so' --exclude=__pycache__ subcut tests benchmarks csrc docs examples \
-        tools ./*.md pyproject.toml | tar -x -C "$here/tree"
+    tools/copy_tree.sh "$here/tree"
     cp -R "$here/lib/subcut" "$here/tree"
 }
 
@@ -96,7 +93,7 @@ WINEPREFIX="$here/wine" WINEDEBUG=-all exec wine "$root/python.exe" "\$@"
 END
     chmod +x "$here/python"
     # Python's own C library is the UCRT. gcc does not align Windows' stack for AVX.
-    CFLAGS="-DNDEBUG -fwrapv -Wall -D_UCRT -DMS_WIN64 -Wa,-muse-unaligned-vector-move -I$root/include" \
+    CFLAGS="-DNDEBUG -fwrapv -Wall -D_UCRT -Wa,-muse-unaligned-vector-move -I$root/include" \
         build .pyd x86_64-w64-mingw32-gcc -static --library-dirs "$root/libs" \
         --libraries "python313 ucrt"
     run_tests "$@"

@@ -1,6 +1,6 @@
 """Prints what pyproject.toml requires for "build", "run" or an extra, one requirement a line.
 
-pip would have to compile subcut to learn the same.
+"workflow" gives the linters of that. pip would have to compile subcut to learn the same.
 """
 
 import re
@@ -23,6 +23,7 @@ def main() -> None:
     settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
     groups = {
         "build": ["build", *settings["build-system"]["requires"]],
+        "workflow": ["check-jsonschema", "cibuildwheel", "zizmor"],
         "run": settings["project"]["dependencies"],
         **settings["project"]["optional-dependencies"],
     }

@@ -22,15 +22,15 @@ SC_INLINE void store_totals_portable(int32_t *out, const words_portable *sums) {
  * subtracting the last one without a sign. */
 static void largest_portable(const int32_t *weights, int count, int wanted, int32_t mask, int *top,
                              int32_t *keys) {
+    int length = (count + 3) & -4;
+    for (int i = 0; i < 3; i++) keys[count + i] = INT32_MIN;
     for (int i = 0; i < count; i++) keys[i] = (weights[i] | mask) - i;
-    uint32_t last = 1u << 31;
+    /* Off by 2^31, as SSE2 compares only with a sign. */
+    uint32_t last = 0;
     for (int found = 0; found < wanted; found++) {
-        uint32_t next = 0;
-        for (int i = 0; i < count; i++) {
-            uint32_t below = (uint32_t)keys[i] - last;
-            next = below > next ? below : next;
-        }
-        last += next;
+        int32_t next = INT32_MIN;
+        for (int i = 0; i < length; i++) next = sc_max((int32_t)((uint32_t)keys[i] - last), next);
+        last += (uint32_t)next + (1u << 31);
         top[found] = (int)(~last & (uint32_t)mask);
     }
 }

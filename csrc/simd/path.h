@@ -30,7 +30,7 @@ typedef enum { SC_PORTABLE, SC_AVX2, SC_AVX512 } sc_path;
 #define SC_FOR(path, name)                                                                         \
     ((path) == SC_AVX512 ? name##_avx512 : (path) == SC_AVX2 ? name##_avx2 : name##_portable)
 #else
-#define SC_FOR(path, name) name##_portable
+#define SC_FOR(path, name) ((void)(path), name##_portable)
 #endif
 
 #endif

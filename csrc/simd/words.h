@@ -29,10 +29,10 @@
 #if SC_HAS_SSE2
 #ifdef __GNUC__
 /* With __m256i for running sums, gcc copies each of them in every turn. */
-#define SC_INTS(bits) int32_t __attribute__((vector_size(bits / 8)))
+#define SC_WORDS_IN(bits) int32_t __attribute__((vector_size(bits / 8)))
 #define SC_AS(type, a) ((type)(a))
 #else
-#define SC_INTS(bits) __m##bits##i
+#define SC_WORDS_IN(bits) __m##bits##i
 #define SC_AS(type, a) (a)
 #endif
 #define SC_X86_OP(path, bits, op, a, b)                                                            \
@@ -40,7 +40,7 @@
 #define SC_X86_PAIR(path, bits, name, op)                                                          \
     SC_WORDS_OP(path, name, (words_##path a, words_##path b), SC_X86_OP(path, bits, op, a, b))
 #define SC_X86_WORDS(path, prefix, bits)                                                           \
-    typedef SC_INTS(bits) words_##path;                                                            \
+    typedef SC_WORDS_IN(bits) words_##path;                                                        \
     SC_WORDS_OP(path, of, (int32_t word), SC_AS(words_##path, prefix##_set1_epi32(word)))          \
     SC_WORDS_OP(path, load, (const void *from),                                                    \
                 SC_AS(words_##path, prefix##_loadu_si##bits(from)))                                \
@@ -68,31 +68,31 @@ SC_INLINE words_portable words_fold(words_portable a, words_portable b) {
 
 #elif SC_HAS_NEON
 typedef int32x4_t words_portable;
-#define SC_HALVES vreinterpretq_s16_s32
-#define SC_LOW(a) vget_low_s16(SC_HALVES(a))
-#define SC_ON_HALVES(op, a, b) vreinterpretq_s32_s16(op(SC_HALVES(a), SC_HALVES(b)))
+#define SC_AS_SHORTS vreinterpretq_s16_s32
+#define SC_LOW(a) vget_low_s16(SC_AS_SHORTS(a))
+#define SC_ON_SHORTS(op, a, b) vreinterpretq_s32_s16(op(SC_AS_SHORTS(a), SC_AS_SHORTS(b)))
 #define words_of_portable vdupq_n_s32
 #define words_load_portable(from) vreinterpretq_s32_s16(vld1q_s16((const int16_t *)(from)))
-#define words_store_portable(to, a) vst1q_s16((int16_t *)(to), SC_HALVES(a))
+#define words_store_portable(to, a) vst1q_s16((int16_t *)(to), SC_AS_SHORTS(a))
 #define words_excess_portable(a, b)                                                                \
     vreinterpretq_s32_u16(vqsubq_u16(vreinterpretq_u16_s32(a), vreinterpretq_u16_s32(b)))
-#define words_lesser_portable(a, b) SC_ON_HALVES(vminq_s16, a, b)
-#define words_add_capped_portable(a, b) SC_ON_HALVES(vqaddq_s16, a, b)
+#define words_lesser_portable(a, b) SC_ON_SHORTS(vminq_s16, a, b)
+#define words_add_capped_portable(a, b) SC_ON_SHORTS(vqaddq_s16, a, b)
 #define words_add_products_portable(sum, a, b)                                                     \
     vaddq_s32(sum, vpaddq_s32(vmull_s16(SC_LOW(a), SC_LOW(b)),                                     \
-                              vmull_high_s16(SC_HALVES(a), SC_HALVES(b))))
+                              vmull_high_s16(SC_AS_SHORTS(a), SC_AS_SHORTS(b))))
 #define words_add_anywhere(sum, a, b)                                                              \
-    vmlal_high_s16(vmlal_s16(sum, SC_LOW(a), SC_LOW(b)), SC_HALVES(a), SC_HALVES(b))
+    vmlal_high_s16(vmlal_s16(sum, SC_LOW(a), SC_LOW(b)), SC_AS_SHORTS(a), SC_AS_SHORTS(b))
 #define words_fold vpaddq_s32
 
 #else
 typedef int32_t words_portable __attribute__((vector_size(16), aligned(2), may_alias));
-typedef int16_t sc_halves __attribute__((vector_size(16)));
+typedef int16_t sc_shorts __attribute__((vector_size(16)));
 #define words_of_portable(word) ((words_portable){0} + (word))
 #define words_load_portable(from) (*(const words_portable *)(from))
 #define words_store_portable(to, a) (*(words_portable *)(to) = (a))
 #define words_excess_portable(a, b)                                                                \
-    ((words_portable)(((sc_halves)(a) - (sc_halves)(b)) & ((sc_halves)(a) > (sc_halves)(b))))
+    ((words_portable)(((sc_shorts)(a) - (sc_shorts)(b)) & ((sc_shorts)(a) > (sc_shorts)(b))))
 #define words_lesser_portable(a, b) ((a) - words_excess(a, b))
 #define words_add_capped_portable(a, b) ((a) + words_lesser(words_of(0x7fff7fff) - (a), b))
 #define words_add_products_portable(sum, a, b)                                                     \
