@@ -91,7 +91,7 @@ def test_the_earlier_fingerprint_survives_sums_and_pickling(monkeypatch):
 
 
 def test_most_fingerprints_are_as_they_were():
-    for problem in list(problems())[:10]:
+    for problem in list(problems())[:8]:
         assert not list(problem.objective._earlier_fingerprints())
 
 

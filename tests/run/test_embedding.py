@@ -50,7 +50,8 @@ def test_the_public_interface_has_no_any():
     }
     assert len(found) > 100
     # NumPy spells "any shape" with Any.
-    assert [t for t in found if re.search(r"\bAny\b", t.replace("[typing.Any, ...]", ""))] == []
+    shape = re.compile(r"ndarray\[(tuple\[)?typing\.Any,")
+    assert [t for t in found if re.search(r"\bAny\b", shape.sub("", t))] == []
 
 
 def test_every_public_name_loads_and_no_other():
