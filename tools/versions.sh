@@ -22,9 +22,11 @@ export VIRTUAL_ENV=$here/venv PATH=$here/venv/bin:$PATH
 
 python tools/requirements.py build run test > "$here/requirements.txt"
 # Each package that has a floor is held to its first release from there on that has a wheel.
+# Not gurobipy, whose free licence expires with the release.
 if [[ $end == lowest ]]; then
-    grep '>=' "$here/requirements.txt" | "$uv" pip compile --quiet --only-binary :all: \
-        --resolution lowest-direct --no-deps --no-header --no-annotate - | tee "$here/floors.txt"
+    grep '>=' "$here/requirements.txt" | grep -v ^gurobipy |
+        "$uv" pip compile --quiet --only-binary :all: --resolution lowest-direct --no-deps \
+            --no-header --no-annotate - | tee "$here/floors.txt"
     cat "$here/floors.txt" >> "$here/requirements.txt"
 fi
 "$uv" pip install --quiet --upgrade -r "$here/requirements.txt"
