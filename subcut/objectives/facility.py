@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Self, cast
 
 import attrs
@@ -29,7 +29,7 @@ from subcut.objectives._input.matrix import (
     MatrixLike,
     read_with_extremes,
 )
-from subcut.objectives._input.metrics import MetricLike
+from subcut.objectives._input.metrics import MULTIPLYING, MetricLike
 from subcut.objectives._input.pairs import Ids, PairValues, read_pairs
 from subcut.objectives._input.points import Space, site_labels
 from subcut.objectives._points.cloud import Cloud
@@ -228,10 +228,11 @@ class FacilityLocation(SetFunction):
         unserved: Prices,
         labels: Labels | None,
     ) -> Self:
+        earlier = functools.partial(_with_a_matrix, space.by_scipy(), weights, unserved)
         if not needs_no_matrix(space):
             distances, places = space.all_distances(), places_of(space, weights)
-            return cls._from_costs(distances, clients, weights, unserved, labels, places)
-        earlier = functools.partial(_with_a_matrix, space, weights, unserved)
+            before = earlier if space.ruler.metric in MULTIPLYING else None
+            return cls._from_costs(distances, clients, weights, unserved, labels, places, before)
         previous = functools.partial(previous_points, space, weights, float(np.max(unserved)))
         prices = np.full(space.m, unserved)
         cloud = Cloud(space, prices)
@@ -251,10 +252,12 @@ class FacilityLocation(SetFunction):
         unserved: Prices,
         labels: Labels | None,
         places: Places | None = None,
+        before: Callable[[], Recipe] | None = None,
     ) -> Self:
         recipe, caveats, source = cost_recipe(distances, weights, unserved, clients)
         roster = Roster(clients, weights, source, "distance", unserved)
-        return cls._of(attrs.evolve(recipe, places=places), labels, caveats, roster)
+        recipe = attrs.evolve(recipe, places=places, earlier=before, previous=before)
+        return cls._of(recipe, labels, caveats, roster)
 
     @classmethod
     def _truncated(
@@ -266,13 +269,14 @@ class FacilityLocation(SetFunction):
         labels: Labels | None,
         kept: int,
     ) -> Self:
-        build = functools.partial(_nearest_only, space, kept, weights, unserved)
+        build = functools.partial(_nearest_only, space.by_scipy(), kept, weights, unserved)
         caveats = Caveats(((0, Truncation(space, weights, unserved)),))
         roster = Roster(clients, weights, Measured(space), "distance", unserved)
-        recipe = build()
+        recipe = _nearest_only(space, kept, weights, unserved)
         if not nearby.suits_a_tree(space):
             # The first release left the choice among equal neighbors to NumPy.
-            recipe = attrs.evolve(recipe, earlier=functools.partial(build, nearby.any_smallest))
+            earlier = functools.partial(build, nearby.any_smallest)
+            recipe = attrs.evolve(recipe, earlier=earlier, previous=build)
         return cls._of(recipe, labels, caveats, roster)
 
     @classmethod

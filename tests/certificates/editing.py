@@ -47,7 +47,9 @@ class File:
         with gzip.open(path, "wb", 1) as file:
             for piece in pieces:
                 if not isinstance(piece, str):
-                    file.write(piece.dtype.char.encode() + len(piece).to_bytes(4, "little"))
+                    # On Windows, NumPy's own letter for int32 is "l".
+                    letter = "i" if piece.dtype == np.int32 else piece.dtype.char
+                    file.write(letter.encode() + len(piece).to_bytes(4, "little"))
                 file.write(piece.encode() if isinstance(piece, str) else piece.tobytes())
         return path
 

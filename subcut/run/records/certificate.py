@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 import numpy as np
-from isal import isal_zlib
 
 from subcut._checks import Floats
 from subcut._native.recipe import Recipe
@@ -46,6 +45,11 @@ from subcut.run.records.formats import files
 if TYPE_CHECKING:
     from subcut.core.center.distances import Distances
     from subcut.core.center.search import RadiusSearch
+
+try:
+    from isal.isal_zlib import compress
+except ImportError:  # It has no wheel for Windows on Arm.
+    from zlib import compress
 
 # The ceiling, and a selection with no price, no cliques, and nothing forced or removed.
 _CEILING = b"TS" + encoded(np.zeros(1)) + 3 * encoded(np.empty(0))
@@ -280,7 +284,7 @@ def _packed(pieces: Iterable[bytes]) -> Iterator[bytes]:
     for piece in pieces:
         for start in range(0, len(piece), _PIECE_BYTES):
             part = memoryview(piece)[start : start + _PIECE_BYTES]
-            packed = isal_zlib.compress(part, 1, _GZIP)
+            packed = compress(part, 1, _GZIP)
             if len(part) > checker.MOST_UNPACKING * len(packed):
                 # The checker would take it for a bomb. Without repeats, a byte costs a bit or more.
                 packer = zlib.compressobj(wbits=_GZIP, strategy=zlib.Z_HUFFMAN_ONLY)

@@ -10,6 +10,7 @@ import pytest
 
 import subcut
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, InformationGain, LogDet
+from subcut.objectives._input import metrics
 from subcut.objectives._points import kinds
 
 FOLDER = Path(__file__).parents[2] / "samples" / "upgrades"
@@ -72,3 +73,17 @@ def test_files_about_points_outlive_their_layout(name):
         verdict = subcut.verify(FOLDER / f"{name}.gz", problem)
     assert (resumed.status, verdict.optimal) == (subcut.Status.OPTIMAL, True)
     assert resumed.value == pytest.approx(expected.value, rel=1e-12) == verdict.value
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "haversine", "cosine"])
+def test_files_with_the_distances_of_another_scipy_still_open(metric, tmp_path, monkeypatch):
+    """As those do that the first two releases wrote on Arm."""
+    points, cdist = np.random.default_rng(0).random((40, 2)), metrics._cdist
+    monkeypatch.setattr(metrics, "_cdist", lambda *given: cdist(*given) * (1 + 2.0**-52))
+    with mock.patch.object(metrics, "MULTIPLYING", ()):
+        old = subcut.Problem(FacilityLocation.from_points(points, metric), 4)
+    saved = subcut.maximize(old, certificate=tmp_path / "proof")
+    problem = subcut.Problem(FacilityLocation.from_points(points, metric), 4)
+    assert problem.fingerprint != old.fingerprint
+    assert subcut.maximize(problem, resume=saved.state).value == pytest.approx(saved.value)
+    assert subcut.verify(tmp_path / "proof", problem).optimal
