@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "cover/cover.h"
-#include "cover/tune.h"
 #include "numerics/ranking.h"
 #include "relax/relaxation.h"
 #include "simd/lanes.h"
@@ -169,12 +168,13 @@ static void take_picks(sc_search *search, sc_node *node, const bool *is_picked) 
     sc_settle(search, node);
 }
 
-sc_verdict sc_solve_components(sc_search *search, sc_node *node) {
+bool sc_solve_components(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
     sc_cover *cover = &node->cover->cover;
-    if (!sc_only_counts(&search->room) || search->depth == DEEPEST) return SC_OPEN;
+    bool is_given_up = node->relaxation.regions == SC_REGIONS_GIVEN_UP;
+    if (!sc_only_counts(&search->room) || search->depth == DEEPEST || is_given_up) return false;
     partition parts = partition_of(cover);
-    if (parts.count == 1) return SC_OPEN;
+    if (parts.count == 1) return false;
 
     int *order = SC_SCRATCH(context, int, 2 * (size_t)parts.count);
     double *smallness = SC_SCRATCH(context, double, parts.count);
@@ -196,9 +196,13 @@ sc_verdict sc_solve_components(sc_search *search, sc_node *node) {
     }
     context->optimum = optimum;
     take_picks(search, node, is_picked);
-    if (solved < parts.count - 1) {
+    if (solved == parts.count - 1) return true;
+    if (search->covering->is_heuristic) {
+        node->relaxation.regions = SC_REGIONS_GIVEN_UP;
+    } else {
+        /* What is known so far is handed in before the next try. */
         *work *= WORK_GROWTH;
         search->work_limit = context->work;
     }
-    return SC_UNFINISHED;
+    return true;
 }

@@ -3,11 +3,16 @@
 #include "cover/cover.h"
 
 #include "cover/prices.h"
-#include "cover/tune.h"
 #include "runtime/random.h"
 
 /* A node is examined again once its bound has removed one in so many of its items. */
 enum { ITEMS_PER_REMOVED = 4 };
+/* The most steps of a round of pricing. A root takes so many more in each round than in the last.
+ */
+enum { STEPS = 100, MOST_ROOT_ROUNDS = 30, FIRST_ROUND_TO_DIVE = 3 };
+static const double ACCURACY = 0.6, ROOT_ACCURACY = 0.03;
+/* Until a branch on a column has been tried, it is expected to lose this share of its worth. */
+static const double UNTRIED_SHARE = 0.05;
 
 /* Select at the matrix's prices. */
 static void select_by_prices(sc_search *search, sc_node *node) {
@@ -38,26 +43,22 @@ static void learn_from_branch(sc_search *search, sc_node *node, double bound) {
     own->branch = -1;
 }
 
-/* The column whose two branches are expected to lower the bound most, as a product. Until it has
- * been tried, its cost stands for what they do. */
+/* The item whose two branches are expected to lower the bound most, as a product. */
 static int best_branch(sc_search *search, sc_node *node, double bound) {
     sc_cover_node *own = node->cover;
     double highest = -1;
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
-        double share = node->relaxation.shares[item], score = 1;
-        if (T(NW, 1) && search->covering->fees[item] == 0 && search->room.rules->costs)
-            score = 1e-6;
-        double prior = T(PRIOR, 0.05) * (search->covering->fees[item] + search->weights[i]);
-        prior *=
-            pow(sc_met_by(&own->cover.columns, sc_member_named(&own->cover.columns, item)).count,
-                T(LEN, 0));
+        double share = node->relaxation.shares[item], fee = search->covering->fees[item];
+        double untried = UNTRIED_SHARE * sc_greater(fee + search->weights[i], 0);
+        /* Waivers follow from the other items. */
+        double score = fee == 0 && search->room.rules->costs ? 1e-6 : 1;
         for (int is_taken = 0; is_taken < 2; is_taken++) {
             int at = is_taken * search->oracle->n + item, trials = search->trials[at];
-            double fall = (trials * search->pseudocosts[at] + prior) / (trials + 1);
+            double fall = (trials * search->pseudocosts[at] + untried) / (trials + 1);
             score *= sqrt((is_taken ? 1 - share : share) * fall + DBL_MIN);
         }
-        if (!(score > highest) && i) continue;
+        if (i && !(score > highest)) continue;
         highest = score;
         own->branch = item;
         own->branch_share = share;
@@ -67,61 +68,66 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
     return own->branch;
 }
 
-/* Spend the task's work on local search, or less if that succeeds. */
-static sc_verdict look_for_covers(sc_search *search, sc_node *node, sc_limits limits) {
-    if (sc_simplify(search, (sc_open_cover_node(search, node), node))) return SC_CLOSED;
+static sc_limits first_limits(sc_search *search, sc_node *node) {
+    sc_set_first_prices(&node->cover->cover, search->room.rules);
+    if (!sc_only_counts(&search->room)) select_by_prices(search, node);
+    return sc_limits_at(&search->selection, &search->room);
+}
+
+/* A round of pricing, after which a root also looks for a cover. Its `bound` is on values, and it
+ * is not solved if that found one. */
+static sc_pricing price(sc_search *search, sc_node *node, sc_limits limits) {
+    sc_warm_start *warm = &node->relaxation;
+    /* A little more than closes the node, for the rounding. */
+    double enough = sc_most_cost(search, node) * (1 + 1e-9), gamma = search->gamma;
+    sc_pricing_goal goal = {STEPS, enough, ACCURACY};
+    if (warm->is_root) goal = (sc_pricing_goal){STEPS * warm->rounds, enough, ROOT_ACCURACY};
+    int64_t before = search->context->work;
+    sc_pricing found = sc_find_prices(&node->cover->cover, limits, goal);
+    found.bound = search->covering->worth - node->cover->spent - found.bound;
+    if (warm->is_root && found.bound > search->cutoff)
+        sc_search_from_shares(search, node, limits, search->context->work - before,
+                              warm->rounds >= FIRST_ROUND_TO_DIVE);
+    found.is_solved &= search->gamma == gamma;
+    warm->rounds++;
+    return found;
+}
+
+/* Spend what is left of the task's work on local search. */
+static void look_for_covers(sc_search *search, sc_node *node, sc_limits limits) {
+    sc_open_cover_node(search, node);
+    if (sc_simplify(search, node)) return;
     int64_t work = search->work_limit - search->context->work;
-    int mode = T(MODE, -1) < 0 ? sc_random_below(&search->random, 2) : T(MODE, -1);
-    if (mode == 0 && node->relaxation.is_root)
-        sc_search_from_best(search, node, work);
-    else
+    if (sc_random_below(&search->random, 2))
         sc_search_from_shares(search, node, limits, work, true);
-    return SC_CLOSED;
+    else
+        sc_search_from_best(search, node, work);
 }
 
 static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     sc_warm_start *warm = &node->relaxation;
-    sc_cover *cover = &node->cover->cover;
     if (sc_simplify(search, node)) return SC_CLOSED;
-    int64_t size = sc_entry_count(cover) + 10 * (int64_t)cover->rows.count;
     if (warm->is_root && warm->rounds == 0) {
         warm->rounds++;
-        sc_search_from_best(search, node, T(W0, 0) * size);
+        sc_search_from_best(search, node, 0);
         if (sc_discards(search, node->bound)) return SC_CLOSED;
     }
-    sc_verdict verdict = sc_solve_components(search, node);
-    if (verdict != SC_OPEN) return verdict;
+    if (sc_solve_components(search, node)) return SC_UNFINISHED;
 
-    sc_pricing_goal goal = {T(NM, 100), sc_most_cost(search, node), T(NA, 0.6)};
-    if (warm->is_root)
-        goal = (sc_pricing_goal){T(RM, 100) * warm->rounds, goal.enough, T(RAC, 0.01)};
-    goal.enough += 1e-9 * fabs(goal.enough);
-    int64_t before = search->context->work;
-    sc_set_first_prices(cover, search->room.rules);
-    if (!sc_only_counts(&search->room)) select_by_prices(search, node);
-    sc_limits limits = sc_limits_at(&search->selection, &search->room);
-    sc_pricing found = sc_find_prices(cover, limits, goal);
-    double bound = search->covering->worth - node->cover->spent - found.bound;
-    double gamma = search->gamma;
-    learn_from_branch(search, node, bound);
-    if (warm->is_root && bound > search->cutoff)
-        sc_search_from_shares(search, node, limits, T(W1, 0.5) * (search->context->work - before),
-                              warm->rounds >= T(DR, 3));
-    if (T(V, 0) && (warm->is_root || T(V, 0) > 1) && !search->depth)
-        printf("round %d: %d x %d (%d) bound %.4f est %.4f gamma %.2f solved %d work %.1fM\n",
-               warm->rounds, cover->rows.count, node->count, sc_entry_count(cover), -bound,
-               found.estimate + node->cover->spent, -search->gamma, found.is_solved,
-               search->context->work / 1e6);
+    sc_limits limits = first_limits(search, node);
+    sc_pricing found = price(search, node, limits);
+    learn_from_branch(search, node, found.bound);
     int count = node->count;
     select_by_prices(search, node);
     if (sc_reduce(search, node)) return SC_CLOSED;
-    warm->rounds++;
-    if (search->forced_count || (count - node->count) * T(IPR, ITEMS_PER_REMOVED) > count)
+    bool has_shrunk = search->forced_count || count - node->count > count / ITEMS_PER_REMOVED;
+    if (has_shrunk || (warm->is_root && !found.is_solved && warm->rounds < MOST_ROOT_ROUNDS))
         return SC_UNFINISHED;
-    if (warm->is_root && (!found.is_solved || search->gamma > gamma) && warm->rounds < T(MR, 30))
-        return SC_UNFINISHED;
-    if (search->covering->is_heuristic) return look_for_covers(search, node, limits);
-    *item = best_branch(search, node, bound);
+    if (search->covering->is_heuristic) {
+        look_for_covers(search, node, limits);
+        return SC_CLOSED;
+    }
+    *item = best_branch(search, node, found.bound);
     return SC_OPEN;
 }
 

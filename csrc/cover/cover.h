@@ -48,8 +48,9 @@ bool sc_simplify(sc_search *search, sc_node *node);
 /* Copy the matrix's prices and shares to where the journal and a subproblem take them from. */
 void sc_keep_prices(const sc_search *search, sc_node *node);
 
-/* Solve all components but the largest, and take their picks. SC_OPEN if there is only one. */
-sc_verdict sc_solve_components(sc_search *search, sc_node *node);
+/* Solve all components but the largest, and take their picks. Returns whether the node must be
+ * examined anew, as it also must if they took too long. */
+bool sc_solve_components(sc_search *search, sc_node *node);
 
 /* The most that the node's columns may cost in a set that is to count as better. */
 static inline double sc_most_cost(const sc_search *search, const sc_node *node) {

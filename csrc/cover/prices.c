@@ -1,11 +1,18 @@
 #include "cover/prices.h"
 
-#include "cover/tune.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
 #include "simd/lanes.h"
 
-enum { CHECK_EVERY = 10, LONGEST_SORTED = 255 };
+/* The steps between two restarts, at first. Later runs take three tenths of all steps. */
+enum { SHORTEST_RUN = 20 };
+/* With more columns than this for each row, the steps are taken on the core alone. */
+enum { COLUMNS_PER_ROW = 4 };
+enum { LONGEST_SORTED = 255 };
+/* What a price and a share of 0 are expected to move by, in means of their kind. */
+static const double LEAST_PRICE_MOVE = 0.5, LEAST_SHARE_MOVE = 1;
+/* The steps of prices are so much shorter than expected, and those of shares so much longer. */
+static const double PRICE_STEP = 0.6;
 
 /* A side in bands of SC_LANES members, whose lists alternate and are padded to one length. Members
  * are ordered by length, which keeps the padding short. */
@@ -165,21 +172,21 @@ static void size_steps(solver *self) {
     const sc_cover *cover = self->cover;
     sc_context *context = cover->context;
     double usual_share = (double)cover->rows.count / sc_entry_count(cover);
-    double least = expect_moves(context, &self->rows, cover->rows.count, T(B, 0.5), 1);
-    expect_moves(context, &self->columns, cover->columns.count, T(A, 1), usual_share);
+    double least = expect_moves(context, &self->rows, cover->rows.count, LEAST_PRICE_MOVE, 1);
+    expect_moves(context, &self->columns, cover->columns.count, LEAST_SHARE_MOVE, usual_share);
     if (self->limits.count) {
         banded *own = &self->priced;
         add_up_limits(self, self->columns.point);
         for (int limit = 0; limit < self->limits.count; limit++) {
-            own->point[limit] = T(LM, 1) * (own->next[limit] + least);
+            own->point[limit] = own->next[limit] + least;
             own->steps[limit] =
-                self->totals[limit] > 0 ? T(W, 0.6) * own->point[limit] / self->totals[limit] : 0;
+                self->totals[limit] > 0 ? PRICE_STEP * own->point[limit] / self->totals[limit] : 0;
             if (!(self->totals[limit] > 0)) own->next[limit] = 0;
         }
         charge(self, own->point);
     }
-    SC_PICK(context, size_steps)(&self->rows, self->columns.point, NULL, T(W, 0.6));
-    SC_PICK(context, size_steps)(&self->columns, self->rows.point, self->charges, 1 / T(W, 0.6));
+    SC_PICK(context, size_steps)(&self->rows, self->columns.point, NULL, PRICE_STEP);
+    SC_PICK(context, size_steps)(&self->columns, self->rows.point, self->charges, 1 / PRICE_STEP);
     sc_spend(context,
              sc_entry_count(cover) + 4 * ((int64_t)self->rows.count + self->columns.count));
 }
@@ -216,13 +223,12 @@ static sc_pricing take_steps(sc_cover *cover, sc_limits limits, sc_pricing_goal 
             memcpy(limits.prices, self.priced.next, (size_t)limits.count * sizeof *best);
         }
         found.is_solved = found.bound >= goal.enough;
-        if (age < sc_max(T(RA, 20), steps * T(RB, 0.3))) continue;
+        if (age < sc_max(SHORTEST_RUN, steps * 3 / 10)) continue;
         age = 0;
         found.is_solved |= found.bound - earlier < goal.accuracy * (goal.enough - found.bound);
         earlier = found.bound;
         if (!found.is_solved && steps < goal.most_steps) restart(&self);
     }
-    found.estimate = sc_dot(context, self.costs, self.columns.next, n);
     for (int i = 0; i < cover->rows.count; i++) cover->rows.values[i] = best[self.rows.places[i]];
     for (int j = 0; j < cover->columns.count; j++)
         cover->columns.values[j] = self.columns.next[self.columns.places[j]];
@@ -232,7 +238,7 @@ static sc_pricing take_steps(sc_cover *cover, sc_limits limits, sc_pricing_goal 
 
 sc_cover sc_core_of(sc_cover *cover, sc_limits limits) {
     sc_context *context = cover->context;
-    int n = cover->columns.count, size = (int)sc_lesser(n, T(CORE, 1) * cover->rows.count);
+    int n = cover->columns.count, size = sc_min(n, cover->rows.count);
     double *margins = SC_SCRATCH(context, double, 3 * (size_t)n);
     int *top = SC_SCRATCH(context, int, n + 1);
     priced_margins(cover, limits, margins);
@@ -272,7 +278,7 @@ void sc_set_first_prices(sc_cover *cover, const sc_rules *rules) {
 }
 
 sc_pricing sc_find_prices(sc_cover *cover, sc_limits limits, sc_pricing_goal goal) {
-    if (cover->columns.count <= T(SIFT, 4) * cover->rows.count)
+    if (cover->columns.count / COLUMNS_PER_ROW <= cover->rows.count)
         return take_steps(cover, limits, goal);
     sc_memory mark = cover->context->scratch;
     sc_cover core = sc_core_of(cover, limits);
@@ -287,8 +293,7 @@ sc_pricing sc_find_prices(sc_cover *cover, sc_limits limits, sc_pricing_goal goa
             missed += sc_greater(margins[j], 0);
     }
     found.bound -= missed;
-    found.is_solved &=
-        missed <= T(MIS, 3) * goal.accuracy * sc_greater(goal.enough - found.bound, 0);
+    found.is_solved &= missed <= 3 * goal.accuracy * sc_greater(goal.enough - found.bound, 0);
     sc_free_back_to(&cover->context->scratch, mark);
     return found;
 }

@@ -17,8 +17,8 @@ typedef struct {
 } sc_pricing_goal;
 
 typedef struct {
-    /* The relaxation's least cost is at least the first, and about the second. */
-    double bound, estimate;
+    /* No cover costs less. */
+    double bound;
     bool is_solved;
 } sc_pricing;
 

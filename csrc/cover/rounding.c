@@ -2,13 +2,15 @@
 
 #include "cover/cover.h"
 #include "cover/prices.h"
-#include "cover/tune.h"
 #include "cover/weighting.h"
 #include "numerics/ranking.h"
 #include "runtime/random.h"
 
-/* A dive takes one in so many of the picks that it still needs, and then so many steps. */
+/* A stage of a dive takes the whole shares and one in so many of the other picks, after so many
+ * steps. */
 enum { DIVE_STAGES = 12, DIVE_STEPS = 40 };
+/* It sees each share raised by up to so much of it, so that dives differ. */
+static const double NOISE = 0.1;
 
 static void improve(sc_search *search, sc_node *node, const sc_cover *cover, int64_t work) {
     double fixed = search->covering->worth - node->cover->spent;
@@ -40,8 +42,8 @@ static void dive(sc_search *search, sc_cover *core, sc_limits limits) {
     int *top = search->members;
     memset(core->columns.values, 0, (size_t)core->columns.count * sizeof(double));
     while (left.rows.count) {
-        sc_find_prices(&left, limits, (sc_pricing_goal){T(DST, DIVE_STEPS), INFINITY});
-        double parts = 0, noise = T(NOISE, 0.1);
+        sc_find_prices(&left, limits, (sc_pricing_goal){DIVE_STEPS, INFINITY});
+        double parts = 0;
         int whole = 0;
         for (int j = 0; j < left.columns.count; j++) {
             double share = sc_is_waiver(&left, search->room.rules, j) ? 0 : shares[j];
@@ -49,10 +51,10 @@ static void dive(sc_search *search, sc_cover *core, sc_limits limits) {
             parts += share < 1 ? share : 0;
             keys[j] = share == 1
                           ? 2
-                          : share * (1 + noise * sc_random_below(&search->random, 1024) / 1024);
+                          : share * (1 + NOISE * sc_random_below(&search->random, 1024) / 1024);
         }
         if (whole + parts < 0.5) return;
-        int count = sc_min(whole + (int)(parts / T(DSG, DIVE_STAGES)) + !whole, left.columns.count);
+        int count = sc_min(whole + (int)(parts / DIVE_STAGES) + !whole, left.columns.count);
         sc_largest(search->context, keys, left.columns.count, count, top,
                    search->selection.scratch);
         for (int i = 0; i < count; i++) {

@@ -2,11 +2,12 @@
 
 #include "cover/containment.h"
 #include "cover/cover.h"
-#include "cover/tune.h"
 #include "lists/lists.h"
 
 /* Looking for needless rows and columns goes on while it finds one in so many. */
-enum { MEMBERS_PER_FIND = 30, MEMBERS_PER_FIND_AT_ROOT = 300, PAUSE = 8 };
+enum { MEMBERS_PER_FIND = 30, MEMBERS_PER_FIND_AT_ROOT = 300 };
+/* After a look that found fewer, so many nodes do without. */
+enum { PAUSE = 8 };
 
 sc_covering *sc_new_covering(sc_search *search, bool is_heuristic) {
     sc_context *context = search->context;
@@ -198,8 +199,7 @@ static int drop_dominated_columns(sc_search *search, sc_node *node) {
 bool sc_simplify(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
     sc_cover_node *own = node->cover;
-    int per_find =
-        node->relaxation.is_root ? T(FR, MEMBERS_PER_FIND_AT_ROOT) : T(FN, MEMBERS_PER_FIND);
+    int per_find = node->relaxation.is_root ? MEMBERS_PER_FIND_AT_ROOT : MEMBERS_PER_FIND;
     bool looks = own->pause-- <= 0, has_paid = false;
     for (;;) {
         bool is_closed = !force_only_columns(search, node);
@@ -220,6 +220,6 @@ bool sc_simplify(sc_search *search, sc_node *node) {
         sc_free_back_to(&context->scratch, mark);
         looks = found * per_find >= members;
         has_paid |= looks;
-        own->pause = has_paid ? 0 : T(PAUSE, PAUSE);
+        own->pause = has_paid ? 0 : PAUSE;
     }
 }

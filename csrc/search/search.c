@@ -2,7 +2,7 @@
  */
 
 #include "cover/cover.h"
-#include "cover/tune.h"
+#include <stdlib.h>
 #include "relax/relaxation.h"
 #include "search/examine.h"
 
@@ -174,7 +174,7 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     SC_ASSERT(context, oracle->size == 0 && search->room.picks == rules->max_size);
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
-    if (T(WK, 0)) job->nodes = context->work;
+    if (getenv("T_WK")) job->nodes = context->work;
     job->discarded_bound = search->discarded_bound;
 }
 

@@ -44,6 +44,15 @@ class _Rows(NamedTuple):
     tops: Floats
 
 
+def is_coverage(recipe: Recipe) -> bool:
+    """Whether each row gets its whole weight from any of its items, and else nothing."""
+    if not isinstance(recipe, FacilityRecipe):
+        return isinstance(recipe, CoverageRecipe)
+    benefits = recipe.benefits
+    is_listed = benefits.sparse and not recipe.unserved.any()
+    return is_listed and bool((benefits.values == recipe.tops[benefits.rows]).all())
+
+
 def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
     """Whether it is coverage less fees, where any set gains by covering each row that it can."""
     parts = [(factor, part) for factor, part in recipe.terms if part.family != "modular"]
@@ -51,16 +60,16 @@ def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
     is_limited = not rules.is_matroid or len(rules.groups) or rules.min_size > len(rules.included)
     if not parts or len(bonuses) != 1 or bonuses[0].max() > 0 or is_limited:
         return False
-    if rules.max_size < len(allowed := _allowed(rules)) or not all(_is_listed(p) for _, p in parts):
+    if rules.max_size < len(allowed := _allowed(rules)) or not all(
+        is_coverage(p) for _, p in parts
+    ):
         return False
     # Past this, a bound's rounding hides the steps between values.
     if (grid := recipe.grid) and grid.magnitude >= grid.sharp_below:
         return False
     fees = -bonuses[0] * (1 + _BLUR)
     fees[list(rules.included)] = 0.0
-    for factor, benefits, floors, tops in _rows_of(parts, np.arange(recipe.n, dtype=np.int32)):
-        if floors.any() or not benefits.sparse or (benefits.values != tops[benefits.rows]).any():
-            return False
+    for factor, benefits, _, tops in _rows_of(parts, np.arange(recipe.n, dtype=np.int32)):
         priced = attrs.evolve(benefits, values=fees.repeat(np.diff(benefits.starts)))
         cheapest = priced.per_row(np.minimum, allowed, np.full(benefits.m, np.inf))
         if (factor * tops <= cheapest)[tops > 0].any():

@@ -107,11 +107,11 @@ def p_center(
                 search.lower_the_total()
         if writer:
             writer.write_radius(distances.unwatched(), constraints, search)
-    names = objective.labels
+    names, radius = objective.labels, distances.as_given(search.best, search.radius)
     return CenterResult(
         subset=search.best,
         labels=None if names is None else tuple(names[item] for item in search.best),
-        radius=search.radius,
-        lower_bound=min(search.lowest, search.radius),
+        radius=radius,
+        lower_bound=radius if search.is_proved else min(search.lowest, radius),
         status=Status.OPTIMAL if search.is_proved else status,
     )

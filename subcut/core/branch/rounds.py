@@ -9,9 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
+from subcut._checks import Subset
 from subcut._native import engine
+from subcut._native.recipe import Helpers
 from subcut._native.records import Outcome, Picks, Scale, Subproblem, Watch
 from subcut.core.branch.frontier import Frontier, frontier_of
+from subcut.core.constraints import with_limit
+from subcut.core.cover_problem import cover_problem
+from subcut.core.covers import cover_for, is_coverage
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
 
@@ -24,6 +29,10 @@ _LARGEST_BATCH = 64
 _FIRST_WIDE_ROUND = 6
 # Quick proofs end before this round.
 _FIRST_LOCAL_SEARCH = 7
+# A local search for a cover takes the work of so many tasks at most.
+_LONGEST_COVER_SEARCH = 32
+# Without a grid, a cover must be better by this share, which is far above any rounding.
+_LEAST_RISE = 1e-8
 # One fruitless local search is allowed for so many items times picks.
 _MOVES_PER_PATIENCE = 4000
 
@@ -101,7 +110,7 @@ class BranchState(State):
             discarded_bound=discarded,
             nodes=self.nodes + sum(outcome.nodes for outcome in outcomes),
             next_serial=next_serial,
-            idle=self.idle + any(t.pool or t.is_heuristic for t in tasks) if best == self.best else 0,
+            idle=self.idle + any(task.pool for task in tasks) if best == self.best else 0,
             batch=min(_LARGEST_BATCH, most_started + 1 + most_started // 2),
         )
 
@@ -137,17 +146,16 @@ class BranchState(State):
         return tasks
 
     def _cover_heuristics(self, problem: Problem, first: Task) -> list[Task]:
-        """Short searches in the best subproblem, and now and then long ones from the root."""
-        import os; E=lambda n,v: float(os.environ.get("T_"+n,v))
-        near = attrs.evolve(first, subproblems=first.subproblems[:1], is_heuristic=True)
-        tasks = []
-        if self.iteration >= E("H0",2) and not near.subproblems[0].relaxation.startswith(np.ones(1).tobytes()) and self.idle < E("HI",3) + math.sqrt(self.iteration):
-            tasks = [attrs.evolve(near, work=int(near.work*E("HW",0.5)), seed=first.seed + (1 << 19))]
-        if self.iteration >= E("H1",8) and self.iteration % (1 << self.iteration.bit_length() - 2) == 0:
-            root = _root(problem, self.frontier.bound)
-            work = int(first.work * min(self.iteration * E("HL",0.25), 32))
-            tasks += [attrs.evolve(near, subproblems=(root,), work=work, seed=first.seed + (1 << 19) + 1+ i) for i in range(2)]
-        return tasks
+        """Ever longer and rarer, and from the root, since a branch may hold no better cover."""
+        # Due in the rounds 8, 12, 16, 24, 32 and so on.
+        is_due = self.iteration % (1 << max(self.iteration.bit_length() - 2, 0)) == 0
+        if self.iteration <= _FIRST_LOCAL_SEARCH or not is_due:
+            return []
+        root = _root(problem, self.frontier.bound)
+        work = first.work * min(self.iteration, _LONGEST_COVER_SEARCH)
+        search = attrs.evolve(first, subproblems=(root,), work=work, is_heuristic=True)
+        count = max(1, self.method.width // 4)
+        return [attrs.evolve(search, seed=first.seed + self.method.width + i) for i in range(count)]
 
     def _local_search_is_due(self, problem: Problem) -> bool:
         """It goes on while it helps, and for longer where there are many moves to try."""
@@ -207,8 +215,34 @@ def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: 
         return Outcome(found, 0, (), -math.inf, 0, 0)
     if task.subproblems:
         return engine.explore(model, task.subproblems, *arguments, watch, threads, task.keeps_proof)
+    if task.seed % 2 and model.scale and (found := _better_cover(problem, task, watch)) is not None:
+        return Outcome(found, 0, (), -math.inf, 0, 0)
     is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
     is_in[list(task.best)] = True
     free = model.rules.free
     engine.swap_search(model, picks, watch, free[is_in[free]], task.work, task.seed)
     return Outcome(tuple(sorted(picks.order)), 0, (), -math.inf, 0, picks.violations)
+
+
+def _better_cover(problem: Problem, task: Task, watch: Watch | None) -> Subset | None:
+    """On coverage, a better set is a cover of k items that leaves less open. None for the others.
+
+    So the local search for covers serves here too. It returns `task.best` if it finds nothing.
+    """
+    model, k = problem._model, problem._model.rules.max_size
+    if problem.constraints.costs or model.rules.min_size > 1 or not is_coverage(model.recipe):
+        return None
+    target = task.score + max(model.precision.grid, _LEAST_RISE * task.score)
+    if (cover := cover_for(model.recipe, model.rules, target, Helpers(watch))) is None:
+        return None
+    any_size = with_limit(problem.constraints, problem.n, None)
+    made = cover_problem(cover, np.ones(problem.n), any_size, k + 1.0)
+    arguments = (
+        task.best,
+        -(k + 1.0),
+        task.work * int(__import__("os").environ.get("CW", 4)),
+        task.seed,
+        watch,
+    )
+    found = engine.explore(made._model, [_root(made, 0.0)], *arguments, is_heuristic=True).best
+    return task.best if found is None else tuple(item for item in found if item < problem.n)

@@ -16,6 +16,7 @@ from subcut._checks import Floats, Subset
 from subcut._native.recipe import Watch
 from subcut.errors import ArgumentError, ArgumentTypeError
 from subcut.objectives._clients.roster import Measured, Roster, Source, Unweighted
+from subcut.objectives._input import nearby
 from subcut.objectives._input.memory import require_memory
 from subcut.objectives._input.points import Space
 from subcut.objectives._points.cloud import Cloud
@@ -28,6 +29,7 @@ MOST_STORED_PAIRS = 1 << 24
 _BLOCK_ENTRIES = 1 << 20
 # With more picks, a tree of boxes finds the nearest sooner than all distances do.
 _FEW_PICKS = 12
+_CLIENTS_WORTH_A_TREE = 200
 _BYTES_PER_PAIR = 64
 _MOST_FOR_A_SHARE = "pass fewer candidates, as sites"
 
@@ -65,6 +67,14 @@ class Distances:
         starts = np.cumsum([0, *(len(own) for own, _ in listed)])
         return csc_array((entries, rows, starts), shape=(self.m, self.n)).tocsr()
 
+    @property
+    def are_clients_the_sites(self) -> bool:
+        """Among points whose distances are not stored, and are the same both ways."""
+        space = self.space
+        return (
+            space is not None and space.sites is space.clients and not callable(space.ruler.metric)
+        )
+
     def unwatched(self) -> Self:
         """The same, for work that must be done although the time is up."""
         twin = copy.copy(self)
@@ -78,7 +88,7 @@ class Distances:
 
     def _between(self, sites: Members | None, clients: Members | None) -> Floats:
         if self.space is not None:
-            return _measured(self.space, np.arange(self.n) if sites is None else sites, clients)
+            return _measured(self.space, sites, clients)
         if isinstance(table := self._table, np.ndarray):
             table = table if sites is None else table[sites]
             return table if clients is None else table[:, clients]
@@ -102,8 +112,24 @@ class Distances:
                 np.minimum(least, own, out=least)
         return least, owners
 
+    def as_given(self, subset: Subset, radius: float) -> float:
+        """A set's radius without the last bit that weighting a large matrix can have changed."""
+        if not isinstance(self._source, Unweighted) or radius == math.inf:
+            return radius
+        least = self.nearest(subset)[0]
+        return float(self._source.as_given(least).max(initial=0.0, where=least == radius))
+
     def below(self, clients: Members, limit: float) -> "csr_array[np.float64]":
         """A row for each client, with the sites that are nearer than `limit`."""
+        if (
+            (space := self.space)
+            and len(clients) > _CLIENTS_WORTH_A_TREE
+            and limit < math.inf
+            and nearby.suits_a_tree(space)
+        ):
+            swapped = attrs.evolve(space, clients=space.sites, sites=space.clients[clients])
+            found = nearby.within(swapped, math.nextafter(limit, -math.inf), self._watch)
+            return csr_array((found.values, found.rows, found.starts), shape=(len(clients), self.n))
         pieces, pairs, seen = [], 0, 0
         for some in in_blocks(clients, self.n):
             block = self.between(None, some).T
@@ -123,7 +149,11 @@ def in_blocks(members: Members, width: int) -> Iterator[Members]:
     return (members[first : first + height] for first in range(0, len(members), height))
 
 
-def _measured(space: Space, sites: Members, clients: Members | None) -> Floats:
+def _measured(space: Space, sites: Members | None, clients: Members | None) -> Floats:
+    if sites is None and clients is not None and not callable(space.ruler.metric):
+        # A named metric is symmetric, and one long row is far quicker than many short ones.
+        return attrs.evolve(space, clients=space.sites, sites=space.clients).distances(clients).T
+    sites = np.arange(space.n) if sites is None else sites
     if clients is None:
         return space.distances(sites)
     block = attrs.evolve(space, clients=space.clients[clients]).distances(sites)

@@ -15,6 +15,8 @@ from subcut.objectives._input.matrix import Columns
 _TRIED_SITES = 32
 # A pick moves to one of so many of its nearest clients, and so many of its farthest decide which.
 _NEAR_CLIENTS, _FAR_CLIENTS = 2000, 4000
+# With so few pairs, measuring all is quicker than choosing which.
+_ALL_PAIRS = 50_000
 # The swap search gets so many other sites as have this many distances.
 _SWAP_ENTRIES = 1 << 24
 
@@ -34,13 +36,16 @@ def farthest_first(
         clients.append(client)
         if len(picks) >= constraints.k:
             return
-        row = np.where(is_open, distances.between(None, np.array([client]))[:, 0], np.inf)
+        to_sites = distances.between(None, np.array([client]))[:, 0]
+        row = np.where(is_open, to_sites, np.inf)
         tried = np.argsort(row, kind="stable")[:_TRIED_SITES] if is_limited else [row.argmin()]
         for site in (int(site) for site in tried if row[site] < least[client]):
             is_open[site] = False
             if not is_limited or not constraints.breach((*picks, site)):
                 picks.append(site)
-                np.minimum(least, distances.between(np.array([site]), None)[0], out=least)
+                is_same = distances.are_clients_the_sites and site == client
+                column = to_sites if is_same else distances.between(np.array([site]), None)[0]
+                np.minimum(least, column, out=least)
                 break
         else:
             return
@@ -66,13 +71,14 @@ def recentred(
     clusters = np.split(clients, np.searchsorted(owners[clients], np.arange(1, len(subset))))
     is_free = np.zeros(distances.n, bool)
     is_free[constraints.rules.free] = True
-    are_sites = distances.space is not None and distances.space.sites is distances.space.clients
     moved, deciding = set(constraints.include), list[int]()
     for pick, cluster in zip(subset, clusters, strict=False):
         if len(cluster) and is_free[pick]:
             near = _least_of(cluster, least[cluster], _NEAR_CLIENTS)
             far = _least_of(cluster, -least[cluster], _FAR_CLIENTS)
-            sites = near[is_free[near]] if are_sites else np.flatnonzero(is_free)
+            sites = (
+                near[is_free[near]] if distances.are_clients_the_sites else np.flatnonzero(is_free)
+            )
             centre, radius, outermost = _centre(distances, far, least[far], pick, sites)
             moved.add(centre)
             deciding += outermost if radius > limit else []
@@ -87,6 +93,11 @@ def _centre(
     distances: Distances, cluster: Members, own: Floats, pick: int, sites: Members
 ) -> tuple[int, float, list[int]]:
     """A few far clients decide it. Each round adds one, and rules out the sites too far from it."""
+    if 0 < len(sites) * len(cluster) <= _ALL_PAIRS:
+        block = distances.between(sites, cluster)
+        if block[at := block.max(axis=1).argmin()].max() < own.max():
+            pick, own = int(sites[at]), block[at]
+        return pick, own.max(), cluster[np.argsort(-own, kind="stable")[:3]].tolist()
     radius, worst, outermost = own.max(), np.zeros(len(sites)), []
     while len(sites):
         outermost.append(int(cluster[own.argmax()]))

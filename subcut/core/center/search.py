@@ -1,7 +1,6 @@
 """Closes in on the least radius, by asking whether k sites cover the clients within one."""
 
 import math
-import os
 from typing import NamedTuple
 
 import attrs
@@ -21,15 +20,17 @@ from subcut.objectives.base import SetFunction
 from subcut.objectives.facility_recipe import facility_recipe
 
 # A question that only narrows the range is given up after this many steps.
-_QUICK_STEPS = int(os.environ.get("QS", 6))
+_QUICK_STEPS = 6
 # On many points a cover is dear to try, and counts as so many steps.
 _STEPS_PER_COVER = 0.25
 # Bisection ends at a range of this share.
-_NARROW = float(os.environ.get("NW", 0.004))
+_NARROW = 0.004
 # The working clients grow by this share at a time. From the second share of all on, they are all.
-_GROWTH, _SHARE_FOR_ALL = float(os.environ.get("GR", 0.25)), float(os.environ.get("SA", 0.3))
-# A set is recentred so often at most.
-_MOST_PASSES = 10
+_GROWTH, _SHARE_FOR_ALL = 0.25, 0.3
+# On many points, a cover of so few picks is recentred to find the clients that rule it out.
+_FEW_PICKS = 30
+# A set is recentred so often at most, and a larger one less often.
+_MOST_PASSES, _MOST_PASSES_OF_MANY = 10, 3
 # Weights that are not whole add up to a little more or less in another order.
 _ROUNDING = 2.0**-44
 
@@ -167,10 +168,9 @@ class RadiusSearch:
         self._keep(cover, least)
         if not len(left):
             self._recentre(cover, least, owners, limit)
-        elif distances.space is not None:
-            self._enlist(
-                np.array([left[least[left].argmax()], *self._recentre(cover, least, owners, limit)])
-            )
+        elif distances.space is not None and len(cover) <= _FEW_PICKS:
+            deciding = self._recentre(cover, least, owners, limit)
+            self._enlist(np.array([left[least[left].argmax()], *deciding]))
         elif (count := len(self._working.clients)) > _SHARE_FOR_ALL * self.target:
             self._enlist(np.flatnonzero(self.weights))
         else:
@@ -182,9 +182,10 @@ class RadiusSearch:
         self.lowest = self.lowest if self._is_share else max(self.lowest, least)
 
     def _recentre(self, subset: Subset, least: Floats, owners: Members, limit: float) -> list[int]:
-        """On many points, where that saves most of the covers. Returns the last deciding clients."""
+        """On many points, where that saves many covers. Returns the last deciding clients."""
         deciding: list[int] = []
-        for _ in range(0 if self._distances.space is None or self._is_share else _MOST_PASSES):
+        passes = _MOST_PASSES if len(subset) <= _FEW_PICKS else _MOST_PASSES_OF_MANY
+        for _ in range(0 if self._distances.space is None or self._is_share else passes):
             moved, deciding = placing.recentred(
                 self._distances, self._constraints, subset, least, owners, limit
             )

@@ -30,7 +30,7 @@ _QUICK_STEPS = 5
 # and that bound is good enough within this share.
 _QUICK_SHARE = 0.02
 # A share of the rows that so many items may reach is not searched as a cover.
-_FEW_PICKS = int(__import__("os").environ.get("FP", 8))
+_FEW_PICKS = 8
 # Terms that cancel leave their own rounding in a value, a few units in their last place.
 _CANCELLED_SHARE = 2.0**-50
 

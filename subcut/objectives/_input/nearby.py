@@ -34,10 +34,11 @@ def suits_a_tree(space: Space) -> bool:
     return is_dense and is_norm and space.clients.shape[1] <= _TREE_DIMENSIONS
 
 
-def within(space: Space, radius: float) -> Columns:
+def within(space: Space, radius: float, watch: Callable[[], None] = lambda: None) -> Columns:
     """The distances of at most `radius`."""
     rows, values, count, checked = [], [], 0, 1
     for clients, distances in _candidates(space, radius):
+        watch()
         near = np.flatnonzero(distances <= radius)
         rows.append(clients[near].astype(np.int32))
         values.append(distances[near])
