@@ -172,7 +172,7 @@ bool sc_solve_components(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
     sc_cover *cover = &node->cover->cover;
     bool is_given_up = node->relaxation.regions == SC_REGIONS_GIVEN_UP;
-    if (!sc_only_counts(&search->room) || search->depth == DEEPEST || is_given_up) return false;
+    if (sc_has_limits(search) || search->depth == DEEPEST || is_given_up) return false;
     partition parts = partition_of(cover);
     if (parts.count == 1) return false;
 

@@ -49,10 +49,12 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
     double highest = -1;
     for (int i = 0; i < node->count; i++) {
         int item = node->items[i];
-        double share = node->relaxation.shares[item], fee = search->covering->fees[item];
+        double share = sc_greater(node->relaxation.shares[item], 0),
+               fee = search->covering->fees[item];
         double untried = UNTRIED_SHARE * sc_greater(fee + search->weights[i], 0);
         /* Waivers follow from the other items. */
-        double score = fee == 0 && search->room.rules->costs ? 1e-6 : 1;
+        double score =
+            fee == 0 && search->room.rules->costs && search->scale == SC_COVER ? 1e-6 : 1;
         for (int is_taken = 0; is_taken < 2; is_taken++) {
             int at = is_taken * search->oracle->n + item, trials = search->trials[at];
             double fall = (trials * search->pseudocosts[at] + untried) / (trials + 1);
@@ -70,7 +72,8 @@ static int best_branch(sc_search *search, sc_node *node, double bound) {
 
 static sc_limits first_limits(sc_search *search, sc_node *node) {
     sc_set_first_prices(&node->cover->cover, search->room.rules);
-    if (!sc_only_counts(&search->room)) select_by_prices(search, node);
+    if (!sc_has_limits(search)) return (sc_limits){&search->room};
+    select_by_prices(search, node);
     return sc_limits_at(&search->selection, &search->room);
 }
 
@@ -109,7 +112,7 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     if (sc_simplify(search, node)) return SC_CLOSED;
     if (warm->is_root && warm->rounds == 0) {
         warm->rounds++;
-        sc_search_from_best(search, node, 0);
+        if (search->scale == SC_COVER) sc_search_from_best(search, node, 0);
         if (sc_discards(search, node->bound)) return SC_CLOSED;
     }
     if (sc_solve_components(search, node)) return SC_UNFINISHED;

@@ -7,7 +7,7 @@
 
 /* What the nodes of one search share. */
 typedef struct sc_covering {
-    /* By item. */
+    /* By item; all 0 without a modular part. */
     double *fees;
     /* By row, as sc_row_ops describes them, and the worth of all rows together. */
     double *tops, *units, worth;
@@ -51,6 +51,11 @@ void sc_keep_prices(const sc_search *search, sc_node *node);
 /* Solve all components but the largest, and take their picks. Returns whether the node must be
  * examined anew, as it also must if they took too long. */
 bool sc_solve_components(sc_search *search, sc_node *node);
+
+/* Whether any constraint can keep a set from taking more items. */
+static inline bool sc_has_limits(const sc_search *search) {
+    return search->scale == SC_COVERAGE || !sc_only_counts(&search->room);
+}
 
 /* The most that the node's columns may cost in a set that is to count as better. */
 static inline double sc_most_cost(const sc_search *search, const sc_node *node) {

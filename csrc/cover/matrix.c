@@ -13,7 +13,8 @@ static sc_side new_side(sc_context *context, int count, int entries) {
 
 static sc_cover new_cover(sc_context *context, int rows, int columns, int entries) {
     return (sc_cover){context, new_side(context, rows, entries),
-                      new_side(context, columns, entries), SC_SCRATCH(context, double, columns)};
+                      new_side(context, columns, entries), SC_SCRATCH(context, double, columns),
+                      SC_SCRATCH(context, double, rows)};
 }
 
 /* Fill in the lists of `to`, which are still all 0, from those of the other side. */
@@ -89,6 +90,8 @@ static void copy_what_stays(const sc_cover *from, sc_cover *to) {
     filter(&from->rows, &to->rows, column_places, true, row_places);
     for (int column = 0; column < columns; column++)
         if (column_places[column] >= 0) to->costs[column_places[column]] = from->costs[column];
+    for (int row = 0; row < rows; row++)
+        if (row_places[row] >= 0) to->penalties[row_places[row]] = from->penalties[row];
     sc_free_back_to(&context->scratch, mark);
 }
 

@@ -22,6 +22,8 @@ typedef struct {
     sc_side rows, columns;
     /* By column. None is negative. */
     double *costs;
+    /* By row: what leaving it open costs, which is infinite if it must be covered. */
+    double *penalties;
 } sc_cover;
 
 static inline sc_items sc_met_by(const sc_side *side, int member) {
@@ -34,7 +36,7 @@ static inline int sc_entry_count(const sc_cover *cover) {
 }
 
 /* The rows that `items` could raise above `floors`, or else need to: those whose `tops` are higher.
- * `costs` is by item. */
+ * `costs` is by item. The penalties are left to the caller. */
 sc_cover sc_read_cover(sc_oracle *oracle, const double *floors, const double *tops, sc_items items,
                        const double *costs);
 

@@ -35,6 +35,8 @@ typedef struct {
      * charged. By limit: a sum over its columns. */
     double *costs, *loads, *charges, *totals;
     int *groups;
+    /* By place of a row: the most that its price may be. */
+    double *penalties;
     /* By place of a column: its rows' prices less its charges, at each of their three values. */
     double *anchor_worths, *worths, *next_worths;
 } solver;
@@ -113,6 +115,9 @@ static solver new_solver(const sc_cover *cover, sc_limits limits) {
     for (size_t i = 0; i < sizeof by_column / sizeof *by_column; i++)
         *by_column[i] = SC_SCRATCH(context, double, self.columns.count);
     self.groups = SC_SCRATCH(context, int, self.columns.count);
+    self.penalties = SC_SCRATCH(context, double, self.rows.count);
+    for (int i = 0; i < cover->rows.count; i++)
+        self.penalties[self.rows.places[i]] = cover->penalties[i];
     self.totals = SC_SCRATCH(context, double, limits.count);
     memcpy(self.priced.next, limits.prices, (size_t)limits.count * sizeof(double));
     priced_margins(cover, limits, self.worths);
@@ -273,7 +278,7 @@ void sc_set_first_prices(sc_cover *cover, const sc_rules *rules) {
             prices[rows.items[i]] = sc_lesser(prices[rows.items[i]], even);
     }
     for (int row = 0; row < cover->rows.count; row++)
-        prices[row] = prices[row] < INFINITY ? prices[row] : 0;
+        prices[row] = prices[row] < INFINITY ? sc_lesser(prices[row], cover->penalties[row]) : 0;
     sc_spend(cover->context, 2 * (int64_t)sc_entry_count(cover));
 }
 

@@ -1,9 +1,9 @@
 /* Solves a cover's linear relaxation by PDHG, with Halpern's restarts (Lu and Yang, 2024).
  *
- * Give each row a price u_i >= 0. A column's margin is the prices of its rows less its cost, and no
- * cover costs less than the sum of the prices less the positive margins. The steps seek the best
- * prices together with a share of each column. Nothing here needs to be exact: the prices only
- * become a bound once a selection has been made at them. */
+ * Give each row a price from 0 to its penalty. A column's margin is the prices of its rows less its
+ * cost, and no set costs less than the sum of the prices less the positive margins. The steps seek
+ * the best prices together with a share of each column. Nothing here needs to be exact: the prices
+ * only become a bound once a selection has been made at them. */
 #ifndef SC_PRICES_H
 #define SC_PRICES_H
 

@@ -35,6 +35,7 @@ SC_KERNEL double SC_ON_PATH(move_prices)(solver *self, double pull) {
         lanes lack = lanes_sub(lanes_of(1), SC_ON_PATH(band_sums)(rows, i, self->columns.point));
         lanes rise = lanes_mul(lanes_load(rows->steps + i), lack);
         lanes price = lanes_max(lanes_add(lanes_load(rows->point + i), rise), lanes_of(0));
+        price = lanes_min(price, lanes_load(self->penalties + i));
         lanes_store(rows->next + i, price);
         SC_ON_PATH(reflect)(rows->point + i, price, rows->anchor + i, lanes_of(pull));
         total = lanes_add(total, price);

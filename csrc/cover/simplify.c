@@ -21,7 +21,8 @@ sc_covering *sc_new_covering(sc_search *search, bool is_heuristic) {
         .units = SC_NEW(context, double, m),
     };
     for (int item = 0; item < n; item++) search->listed[item] = item;
-    oracle->ops->rows->bonuses(oracle, search->listed, n, self->fees);
+    if (oracle->ops->rows->bonuses)
+        oracle->ops->rows->bonuses(oracle, search->listed, n, self->fees);
     for (int item = 0; item < n; item++) self->fees[item] = 0 - self->fees[item];
     oracle->ops->rows->describe(oracle, search->trial, self->tops, self->units);
     for (int row = 0; row < m; row++) self->worth += self->tops[row] * self->units[row];
@@ -37,13 +38,19 @@ static sc_cover_node read_matrix(sc_search *search, sc_node *node) {
     sc_oracle *oracle = search->oracle;
     sc_warm_start *warm = &node->relaxation;
     sc_rows rows = sc_describe_rows(oracle);
+    bool needs_all = search->scale == SC_COVER;
     if (!warm->is_known || !node->has_multipliers) {
         memcpy(node->multipliers, rows.tops, (size_t)oracle->multiplier_count * sizeof(double));
         for (int i = 0; i < node->count; i++) warm->shares[node->items[i]] = 0;
         warm->is_known = node->has_multipliers = true;
-        sc_log_step(search->context, SC_STEP_NEEDED);
+        if (needs_all) {
+            sc_log_step(search->context, SC_STEP_NEEDED);
+        } else {
+            sc_anchor_at_best(search, node);
+            for (int i = 0; i < search->best_size; i++) warm->shares[search->best[i]] = 1;
+        }
     }
-    for (int row = 0; row < oracle->multiplier_count; row++)
+    for (int row = 0; needs_all && row < oracle->multiplier_count; row++)
         if (node->multipliers[row] > rows.tops[row]) rows.served[row] = rows.tops[row];
     sc_items items = {node->items, node->count};
     sc_cover_node made = {sc_read_cover(oracle, rows.served, rows.tops, items, covering->fees),
@@ -52,8 +59,11 @@ static sc_cover_node read_matrix(sc_search *search, sc_node *node) {
     for (int i = 0; i < made.cover.rows.count; i++) {
         int row = made.cover.rows.names[i];
         double price = (rows.tops[row] - node->multipliers[row]) * rows.units[row];
-        /* The limit is for numbers from a damaged file. */
-        made.cover.rows.values[i] = sc_lesser(price, 1e250);
+        double penalty =
+            needs_all ? INFINITY : (rows.tops[row] - rows.served[row]) * rows.units[row];
+        made.cover.penalties[i] = penalty;
+        /* The last limit is for numbers from a damaged file. */
+        made.cover.rows.values[i] = sc_lesser(sc_lesser(sc_greater(price, 0), penalty), 1e250);
     }
     for (int i = 0; i < node->count; i++)
         made.cover.columns.values[i] = sc_greater(warm->shares[node->items[i]], 0);
@@ -71,7 +81,8 @@ void sc_keep_prices(const sc_search *search, sc_node *node) {
         rows->values[i] = (top - node->multipliers[row]) * unit;
     }
     for (int j = 0; j < columns->count; j++)
-        node->relaxation.shares[columns->names[j]] = columns->values[j];
+        node->relaxation.shares[columns->names[j]] =
+            columns->values[j] > 0 ? columns->values[j] : SC_IDLE;
     sc_spend(search->context, 6 * (int64_t)rows->count + columns->count);
 }
 
@@ -200,9 +211,9 @@ bool sc_simplify(sc_search *search, sc_node *node) {
     sc_context *context = search->context;
     sc_cover_node *own = node->cover;
     int per_find = node->relaxation.is_root ? MEMBERS_PER_FIND_AT_ROOT : MEMBERS_PER_FIND;
-    bool looks = own->pause-- <= 0, has_paid = false;
+    bool looks = own->pause-- <= 0, has_paid = false, needs_all = search->scale == SC_COVER;
     for (;;) {
-        bool is_closed = !force_only_columns(search, node);
+        bool is_closed = needs_all && !force_only_columns(search, node);
         SC_ASSERT(context,
                   !is_closed || !sc_covers_optimum(search->oracle, node->items, node->count));
         if (is_closed || search->forced_count) {
@@ -215,7 +226,7 @@ bool sc_simplify(sc_search *search, sc_node *node) {
         if (!looks || !node->count) return !node->count;
         sc_memory mark = context->scratch;
         int64_t members = (int64_t)own->cover.rows.count + node->count;
-        int64_t found = drop_implied_rows(search, node);
+        int64_t found = needs_all ? drop_implied_rows(search, node) : 0;
         found += drop_dominated_columns(search, node);
         sc_free_back_to(&context->scratch, mark);
         looks = found * per_find >= members;

@@ -110,7 +110,8 @@ sc_tally sc_new_tally(const sc_cover *cover, const sc_room *room) {
         }
         sc_row_tally *row = &self.rows[sc_met_by(&cover->columns, j).items[0]];
         row->waiver = cover->columns.names[j];
-        row->load = floor(BUDGET * sc_load_of((sc_limits){room}, row->waiver));
+        row->load =
+            floor(BUDGET * (double)room->rules->costs[row->waiver] / ((double)room->budget + 1));
         self.has_waivers = true;
     }
     for (int i = 0; i < m; i++) {

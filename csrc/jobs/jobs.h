@@ -50,7 +50,7 @@ void sc_run_radii(sc_context *, const sc_recipe *, const sc_tile *, int rank);
 void sc_run_pairs(sc_context *, const sc_recipe *, const sc_tile *, sc_entries *);
 
 /* The Scale of subcut/_native/records.py. All but the first are for an oracle with rows. */
-typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE, SC_COVER } sc_scale;
+typedef enum { SC_SMALL, SC_LARGE, SC_AS_IF_LARGE, SC_COVER, SC_COVERAGE } sc_scale;
 
 /* Kept feasible and up to date throughout, so that an abandoned job still has a result. */
 typedef struct {

@@ -99,8 +99,14 @@ typedef struct {
     int64_t swap_work;
 } sc_search;
 
+static inline bool sc_is_for_covers(sc_scale scale) {
+    return scale == SC_COVER || scale == SC_COVERAGE;
+}
+
 /* A cover keeps those of leaving each item out, and after them those of taking it. */
-static inline int sc_pseudocosts_per_item(sc_scale scale) { return scale == SC_COVER ? 2 : 1; }
+static inline int sc_pseudocosts_per_item(sc_scale scale) {
+    return sc_is_for_covers(scale) ? 2 : 1;
+}
 
 sc_search *sc_new_search(sc_oracle *oracle, const sc_rules *rules, sc_precision precision,
                          sc_items best, double gamma);

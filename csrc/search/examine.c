@@ -212,7 +212,7 @@ static bool is_worth_descent(const sc_search *search, const sc_node *node) {
 }
 
 sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
-    if (search->scale == SC_COVER) return sc_examine_cover(search, node, item);
+    if (search->covering) return sc_examine_cover(search, node, item);
     if (bound_directly(search, node)) return SC_CLOSED;
     if (is_worth_descent(search, node)) return bound_by_descent(search, node, item);
     *item = largest_gain(search, node);

@@ -2,7 +2,6 @@
  */
 
 #include "cover/cover.h"
-#include <stdlib.h>
 #include "relax/relaxation.h"
 #include "search/examine.h"
 
@@ -157,7 +156,7 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     search->explore = explore_all;
     search->depth = job->depth;
     search->work_limit = job->work;
-    if (job->scale == SC_COVER) search->covering = sc_new_covering(search, job->is_heuristic);
+    if (sc_is_for_covers(job->scale)) search->covering = sc_new_covering(search, job->is_heuristic);
     self->search = search;
     self->job = job;
     self->last_remaining = &job->remaining;
@@ -174,7 +173,6 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     SC_ASSERT(context, oracle->size == 0 && search->room.picks == rules->max_size);
     job->best = (sc_items){search->best, search->best_size};
     job->gamma = search->gamma;
-    if (getenv("T_WK")) job->nodes = context->work;
     job->discarded_bound = search->discarded_bound;
 }
 

@@ -73,6 +73,8 @@ class Scale(enum.IntEnum):
     AS_IF_LARGE = 2
     # Those of csrc/cover, at any size: every optimum covers all rows, so only the fees count.
     COVER = 3
+    # The same for large coverage, in which a row may be left open at the loss of its weight.
+    COVERAGE = 4
 
 
 @attrs.frozen(eq=False)

@@ -1092,7 +1092,7 @@ class Certificate:
         # Room for either reading of decimals, and for the doubles below.
         is_exact = term.scale() == 1 and size + abs(target) < 2**52
         blur = 0 if is_exact else (size + abs(target)) / 2**46
-        spare = max(best - (math.ceil(target) if is_exact else target), 0) + blur
+        spare = max(best - (math.ceil(target) if is_exact else target), Fraction(0)) + blur
         entries = term.entries.only(is_allowed[term.entries.items])
         np.maximum.at(tops := term.limits.copy(), entries.rows, entries.values)
         drops = float(term.factor) * (tops - term.limits)
@@ -1105,7 +1105,8 @@ class Certificate:
         # Item n + i is the waiver of row i, which pays for what that row then falls short.
         waived = np.arange(waivers) * (n + waivers + 1) + n
         keys = np.union1d(sources[rows].astype(np.int64) * (n + waivers) + items, waived)
-        covers = Entries(*np.array(np.divmod(keys, n + waivers), np.int32), np.zeros(len(keys)))
+        rows, items = np.array(np.divmod(keys, n + waivers), np.int32)
+        covers = Entries(rows, items, np.zeros(len(keys)))
         bonuses = np.array([-float(price) for price in prices])
         require(
             all(Fraction(-b) == p for b, p in zip(bonuses, prices, strict=True)),

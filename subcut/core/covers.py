@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subcut._checks import Floats, Indices
+from subcut._native import engine
 from subcut._native.recipe import Helpers, Recipe
 from subcut._native.records import Rules
 from subcut.objectives._input import equal_rows
@@ -23,6 +24,8 @@ from subcut.objectives.modular import ModularRecipe
 
 # Numbers that are not whole count as surely different beyond this share of the objective's size.
 _BLUR = 1e-12
+# Coverage is crowded if its largest items would cover all rows so many times, but for overlaps.
+_CROWDING = 1.5
 
 
 class Cover(NamedTuple):
@@ -44,7 +47,7 @@ class _Rows(NamedTuple):
     tops: Floats
 
 
-def is_coverage(recipe: Recipe) -> bool:
+def _is_coverage(recipe: Recipe) -> bool:
     """Whether each row gets its whole weight from any of its items, and else nothing."""
     if not isinstance(recipe, FacilityRecipe):
         return isinstance(recipe, CoverageRecipe)
@@ -53,19 +56,24 @@ def is_coverage(recipe: Recipe) -> bool:
     return is_listed and bool((benefits.values == recipe.tops[benefits.rows]).all())
 
 
+def _suits_covers(recipe: Recipe, rules: Rules) -> bool:
+    """Whether it is coverage, perhaps less fees, and a set may be as small as it likes."""
+    parts = [part for _, part in recipe.terms if not isinstance(part, ModularRecipe)]
+    bonuses = [part.weights for _, part in recipe.terms if isinstance(part, ModularRecipe)]
+    # Past this, a bound's rounding hides the steps between values.
+    is_sharp = not recipe.grid or recipe.grid.magnitude < recipe.grid.sharp_below
+    has_fees_only = len(bonuses) <= 1 and all(weights.max() <= 0 for weights in bonuses)
+    is_free = is_sharp and has_fees_only and rules.min_size <= len(rules.included)
+    return is_free and bool(parts) and all(map(_is_coverage, parts))
+
+
 def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
     """Whether it is coverage less fees, where any set gains by covering each row that it can."""
     parts = [(factor, part) for factor, part in recipe.terms if part.family != "modular"]
     bonuses = [f * part.weights for f, part in recipe.terms if isinstance(part, ModularRecipe)]
-    is_limited = not rules.is_matroid or len(rules.groups) or rules.min_size > len(rules.included)
-    if not parts or len(bonuses) != 1 or bonuses[0].max() > 0 or is_limited:
+    if not bonuses or not rules.is_matroid or len(rules.groups):
         return False
-    if rules.max_size < len(allowed := _allowed(rules)) or not all(
-        is_coverage(p) for _, p in parts
-    ):
-        return False
-    # Past this, a bound's rounding hides the steps between values.
-    if (grid := recipe.grid) and grid.magnitude >= grid.sharp_below:
+    if rules.max_size < len(allowed := _allowed(rules)) or not _suits_covers(recipe, rules):
         return False
     fees = -bonuses[0] * (1 + _BLUR)
     fees[list(rules.included)] = 0.0
@@ -75,6 +83,26 @@ def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
         if (factor * tops <= cheapest)[tops > 0].any():
             return False
     return True
+
+
+def is_crowded_coverage(recipe: Recipe, rules: Rules) -> bool:
+    """Whether it is coverage in which the picks overlap so much that few rows stay open.
+
+    With more room between them, regions and neighbour lists do better than the search for covers.
+    """
+    if not _is_coverage(recipe) or not _suits_covers(recipe, rules):
+        return False
+    gains, total = (
+        engine.gains(recipe, (), rules.free),
+        engine.value(recipe, tuple(rules.free.tolist())),
+    )
+    if not len(rules.costs):
+        return bool(np.sort(gains)[::-1][: rules.max_size].sum() > _CROWDING * total)
+    costs = rules.costs[rules.free] + 1.0
+    order = np.argsort(-gains / costs, kind="stable")
+    affordable = order[costs[order].cumsum() <= rules.budget]
+    # The relaxation prices a budget or a count, and not both.
+    return len(affordable) < rules.max_size and bool(gains[affordable].sum() > _CROWDING * total)
 
 
 def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> Cover | None:

@@ -12,7 +12,7 @@ from subcut._checks import Indices
 from subcut._native import engine
 from subcut._native.recipe import Choice, Helpers, Recipe, Reduced, Setting, Watch
 from subcut._native.records import Model, Precision, Rules, Scale
-from subcut.core.covers import has_fees_for_a_cover
+from subcut.core.covers import has_fees_for_a_cover, is_crowded_coverage
 
 # Half of the promised 1e-9, the other half being left to rounding.
 _TOLERANCE = 5e-10
@@ -41,6 +41,9 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
         return Model(full, rules, precision, whole is not recipe, 1 / units, Scale.COVER)
     if reduced.recipe is not merged:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
+    scale = scale_of(reduced.recipe, rules)
+    if scale and is_crowded_coverage(reduced.recipe, rules):
+        scale = Scale.COVERAGE
     # Whole numbers add up to the same in any order.
     has_same_values = whole is recipe and (merged is full or _is_exact(recipe))
     return Model(
@@ -49,7 +52,7 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
         _precision(reduced, rules.max_size),
         is_reduced=not (has_same_values and reduced.recipe is merged),
         unit=1 / units,
-        scale=scale_of(reduced.recipe, rules),
+        scale=scale,
     )
 
 

@@ -64,6 +64,12 @@ def runs():
         "large": (facility.from_points(np.floor(45 * matrix(700, 2)), "manhattan"), {"k": 70}),
         "constant": (facility.from_distances(far), {"k": 6, **groups}),
         "coverage": (objectives.Coverage(matrix(90, 60, 0.12) > 0), budget),
+        "cover": (
+            objectives.Coverage(matrix(120, 90, 0.06) > 0, [9] * 120)
+            + objectives.Modular(-np.ones(90)),
+            {"k": 90},
+        ),
+        "crowded": (objectives.Coverage(matrix(900, 600, 0.02) > 0), {"k": 90}),
         "influence": (objectives.Influence(scipy.sparse.csc_array(matrix(50, 40, 0.3))), {"k": 7}),
         "sum": (objectives.FeatureBased(matrix(30, 40, 0.3), "log1p") + fees, {"k": 8}),
         "cap": (objectives.FeatureBased(matrix(40, 40, 0.3), 1.0), {"k": 6, "include": [3]}),

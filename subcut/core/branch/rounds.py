@@ -9,14 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subcut import _checks
-from subcut._checks import Subset
 from subcut._native import engine
-from subcut._native.recipe import Helpers
 from subcut._native.records import Outcome, Picks, Scale, Subproblem, Watch
 from subcut.core.branch.frontier import Frontier, frontier_of
-from subcut.core.constraints import with_limit
-from subcut.core.cover_problem import cover_problem
-from subcut.core.covers import cover_for, is_coverage
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
 
@@ -31,8 +26,6 @@ _FIRST_WIDE_ROUND = 6
 _FIRST_LOCAL_SEARCH = 7
 # A local search for a cover takes the work of so many tasks at most.
 _LONGEST_COVER_SEARCH = 32
-# Without a grid, a cover must be better by this share, which is far above any rounding.
-_LEAST_RISE = 1e-8
 # One fruitless local search is allowed for so many items times picks.
 _MOVES_PER_PATIENCE = 4000
 
@@ -215,34 +208,8 @@ def run_task(problem: Problem, task: Task, watch: Watch | None = None, threads: 
         return Outcome(found, 0, (), -math.inf, 0, 0)
     if task.subproblems:
         return engine.explore(model, task.subproblems, *arguments, watch, threads, task.keeps_proof)
-    if task.seed % 2 and model.scale and (found := _better_cover(problem, task, watch)) is not None:
-        return Outcome(found, 0, (), -math.inf, 0, 0)
     is_in, picks = _unpacked(task.pool, problem.n), Picks(task.best)
     is_in[list(task.best)] = True
     free = model.rules.free
     engine.swap_search(model, picks, watch, free[is_in[free]], task.work, task.seed)
     return Outcome(tuple(sorted(picks.order)), 0, (), -math.inf, 0, picks.violations)
-
-
-def _better_cover(problem: Problem, task: Task, watch: Watch | None) -> Subset | None:
-    """On coverage, a better set is a cover of k items that leaves less open. None for the others.
-
-    So the local search for covers serves here too. It returns `task.best` if it finds nothing.
-    """
-    model, k = problem._model, problem._model.rules.max_size
-    if problem.constraints.costs or model.rules.min_size > 1 or not is_coverage(model.recipe):
-        return None
-    target = task.score + max(model.precision.grid, _LEAST_RISE * task.score)
-    if (cover := cover_for(model.recipe, model.rules, target, Helpers(watch))) is None:
-        return None
-    any_size = with_limit(problem.constraints, problem.n, None)
-    made = cover_problem(cover, np.ones(problem.n), any_size, k + 1.0)
-    arguments = (
-        task.best,
-        -(k + 1.0),
-        task.work * int(__import__("os").environ.get("CW", 4)),
-        task.seed,
-        watch,
-    )
-    found = engine.explore(made._model, [_root(made, 0.0)], *arguments, is_heuristic=True).best
-    return task.best if found is None else tuple(item for item in found if item < problem.n)

@@ -102,8 +102,8 @@ class Distances:
     def nearest(self, subset: Subset) -> tuple[Floats, Members]:
         """By client: its distance to the picks, and the position of the nearest. Never stopped."""
         if self.space is not None and isinstance(self._source, Cloud) and len(subset) > _FEW_PICKS:
-            least, _, places = self._source.nearest_two(subset)
-            return np.minimum(least, self.prices), places.astype(np.intp)
+            least, _, positions = self._source.nearest_two(subset)
+            return np.minimum(least, self.prices), positions.astype(np.intp)
         least, owners = self.prices.copy(), np.zeros(self.m, np.intp)
         for places in in_blocks(np.arange(len(subset)), self.m):
             block = self._between(np.array(subset)[places], None)

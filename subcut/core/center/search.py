@@ -23,8 +23,8 @@ from subcut.objectives.facility_recipe import facility_recipe
 _QUICK_STEPS = 6
 # On many points a cover is dear to try, and counts as so many steps.
 _STEPS_PER_COVER = 0.25
-# Bisection ends at a range of this share.
-_NARROW = 0.004
+# Bisection ends at a range of this share: first roughly, so that neither side waits long.
+_NARROWS = 0.1, 0.004
 # The working clients grow by this share at a time. From the second share of all on, they are all.
 _GROWTH, _SHARE_FOR_ALL = 0.25, 0.3
 # On many points, a cover of so few picks is recentred to find the clients that rule it out.
@@ -60,7 +60,7 @@ class RadiusSearch:
         is_allowed = np.ones(distances.n, bool)
         is_allowed[list(constraints.exclude)] = False
         self._working = WorkingClients(distances, is_allowed)
-        self._hint = self.best
+        self._hint, self._undecided = self.best, list[float]()
         rules = constraints.rules
         self._only_counts = (
             rules.is_matroid and not constraints.groups and len(rules.free) == distances.n
@@ -80,8 +80,9 @@ class RadiusSearch:
         self._recentre(self.best, *nearest, math.inf)
         self._enlist(np.flatnonzero(self.weights) if self._is_share else np.array(clients))
         # Short searches first, so that a run which is stopped has a fair bound and a fair pick.
-        for is_for_the_bound in (True, False):
-            self._bisect(is_for_the_bound)
+        for narrow in _NARROWS:
+            for is_for_the_bound in (False, True):
+                self._bisect(is_for_the_bound, narrow)
         # From above, so that of the hard searches, which find no set, only one is needed.
         while not self.is_proved:
             self._decide(math.nextafter(self.radius, -math.inf))
@@ -91,11 +92,18 @@ class RadiusSearch:
             fixed = self._distances, self._constraints, self.best, self.radius
             self._offer(placing.with_a_low_total(*fixed, self._watch))
 
-    def _bisect(self, is_for_the_bound: bool) -> None:
+    def _bisect(self, is_for_the_bound: bool, narrow: float) -> None:
         """From a radius that stays undecided, it goes down for the bound, or up for the pick."""
         low, high = 0.0, min(self.radius, self._working.greatest())
-        while (low := max(low, self.lowest)) < (high := min(high, self.radius)) * (1 - _NARROW):
-            if not self._decide(middle := (low + high) / 2, _QUICK_STEPS):
+        if is_for_the_bound:
+            high = min([high, *(limit for limit in self._undecided if limit > self.lowest)])
+        else:
+            low = max([low, *(limit for limit in self._undecided if limit < self.radius)])
+        # A pick is sooner found near the last.
+        share = 0.5 if is_for_the_bound else 0.75
+        while (low := max(low, self.lowest)) < (high := min(high, self.radius)) * (1 - narrow):
+            if not self._decide(middle := low + share * (high - low), _QUICK_STEPS):
+                self._undecided.append(middle)
                 low, high = (low, middle) if is_for_the_bound else (middle, high)
             # With no distance in the range, there is nothing left to halve.
             high = high if self._working.next_above(low) < high else low

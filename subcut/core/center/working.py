@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
-from subcut._checks import Floats
+from subcut._checks import Floats, Indices
 from subcut._native import arrange
 from subcut.core.center.distances import Distances, Members
 from subcut.objectives._input.matrix import Columns
@@ -65,7 +65,7 @@ class WorkingClients:
             is_waiting
         ]
 
-    def _is_first_of_its_kind(self, sites: Members, starts: Members) -> NDArray[np.bool_]:
+    def _is_first_of_its_kind(self, sites: Indices, starts: Members) -> NDArray[np.bool_]:
         bits = np.zeros((len(starts) // 8 + 1, self.distances.n), np.uint8)
         for row in range(len(starts) - 1):
             bits[row // 8][sites[starts[row] : starts[row + 1]]] |= 1 << row % 8

@@ -17,6 +17,7 @@ import numpy as np
 from subcut._checks import Floats
 from subcut._native.recipe import Recipe
 from subcut._native.records import Outcome
+from subcut._text import in_quotes
 from subcut.certificates import checker
 from subcut.certificates.checker import Verdict
 from subcut.certificates.claim import claim_of, hints_of
@@ -88,7 +89,7 @@ def verify(
         with files.reading(path) as file:
             verdict = checker.verify(file, lambda found: _compare(found, problem, asked, reach))
     except checker.Refused as refusal:
-        raise FormatError(f"{path!r} is not verified: {refusal}") from None
+        raise FormatError(f"{in_quotes(path)} is not verified: {refusal}") from None
     if problem is None or verdict.target == asked or reach is not None:
         return verdict
     about, name = (

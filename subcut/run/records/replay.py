@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import attrs
 
+from subcut._text import in_quotes
 from subcut._version import SEARCH_REVISION
 from subcut.core import stepping
 from subcut.core.branch.frontier import Frontier
@@ -42,14 +43,14 @@ def replay(problem: Problem, trace_path: PathLike) -> Iterator[State]:
     trace = TraceReader(trace_path)
     if not is_known_as(problem, trace.header.fingerprint):
         raise ReplayError(
-            f"{trace.path!r} is the trace of another problem (the fingerprints differ); use the "
-            "data and constraints that it was made with"
+            f"{in_quotes(trace.path)} is the trace of another problem (the fingerprints differ); "
+            "use the data and constraints that it was made with"
         )
     if trace.header.search_revision == SEARCH_REVISION:
         return _noting_a_cut(trace, _repeated(problem, trace))
     warnings.warn(
-        f"{trace.path!r} was made by search revision {trace.header.search_revision}, and this "
-        f"release has {SEARCH_REVISION}, so its states are read as recorded and not run again",
+        f"{in_quotes(trace.path)} was made by search revision {trace.header.search_revision}, "
+        f"and this release has {SEARCH_REVISION}, so its states are read as recorded and not run again",
         RuntimeWarning,
         stacklevel=2,
     )
@@ -62,7 +63,7 @@ def _noting_a_cut(trace: TraceReader, states: Iterator[State]) -> Iterator[State
         reach = f"after step {state.iteration}"
         yield state
     if trace.ending is None:
-        message = f"{trace.path!r} is cut off {reach}: the run crashed, or is still going"
+        message = f"{in_quotes(trace.path)} is cut off {reach}: the run crashed, or is still going"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from subcut._text import in_quotes
 from subcut.core.branch.rounds import BranchState
 from subcut.core.program import Answer
 from subcut.core.state import State
@@ -62,7 +63,7 @@ class TraceReader:
         with files.reading(self.path) as file:
             texts = iter(lambda: file.readline(lines.MOST_BYTES + 1), b"")
             for number, text in enumerate(itertools.islice(texts, 1, None), start=2):
-                place = f"line {number} of {self.path!r}"
+                place = f"line {number} of {in_quotes(self.path)}"
                 with lines.blaming(place):
                     if self.ending is not None:
                         raise Malformed("it comes after the end of the run")

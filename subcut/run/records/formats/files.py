@@ -7,6 +7,7 @@ import stat
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, TypeAlias
 
+from subcut._text import in_quotes
 from subcut.errors import ArgumentError, ArgumentTypeError, FileError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -41,7 +42,7 @@ def explaining(action: str, path: str) -> Iterator[None]:
         yield
     except OSError as error:
         kind = _MissingFileError if isinstance(error, FileNotFoundError) else FileError
-        reason = f"cannot {action} {path!r}: {error.strerror}; check the path and its disk"
+        reason = f"cannot {action} {in_quotes(path)}: {error.strerror}; check the path and its disk"
         raise kind(error.errno, reason) from error
 
 
