@@ -64,7 +64,7 @@ def on_points(points: Floats, k: int, cap: float) -> tuple[str, subcut.CenterRes
     seconds, result = median_time(
         lambda: subcut.p_center(FacilityLocation.from_points(points), k, time_limit=cap), runs=1
     )
-    if not np.isclose(KDTree(points[list(result.subset)]).query(points)[0].max(), result.radius):
+    if not np.isclose(np.max(KDTree(points[list(result.subset)]).query(points)[0]), result.radius):
         raise SystemExit(f"k = {k}: the result contradicts the data")
     return seconds_text(seconds) if result.status is subcut.Status.OPTIMAL else "open", result
 

@@ -12,11 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
-import networkx
 import numpy as np
 import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 import subcut
 from benchmarks.cases import Floats, read_rows
@@ -68,8 +67,7 @@ def read_case(folder: Path, name: str) -> Case:
 
 def towns(count: int, neighbours: int) -> "scipy.sparse.csr_array[np.float64]":
     places = np.random.default_rng(count).random((count, 2))
-    near = KDTree(places).query_ball_point(places, math.sqrt(neighbours / count / math.pi))
-    return _ones(np.arange(count).repeat([len(own) for own in near]), np.concatenate(near))
+    return _ones(*np.nonzero(cdist(places, places) <= math.sqrt(neighbours / count / math.pi)))
 
 
 def suite_of_tests(count: int) -> "scipy.sparse.csr_array[np.float64]":
@@ -84,8 +82,13 @@ def suite_of_tests(count: int) -> "scipy.sparse.csr_array[np.float64]":
 
 
 def scale_free(count: int) -> "scipy.sparse.csr_array[np.float64]":
-    ends, nodes = np.array(networkx.barabasi_albert_graph(count, 2, count).edges).T, range(count)
-    return _ones(np.r_[ends[0], ends[1], nodes], np.r_[ends[1], ends[0], nodes])
+    """A node covers itself and its neighbours. Each joined two others, by their degrees."""
+    rng, ends = np.random.default_rng(count), [0, 1]
+    for node in range(2, count):
+        for at in rng.integers(len(ends), size=2):
+            ends += node, ends[at]
+    nodes = range(count)
+    return _ones([*ends[::2], *ends[1::2], *nodes], [*ends[1::2], *ends[::2], *nodes])
 
 
 def with_and_without_costs(name: str, covers: "scipy.sparse.csr_array[np.float64]") -> list[Case]:
@@ -120,7 +123,7 @@ def by_highs(case: Case, needed: int, cap: float) -> Run:
     seconds, answer = median_time(
         lambda: milp(
             np.append(case.costs, np.zeros(more)),
-            integrality=np.arange(n + more) < n,
+            integrality=(np.arange(n + more) < n).astype(int),
             bounds=Bounds(0, 1),
             constraints=rows,
             options={"mip_rel_gap": 0, "time_limit": cap},

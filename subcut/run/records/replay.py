@@ -50,7 +50,8 @@ def replay(problem: Problem, trace_path: PathLike) -> Iterator[State]:
         return _noting_a_cut(trace, _repeated(problem, trace))
     warnings.warn(
         f"{in_quotes(trace.path)} was made by search revision {trace.header.search_revision}, "
-        f"and this release has {SEARCH_REVISION}, so its states are read as recorded and not run again",
+        f"and this release has {SEARCH_REVISION}, so its states are read as recorded "
+        "and not run again",
         RuntimeWarning,
         stacklevel=2,
     )
