@@ -76,6 +76,7 @@ nav:
       - internals/architecture.md
       - internals/search.md
       - internals/large-problems.md
+      - internals/covers.md
       - internals/points.md
       - internals/paper.md
   - Experiments:

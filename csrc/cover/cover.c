@@ -113,7 +113,8 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     if (warm->is_root && warm->rounds == 0) {
         warm->rounds++;
         if (search->scale == SC_COVER) sc_search_from_best(search, node, 0);
-        if (sc_discards(search, node->bound)) return SC_CLOSED;
+        /* That cover is handed in first, if the task has no work left. */
+        return SC_UNFINISHED;
     }
     if (sc_solve_components(search, node)) return SC_UNFINISHED;
 

@@ -32,6 +32,7 @@ class File:
 
             header = json.loads(file.readline())
             count = sum(2 if t["kind"] == "modular" else 4 for t in header["problem"]["terms"])
+            count += ("question" in header["problem"]) + ("cover" in header["claim"])
             arrays, steps = [array() for _ in range(count + 4 + 5)], []
             inside = ["the file"]
             while letter := file.read(1).decode():

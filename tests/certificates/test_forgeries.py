@@ -1,5 +1,6 @@
 """The checker accepts no false claim, however the file came about."""
 
+import contextlib
 import copy
 import gzip
 import json
@@ -8,12 +9,13 @@ from fractions import Fraction
 import attrs
 import numpy as np
 import pytest
+import scipy.linalg
 
 import subcut
 from subcut.core.problem import problem_with
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Modular
 from tests.certificates.editing import File
-from tests.reference import as_if_large, random_constraints, with_poor_start
+from tests.reference import as_if_large, feasible_sets, random_constraints, with_poor_start
 
 
 @pytest.fixture
@@ -210,3 +212,61 @@ def test_regions_cannot_nest_without_end(proof, path):
     zero, none = np.zeros(1, np.int32), np.empty(0, np.int32)
     region = [["L", none], ["R", zero, zero, zero, zero, zero], ["O", none]]
     refused(attrs.evolve(proof, steps=100 * region), path, "nested too deeply")
+
+
+def cover_proof(rng, path):
+    """Of `fewest`, on two rings with chords. Also returns the cost of each set that reaches."""
+    sizes = rng.choice([3, 5], 2)
+    covers = scipy.linalg.block_diag(*(np.eye(n) + np.roll(np.eye(n), 1, axis=1) for n in sizes))
+    covers = np.vstack([covers, covers[0] + covers[1] > 0])
+    covers = np.hstack([covers, covers[:, :1] * (rng.random((len(covers), 1)) < 0.7)])
+    costs, target = rng.integers(2, 4, covers.shape[1]), len(covers) - rng.choice([0, 0, 2])
+    with as_if_large():
+        subcut.fewest(Coverage(covers), target, costs=costs, certificate=path)
+    sets = (list(subset) for subset in feasible_sets(len(costs)))
+    return [costs[s].sum() for s in sets if covers[:, s].any(axis=1).sum() >= target]
+
+
+def mutate_cover(rng, file):
+    at, choice = int(rng.integers(len(file.steps))), rng.integers(5)
+    one, other = (np.array([rng.integers(file.header["problem"]["n"])], np.int32) for _ in "ab")
+    if choice == 0:
+        file.steps.insert(at, [["N"], ["U"], ["G", one], ["X", one, other]][rng.integers(4)])
+    elif choice == 1:
+        file.steps[at:at] = ["K", one, other], ["E", other]
+    elif choice == 2 and file.header["claim"]["cover"]["allowance"]:
+        file.header["claim"]["cover"]["allowance"] -= 1
+    elif choice == 3:
+        del file.steps[at]
+    else:
+        holder = file.steps[at][1:] or file.arrays[-6:-5]
+        if len(array := holder[rng.integers(len(holder))]):
+            array[rng.integers(len(array))] += rng.choice([-1, 1])
+
+
+def test_however_a_cover_is_edited_a_verdict_is_true(path):
+    rng, letters, accepted = np.random.default_rng(0), set(), 0
+    for _ in range(10):
+        least = min(cover_proof(rng, path))
+        original = File.read(path)
+        letters |= {step[0] for step in original.steps}
+        for is_greedy in [False, True] * 15:
+            file = copy.deepcopy(original)
+            mutate_cover(rng, file)
+            file.header["claim"]["bound"] = str(-least - is_greedy)
+            with contextlib.suppress(subcut.FormatError):
+                assert subcut.verify(file.write(path)).lower_bound <= least
+                accepted += 1
+    assert accepted > 10
+    assert letters >= set("UGXK")
+
+
+def test_a_smaller_radius_cannot_be_claimed_or_a_higher_bound(path):
+    distances = np.random.default_rng(2).integers(1, 60, (25, 12))
+    result = subcut.p_center(FacilityLocation.from_distances(distances), 3, certificate=path)
+    file = File.read(path)
+    assert subcut.verify(file.write(path)).lower_bound == result.radius
+    file.header["claim"]["limit"] = result.radius
+    refused(file, path, "step")
+    file.header["claim"]["radius"] -= 1
+    refused(file, path, "the pick reaches only")

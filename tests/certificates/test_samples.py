@@ -11,7 +11,7 @@ import pytest
 import subcut
 from subcut.certificates import checker
 from tests.certificates.editing import File
-from tests.samples.write import CERTIFIED
+from tests.samples.write import CERTIFIED, COVERS
 
 FOLDER = Path(__file__).parents[1] / "samples" / "certificates"
 
@@ -92,3 +92,9 @@ def test_the_bound_of_fewest_is_the_next_cost_above_the_limit():
     assert claim["cost_step"] == 0.25
     assert verdict.lower_bound == (claim["limit"] + 1) * 0.25
     assert -math.inf < verdict.upper_bound < verdict.target
+
+
+def test_the_samples_of_covers_hold_and_have_all_their_steps():
+    paths = [FOLDER / f"v2-{name}.gz" for name in COVERS]
+    assert all(subcut.verify(path).optimal for path in paths)
+    assert {step[0] for path in paths for step in File.read(path).steps} >= set("NUGXK")

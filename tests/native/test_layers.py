@@ -6,7 +6,7 @@ import re
 from tests.runs import ROOT
 
 LAYERS = ["simd", "runtime", "numerics", "linalg", "oracle", "points", "families", "rules"]
-LAYERS += ["lists", "jobs", "local", "node", "relax", "search"]
+LAYERS += ["lists", "jobs", "local", "node", "relax", "cover", "search"]
 
 
 def test_includes_and_calls_point_down_the_layers_and_make_no_circle():

@@ -83,6 +83,12 @@ def test_recentred_sets_count_at_their_own_radius():
         assert result.radius == subcut.p_center(objective, k).radius
 
 
+def test_a_long_table_keeps_its_distances_of_0():
+    clients, sites = [0, 0, 1, 2, 2, 3], [0, 1, 1, 2, 3, 3]
+    objective = FacilityLocation.from_pairs(clients, sites, [0, 4, 0, 0, 7, 0])
+    assert [subcut.p_center(objective, k).radius for k in (4, 3, 2)] == [0, 4, 7]
+
+
 def test_of_sets_with_the_least_radius_it_prefers_a_low_total():
     # The far client sets the radius for any second site.
     line = np.array([[0.0], [1], [2], [3], [3], [3], [100], [120]])

@@ -3,6 +3,7 @@
 Run it when the format gets a new version. The files of a released version never change.
 """
 
+import functools
 import math
 import random
 from pathlib import Path
@@ -89,6 +90,28 @@ CERTIFIED = {
 }
 
 
+def _rings():
+    """Two odd rings, with an implied row and a dominated item."""
+    rings = [[j in (i, i // 5 * 5 + (i + 1) % 5) for j in range(10)] for i in range(10)]
+    return Coverage([[*row, i == 0] for i, row in enumerate([*rings, [True] * 10])], [3] * 11)
+
+
+def _waivers(path):
+    with as_if_large():
+        subcut.fewest(_rings(), 27, certificate=path)
+
+
+# Each writes a certificate with steps for covers.
+COVERS = {
+    "cover": lambda path: subcut.fewest(_rings(), 33, certificate=path),
+    "fees": lambda path: subcut.maximize(_rings() + Modular([-2] * 11), 11, certificate=path),
+    "waivers": _waivers,
+    "radius": lambda path: subcut.p_center(
+        FacilityLocation.from_distances(_table(3, 20, 9)), 2, certificate=path
+    ),
+}
+
+
 def write_certificate(name, path):
     with as_if_large() if name == "region-offsets" else with_poor_start():
         problem, target = CERTIFIED[name]()
@@ -100,19 +123,17 @@ def write_certificate(name, path):
 
 
 def main():
-    certificate = Path(__file__).parent / "certificates" / f"v{checker.VERSION}.gz"
-    if not certificate.exists():
-        certificate.parent.mkdir(exist_ok=True)
-        with as_if_large():
-            subcut.maximize(certified_problem(), certificate=certificate)
-    for name in CERTIFIED:
-        if not (path := certificate.with_stem(f"{certificate.stem}-{name}")).exists():
-            write_certificate(name, path)
+    # A sample is written once, in the version of its day.
+    certificates = Path(__file__).parent / "certificates"
+    for name in [*CERTIFIED, *COVERS]:
+        if not any(certificates.glob(f"v*-{name}.gz")):
+            write = COVERS.get(name, functools.partial(write_certificate, name))
+            write(certificates / f"v{checker.VERSION}-{name}.gz")
     folder = Path(__file__).parent / f"v{lines.VERSION}"
     folder.mkdir(exist_ok=True)
     # No release has revision 0, so these traces stand for those of a search that has changed.
     with mock.patch.object(header, "SEARCH_REVISION", 0):
-        for name in SHAPES:
+        for name in (name for name in SHAPES if not (folder / f"{name}.json").exists()):
             result = subcut.maximize(
                 sample_problem(name),
                 method=METHODS.get(name, name),

@@ -31,7 +31,7 @@ _BLOCK_ENTRIES = 1 << 20
 _FEW_PICKS = 12
 _CLIENTS_WORTH_A_TREE = 200
 _BYTES_PER_PAIR = 64
-_MOST_FOR_A_SHARE = "pass fewer candidates, as sites"
+_FEWER_SITES = "pass fewer candidates, as sites"
 
 
 class Distances:
@@ -55,6 +55,8 @@ class Distances:
             self._table, self.space = self._copied(Measured(self.space), False), None
 
     def _copied(self, source: Source, is_sparse: bool) -> "Floats | csr_array[np.float64]":
+        what = f"a copy of the distances of {self.m:,} clients and {self.n:,} sites"
+        require_memory(0 if is_sparse else 8 * self.m * self.n, what, _FEWER_SITES)
         table, listed = np.empty((self.n, 0 if is_sparse else self.m)), []
         for site in range(self.n):
             if is_sparse:
@@ -92,8 +94,14 @@ class Distances:
         if isinstance(table := self._table, np.ndarray):
             table = table if sites is None else table[sites]
             return table if clients is None else table[:, clients]
+        if clients is None:
+            assert sites is not None and isinstance(self._source, Unweighted)
+            block = np.full((len(sites), self.m), np.inf)
+            for row, site in zip(block, sites.tolist(), strict=True):
+                np.put(row, *self._source.column(site))
+            return block
         assert table is not None
-        table = table if clients is None else table[clients]
+        table = table[clients]
         listed = (table if sites is None else table[:, sites]).tocoo()
         block = np.full(listed.shape[::-1], np.inf)
         block[listed.col, listed.row] = listed.data
@@ -140,7 +148,7 @@ class Distances:
             pairs, seen = pairs + len(sites), seen + len(some)
             expected = pairs * len(clients) // seen
             what = f"a list of about {expected:,} pairs within the radius"
-            require_memory(_BYTES_PER_PAIR * expected, what, _MOST_FOR_A_SHARE)
+            require_memory(_BYTES_PER_PAIR * expected, what, _FEWER_SITES)
         return csr_array(vstack(pieces, format="csr")) if len(pieces) > 1 else pieces[0]
 
 

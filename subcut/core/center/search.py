@@ -81,7 +81,7 @@ class RadiusSearch:
         self._enlist(np.flatnonzero(self.weights) if self._is_share else np.array(clients))
         # Short searches first, so that a run which is stopped has a fair bound and a fair pick.
         for narrow in _NARROWS:
-            for is_for_the_bound in (False, True):
+            for is_for_the_bound in (True, False):
                 self._bisect(is_for_the_bound, narrow)
         # From above, so that of the hard searches, which find no set, only one is needed.
         while not self.is_proved:

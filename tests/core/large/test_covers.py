@@ -1,5 +1,7 @@
 """Set cover against HiGHS, on problems that need every step of its search."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -7,9 +9,10 @@ from scipy.spatial.distance import cdist
 
 import subcut
 from subcut._native.records import Scale
+from subcut.core import covers as core_covers
 from subcut.objectives import Coverage, FacilityLocation, Modular
-from tests.highs import cover_by_highs
-from tests.reference import certified, from_poor_start, is_feasible, knowing
+from tests.highs import by_highs, cover_by_highs
+from tests.reference import as_if_large, certified, from_poor_start, is_feasible, knowing
 
 SEEDS = range(12)
 
@@ -100,3 +103,23 @@ def test_reaching_every_client_is_a_cover():
     assert (
         result.count == verdict.lower_bound == cover_by_highs(covers, np.ones(covers.shape[1]))[0]
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_crowded_coverage(seed):
+    rng = np.random.default_rng(seed)
+    covers, costs = random_cover(rng)
+    weights, n = rng.integers(1, 9, len(covers)), len(costs)
+    rules = random_rules(rng, n) | {"k": n // 4}
+    if seed % 3 == 0:
+        rules |= {"k": n, "costs": np.rint(3 * costs) + 1, "budget": n}
+    optimum, subset = by_highs(
+        covers * weights[:, None], **rules | {"groups": np.array(rules.get("groups"))}
+    )
+    with as_if_large(), mock.patch.object(core_covers, "_CROWDING", 0):
+        problem = subcut.Problem(Coverage(covers, weights), **rules)
+        assert problem._model.scale is Scale.COVERAGE or "budget" in rules
+    for state in from_poor_start(knowing(problem, subset), "branch"):
+        assert is_feasible(state.best, **rules)
+        assert state.gamma <= optimum <= state.upper_bound
+    assert state.gamma == optimum == certified(subcut.maximize, problem)[1].upper_bound
