@@ -1,7 +1,4 @@
-"""Set cover: the problems in which every row must be covered, so that only the fees count.
-
-The engine searches them with `Scale.COVER`. See docs/internals/covers.md.
-"""
+"""Tells which problems are searched as covers. See docs/internals/covers.md."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -92,10 +89,8 @@ def is_crowded_coverage(recipe: Recipe, rules: Rules) -> bool:
     """
     if not _is_coverage(recipe) or not _suits_covers(recipe, rules):
         return False
-    gains, total = (
-        engine.gains(recipe, (), rules.free),
-        engine.value(recipe, tuple(rules.free.tolist())),
-    )
+    gains = engine.gains(recipe, (), rules.free)
+    total = engine.value(recipe, tuple(rules.free.tolist()))
     if not len(rules.costs):
         return bool(np.sort(gains)[::-1][: rules.max_size].sum() > _CROWDING * total)
     costs = rules.costs[rules.free] + 1.0
@@ -115,12 +110,10 @@ def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> 
     best, size = factor * math.fsum(tops.tolist()), abs(target) + factor * float(np.abs(tops).sum())
     blur = 0.0 if recipe.may_be_whole and size < 2.0**52 else _BLUR * size
     # What the rows may fall short of their tops together.
-    spare, drops = (
-        max(best - (target if blur else math.ceil(target)), 0.0),
-        factor * (tops - floors),
-    )
-    is_optional = drops <= spare
-    is_partial = drops[is_optional].sum() > spare
+    spare = max(best - (target if blur else math.ceil(target)), 0.0)
+    drops = factor * (tops - floors)
+    # Some rows may be left open, but not all of those.
+    is_partial = drops[drops <= spare].sum() > spare
     if best < target - blur or (is_partial and not benefits.sparse):
         return None
     helpers.watch()

@@ -146,8 +146,11 @@ class BranchState(State):
             return []
         root = _root(problem, self.frontier.bound)
         work = first.work * min(self.iteration, _LONGEST_COVER_SEARCH)
-        search = attrs.evolve(first, subproblems=(root,), work=work, is_heuristic=True)
         count = max(1, self.method.width // 4)
+        if self.gamma > self.greedy_value:
+            # The root has found a good cover. What is left is mostly to prove it.
+            work, count = work // 2, max(1, count // 2)
+        search = attrs.evolve(first, subproblems=(root,), work=work, is_heuristic=True)
         return [attrs.evolve(search, seed=first.seed + self.method.width + i) for i in range(count)]
 
     def _local_search_is_due(self, problem: Problem) -> bool:

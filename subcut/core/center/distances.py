@@ -95,7 +95,8 @@ class Distances:
             table = table if sites is None else table[sites]
             return table if clients is None else table[:, clients]
         if clients is None:
-            assert sites is not None and isinstance(self._source, Unweighted)
+            assert sites is not None
+            assert isinstance(self._source, Unweighted)
             block = np.full((len(sites), self.m), np.inf)
             for row, site in zip(block, sites.tolist(), strict=True):
                 np.put(row, *self._source.column(site))

@@ -119,9 +119,8 @@ class RadiusSearch:
         while self.lowest <= limit < self.radius:
             near, rows = self._working.within(limit, one_of_equal_sites=are_sites_alike)
             cover = with_rows(near, rows, near.m)
-            for covered in search_covers(
-                cover, ones, any_size, k + 1.0, Branch(), self._lend, self._hint
-            ):
+            steps = search_covers(cover, ones, any_size, k + 1.0, Branch(), self._lend, self._hint)
+            for covered in steps:
                 if covered.found is not None:
                     self._try(covered.found, limit)
                     break
@@ -129,10 +128,8 @@ class RadiusSearch:
                     return False
             else:
                 self._refute(limit, covered)
-            if (
-                self._distances.space is not None
-                and (most_steps := most_steps - _STEPS_PER_COVER) <= 0
-            ):
+            most_steps -= 0 if self._distances.space is None else _STEPS_PER_COVER
+            if most_steps <= 0:
                 return not self.lowest <= limit < self.radius
         return True
 
