@@ -119,7 +119,8 @@ static solver new_solver(const sc_cover *cover, sc_limits limits) {
     for (int i = 0; i < cover->rows.count; i++)
         self.penalties[self.rows.places[i]] = cover->penalties[i];
     self.totals = SC_SCRATCH(context, double, limits.count);
-    memcpy(self.priced.next, limits.prices, (size_t)limits.count * sizeof(double));
+    for (int limit = 0; limit < limits.count; limit++)
+        self.priced.next[limit] = limits.prices[limit];
     priced_margins(cover, limits, self.worths);
     for (int j = 0; j < cover->columns.count; j++) {
         int place = self.columns.places[j];
@@ -225,7 +226,8 @@ static sc_pricing take_steps(sc_cover *cover, sc_limits limits, sc_pricing_goal 
         if (bound > found.bound) {
             found.bound = bound;
             memcpy(best, self.rows.next, (size_t)m * sizeof *best);
-            memcpy(limits.prices, self.priced.next, (size_t)limits.count * sizeof *best);
+            for (int limit = 0; limit < limits.count; limit++)
+                limits.prices[limit] = self.priced.next[limit];
         }
         found.is_solved = found.bound >= goal.enough;
         if (age < sc_max(SHORTEST_RUN, steps * 3 / 10)) continue;

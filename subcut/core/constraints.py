@@ -207,6 +207,24 @@ def read_constraints(
     return _with_largest_size(constraints)
 
 
+def any_of(n: int) -> Constraints:
+    """Those that every set of n items meets."""
+    none = np.empty(0, np.int32)
+    rules = Rules(n, 0, (), np.arange(n, dtype=np.int32), none.astype(np.int64), 0, none, none)
+    return Constraints(
+        k=n,
+        min_size=0,
+        costs=None,
+        budget=None,
+        include=(),
+        exclude=(),
+        groups=None,
+        group_limits=(),
+        group_names=(),
+        rules=rules,
+    )
+
+
 def with_limit(constraints: Constraints, limit: float, costs: _checks.Floats | None) -> Constraints:
     """With another `k`, or given `costs` another budget. `include` alone must meet the result."""
     if costs is None:

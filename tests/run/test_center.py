@@ -83,6 +83,17 @@ def test_recentred_sets_count_at_their_own_radius():
         assert result.radius == subcut.p_center(objective, k).radius
 
 
+@pytest.mark.parametrize("sites", [None, np.random.default_rng(3).random((150, 2))])
+def test_windows_keep_the_radius_true(sites):
+    points = np.random.default_rng(2).random((200, 2))
+    objective = FacilityLocation.from_points(points, sites=sites)
+    with mock.patch.object(center_distances, "MOST_STORED_PAIRS", 0):
+        result = subcut.p_center(objective, 40)
+    picks = (points if sites is None else sites)[list(result.subset)]
+    assert result.radius == cdist(points, picks).min(axis=1).max()
+    assert result.radius == subcut.p_center(objective, 40).radius
+
+
 def test_a_long_table_keeps_its_distances_of_0():
     clients, sites = [0, 0, 1, 2, 2, 3], [0, 1, 1, 2, 3, 3]
     objective = FacilityLocation.from_pairs(clients, sites, [0, 4, 0, 0, 7, 0])

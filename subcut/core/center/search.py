@@ -9,7 +9,7 @@ import numpy as np
 from subcut._checks import Floats, Subset
 from subcut._native.records import Watch
 from subcut.core.branch.rounds import Branch
-from subcut.core.center import placing
+from subcut.core.center import placing, windows
 from subcut.core.center.distances import Distances, Members, weights_and_target
 from subcut.core.center.working import WorkingClients
 from subcut.core.constraints import Constraints, with_limit
@@ -29,6 +29,8 @@ _NARROWS = 0.1, 0.004
 _GROWTH, _SHARE_FOR_ALL = 0.25, 0.3
 # On many points, a cover of so few picks is recentred to find the clients that rule it out.
 _FEW_PICKS = 30
+# With more, each sweep of windows aims at this share of the radius.
+_WINDOW_SHRINK = 0.97
 # A set is recentred so often at most, and a larger one less often.
 _MOST_PASSES, _MOST_PASSES_OF_MANY = 10, 3
 # Weights that are not whole add up to a little more or less in another order.
@@ -79,6 +81,8 @@ class RadiusSearch:
             nearest = self._offer(self._constraints.filled(tuple(picks)))
         self._recentre(self.best, *nearest, math.inf)
         self._enlist(np.flatnonzero(self.weights) if self._is_share else np.array(clients))
+        if self._distances.space is not None and len(self.best) > _FEW_PICKS:
+            self._shrink_by_windows()
         # Short searches first, so that a run which is stopped has a fair bound and a fair pick.
         for narrow in _NARROWS:
             for is_for_the_bound in (True, False):
@@ -91,6 +95,16 @@ class RadiusSearch:
         if self.radius < math.inf and len(self._constraints.rules.free):
             fixed = self._distances, self._constraints, self.best, self.radius
             self._offer(placing.with_a_low_total(*fixed, self._watch))
+
+    def _shrink_by_windows(self) -> None:
+        if self._is_share or not self._only_counts:
+            return
+        # Farthest-first's clients refute this at once, so that a run which is stopped has a bound.
+        self._decide(self.radius / 2, _QUICK_STEPS)
+        limit = self.radius
+        while self.lowest < self.radius <= limit:
+            limit, nearest = _WINDOW_SHRINK * self.radius, self._distances.nearest(self.best)
+            self._offer(windows.within(self._distances, self.best, *nearest, limit, self._lend))
 
     def _bisect(self, is_for_the_bound: bool, narrow: float) -> None:
         """From a radius that stays undecided, it goes down for the bound, or up for the pick."""

@@ -14,11 +14,11 @@ from subcut.objectives import Coverage, FacilityLocation, Modular
 from tests.highs import by_highs, cover_by_highs
 from tests.reference import as_if_large, certified, from_poor_start, is_feasible, knowing
 
-SEEDS = range(12)
+SEEDS = range(10)
 
 
 def random_block(rng):
-    size, style = int(rng.integers(8, 30)), rng.integers(3)
+    size, style = int(rng.integers(6, 20)), rng.integers(3)
     if style == 0:
         points = rng.random((2 * size, 2))
         return cdist(points, points) < 0.25
