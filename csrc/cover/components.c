@@ -181,9 +181,8 @@ bool sc_solve_components(sc_search *search, sc_node *node) {
     for (int part = 0; part < parts.count; part++)
         smallness[part] = parts.row_starts[part] - parts.row_starts[part + 1];
     sc_rank(smallness, parts.count, order, order + parts.count);
-    double *work = &node->relaxation.region_work;
-    *work = sc_greater(*work, FIRST_WORK);
-    int64_t limit = search->depth ? search->work_limit : context->work + (int64_t)*work;
+    double work = sc_greater(node->relaxation.region_work, FIRST_WORK);
+    int64_t limit = search->depth ? search->work_limit : context->work + (int64_t)work;
     bool *is_picked = SC_SCRATCH(context, bool, node->count);
     int *places = SC_SCRATCH(context, int, cover->rows.count), solved = 0;
     sc_optimum optimum = context->optimum;
@@ -201,7 +200,7 @@ bool sc_solve_components(sc_search *search, sc_node *node) {
         node->relaxation.regions = SC_REGIONS_GIVEN_UP;
     } else {
         /* What is known so far is handed in before the next try. */
-        *work *= WORK_GROWTH;
+        node->relaxation.region_work = WORK_GROWTH * work;
         search->work_limit = context->work;
     }
     return true;

@@ -116,7 +116,9 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
         /* That cover is handed in first, if the task has no work left. */
         return SC_UNFINISHED;
     }
-    if (sc_solve_components(search, node)) return SC_UNFINISHED;
+    /* Components that once took too long wait until the node has a bound and a cover. */
+    bool splits_last = warm->region_work > 0;
+    if (!splits_last && sc_solve_components(search, node)) return SC_UNFINISHED;
 
     sc_limits limits = first_limits(search, node);
     sc_pricing found = price(search, node, limits);
@@ -130,6 +132,12 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     if (search->covering->is_heuristic) {
         look_for_covers(search, node, limits);
         return SC_CLOSED;
+    }
+    if (splits_last) {
+        count = node->count;
+        sc_open_cover_node(search, node);
+        if (sc_simplify(search, node)) return SC_CLOSED;
+        if (node->count < count || sc_solve_components(search, node)) return SC_UNFINISHED;
     }
     *item = best_branch(search, node, found.bound);
     return SC_OPEN;

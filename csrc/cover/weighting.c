@@ -9,6 +9,8 @@ enum { SAMPLED_PICKS = 100 };
  * few are, by a share of their first, and now and then they fall back. */
 enum { SAMPLED_ROWS = 6, FEW_OPEN_ROWS = 20 };
 static const double RISE_WITH_WAIVERS = 0.1, KEPT_RISE = 0.5;
+/* A search that keeps finding takes at most so many times its work. */
+enum { MOST_OVERTIME = 8 };
 /* As a share of the cost. It is far more than the rounding that a running sum picks up. */
 static const double LEAST_SAVING = 1e-9;
 
@@ -144,6 +146,13 @@ static void start(weigher *self) {
             sc_drop_pick(tally, tally->picks.members[i]);
 }
 
+/* Under constraints, finding any cover can be hard, and cheap columns are no help in that. */
+static void ignore_costs_without_a_bar(sc_tally *tally, double bar) {
+    int n = tally->cover->columns.count;
+    for (int j = 0; j < n; j++) bar -= tally->cover->costs[j];
+    for (int j = 0; bar > 0 && j < n; j++) tally->columns[j].thrift = 1;
+}
+
 /* Weights rise only after a move that did not help. */
 static void reweigh(weigher *self) {
     sc_tally *tally = &self->tally;
@@ -168,6 +177,7 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
     weigher self = {sc_new_tally(cover, room), context, goal.random, -1,
                     SC_SCRATCH(context, double, cover->columns.count)};
     sc_tally *tally = &self.tally;
+    if (!sc_only_counts(room) && !tally->has_waivers) ignore_costs_without_a_bar(tally, goal.bar);
     start(&self);
     int64_t began = context->work, limit = began + goal.work;
     for (int size = -1, listed;; tally->moves++) {
@@ -178,6 +188,8 @@ int sc_weigh_rows(const sc_cover *cover, const sc_room *room, sc_weighting_goal 
             /* It goes on while it keeps finding, but a find should not wait long to be handed in.
              */
             limit = 2 * context->work - began + (tally->moves ? goal.work / 4 : goal.work);
+            if (limit > began + MOST_OVERTIME * goal.work)
+                limit = began + MOST_OVERTIME * goal.work;
         }
         if (context->work >= limit || !(goal.bar > sc_greater(goal.least, 0))) {
             sc_free_back_to(&context->scratch, mark);

@@ -29,7 +29,7 @@ from subcut.objectives.base import SetFunction
 _QUICK_STEPS = 5
 # and that bound is good enough within this share.
 _QUICK_SHARE = 0.02
-# A share of the rows that so many items may reach is not searched as a cover.
+# So few items are often sooner found by their gains than as a cover.
 _FEW_PICKS = 8
 # Terms that cancel leave their own rounding in a value, a few units in their last place.
 _CANCELLED_SHARE = 2.0**-50
@@ -124,17 +124,21 @@ class TargetSearch:
 
     def _cover(self) -> bool:
         """Settle a target that amounts to set cover. False if it is another."""
-        if (steps := self._covers_below(2 * float(self.prices.each.sum()) or 1.0)) is None:
+        bar = 2 * float(self.prices.each.sum()) or 1.0
+        if (steps := self._covers_below(bar)) is None:
             return False
-        for covered in steps:
-            if covered.found is None:
-                continue
-            is_new = covered.found != self.best.subset
-            if is_new and not self._offer(covered.found, self._unwatched_value(covered.found)):
+        for count, covered in enumerate(steps):
+            found = covered.found
+            is_new = found != self.best.subset
+            if found and is_new and not self._offer(found, self._unwatched_value(found)):
                 # The target lies a rounding above what that set is worth.
                 return False
-            if (lowest := self.prices.at_least(covered.least_price)) > self.lowest:
+            # Without steps, a certificate takes the precision of its bound from a cover.
+            has_bound = found is not None or (self.prices.step and covered.least_price < bar)
+            if has_bound and (lowest := self.prices.at_least(covered.least_price)) > self.lowest:
                 self.decisive, self.lowest = covered, lowest
+            if count >= _QUICK_STEPS and self._is_for_enumeration():
+                return False
         if self.best.reaches:
             self._drop_needless(up_to=0.0)
             return True
@@ -144,6 +148,13 @@ class TargetSearch:
         )
         self._reach(_QUICK_STEPS)
         return not self.best.reaches
+
+    def _is_for_enumeration(self) -> bool:
+        """Few picks of one price, far above their bound: gains rule out their sets sooner."""
+        is_even = self.prices.step and (self.prices.each == 1).all()
+        return bool(
+            is_even and self.best.reaches and self.lowest + 2 <= self.best.price <= _FEW_PICKS
+        )
 
     def _covers_below(self, bar: float) -> Iterator[Covered] | None:
         rules, method = self._constraints.rules, self._method
