@@ -1,4 +1,5 @@
-/* A node of a set cover: every row must be covered, and the items' fees are to be kept low. */
+/* A node of a set cover. Under SC_COVER every row must be covered, for low fees. Under SC_COVERAGE
+ * a row may stay open, and loses its weight. See docs/internals/covers.md. */
 #ifndef SC_COVER_H
 #define SC_COVER_H
 

@@ -29,7 +29,8 @@ MOST_STORED_PAIRS = 1 << 24
 _BLOCK_ENTRIES = 1 << 20
 # With more picks, a tree of boxes finds the nearest sooner than all distances do.
 _FEW_PICKS = 12
-_CLIENTS_WORTH_A_TREE = 200
+# The pairs of so many clients are first counted on a sample. A k-d tree finds a small share sooner.
+_MANY_CLIENTS, _SAMPLED_CLIENTS, _SHARE_FOR_A_TREE = 200, 16, 0.02
 _BYTES_PER_PAIR = 64
 _FEWER_SITES = "pass fewer candidates, as sites"
 
@@ -130,26 +131,24 @@ class Distances:
 
     def below(self, clients: Members, limit: float) -> "csr_array[np.float64]":
         """A row for each client, with the sites that are nearer than `limit`."""
-        if (
-            (space := self.space)
-            and len(clients) > _CLIENTS_WORTH_A_TREE
-            and limit < math.inf
-            and nearby.suits_a_tree(space)
-        ):
+        share = 1.0
+        if len(clients) > _MANY_CLIENTS:
+            sample = self.between(None, clients[:: len(clients) // _SAMPLED_CLIENTS + 1])
+            share = np.count_nonzero(sample < limit) / sample.size
+            pairs = int(share * self.n * len(clients))
+            what = f"a list of about {pairs:,} pairs within the radius"
+            require_memory(_BYTES_PER_PAIR * pairs, what, _FEWER_SITES)
+        if share < _SHARE_FOR_A_TREE and (space := self.space) and nearby.suits_a_tree(space):
             swapped = attrs.evolve(space, clients=space.sites, sites=space.clients[clients])
             found = nearby.within(swapped, math.nextafter(limit, -math.inf), self._watch)
             return csr_array((found.values, found.rows, found.starts), shape=(len(clients), self.n))
-        pieces, pairs, seen = [], 0, 0
+        pieces = []
         for some in in_blocks(clients, self.n):
             block = self.between(None, some).T
             is_near = block < limit
             starts = np.append(0, np.count_nonzero(is_near, axis=1).cumsum()).astype(np.int32)
             sites = np.broadcast_to(np.arange(self.n, dtype=np.int32), block.shape)[is_near]
             pieces.append(csr_array((block[is_near], sites, starts), shape=block.shape))
-            pairs, seen = pairs + len(sites), seen + len(some)
-            expected = pairs * len(clients) // seen
-            what = f"a list of about {expected:,} pairs within the radius"
-            require_memory(_BYTES_PER_PAIR * expected, what, _FEWER_SITES)
         return csr_array(vstack(pieces, format="csr")) if len(pieces) > 1 else pieces[0]
 
 
