@@ -15,15 +15,17 @@ PYTEST := OPENBLAS_NUM_THREADS=1 "$(DEV)/python" -m pytest -q
 # uv compiles nothing here, so each module must be allowed to keep its bytecode on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
-# The tests that run again on the debug build: those that spend their time in csrc/.
-NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/cuts/test_geometry.py \
-	tests/core/test_brute_force.py::test_branch_search tests/core/branch/test_deep_search.py \
-	tests/objectives/test_custom_objectives.py tests/run/test_greedy.py tests/soak \
-	tests/core/test_known_optimum.py tests/core/large \
-	--deselect tests/core/large/test_search.py::test_local_search_finds_a_planted_cut \
+# The tests that spend their time in csrc/. `make test` runs them on the debug build alone.
+NATIVE_TESTS ?= tests/core/cuts/test_geometry.py tests/core/test_brute_force.py::test_branch_search \
+	tests/core/branch/test_deep_search.py tests/objectives/test_custom_objectives.py \
+	tests/run/test_greedy.py tests/soak tests/core/test_known_optimum.py \
+	tests/core/large/test_covers.py tests/core/large/test_points.py \
 	tests/run/records/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing
+# `make debug` adds these. They are too slow there for `make test`, which runs them optimized.
+SLOW_NATIVE_TESTS ?= tests/native/test_vector_paths.py tests/core/large/test_embeddings.py \
+	tests/core/large/test_search.py
 
 # The tests that run on the emulated platforms.
 CROSS_TESTS ?= tests/core/test_digests.py tests/native tests/run/records/test_sample_files.py \
@@ -39,10 +41,11 @@ demo: .venv-demo/ready native
 
 # The extensions are built twice: into the wheel, which also serves pytest, and for debugging.
 test:
-	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready debug lint types wheel-check stubs docs suite
+	@$(MAKE) $(PARALLEL) wheel debug-build .venv/ready debug lint types wheel-check stubs docs suite \
+		SLOW_NATIVE_TESTS= ARGS="$(addprefix --deselect=,$(NATIVE_TESTS))"
 
 suite: .venv/ready native-from-wheel
-	$(HERE) $(PYTEST) -n $(JOBS) --dist worksteal
+	$(HERE) $(PYTEST) -n $(JOBS) --dist worksteal $(ARGS)
 
 quick: .venv/ready native
 	$(HERE) $(PYTEST) $(ARGS)
@@ -105,7 +108,7 @@ debug: .venv/ready debug-build
 	cd build/debug/tree && PYTHONPATH="$$PWD" PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		ASAN_OPTIONS=$(ASAN) UBSAN_OPTIONS=print_stacktrace=1 \
-		$(PYTEST) --capture=sys $(NATIVE_TESTS)
+		$(PYTEST) --capture=sys $(NATIVE_TESTS) $(SLOW_NATIVE_TESTS)
 
 cross: cross-arm cross-windows cross-macos
 
