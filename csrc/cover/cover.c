@@ -127,7 +127,8 @@ static sc_verdict examine(sc_search *search, sc_node *node, int *item) {
     select_by_prices(search, node);
     if (sc_reduce(search, node)) return SC_CLOSED;
     bool has_shrunk = search->forced_count || count - node->count > count / ITEMS_PER_REMOVED;
-    if (has_shrunk || (warm->is_root && !found.is_solved && warm->rounds < MOST_ROOT_ROUNDS))
+    bool is_done = found.is_solved && (warm->rounds > FIRST_ROUND_TO_DIVE || search->depth);
+    if (has_shrunk || (warm->is_root && !is_done && warm->rounds < MOST_ROOT_ROUNDS))
         return SC_UNFINISHED;
     if (search->covering->is_heuristic) {
         look_for_covers(search, node, limits);
