@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from subcut.io.dataset import Dataset, read
     from subcut.io.report import Report, report
     from subcut.objectives.protocol import Objective
+    from subcut.run.alternatives import alternatives
     from subcut.run.center import CenterResult, p_center
     from subcut.run.fewest import FewestResult, fewest
     from subcut.run.greedy import greedy
@@ -79,6 +80,7 @@ __all__ = [
     "Subset",
     "Verdict",
     "__version__",
+    "alternatives",
     "check_submodular",
     "fewest",
     "greedy",
@@ -111,6 +113,7 @@ _MODULES = {
     "io.dataset": ["Dataset", "read"],
     "io.report": ["Report", "report"],
     "objectives.protocol": ["Objective"],
+    "run.alternatives": ["alternatives"],
     "run.center": ["CenterResult", "p_center"],
     "run.fewest": ["FewestResult", "fewest"],
     "run.greedy": ["greedy"],

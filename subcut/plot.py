@@ -1,8 +1,8 @@
 """Pictures of a run. Each function draws on the Axes given, or on new ones, and returns them."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Protocol
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -136,6 +136,7 @@ def assignments(
     """A map of who is served by which pick. A client's dot grows with its weight.
 
     For `p_center`, the trip that sets the radius stands out, and clients beyond it are crosses.
+    Under capacities, each pick shows its load, and a split client has a dashed trip per share.
 
     Args:
         clients: A row of x, y for each client.
@@ -162,6 +163,7 @@ def assignments(
     trips = np.stack([homes[served], chosen[owners[served]]], axis=1)
     own = colors[owners[served]].tolist()
     ax.add_collection(LineCollection(list(trips), colors=own, linewidths=0.5, alpha=0.35))
+    _draw_splits(ax, assignment, homes, chosen)
     ax.scatter(homes[served, 0], homes[served, 1], s=sizes[served], c=own, linewidths=0)
     if not served.all():
         ax.scatter(
@@ -188,7 +190,29 @@ def assignments(
     )
     ax.scatter([], [], s=60, c=_GREEDY, marker="s", ec="black", label="picked")
     ax.legend(loc="best" if len(homes) < 2000 else "upper right", fontsize="small")
-    return _as_map(ax, np.vstack([homes, places]), chosen, result, degrees)
+    loads = zip(assignment.loads, assignment.capacities or (), strict=False)
+    notes = [f": {load:,.6g} of {most:,.6g}" for load, most in loads]
+    return _as_map(ax, np.vstack([homes, places]), chosen, result, degrees, notes)
+
+
+def _draw_splits(ax: Axes, assignment: Assignment, homes: Floats, chosen: Floats) -> None:
+    """A dashed trip for each part of a client that is split, as wide as its share."""
+    places = dict(zip(assignment.picks, chosen, strict=True))
+    trips, widths, row, total = [], [], 0, 0.0
+    for part in assignment.shares:
+        if part.share < 1 and part.site is not None:
+            trips.append(np.array([homes[row], places[part.site]]))
+            widths.append(0.5 + 2 * part.share)
+        # Labels may repeat, but a client's shares add up to 1.
+        total += part.share
+        row, total = (row + 1, 0.0) if total > 1 - 1e-9 else (row, total)
+    if trips:
+        style: Any = {
+            "colors": "#444444",
+            "linestyles": "dashed",
+            "label": "share of a split client",
+        }
+        ax.add_collection(LineCollection(trips, linewidths=widths, **style))
 
 
 def _points(name: str, coordinates: DenseLike) -> Floats:
@@ -211,11 +235,19 @@ def _dot_size(count: int) -> float:
     return min(16.0, max(1.0, 8000 / max(count, 1)))
 
 
-def _as_map(ax: Axes, points: Floats, chosen: Floats, result: Answer, degrees: bool) -> Axes:
+def _as_map(
+    ax: Axes,
+    points: Floats,
+    chosen: Floats,
+    result: Answer,
+    degrees: bool,
+    notes: Sequence[str] = (),
+) -> Axes:
     if len(chosen) <= _MOST_NAMES:
-        for name, (x, y) in zip(result.labels or result.subset, chosen, strict=True):
+        names = map(_short, result.labels or result.subset)
+        for name, note, (x, y) in zip(names, notes or [""] * len(chosen), chosen, strict=True):
             ax.annotate(
-                _short(name),
+                name + note,
                 (x, y),
                 xytext=(7, 7),
                 textcoords="offset points",

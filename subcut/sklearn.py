@@ -133,6 +133,8 @@ class KMedoids(
         n_clusters: How many medoids to pick.
         metric: One of `FacilityLocation.from_points`, or "precomputed": then X holds the
             distances from its rows to the samples of `fit`, with inf for out of reach.
+        max_cluster_size: The most samples in a cluster, or with weights the most weight. A sample
+            may then belong to another medoid than its nearest, which `predict` does not know.
         time_limit, rel_gap, threads: As in `subcut.maximize`.
 
     Attributes:
@@ -149,12 +151,14 @@ class KMedoids(
         n_clusters: int = 8,
         *,
         metric: metrics.MetricLike | Literal["precomputed"] = "euclidean",
+        max_cluster_size: int | None = None,
         time_limit: float | None = 10.0,
         rel_gap: float = 0.0,
         threads: int = 1,
     ) -> None:
         self.n_clusters = n_clusters
         self.metric = metric
+        self.max_cluster_size = max_cluster_size
         self.time_limit = time_limit
         self.rel_gap = rel_gap
         self.threads = threads
@@ -170,7 +174,8 @@ class KMedoids(
         samples = self._samples(X, data)
         if isinstance(samples, np.ndarray) and self.metric not in ("precomputed", "haversine"):
             points.warn_of_ids("X", X, samples)
-        objective, rows = self._objective(X, samples, weights)
+        most = self._most_weight(k, weights)
+        objective, rows = self._objective(X, samples, weights, most)
         if len(rows) < k:
             message = f"n_clusters is {k}, but only {len(rows)} distinct samples have weight"
             warnings.warn(message, exceptions.ConvergenceWarning, stacklevel=2)
@@ -181,6 +186,10 @@ class KMedoids(
             self.cluster_centers_: Floats = centers.toarray() if is_sparse(centers) else centers
             self._medoids = samples[self.medoid_indices_]
         self.labels_: NDArray[np.intp] = self._nearest(samples)[0]
+        if objective._roster and (planner := objective._roster.planner):
+            # Only weights can split a sample. Its largest part comes first, and so is written last.
+            clients, clusters, _ = planner.plan(result.subset)
+            self.labels_[rows[clients[::-1]]] = clusters[::-1]
         if empty := len(result.subset) - len(set(self.labels_.tolist()) - {-1}):
             message = f"{empty} of the clusters are empty, as their medoids coincide with others"
             warnings.warn(message, exceptions.ConvergenceWarning, stacklevel=2)
@@ -203,8 +212,19 @@ class KMedoids(
         weights = _weights(sample_weight, X, len(nearest))
         return -float((np.where(weights > 0, nearest, 0.0) * weights).sum())
 
+    def _most_weight(self, k: int, weights: Floats) -> int | None:
+        if self.max_cluster_size is None:
+            return None
+        most = _checks.whole_number("max_cluster_size", self.max_cluster_size, minimum=1)
+        room, total = most * min(k, int(np.count_nonzero(weights))), math.fsum(weights)
+        if room < total:
+            fault = f"is {most}, so the clusters hold {room} of {total:.10g}"
+            fault += f", and {total - room:.10g} is missing"
+            raise InfeasibleError.about("max_cluster_size", fault, "raise it, or n_clusters")
+        return most
+
     def _objective(
-        self, X: MatrixLike, samples: metrics.Coordinates, weights: Floats
+        self, X: MatrixLike, samples: metrics.Coordinates, weights: Floats, most: int | None
     ) -> tuple[FacilityLocation, NDArray[np.intp]]:
         """The objective, and the row of `samples` that each of its items stands for."""
         rows, names = np.flatnonzero(weights), axis_labels(X, "index") or range(len(weights))
@@ -218,12 +238,18 @@ class KMedoids(
             kept = square if len(rows) == len(square) else square[np.ix_(rows, rows)]
             columns, clients = read_distances(kept), tuple(names[row] for row in rows.tolist())
             return FacilityLocation._from_costs(
-                columns, clients, weights[rows], math.inf, None
+                columns, clients, weights[rows], math.inf, None, most
             ), rows
         if self.metric == "euclidean":
             points.warn_of_degrees("X", X)
         present = samples if len(rows) == len(weights) else samples[rows]
         self._ruler = metrics.ruler_for(self.metric, present)
+        if most is not None:
+            # Repeats stay apart, as they may not fit into one cluster.
+            columns = points.Space(present, present, self._ruler).all_distances()
+            return FacilityLocation._from_costs(
+                columns, None, weights[rows], math.inf, None, most
+            ), rows
         # Merged and sorted, so that neither the order of the samples nor repeats decide a tie.
         first, merged = _distinct(present)
         totals, rows = np.bincount(merged, weights[rows]).astype(np.float64), rows[first]

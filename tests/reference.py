@@ -9,6 +9,8 @@ from unittest import mock
 
 import attrs
 import numpy as np
+import scipy.sparse
+from scipy.optimize import LinearConstraint
 
 import subcut
 from subcut._native import engine
@@ -30,7 +32,9 @@ def is_feasible(
     exclude=(),
     groups=None,
     group_limits=None,
+    group_minimums=None,
     conflicts=(),
+    linear=(),
 ):
     counts = Counter(groups[item] for item in subset) if groups is not None else {}
     return (
@@ -39,9 +43,18 @@ def is_feasible(
         and (costs is None or sum(costs[item] for item in subset) <= budget + 1e-12)
         and set(include) <= set(subset)
         and not set(exclude) & set(subset)
-        and all(count <= group_limits.get(group, count) for group, count in counts.items())
+        and all(count <= (group_limits or {}).get(group, count) for group, count in counts.items())
         and not any(first in subset and second in subset for first, second in conflicts)
+        and all(counts[group] >= least for group, least in (group_minimums or {}).items())
+        and all(_meets(rule, subset) for rule in linear)
     )
+
+
+def _meets(rule, subset):
+    rows = rule.A.toarray() if scipy.sparse.issparse(rule.A) else rule.A
+    own = rows[:, list(subset)]
+    totals, rounding = own.sum(axis=1), 1e-13 * np.abs(own).sum(axis=1)
+    return bool(((rule.lb - rounding <= totals) & (totals <= rule.ub + rounding)).all())
 
 
 def feasible_sets(n, **constraints):
@@ -60,7 +73,7 @@ def brute_force(definition, n, **constraints):
 CONSTRAINT_KINDS = ("k", "min_size", "budget", "include", "exclude", "groups")
 
 
-def random_constraints(rng, n, kinds=None):
+def random_constraints(rng, n, kinds=None, *, has_linear_rules=False):
     """Those of `kinds`, or a random mix. They may clash."""
     # Conflicts have a generator of their own, which leaves the draws of `rng` as they are.
     own_rng = np.random.default_rng(rng.bit_generator.state["state"]["state"])
@@ -86,7 +99,31 @@ def random_constraints(rng, n, kinds=None):
         constraints |= {"groups": groups, "group_limits": limits}
     if has_conflicts:
         constraints["conflicts"] = random_conflicts(own_rng, n)
+    if has_linear_rules:
+        constraints["linear"] = random_linear_rules(own_rng, n)
+    if has_linear_rules and "groups" in constraints and own_rng.random() < 0.5:
+        constraints["group_minimums"] = {groups[-1]: int(own_rng.integers(1, 3))}
     return constraints
+
+
+def random_linear_rules(rng, n):
+    """Mostly built around a set that meets them, often with equality."""
+    planted, rules = rng.random(n) < 0.35, []
+    for _ in range(rng.integers(1, 4)):
+        shape = int(rng.integers(1, 3)), n
+        rows = [
+            rng.integers(0, 2, shape),
+            rng.integers(-3, 4, shape),
+            rng.integers(-9, 30, shape) / 10,
+            rng.normal(size=shape) * 10.0 ** rng.integers(-9, 10),
+            np.eye(n)[rng.integers(n, size=2)] - np.eye(n)[rng.integers(n, size=2)],
+        ][rng.integers(5)]
+        totals, size = rows @ planted.astype(float), np.abs(rows).max()
+        below, above = (rng.choice([0, 0, 0.5, 1, np.inf, np.inf], len(rows)) for _ in range(2))
+        lower, upper = (np.where(d < np.inf, d * (size or 1), d) for d in (below, above))
+        matrix = scipy.sparse.csr_array(rows) if rng.random() < 0.3 else rows
+        rules.append(LinearConstraint(matrix, totals - lower, totals + upper))
+    return rules
 
 
 def random_conflicts(rng, n):
@@ -138,7 +175,7 @@ def check_against_brute_force(objective, definition, constraints, method="branch
 
 def is_certifiable(objective):
     families = {part.family for _, part in objective._recipe.terms}
-    return families <= {"facility", "coverage", "capped", "modular"}
+    return families <= {"facility", "capacitated", "coverage", "capped", "modular"}
 
 
 def certified(solve, *arguments, **options):

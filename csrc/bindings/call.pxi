@@ -85,7 +85,7 @@ cdef class Call:
         cdef int64_t length
         out.max_size, out.min_size, out.budget = rules.max_size, rules.min_size, rules.budget
         out.included, out.included_count = included.items, included.count
-        out.free, out.free_count = free.items, free.count
+        out.free, out.free_count, out.item_count = free.items, free.count, self.recipe.n
         if len(rules.costs):
             out.costs = <const int64_t *>address(rules.costs, &length)
         if len(rules.groups):
@@ -95,7 +95,11 @@ cdef class Call:
         if rules.conflicts is not None:
             out.rivals = <const int *>address(rules.conflicts.rivals, &length)
             out.rival_starts = <const int64_t *>address(rules.conflicts.starts, &length)
-            out.item_count = length - 1
+        if (linear := rules.linear) is not None:
+            out.linear.by_rule, out.linear.by_item = amounts(linear.by_rule), amounts(linear.by_item)
+            out.linear.headrooms = <const int64_t *>address(linear.headrooms, &length)
+            out.linear.limits = <const int64_t *>address(linear.limits, &length)
+            out.linear.count = length
         if model.known_optimum is not None:
             subset, self.context.optimum.value = model.known_optimum
             self.held.append(np.isin(np.arange(self.recipe.n), subset))
@@ -165,12 +169,29 @@ cdef const void *address(array, int64_t *length) except? NULL:
     return data
 
 
+cdef sc_amounts amounts(given) except *:
+    cdef int64_t length
+    return sc_amounts(
+        <const int64_t *>address(given.starts, &length),
+        <const int *>address(given.others, &length),
+        <const int64_t *>address(given.amounts, &length),
+    )
+
+
 cdef list as_list(const int *items, int count):
     return [items[i] for i in range(count)]
 
 
 cdef bytes as_bytes(const double *values, int count):
     return (<const char *>values)[: count * sizeof(double)] if count else b""
+
+
+cdef tuple as_arrays(sc_entries entries):
+    return (
+        np.frombuffer((<const char *>entries.rows)[: entries.count * sizeof(int)], np.intc),
+        np.frombuffer((<const char *>entries.positions)[: entries.count * sizeof(int)], np.intc),
+        np.frombuffer(as_bytes(entries.benefits, entries.count)),
+    )
 
 
 cdef object damaged(str reason):

@@ -129,6 +129,18 @@ def gains(recipe, subset, candidates, watch=None):
     return result
 
 
+def plan(recipe, subset):
+    """For a family with plans: rows, positions in `subset`, and how much each gets from each."""
+    cdef Call call = Call(recipe, None)
+    cdef sc_items items = call.items(subset)
+    cdef sc_entries found
+    memset(&found, 0, sizeof(found))
+    with nogil:
+        sc_run_plan(&call.context, &call.recipe, items, &found)
+    call.finish()
+    return as_arrays(found)
+
+
 def ceiling(model):
     """For a large model, a bound on every score that needs no gains."""
     cdef Call call = Call(model.recipe, None)

@@ -1,4 +1,4 @@
-# The parts of context.h, oracle.h, room.h and jobs.h that engine.pyx uses.
+# The parts of context.h, oracle.h, rules.h and jobs.h that engine.pyx uses.
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
@@ -65,6 +65,17 @@ cdef extern from "jobs/jobs.h" nogil:
         bint monotone, submodular
         sc_audit audit
 
+    ctypedef struct sc_amounts:
+        const int64_t *starts
+        const int *others
+        const int64_t *amounts
+
+    ctypedef struct sc_linear:
+        int count
+        const int64_t *limits
+        const int64_t *headrooms
+        sc_amounts by_rule, by_item
+
     ctypedef struct sc_rules:
         int max_size, min_size
         const int *included
@@ -78,6 +89,7 @@ cdef extern from "jobs/jobs.h" nogil:
         const int *rivals
         const int64_t *rival_starts
         int item_count
+        sc_linear linear
 
     ctypedef struct sc_items:
         const int *items
@@ -160,6 +172,7 @@ cdef extern from "jobs/jobs.h" nogil:
     void sc_run_value(sc_context *, const sc_recipe *, sc_items, double *)
     void sc_run_gains(sc_context *, const sc_recipe *, sc_items, sc_items, double *)
     void sc_run_greedy(sc_context *, const sc_recipe *, const sc_rules *, sc_greedy, sc_picks *)
+    void sc_run_plan(sc_context *, const sc_recipe *, sc_items, sc_entries *)
     void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *)
     void sc_run_ranking(sc_context *, const sc_recipe *, sc_items, sc_ranking *)
     void sc_run_radii(sc_context *, const sc_recipe *, const sc_tile *, int rank)

@@ -58,8 +58,4 @@ def near_pairs(points, clients, sites, radii, site_radii=None, watch=None):
     with nogil:
         sc_run_pairs(&call.context, &call.recipe, &tile, &pairs)
     call.finish()
-    return (
-        np.frombuffer((<const char *>pairs.rows)[: pairs.count * sizeof(int)], np.intc),
-        np.frombuffer((<const char *>pairs.positions)[: pairs.count * sizeof(int)], np.intc),
-        np.frombuffer(as_bytes(pairs.benefits, pairs.count)),
-    )
+    return as_arrays(pairs)

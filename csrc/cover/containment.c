@@ -74,12 +74,6 @@ int sc_find_implied_rows(sc_cover *cover) {
     return count;
 }
 
-static bool fits_in_place_of(const sc_rules *rules, int rival, int item) {
-    return (!rules->costs || rules->costs[rival] <= rules->costs[item]) &&
-           (!rules->groups || rules->groups[rival] == rules->groups[item]) &&
-           (!rules->rivals || rules->rival_starts[rival] == rules->rival_starts[rival + 1]);
-}
-
 /* Longest first, and cheapest first among equals, so that a column comes after its rivals. */
 static int *rivals_first(const sc_cover *cover) {
     int n = cover->columns.count, *order = SC_SCRATCH(cover->context, int, 2 * (size_t)n);
@@ -112,7 +106,7 @@ int sc_find_dominated_columns(sc_cover *cover, const sc_rules *rules, int *rival
             columns->is_gone[column] =
                 may_lie_in(&signatures[column], &signatures[rival]) &&
                 cover->costs[rival] <= cover->costs[column] &&
-                fits_in_place_of(rules, columns->names[rival], columns->names[column]) &&
+                sc_can_stand_in(rules, columns->names[rival], columns->names[column]) &&
                 lies_in(context, own, sc_met_by(columns, rival));
         }
         sc_spend(context, 2 * (int64_t)(ends[row] - at));

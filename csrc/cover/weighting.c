@@ -98,12 +98,6 @@ static int most_useful(weigher *self) {
     return best.column;
 }
 
-static bool are_rivals(const sc_rules *rules, int item, int other) {
-    for (int64_t at = rules->rival_starts[item]; at < rules->rival_starts[item + 1]; at++)
-        if (rules->rivals[at] == other) return true;
-    return false;
-}
-
 /* Drop picks until `column` fits: first its rivals, then one of its group, then any. */
 static void make_room(weigher *self, int column) {
     sc_tally *tally = &self->tally;
@@ -115,7 +109,7 @@ static void make_room(weigher *self, int column) {
         choice best = {-1, -INFINITY};
         for (int i = 0; i < tally->picks.count; i++) {
             int pick = tally->picks.members[i];
-            if (has_rival ? are_rivals(rules, item, items[pick])
+            if (has_rival ? sc_are_rivals(rules, item, items[pick])
                           : !is_full || rules->groups[items[pick]] == rules->groups[item])
                 consider(&best, self, pick, -merit_of(self, pick));
         }

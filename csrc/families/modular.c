@@ -36,11 +36,17 @@ static double ceiling(sc_oracle *oracle, const int *items, int count) {
            sc_pad(oracle->context, (count + 2) * DBL_EPSILON, rise + fabs(value(oracle)));
 }
 
-static const sc_ops ops = {.push = push, .value = value, .gains = gains, .ceiling = ceiling};
+static void exchanges(sc_oracle *oracle, int item, double *changes) {
+    const double *weights = ((modular *)oracle)->weights;
+    for (int i = 0; i < oracle->size; i++) changes[i] = weights[item] - weights[oracle->set[i]];
+}
+
+static const sc_ops ops = {push, NULL, value, gains, ceiling, .exchanges = exchanges};
 
 sc_oracle *sc_open_modular(sc_context *context, const sc_recipe *recipe) {
     modular *self = SC_NEW(context, modular, 1);
     self->base = sc_oracle_base(context, recipe, &ops, 0);
+    self->base.is_modular = true;
     self->weights = sc_doubles(context, recipe->fields, "weights", recipe->n);
     self->sums = SC_NEW(context, double, (size_t)recipe->n + 1);
     self->errors = SC_NEW(context, double, (size_t)recipe->n + 1);

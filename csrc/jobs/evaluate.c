@@ -41,6 +41,13 @@ void sc_run_gains(sc_context *context, const sc_recipe *recipe, sc_items set, sc
     sc_gains(oracle, items.items, items.count, gains);
 }
 
+void sc_run_plan(sc_context *context, const sc_recipe *recipe, sc_items set, sc_entries *plan) {
+    SC_ENTER(context);
+    sc_oracle *oracle = sc_open_oracle(context, recipe);
+    sc_push_all(oracle, set.items, set.count);
+    oracle->ops->plans->list(oracle, plan);
+}
+
 void sc_run_ceiling(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
                     double *ceiling) {
     SC_ENTER(context);

@@ -23,6 +23,9 @@ sc_oracle *sc_open_sites(sc_context *context, const sc_sites *sites);
 void sc_run_value(sc_context *, const sc_recipe *, sc_items set, double *value);
 void sc_run_gains(sc_context *, const sc_recipe *, sc_items set, sc_items items, double *gains);
 
+/* For a family with plans: that of the set, with amounts in place of benefits. */
+void sc_run_plan(sc_context *, const sc_recipe *, sc_items set, sc_entries *);
+
 void sc_run_ceiling(sc_context *, const sc_recipe *, const sc_rules *, double *ceiling);
 
 /* The recipe of the next three is a PointsRecipe. */

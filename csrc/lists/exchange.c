@@ -100,11 +100,9 @@ static bool is_barred(const exchanger *self, int site) {
 
 static bool may_replace(exchanger *self, int leaving, int entering) {
     if (is_barred(self, leaving)) return false;
-    if (sc_only_counts(self->room)) return true;
-    sc_release(self->room, self->lists->items[leaving]);
-    bool fits = sc_fits(self->room, self->lists->items[entering]);
-    sc_occupy(self->room, self->lists->items[leaving]);
-    return fits;
+    const int *items = self->lists->items;
+    return sc_only_counts(self->room) ||
+           sc_may_replace(self->room, items[leaving], items[entering]);
 }
 
 /* The open site of least loss that `entering` may replace, or NONE. */
@@ -155,7 +153,8 @@ static move best_swap(exchanger *self, int site, bool only_nearby) {
 static void drop_what_costs(exchanger *self) {
     for (int i = self->open_count; i-- > 0 && self->change_count + 4 < MOST_CHANGES;) {
         int site = self->open[i];
-        if (self->losses[site] < -self->noise && self->room->needed < 0 && !is_barred(self, site))
+        if (self->losses[site] < -self->noise &&
+            sc_may_drop(self->room, self->lists->items[site]) && !is_barred(self, site))
             change(self, site, NONE);
     }
 }
@@ -173,7 +172,7 @@ static bool descend(exchanger *self, bool has_fees) {
             continue;
         move best = best_swap(self, site, false);
         if (best.gain > self->noise && best.gain >= best.rise &&
-            sc_fits(self->room, self->lists->items[site]))
+            sc_may_add(self->room, self->lists->items[site]))
             change(self, NONE, site);
         else if (best.rise > self->noise)
             change(self, best.leaving, site);
@@ -228,7 +227,7 @@ static void fill(exchanger *self) {
     for (int site = 0; site < lists->sites.count; site++) gains[site] = INFINITY;
     for (int found = NONE; self->room->picks > 0; found = NONE) {
         for (int site = 0; site < lists->sites.count; site++) {
-            if (self->places[site] != NONE || !sc_fits(self->room, lists->items[site])) continue;
+            if (self->places[site] != NONE || !sc_may_add(self->room, lists->items[site])) continue;
             if (found != NONE && gains[site] <= gains[found]) continue;
             gains[site] = best_swap(self, site, true).gain;
             if (found == NONE || gains[site] > gains[found]) found = site;

@@ -55,7 +55,7 @@ sc_pdhg sc_new_pdhg(const sc_lists *lists, const sc_room *room, sc_selection *se
         .stride = FIRST_STRIDE,
         .widest_gap = INFINITY,
         .free = SC_SCRATCH(context, int, sites + 1),
-        .group_prices = SC_SCRATCH(context, double, 3 * (size_t)room->rules->group_count),
+        .prices = sc_new_moving_prices(room, lists->items, lists->sites.count),
     };
     double **by_site[] = {&self.shares,      &self.lowest,        &self.highest,
                           &self.weights,     &self.bonuses,       &self.costs,
@@ -105,32 +105,6 @@ static double move_within(sc_pdhg *self, double step, const double *sizes, doubl
     return price;
 }
 
-/* One Newton step on the price of every group. Over many steps that is enough. */
-static void price_groups(sc_pdhg *self, double step) {
-    const sc_rules *rules = self->room.rules;
-    const sc_lists *lists = self->lists;
-    double *prices = self->group_prices, *totals = prices + rules->group_count;
-    double *slopes = totals + rules->group_count;
-    memset(totals, 0, 2 * (size_t)rules->group_count * sizeof *totals);
-    for (int j = 0; j < lists->sites.count; j++) {
-        int group = rules->groups[lists->items[j]];
-        double pace = step * self->inverse_loads[j];
-        double pull = self->targets[j] - prices[group] - self->count_price -
-                      self->budget_price * self->costs[j];
-        double share = sc_greater(self->shares[j] + pace * pull, self->lowest[j]);
-        totals[group] += sc_lesser(share, self->highest[j]);
-        slopes[group] += share > 0 || self->shares[j] > 0 ? pace : pace / lists->sites.count;
-    }
-    for (int group = 0; group < rules->group_count; group++) {
-        double excess = totals[group] - self->room.group_picks[group];
-        if (slopes[group] > 0)
-            prices[group] = sc_greater(prices[group] + excess / slopes[group], 0);
-    }
-    for (int j = 0; j < lists->sites.count; j++)
-        self->targets[j] -= prices[rules->groups[lists->items[j]]];
-    sc_spend(lists->context, 8 * (int64_t)lists->sites.count);
-}
-
 static void charge(sc_pdhg *self, const double *sizes, double price) {
     for (int j = 0; j < self->site_count; j++) self->targets[j] -= price * sizes[j];
 }
@@ -138,7 +112,10 @@ static void charge(sc_pdhg *self, const double *sizes, double price) {
 static void move_shares(sc_pdhg *self, double step, double jump) {
     for (int j = 0; j < self->site_count; j++)
         self->targets[j] = 2 * self->weights[j] - self->earlier_weights[j];
-    if (self->room.rules->groups) price_groups(self, step);
+    sc_move move = {self->shares,      self->lowest,  self->highest, self->inverse_loads,
+                    self->costs,       self->targets, step,          self->count_price,
+                    self->budget_price};
+    sc_move_prices(&self->prices, &self->room, move);
     if (self->room.rules->costs) {
         charge(self, self->ones, self->count_price);
         self->budget_price = move_within(self, step, self->costs, 0, 1, self->budget_price, jump);
@@ -178,8 +155,11 @@ static void note_dual(sc_pdhg *self) {
         base += self->weights[site];
         room.picks--, room.needed--;
         if (room.rules->costs) room.budget -= room.rules->costs[lists->items[site]];
+        if (room.slacks) sc_change_slacks(&room, lists->items[site], -1);
     }
     sc_select(self->selection, &room, self->free, self->next_shares, count, base);
+    for (int site = 0; room.slacks && site < lists->sites.count; site++)
+        if (self->lowest[site] != 0) sc_change_slacks(&room, lists->items[site], +1);
     self->last_dual = self->selection->bound;
     if (!(self->last_dual < self->dual)) return;
     self->dual = self->last_dual;

@@ -9,6 +9,7 @@
 #define SC_PDHG_H
 
 #include "lists/lists.h"
+#include "rules/moving_prices.h"
 #include "rules/selection.h"
 
 /* Lists in bands of SC_LANES members, whose arcs alternate and are padded to one length. */
@@ -43,12 +44,14 @@ typedef struct {
     int site_count, client_count;
     sc_bands clients, sites;
     int *free;
-    double last_dual, stride, count_price, budget_price, *group_prices;
+    double last_dual, stride, count_price, budget_price;
+    sc_moving_prices prices;
     double *bonuses, *costs, *ones, *inverse_loads, *earlier_weights, *targets, *next_shares;
     double *share_sums, *level_sums, *first_shares, *first_levels, *best_levels;
 } sc_pdhg;
 
-/* The room is copied, but for its groups, which must be as now during every run. */
+/* The room is copied, but for its groups and linear rules, which must be as now during every run.
+ */
 sc_pdhg sc_new_pdhg(const sc_lists *lists, const sc_room *room, sc_selection *selection);
 
 /* Step until `dual` is at `cutoff`, or can be expected to fall by less than `share` of the way

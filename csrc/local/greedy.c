@@ -4,7 +4,8 @@
 
 #include "jobs/jobs.h"
 #include "jobs/known_optimum.h"
-#include "rules/selection.h"
+#include "numerics/ranking.h"
+#include "rules/rounding.h"
 #include "runtime/random.h"
 
 /* Rounds of refreshing the gains in the last bound. */
@@ -32,6 +33,8 @@ typedef struct {
     int seen;
     bool is_sampled;
     int *others;
+    /* By position: what a pick gained, and 0 for the others. */
+    double *gained;
 } greedy;
 
 static bool is_exact(const greedy *self, int position) {
@@ -236,6 +239,7 @@ static void take(greedy *self, int position) {
     self->picks->order[self->picks->size++] = item;
     sc_occupy(&self->room, item);
     sc_push(oracle, item);
+    self->gained[position] = self->gains[position];
     self->gains[position] = 0;
     self->measured_at[position] = oracle->n;
     double staleness = before ? sc_staleness(oracle, before, sc_value(oracle)) : 0;
@@ -276,6 +280,23 @@ static void pick_all(greedy *self) {
     }
 }
 
+/* Picks that break a linear rule give way to a set that has as much of their gains as it can. If
+ * none is found, subcut/core/start.py has one. */
+static void mend_picks(greedy *self) {
+    if (!self->room.broken) return;
+    sc_picks *picks = self->picks;
+    int *members = self->heap, *ranks = self->measured_at, size;
+    double *weights = self->gained,
+           *by_item = SC_NEW(self->oracle->context, double, self->oracle->n);
+    for (int i = 0; i < self->count; i++) by_item[self->items[i]] = weights[i] += self->gains[i];
+    size = sc_round(&self->selection, &self->whole, self->items, weights, self->count, members);
+    if (size < 0) return;
+    for (int i = 0; i < size; i++) weights[i] = by_item[members[i]];
+    sc_rank(weights, size, ranks, self->others);
+    for (picks->size = 0; picks->size < size; picks->size++)
+        picks->order[picks->size] = members[ranks[picks->size]];
+}
+
 static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, sc_greedy job, sc_picks *picks) {
     sc_context *context = oracle->context;
     int most = rules->free_count;
@@ -294,6 +315,7 @@ static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, sc_greedy job
         .keys = SC_NEW(context, double, most),
         .heap = SC_NEW(context, int, most),
         .others = SC_NEW(context, int, most),
+        .gained = SC_NEW(context, double, most),
     };
     for (int i = 0; i < rules->included_count; i++) {
         sc_occupy(&self.room, rules->included[i]);
@@ -314,7 +336,7 @@ void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules 
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
     greedy self = new_greedy(oracle, rules, job, picks);
-    if (self.count == 0) {
+    if (self.count == 0 && !oracle->ops->plans) {
         picks->bound = sc_value(oracle);
         return;
     }
@@ -324,12 +346,14 @@ void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules 
             &self, sc_padded_ceiling(oracle, oracle->ops->ceiling(oracle, self.items, self.count)));
         see_up_to(&self, job.sample);
         pick_all(&self);
+        mend_picks(&self);
         return;
     }
     see_up_to(&self, self.count);
     if (oracle->submodular || self.whole.picks == 1) bound_by_gains(&self);
     pick_all(&self);
     if (oracle->monotone && oracle->submodular) bound_by_fresh_gains(&self);
+    mend_picks(&self);
     /* Last, so that under a time limit the picks come first. */
     sc_pop_to(oracle, rules->included_count);
     bound_without_gains(&self);

@@ -3,6 +3,7 @@
 #include "lists/exchange.h"
 #include "local/swap.h"
 #include "local/tabu.h"
+#include "runtime/random.h"
 
 /* Lists reach past each row's second best member, since a move may close the best. */
 static const double WIDEST_MARGIN = 1.25, LIST_GROWTH = 4, TIGHT_LIST_GROWTH = 1.5;
@@ -15,11 +16,8 @@ static const int64_t START_WORK = 500000000;
 
 /* -INFINITY if the members are not allowed. */
 static double value_with(sc_oracle *oracle, sc_room *room, const int *members, int size) {
-    int fixed = oracle->size, taken = 0;
-    while (taken < size && sc_fits(room, members[taken])) sc_occupy(room, members[taken++]);
-    bool is_allowed = taken == size && room->needed <= 0;
-    while (taken) sc_release(room, members[--taken]);
-    if (!is_allowed) return -INFINITY;
+    int fixed = oracle->size;
+    if (!sc_is_met_with(room, members, size)) return -INFINITY;
     sc_push_all(oracle, members, size);
     double value = sc_value(oracle);
     sc_pop_to(oracle, fixed);
@@ -62,6 +60,30 @@ static sc_items pool_of(sc_oracle *oracle, const sc_picks *picks, sc_items items
     return (sc_items){pool, count};
 }
 
+/* In place of tabu search, which needs every gain: move a pick at random, and swap from there. */
+static void kick_and_swap(sc_oracle *oracle, sc_room *room, sc_picks *picks, sc_improvement job) {
+    sc_context *context = oracle->context;
+    sc_swapper swapper = sc_new_swapper(oracle, room);
+    int *pool = SC_NEW(context, int, job.pool.count), *members = SC_NEW(context, int, oracle->n);
+    int size = picks->size;
+    sc_shuffle(&job.seed, pool, job.pool.count);
+    for (int i = 0; i < job.pool.count; i++) pool[i] = job.pool.items[pool[i]];
+    sc_items items = {pool, job.pool.count};
+    double best = sc_improve(&swapper, picks->order, &size, items, job.work);
+    while (size && context->work < job.work) {
+        int item = pool[sc_random_below(&job.seed, items.count)],
+            at = sc_random_below(&job.seed, size);
+        for (int i = 0; i < size; i++)
+            if ((members[i] = picks->order[i]) == item) at = i;
+        members[at] = item;
+        sc_spend(context, 20 + 4 * (int64_t)size);
+        if (!sc_is_met_with(room, members, size)) continue;
+        double value = sc_improve(&swapper, members, &size, items, job.work - context->work);
+        if (value > best) memcpy(picks->order, members, (size_t)size * sizeof *members);
+        best = sc_greater(best, value);
+    }
+}
+
 void sc_run_improvement(sc_context *context, const sc_recipe *recipe, const sc_rules *rules,
                         sc_improvement job, sc_picks *picks) {
     SC_ENTER(context);
@@ -78,6 +100,8 @@ void sc_run_improvement(sc_context *context, const sc_recipe *recipe, const sc_r
     if (job.scale != SC_SMALL && picks->size && (suits_lists || job.scale == SC_AS_IF_LARGE)) {
         sc_items pool = pool_of(oracle, picks, job.pool, &job.seed);
         sc_improve_on_lists(oracle, &room, picks->order, &picks->size, pool, job.work, job.seed);
+    } else if (job.work && oracle->ops->plans) {
+        kick_and_swap(oracle, &room, picks, job);
     } else if (job.work) {
         sc_tabu_search(oracle, &room, picks, job.pool, job.work, job.seed);
     } else {

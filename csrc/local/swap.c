@@ -37,7 +37,7 @@ static bool try_change(sc_swapper *self, int position, int item) {
     sc_oracle *oracle = self->oracle;
     load(self, position);
     if (item != NONE) sc_push(oracle, item);
-    double value = sc_value(oracle), rise = value - self->value;
+    double value = sc_value_above(oracle, self->value), rise = value - self->value;
     bool is_free_place = position == NONE && rise >= 0;
     if (!is_free_place && !(rise > 2 * sc_pad(oracle->context, oracle->rounding, fabs(value))))
         return false;
@@ -64,7 +64,7 @@ static bool try_best_replacement(sc_swapper *self, int position, sc_items pool) 
     int count = 0, best = NONE;
     for (int i = 0; i < pool.count; i++) {
         int item = pool.items[i];
-        if (!self->is_member[item] && sc_fits(self->room, item)) self->outside[count++] = item;
+        if (!self->is_member[item] && sc_may_add(self->room, item)) self->outside[count++] = item;
     }
     bool may_drop = position != NONE && !self->oracle->monotone;
     if (count || may_drop) load(self, position);
@@ -73,7 +73,7 @@ static bool try_best_replacement(sc_swapper *self, int position, sc_items pool) 
         if (best == NONE || self->changes[i] > self->changes[best]) best = i;
     if (best != NONE && !sc_worth_taking(self->room, self->oracle->monotone, self->changes[best]))
         best = NONE;
-    may_drop = may_drop && self->room->needed <= 0;
+    may_drop = may_drop && sc_is_met(self->room);
     if (position != NONE) sc_occupy(self->room, self->members[position]);
     sc_spend(self->oracle->context, 3 * (int64_t)pool.count + *self->size);
 
@@ -91,13 +91,10 @@ static bool try_best_exchange(sc_swapper *self, int item) {
     int best = NONE;
     double best_change = 0;
     for (int i = 0; i < *self->size; i++) {
-        if (!(changes[i] > best_change)) continue;
-        sc_release(self->room, self->members[i]);
-        if (sc_fits(self->room, item)) {
-            best = i;
-            best_change = changes[i];
-        }
-        sc_occupy(self->room, self->members[i]);
+        if (!(changes[i] > best_change) || !sc_may_replace(self->room, self->members[i], item))
+            continue;
+        best = i;
+        best_change = changes[i];
     }
     sc_spend(oracle->context, *self->size);
     if (best == NONE) return false;
@@ -145,10 +142,11 @@ double sc_improve(sc_swapper *self, int *members, int *size, sc_items pool, int6
     self->value = sc_value(oracle);
     for (bool first = true;; first = false) {
         bool grew = false;
-        while (oracle->context->work < work_limit && try_best_replacement(self, NONE, pool))
+        while (!oracle->ops->plans && oracle->context->work < work_limit &&
+               try_best_replacement(self, NONE, pool))
             grew = true;
         if (!grew && !first) break;
-        bool by_item = oracle->ops->exchanges && *size >= MANY_MEMBERS;
+        bool by_item = oracle->ops->plans || (oracle->ops->exchanges && *size >= MANY_MEMBERS);
         if (!(by_item ? exchange_by_item : exchange_by_member)(self, pool, work_limit)) break;
     }
     for (int i = 0; i < *size; i++) {

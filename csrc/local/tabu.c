@@ -59,7 +59,7 @@ static void measure(tabu *self, bool may_remove) {
     int count = 0;
     for (int i = 0; i < self->pool.count; i++) {
         int item = self->pool.items[i];
-        if (!self->is_member[item] && sc_fits(self->room, item)) self->listed[count++] = item;
+        if (!self->is_member[item] && sc_may_add(self->room, item)) self->listed[count++] = item;
     }
     sc_gains(oracle, self->listed, count, self->gains);
     for (int i = 0; i < count; i++) self->changes[self->listed[i]] = self->gains[i];
@@ -72,7 +72,8 @@ static int best_move(tabu *self, bool may_remove, double record, bool is_random)
     for (int i = 0; i < count; i++, at = at + 1 < count ? at + 1 : 0) {
         int item = self->pool.items[at];
         double change = self->changes[item];
-        if (!(change > most) || (self->is_member[item] ? !may_remove : !sc_fits(self->room, item)))
+        if (!(change > most) ||
+            (self->is_member[item] ? !may_remove : !sc_may_add(self->room, item)))
             continue;
         if (self->rests_until[item] > self->step && !(change > record)) continue;
         found = item, most = change;
@@ -124,11 +125,11 @@ void sc_tabu_search(sc_oracle *oracle, sc_room *room, sc_picks *picks, sc_items 
     double value = 0, record = 0;
     int64_t calm_since = 0, random_until = 0;
     for (int64_t limit = context->work + work; context->work < limit && pool.count; self.step++) {
-        bool may_remove = size > 0 && room->needed <= 0;
+        bool may_remove = size > 0 && sc_is_met(room);
         /* A removal cannot beat an addition then, and is dear to measure. */
         if (oracle->monotone && room->picks > 0 && sc_only_counts(room)) may_remove = false;
         measure(&self, may_remove);
-        int item = best_move(&self, may_remove, room->needed > 0 ? INFINITY : record - value,
+        int item = best_move(&self, may_remove, sc_is_met(room) ? record - value : INFINITY,
                              self.step < random_until);
         if (item == NONE) continue;
         value += self.changes[item];
@@ -137,7 +138,7 @@ void sc_tabu_search(sc_oracle *oracle, sc_room *room, sc_picks *picks, sc_items 
         int side = self.is_member[item] ? size : pool.count - size;
         int longest = sc_min(LEAST_REST + side / ITEMS_PER_REST, LONGEST_REST);
         self.rests_until[item] = self.step + 2 + sc_random_below(&self.random, longest);
-        if (value > record && room->needed <= 0) {
+        if (value > record && sc_is_met(room)) {
             record = value, calm_since = self.step, picks->size = 0;
             for (int i = 0; i < pool.count; i++)
                 if (self.is_member[pool.items[i]]) picks->order[picks->size++] = pool.items[i];

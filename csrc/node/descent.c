@@ -6,6 +6,7 @@
 #include "node/sketching.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
+#include "rules/rounding.h"
 
 /* Every FULL_EVERY-th step sees all items, and the others a shortlist. The family adapts itself to
  * the multipliers every PREPARE_EVERY steps. One swap search may take SWAP_WORK. */
@@ -63,7 +64,7 @@ void sc_anchor_at_best(sc_search *search, sc_node *node) {
 }
 
 /* Offer as much of the last selection as fits. It goes to `members`; returns its size, or -1 when
- * it is too small to be allowed. */
+ * it is not allowed. */
 static int try_selection(sc_search *search) {
     const sc_selection *selection = &search->selection;
     int fixed = search->oracle->size, size = 0;
@@ -75,18 +76,39 @@ static int try_selection(sc_search *search) {
         sc_take(search, item);
     }
     for (int i = 0; i < size; i++) search->is_marked[search->members[i]] = false;
-    bool is_allowed = search->room.needed <= 0;
-    sc_offer(search, sc_value(search->oracle), NULL, 0);
+    bool is_allowed = sc_is_met(&search->room);
+    sc_offer_taken(search);
     sc_return_to(search, fixed);
     return is_allowed ? size : -1;
+}
+
+/* The same for the selection of these weights, or under linear rules for a set near it. */
+static int try_weights(sc_search *search, const sc_node *node, const double *weights) {
+    if (!search->room.slacks) {
+        sc_select(&search->selection, &search->room, node->items, weights, node->count, 0);
+        return try_selection(search);
+    }
+    int fixed = search->oracle->size;
+    int size = sc_round(&search->selection, &search->room, node->items, weights, node->count,
+                        search->members);
+    for (int i = 0; i < size; i++) sc_take(search, search->members[i]);
+    if (size >= 0) sc_offer_taken(search);
+    sc_return_to(search, fixed);
+    return size;
+}
+
+void sc_try_weights(sc_search *search, const sc_node *node, const double *weights) {
+    int64_t before = search->context->work;
+    if (search->swap_work * WORK_PER_SWAP_WORK_IF_HARD > before) return;
+    try_weights(search, node, weights);
+    search->swap_work += search->context->work - before;
 }
 
 /* Round the relaxation's average solution, and improve that by swaps. */
 static void try_rounding(sc_search *search, const sc_node *node) {
     int64_t before = search->context->work;
     for (int i = 0; i < node->count; i++) search->weights[i] = search->presence[node->items[i]];
-    sc_select(&search->selection, &search->room, node->items, search->weights, node->count, 0);
-    int size = try_selection(search);
+    int size = try_weights(search, node, search->weights);
     if (size >= 0) {
         double value =
             sc_improve(&search->swapper, search->members, &size, sc_items_of(node), SWAP_WORK);

@@ -63,6 +63,10 @@ bool sc_take_forced(sc_search *search, sc_node *node, bool is_closed) {
 }
 
 void sc_settle(sc_search *search, sc_node *node) {
+    if (search->oracle->ops->plans) {
+        sc_offer_taken(search);
+        return;
+    }
     double value = sc_value(search->oracle);
     double staleness = sc_staleness(search->oracle, node->value, value);
     for (int i = 0; staleness > 0 && i < node->count; i++) node->gains[i] += staleness;

@@ -55,6 +55,7 @@ sc_node sc_new_node(sc_search *search) {
 void sc_offer(sc_search *search, double value, const int *extra, int extra_count) {
     const sc_oracle *oracle = search->oracle;
     if (!(value > search->gamma) || search->room.needed > extra_count) return;
+    if (search->room.slacks && !sc_is_met_with(&search->room, extra, extra_count)) return;
     search->best_size = 0;
     for (int i = 0; i < oracle->size; i++) search->best[search->best_size++] = oracle->set[i];
     for (int i = 0; i < extra_count; i++) search->best[search->best_size++] = extra[i];
@@ -62,6 +63,21 @@ void sc_offer(sc_search *search, double value, const int *extra, int extra_count
     search->cutoff = sc_cutoff(search->precision, value);
     /* Python recomputes gamma with the items in another order, so it may come out a hair lower. */
     search->discarded_bound = sc_greater(search->discarded_bound, value);
+}
+
+void sc_offer_taken(sc_search *search) {
+    if (sc_is_met(&search->room) || !search->oracle->ops->plans)
+        sc_offer(search, sc_value_above(search->oracle, search->gamma), NULL, 0);
+}
+
+void sc_bound_leaf(sc_search *search, sc_node *node) {
+    sc_oracle *oracle = search->oracle;
+    if (!oracle->ops->plans || node->count || !sc_is_met(&search->room) ||
+        node->bound <= search->cutoff)
+        return;
+    oracle->ops->dual->anchor(oracle, NULL, 0, search->trial);
+    sc_select_by_oracle(search, search->trial, (sc_items){node->items, 0});
+    sc_lower_bound(search, node, search->selection.bound);
 }
 
 double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items) {
@@ -86,16 +102,10 @@ double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_item
 }
 
 double *sc_priced_weights(sc_search *search, const sc_node *node) {
-    const sc_selection *selection = &search->selection;
-    const sc_rules *rules = search->room.rules;
     double *keys = SC_SCRATCH(search->context, double, node->count);
-    for (int i = 0; i < node->count; i++) {
-        int item = node->items[i];
-        keys[i] = search->weights[i];
-        if (rules->costs) keys[i] -= selection->price * (double)rules->costs[item];
-        if (rules->groups && !rules->rivals)
-            keys[i] -= selection->displaced_in_group[rules->groups[item]];
-    }
+    for (int i = 0; i < node->count; i++)
+        keys[i] =
+            sc_priced(&search->selection, search->room.rules, node->items[i], search->weights[i]);
     return keys;
 }
 

@@ -148,6 +148,12 @@ void sc_settle(sc_search *search, sc_node *node);
 /* Record the current set with `extra` as the best, if `value` says that it is. */
 void sc_offer(sc_search *search, double value, const int *extra, int extra_count);
 
+/* The same for the current set alone, whose value is not known yet. */
+void sc_offer_taken(sc_search *search);
+
+/* For the journal: a checker finds no plans, so a node that is down to one set needs a bound. */
+void sc_bound_leaf(sc_search *search, sc_node *node);
+
 /* Whether values are whole, and so large that a bound's pad would keep ties from closing. */
 static inline bool sc_needs_exact_bounds(const sc_search *search) {
     return search->context->exact_below > 0 && fabs(search->gamma) < 0x1p52 &&
@@ -159,8 +165,7 @@ static inline bool sc_needs_exact_bounds(const sc_search *search) {
  * Returns the bound's base. */
 double sc_select_by_oracle(sc_search *search, const double *multipliers, sc_items items);
 
-/* By position, in scratch memory: `weights` less the prices of the budget and the groups in the
- * last selection. */
+/* By position, in scratch memory: `weights` less the prices of the last selection. */
 double *sc_priced_weights(sc_search *search, const sc_node *node);
 
 /* Apply the last selection to the node: lower its bound, drop items and note forced ones. Returns
@@ -187,6 +192,9 @@ enum { SC_MOST_DESCENT_STEPS = 2000 };
 
 /* Give the node the multipliers that are exact at the best set together with the current one. */
 void sc_anchor_at_best(sc_search *search, sc_node *node);
+
+/* Offer an allowed set of heavy items, unless such tries have had their share of the work. */
+void sc_try_weights(sc_search *search, const sc_node *node, const double *weights);
 
 /* Lower the node's bound by subgradient steps on its multipliers, and fill in `presence`. */
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps);

@@ -82,3 +82,37 @@ void sc_rank(const double *weights, int count, int *order, int *scratch) {
     for (int i = 0; i < count; i++) order[i] = i;
     sort_run(weights, order, count, scratch);
 }
+
+int sc_fill(sc_context *context, sc_load *loads, int count, double room) {
+    sc_load *below = loads + count, *level = below + count;
+    /* What is still to be decided lies from `first` to `end`. */
+    int first = 0, end = count;
+    while (first < end) {
+        int length = end - first, above = first, below_count = 0, level_count = 0;
+        double pivot =
+            middle_of(loads[first].key, loads[first + length / 2].key, loads[end - 1].key);
+        double taken = 0;
+        for (int i = first; i < end; i++) {
+            sc_load load = loads[above] = below[below_count] = level[level_count] = loads[i];
+            bool is_above = load.key > pivot, is_below = load.key < pivot;
+            taken += is_above ? load.size : 0;
+            above += is_above;
+            below_count += is_below;
+            level_count += !is_above && !is_below;
+        }
+        context->work += 20 + 3 * length;
+        if (taken > room) {
+            end = above;
+            continue;
+        }
+        room -= taken;
+        for (first = above; level_count--; first++) {
+            loads[first] = level[level_count];
+            if ((room -= loads[first].size) < 0) return first;
+        }
+        memcpy(loads + first, below, (size_t)below_count * sizeof *below);
+        end = first + below_count;
+    }
+    /* Only rounding can leave none, where a larger part did not fit. */
+    return end < count ? sc_max(end - 1, 0) : count;
+}

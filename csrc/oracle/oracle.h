@@ -69,6 +69,15 @@ typedef struct {
     void (*horizons)(sc_oracle *, double *horizons);
 } sc_row_ops;
 
+/* For an objective whose value is that of a best plan, which is dear to find. The search then asks
+ * for no gain, and for few values. */
+typedef struct {
+    /* f(S); or if that is at most `bar`, any number that is. */
+    double (*value_above)(sc_oracle *, double bar);
+    /* Append how much each row gets from each position in S. A sum has none. */
+    void (*list)(sc_oracle *, sc_entries *);
+} sc_plan_ops;
+
 /* In all of these, `items` are distinct, outside S, and at least one. */
 typedef struct {
     /* Add `item`. `size` is still that of the set without it. */
@@ -99,6 +108,7 @@ typedef struct {
     void (*flip)(sc_oracle *, int item, double *changes);
     /* Upper bounds on gains, which for many items at once are far cheaper than the gains. */
     void (*rough_gains)(sc_oracle *, const int *items, int count, double *bounds);
+    const sc_plan_ops *plans;
 } sc_ops;
 
 struct sc_oracle {
@@ -108,6 +118,8 @@ struct sc_oracle {
     /* S, in the order pushed. */
     int *set, size;
     bool monotone, submodular;
+    /* Gains never change, so the bound from them is all that there is to know. */
+    bool is_modular;
     /* A gain is dear enough that the engine should ask for as few as it can. */
     bool lazy;
     /* `ceiling` is f of S with all of the items, not just a bound on it. */
@@ -161,6 +173,10 @@ static inline void sc_pop_to(sc_oracle *oracle, int size) {
 }
 
 static inline double sc_value(sc_oracle *oracle) { return oracle->ops->value(oracle); }
+
+static inline double sc_value_above(sc_oracle *oracle, double bar) {
+    return oracle->ops->plans ? oracle->ops->plans->value_above(oracle, bar) : sc_value(oracle);
+}
 
 static inline void sc_gains(sc_oracle *oracle, const int *items, int count, double *gains) {
     if (count) oracle->ops->gains(oracle, items, count, gains);

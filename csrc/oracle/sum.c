@@ -47,6 +47,28 @@ static double value(sc_oracle *oracle) {
     return total;
 }
 
+/* Only one part may end early. */
+static double value_above(sc_oracle *oracle, double bar) {
+    sum *self = (sum *)oracle;
+    int last = self->count - 1;
+    while (!self->parts[last]->ops->plans) last--;
+    double rest = 0, factor = self->factors[last];
+    for (int p = 0; p < self->count; p++)
+        if (p != last) rest += self->factors[p] * sc_value(self->parts[p]);
+    return rest + factor * sc_value_above(self->parts[last], (bar - rest) / factor);
+}
+
+static void exchanges(sc_oracle *oracle, int item, double *changes) {
+    sum *self = (sum *)oracle;
+    memset(changes, 0, (size_t)oracle->size * sizeof *changes);
+    for (int p = 0; p < self->count; p++) {
+        if (!self->parts[p]->ops->exchanges) continue;
+        self->parts[p]->ops->exchanges(self->parts[p], item, self->part_weights);
+        for (int i = 0; i < oracle->size; i++)
+            changes[i] += self->factors[p] * self->part_weights[i];
+    }
+}
+
 static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     sum *self = (sum *)oracle;
     for (int p = 0; p < self->count; p++) {
@@ -185,6 +207,7 @@ static void horizons(sc_oracle *oracle, double *out) {
 }
 
 static const sc_row_ops row_ops = {describe, entries, bonuses, horizons};
+static const sc_plan_ops plan_ops = {value_above};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 
 sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
@@ -206,6 +229,7 @@ sc_oracle *sc_summed(sc_oracle **parts, const sc_recipe *recipe) {
         self->base.rounding = sc_greater(self->base.rounding, part->rounding);
         if (!part->ops->ceiling) self->ops.ceiling = NULL;
         if (part->ops->rough_gains) self->ops.rough_gains = rough_gains;
+        if (part->ops->plans) self->ops.plans = &plan_ops, self->ops.exchanges = exchanges;
         if (part->ops->dual) self->ops.dual = &dual_ops;
     }
     if (self->ops.dual && recipe->submodular) self->ops.rows = &row_ops;

@@ -3,6 +3,7 @@
 #include "local/improve.h"
 #include "numerics/ranking.h"
 #include "relax/relaxation.h"
+#include "rules/rounding.h"
 
 /* Shares beyond these count as whole, and as none. */
 static const double WHOLE_SHARE = 0.95, NO_SHARE = 0.01;
@@ -79,6 +80,13 @@ void sc_dive(sc_relaxation *relaxation, sc_search *search, int stages, int steps
         sc_run_pdhg(solver, steps, -INFINITY, 0);
     }
     take_sites(&self, count, false);
+    if (self.room.broken) {
+        /* What was taken counts whole, and the rules decide what stays. */
+        for (int site = 0; site < count; site++) solver->shares[site] += solver->lowest[site];
+        self.size = sc_round(&search->selection, &search->room, lists->items, solver->shares, count,
+                             self.members);
+        if (self.size < 0) return;
+    }
     double value = sc_improve_on_lists(search->oracle, &search->room, self.members, &self.size,
                                        (sc_items){lists->items, count}, 0, 0);
     sc_offer(search, value, self.members, self.size);

@@ -9,10 +9,7 @@ enum { WORK_PER_ARC = 60 };
 
 static bool dominates(sc_search *search, int rival, int item) {
     sc_oracle *oracle = search->oracle;
-    const sc_rules *rules = search->room.rules;
-    if (search->is_forced[item] || (rules->costs && rules->costs[rival] > rules->costs[item]) ||
-        (rules->groups && rules->groups[rival] != rules->groups[item]))
-        return false;
+    if (search->is_forced[item] || !sc_can_stand_in(search->room.rules, rival, item)) return false;
     double gain;
     sc_push(oracle, rival);
     sc_gains(oracle, &item, 1, &gain);

@@ -1,25 +1,10 @@
-/* The constraints, and what they still allow once some items are taken. */
+/* What the constraints still allow, and still ask for, once some items are taken. */
 #ifndef SC_ROOM_H
 #define SC_ROOM_H
 
 #include <string.h>
 
-#include "runtime/context.h"
-
-/* The Rules of subcut/_native/records.py. `costs`, `groups` and `rivals` are NULL when unused. */
-typedef struct {
-    int max_size, min_size;
-    const int *included, *free;
-    int included_count, free_count;
-    const int64_t *costs;
-    int64_t budget;
-    const int *groups, *group_limits;
-    int group_count;
-    /* Item j is in conflict with rivals[rival_starts[j]] up to rivals[rival_starts[j + 1]]. */
-    const int *rivals;
-    const int64_t *rival_starts;
-    int item_count;
-} sc_rules;
+#include "rules/rules.h"
 
 typedef struct {
     const sc_rules *rules;
@@ -30,45 +15,50 @@ typedef struct {
     /* By item, or NULL without conflicts: how many of its rivals are taken. */
     int *rivals_taken;
     sc_context *context;
+    /* By linear rule: what is left of its limit and of its headroom. So many slacks are below 0. */
+    int64_t *slacks, *headrooms;
+    int broken;
 } sc_room;
 
-static inline sc_room sc_new_room_in(sc_context *context, sc_memory *memory,
-                                     const sc_rules *rules) {
-    sc_room room = {rules, rules->max_size, rules->min_size, rules->budget, NULL, NULL, context};
-    if (rules->groups) {
-        room.group_picks = sc_allocate(context, memory, (size_t)rules->group_count, sizeof(int));
-        memcpy(room.group_picks, rules->group_limits, (size_t)rules->group_count * sizeof(int));
-    }
-    if (rules->rivals)
-        room.rivals_taken = sc_allocate(context, memory, (size_t)rules->item_count, sizeof(int));
-    return room;
-}
+sc_room sc_new_room_in(sc_context *context, sc_memory *memory, const sc_rules *rules);
 
 static inline sc_room sc_new_room(sc_context *context, const sc_rules *rules) {
     return sc_new_room_in(context, &context->memory, rules);
 }
 
 /* Make `to` allow what `from` does. Both come from sc_new_room, with the same rules. */
-static inline void sc_copy_room(sc_room *to, const sc_room *from) {
-    const sc_rules *rules = from->rules;
-    to->picks = from->picks;
-    to->needed = from->needed;
-    to->budget = from->budget;
-    if (rules->groups)
-        memcpy(to->group_picks, from->group_picks, (size_t)rules->group_count * sizeof(int));
-    if (rules->rivals)
-        memcpy(to->rivals_taken, from->rivals_taken, (size_t)rules->item_count * sizeof(int));
-}
+void sc_copy_room(sc_room *to, const sc_room *from);
+
+/* The parts of the functions below that are about linear rules. */
+bool sc_has_headroom(const sc_room *room, int item);
+bool sc_meets_linear_with(const sc_room *room, int item, int change);
+void sc_change_slacks(sc_room *room, int item, int change);
 
 static inline bool sc_only_counts(const sc_room *room) {
-    return !room->rules->costs && !room->rules->groups && !room->rules->rivals;
+    const sc_rules *rules = room->rules;
+    return !rules->costs && !rules->groups && !rules->rivals && !rules->linear.count;
 }
 
+/* Whether the items taken are an allowed set, given that each did fit. */
+static inline bool sc_is_met(const sc_room *room) { return room->needed <= 0 && !room->broken; }
+
+/* False if no allowed set holds `item` beside those taken. */
 static inline bool sc_fits(const sc_room *room, int item) {
     const sc_rules *rules = room->rules;
     return room->picks > 0 && (!rules->costs || rules->costs[item] <= room->budget) &&
            (!rules->groups || room->group_picks[rules->groups[item]] > 0) &&
-           (!rules->rivals || !room->rivals_taken[item]);
+           (!rules->rivals || !room->rivals_taken[item]) &&
+           (!room->slacks || sc_has_headroom(room, item));
+}
+
+/* For local search: whether `item` fits, and every linear rule is met with it. */
+static inline bool sc_may_add(const sc_room *room, int item) {
+    return sc_fits(room, item) && (!room->slacks || sc_meets_linear_with(room, item, -1));
+}
+
+/* Whether the set is still allowed without `item`, which it holds. */
+static inline bool sc_may_drop(const sc_room *room, int item) {
+    return room->needed < 0 && (!room->slacks || sc_meets_linear_with(room, item, +1));
 }
 
 static inline void sc_change_room(sc_room *room, int item, int change) {
@@ -77,6 +67,7 @@ static inline void sc_change_room(sc_room *room, int item, int change) {
     room->needed += change;
     if (rules->costs) room->budget += change * rules->costs[item];
     if (rules->groups) room->group_picks[rules->groups[item]] += change;
+    if (room->slacks) sc_change_slacks(room, item, change);
     if (!rules->rivals) return;
     int64_t first = rules->rival_starts[item], end = rules->rival_starts[item + 1];
     for (int64_t at = first; at < end; at++) room->rivals_taken[rules->rivals[at]] -= change;
@@ -87,9 +78,20 @@ static inline void sc_change_room(sc_room *room, int item, int change) {
 static inline void sc_occupy(sc_room *room, int item) { sc_change_room(room, item, -1); }
 static inline void sc_release(sc_room *room, int item) { sc_change_room(room, item, +1); }
 
+/* Whether `entering` may take the place of `leaving`, which the set holds. */
+static inline bool sc_may_replace(sc_room *room, int leaving, int entering) {
+    sc_release(room, leaving);
+    bool may = sc_may_add(room, entering);
+    sc_occupy(room, leaving);
+    return may;
+}
+
+/* Whether the items taken are an allowed set together with these. */
+bool sc_is_met_with(sc_room *room, const int *items, int count);
+
 /* An item of no gain is still worth a free place: users who ask for k items expect k. */
 static inline bool sc_worth_taking(const sc_room *room, bool monotone, double gain) {
-    return gain > 0 || room->needed > 0 || (monotone && !room->rules->costs);
+    return gain > 0 || !sc_is_met(room) || (monotone && !room->rules->costs);
 }
 
 #endif

@@ -6,6 +6,8 @@
 #include "numerics/ranking.h"
 
 enum { MOST_PRICE_STEPS = 40 };
+/* A share this close to 0 or 1 counts as that. */
+static const double NEARLY_WHOLE = 1e-7;
 
 sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n, double rounding) {
     size_t count = (size_t)n + 1;
@@ -33,8 +35,15 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
         selection.clique_sizes = SC_NEW(context, int, count);
         selection.rivals_in_clique = SC_NEW(context, int, count);
     }
+    if (rules->costs || rules->linear.count) selection.priced = SC_NEW(context, double, count);
+    if (rules->linear.count) {
+        selection.simplex = sc_new_simplex(context, rules);
+        selection.linear.rules = SC_NEW(context, int, rules->linear.count);
+        selection.linear.prices = SC_NEW(context, double, rules->linear.count);
+        selection.charges = SC_NEW(context, double, rules->item_count);
+        selection.sizes = SC_NEW(context, double, rules->item_count);
+    }
     if (rules->costs) {
-        selection.priced = SC_NEW(context, double, count);
         selection.over = SC_NEW(context, int, count);
         selection.under = SC_NEW(context, int, count);
     }
@@ -190,11 +199,13 @@ static line stored(line set, const sc_selection *self, const int *items, int *st
     return set;
 }
 
+static void support_item(sc_selection *self, int item, double share) {
+    self->support[self->support_size] = item;
+    self->shares[self->support_size++] = share;
+}
+
 static void support(sc_selection *self, line set, double share) {
-    for (int i = 0; i < set.size; i++) {
-        self->support[self->support_size] = set.items[i];
-        self->shares[self->support_size++] = share;
-    }
+    for (int i = 0; i < set.size; i++) support_item(self, set.items[i], share);
 }
 
 /* Newton's method on the price, between a set over the budget and one under it. Returns the price
@@ -231,12 +242,93 @@ static double choose_by_price(sc_selection *self, const sc_room *room, const int
     return price * budget;
 }
 
+/* Find what the linear rules charge each item. Returns the price of what the room has left. */
+static double find_charges(sc_selection *self, const sc_room *room, double rounding) {
+    const sc_amounts *own = &room->rules->linear.by_rule;
+    size_t bytes = (size_t)room->rules->item_count * sizeof(double);
+    double worth = self->price * (double)room->budget * (1 + rounding);
+    memset(self->charges, 0, bytes);
+    memset(self->sizes, 0, bytes);
+    for (int i = 0; i < self->linear.count; i++) {
+        int rule = self->linear.rules[i];
+        double price = self->linear.prices[i], left = price * (double)room->slacks[rule];
+        worth += left + rounding * fabs(left);
+        for (int64_t at = own->starts[rule]; at < own->starts[rule + 1]; at++) {
+            double charge = price * (double)own->amounts[at];
+            self->charges[own->others[at]] += charge;
+            self->sizes[own->others[at]] += fabs(charge);
+        }
+        sc_spend(self->context, 10 + own->starts[rule + 1] - own->starts[rule]);
+    }
+    return worth;
+}
+
+/* Choose at the prices of the simplex method, and set the bound. `weights` may be NULL for none.
+ * Charges can cancel, so every term is raised by its own rounding. */
+static void choose_at_prices(sc_selection *self, const sc_room *room, const int *items,
+                             const double *weights, int count, double base) {
+    const int64_t *costs = room->rules->costs;
+    double rounding = (self->linear.count + 8) * DBL_EPSILON;
+    self->price = self->linear.of_budget;
+    double total = find_charges(self, room, rounding), magnitude = fabs(base) + fabs(total);
+    for (int i = 0; i < count; i++) {
+        double weight = weights ? weights[i] : 0,
+               cost = costs ? self->price * (double)costs[items[i]] : 0;
+        self->priced[i] =
+            weight - cost - self->charges[items[i]] + rounding * (cost + self->sizes[items[i]]);
+    }
+    choose(self, room, items, self->priced, count, room->picks);
+    for (int i = 0; i < self->size; i++) {
+        int position = self->chosen[i];
+        total += self->priced[position];
+        magnitude += fabs(self->priced[position]) + (weights ? fabs(weights[position]) : 0);
+    }
+    bool is_unpriced = !self->linear.count && self->price == 0;
+    self->pad = self->rounding * magnitude;
+    double bound =
+        base + total + (is_unpriced ? sc_pad(self->context, self->rounding, magnitude) : self->pad);
+    self->bound = self->size < room->needed ? -INFINITY : isnan(bound) ? INFINITY : bound;
+}
+
+static void select_by_simplex(sc_selection *self, const sc_room *room, const int *items,
+                              const double *weights, int count, double base) {
+    sc_simplex_result result =
+        sc_run_simplex(self->simplex, room, items, weights, count, &self->linear);
+    if (result == SC_NO_SHARES) {
+        choose_at_prices(self, room, items, NULL, count, 0);
+        if ((self->is_refuted = self->bound < 0)) {
+            self->bound = -INFINITY;
+            return;
+        }
+        self->linear.count = 0;
+        self->linear.of_budget = 0;
+    }
+    choose_at_prices(self, room, items, weights, count, base);
+    if (self->bound == -INFINITY) return;
+    if (result != SC_SOLVED) {
+        for (int i = 0; i < self->size; i++) support_item(self, items[self->chosen[i]], 1);
+        return;
+    }
+    /* The whole shares come first. */
+    const double *shares = sc_simplex_shares(self->simplex);
+    for (int i = 0; i < count; i++)
+        if (shares[items[i]] >= 1 - NEARLY_WHOLE) support_item(self, items[i], 1);
+    for (int i = 0; i < count; i++)
+        if (fabs(shares[items[i]] - 0.5) < 0.5 - NEARLY_WHOLE)
+            support_item(self, items[i], shares[items[i]]);
+}
+
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
                int count, double base) {
     self->support_size = 0;
     self->bound = -INFINITY;
     self->price = 0;
     self->multipliers = NULL;
+    self->is_refuted = false;
+    if (self->simplex) {
+        select_by_simplex(self, room, items, weights, count, base);
+        return;
+    }
     choose(self, room, items, weights, count, room->picks);
     if (self->size < room->needed) return;
     double budget_worth =
@@ -250,10 +342,7 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
         total += self->weights[position];
         magnitude +=
             fabs(self->weights[position]) + fabs(weights[position] - self->weights[position]);
-        if (is_unpriced) {
-            self->support[self->support_size] = items[position];
-            self->shares[self->support_size++] = 1;
-        }
+        if (is_unpriced) support_item(self, items[position], 1);
     }
     /* A price is no whole number. */
     double pad =
@@ -265,6 +354,11 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
 
 void sc_log_selection(const sc_selection *self, const int *forced, int forced_count,
                       const int *removed, int removed_count) {
+    if (self->linear.count || self->is_refuted) {
+        sc_log_step(self->context, self->is_refuted ? SC_STEP_REFUTE : SC_STEP_PRICES);
+        sc_log_ints(self->context, self->linear.rules, self->linear.count);
+        sc_log_doubles(self->context, self->linear.prices, self->linear.count);
+    }
     sc_log_step(self->context, SC_STEP_SELECT);
     sc_log_doubles(self->context, &self->price, 1);
     sc_log_ints(self->context, self->memberships, self->membership_size);

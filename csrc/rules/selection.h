@@ -1,12 +1,13 @@
 /* Maximizes a linear bound over the sets that the room allows.
  *
  * Counts and groups form a matroid, where greedy is exact. A budget is priced into the weights,
- * at the price that gives the bound of the linear relaxation. Conflicts are relaxed to cliques, of
- * which a set holds one item each at most, so the chosen items may still be in conflict. */
+ * at the price that gives the bound of the linear relaxation, and so are linear rules. Conflicts
+ * are relaxed to cliques, of which a set holds one item each at most, so the chosen items may still
+ * be in conflict. */
 #ifndef SC_SELECTION_H
 #define SC_SELECTION_H
 
-#include "rules/room.h"
+#include "rules/simplex.h"
 #include "runtime/journal.h"
 
 typedef struct {
@@ -23,6 +24,9 @@ typedef struct {
     double displaced, replacement;
     /* What a unit of cost took from the weights; infinite if the budget allows no set. */
     double price;
+    /* The prices of the linear rules, and whether these alone show that no set is allowed. */
+    sc_prices linear;
+    bool is_refuted;
     /* The same for an item of a full group, by group. */
     double *displaced_in_group;
     /* The same under conflicts, by position. */
@@ -41,6 +45,9 @@ typedef struct {
     /* Clique c is led by chosen[c - 1]. `clique_of` is by item, and all 0 between selections. */
     int *clique_of, *clique_sizes, *rivals_in_clique;
     double *priced, *scratch;
+    sc_simplex *simplex;
+    /* By item: what the linear rules charge it, and the size of those terms. */
+    double *charges, *sizes;
 } sc_selection;
 
 sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n, double rounding);
@@ -49,8 +56,8 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
 void sc_select(sc_selection *selection, const sc_room *room, const int *items,
                const double *weights, int count, double base);
 
-/* Whether the items that the room still needs can be found among `items`. Under conflicts, only
- * false is certain. */
+/* Whether the items that the room still needs can be found among `items`. Under conflicts and
+ * linear rules, only false is certain. */
 bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *items, int count);
 
 /* Stand for a bound from which each item loses by itself, when in if its margin is negative, and
@@ -68,6 +75,15 @@ static inline double sc_displaced_by(const sc_selection *selection, const sc_rul
     if (rules->rivals) return selection->displaced_by[position];
     return rules->groups ? selection->displaced_in_group[rules->groups[items[position]]]
                          : selection->displaced;
+}
+
+/* `weight` less what the last selection's prices charge `item`, apart from that of the count. */
+static inline double sc_priced(const sc_selection *selection, const sc_rules *rules, int item,
+                               double weight) {
+    if (rules->costs) weight -= selection->price * (double)rules->costs[item];
+    if (rules->groups && !rules->rivals)
+        weight -= selection->displaced_in_group[rules->groups[item]];
+    return rules->linear.count ? weight - selection->charges[item] : weight;
 }
 
 /* The bound on the sets that hold the item at `position`. */

@@ -10,6 +10,8 @@ typedef enum {
     SC_STEP_ANCHOR = 'A',
     SC_STEP_CEILING = 'T',
     SC_STEP_REGION = 'R',
+    SC_STEP_PRICES = 'W',
+    SC_STEP_REFUTE = 'V',
     SC_STEP_SELECT = 'S',
     SC_STEP_DOMINATED = 'D',
     SC_STEP_NEEDED = 'N',

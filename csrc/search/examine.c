@@ -6,6 +6,8 @@
 #include "cover/cover.h"
 #include "relax/dominance.h"
 #include "relax/relax.h"
+#include "rules/rounding.h"
+#include "tune.h"
 
 /* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
  * repay that. */
@@ -147,6 +149,15 @@ static int largest_gain(const sc_search *search, const sc_node *node) {
     return node->items[found];
 }
 
+static int most_doubtful(sc_search *search, const sc_node *node) {
+    int found = node->items[0];
+    for (int i = 0; i < node->count; i++)
+        if (fabs(search->presence[node->items[i]] - T("MID", 0.6)) <
+            fabs(search->presence[found] - T("MID", 0.6)))
+            found = node->items[i];
+    return found;
+}
+
 /* An item that the relaxation leans on and that gains much: both of its branches lose the most. */
 static int most_telling(sc_search *search, const sc_node *node) {
     int *items = search->members, count = 0, found = node->items[0];
@@ -155,6 +166,7 @@ static int most_telling(sc_search *search, const sc_node *node) {
         count += search->presence[node->items[i]] > 0;
     }
     double *gains = search->weights, highest = -1, largest = DBL_MIN;
+    if (search->oracle->ops->plans) return most_doubtful(search, node);
     sc_gains(search->oracle, items, count, gains);
     for (int i = 0; i < count; i++) largest = sc_greater(largest, gains[i]);
     /* So that no square underflows. */
@@ -211,10 +223,23 @@ static bool is_worth_descent(const sc_search *search, const sc_node *node) {
     return node->count >= (may_sketch ? ITEMS_WORTH_SKETCH : ITEMS_WORTH_DESCENT);
 }
 
+/* Under linear rules the largest gain may be in no allowed set, and good sets are hard to meet. */
+static void follow_shares(sc_search *search, const sc_node *node, int *item) {
+    sc_selection *selection = &search->selection;
+    if (search->oracle->is_modular) {
+        sc_select(selection, &search->room, node->items, node->gains, node->count, 0);
+        int fraction = sc_largest_fraction(selection);
+        *item = fraction >= 0 ? fraction : selection->support_size ? selection->support[0] : *item;
+    }
+    sc_try_weights(search, node, node->gains);
+}
+
 sc_verdict sc_examine(sc_search *search, sc_node *node, int *item) {
     if (search->covering) return sc_examine_cover(search, node, item);
+    if (search->oracle->ops->plans) return bound_by_descent(search, node, item);
     if (bound_directly(search, node)) return SC_CLOSED;
     if (is_worth_descent(search, node)) return bound_by_descent(search, node, item);
     *item = largest_gain(search, node);
+    if (search->room.slacks && !search->forced_count) follow_shares(search, node, item);
     return SC_OPEN;
 }

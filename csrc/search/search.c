@@ -106,6 +106,7 @@ static sc_step explore(explorer *self, int level) {
             sc_return_to(search, size);
         }
     }
+    sc_bound_leaf(search, node);
     return SC_STEP_CLOSE;
 }
 

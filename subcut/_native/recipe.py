@@ -132,6 +132,8 @@ class Recipe(abc.ABC):
     family: ClassVar[str]
     # Whether each row takes its best entry in the set, as the methods of csrc/lists need.
     takes_best: ClassVar[bool] = False
+    # Whether a value is that of a best plan, as `sc_plan_ops` in csrc/oracle/oracle.h has it.
+    has_plans: ClassVar[bool] = False
 
     n: int
     monotone: bool = True
@@ -207,6 +209,10 @@ class Recipe(abc.ABC):
     def has_callbacks(self) -> bool:
         """Whether a user's function is part of it."""
         return any(part.callbacks is not None for _, part in self.terms)
+
+    @property
+    def has_dear_values(self) -> bool:
+        return any(part.has_plans for _, part in self.terms)
 
     @functools.cached_property
     def may_be_whole(self) -> bool:

@@ -1,6 +1,8 @@
 """The frozen records that the native engine reads and returns."""
 
 import enum
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -10,12 +12,14 @@ from subcut._checks import Indices, Subset
 from subcut._native.recipe import Recipe
 from subcut._native.recipe import Watch as Watch
 
+Longs: TypeAlias = NDArray[np.int64]
+
 
 @attrs.frozen(eq=False)
 class Conflicts:
     """The pairs that no set may hold, as each item's sorted list of rivals."""
 
-    starts: NDArray[np.int64]
+    starts: Longs
     rivals: Indices
 
     def rivals_of(self, item: int) -> Indices:
@@ -25,6 +29,42 @@ class Conflicts:
         """A row for each pair, with the lower item first, in order."""
         owners = np.arange(len(self.starts) - 1, dtype=np.int32).repeat(np.diff(self.starts))
         return np.column_stack([owners, self.rivals])[owners < self.rivals]
+
+
+class Amounts(NamedTuple):
+    """A sparse matrix, by rule or by item."""
+
+    starts: Longs
+    others: Indices
+    amounts: Longs
+
+    def of(self, member: int) -> tuple[Indices, Longs]:
+        own = slice(self.starts[member], self.starts[member + 1])
+        return self.others[own], self.amounts[own]
+
+
+@attrs.frozen(eq=False)
+class Linear:
+    """Rules of the form: the amounts of the picks add up to at most a limit. In fixed point."""
+
+    limits: Longs
+    # By rule: its limit less all its negative amounts.
+    headrooms: Longs
+    by_rule: Amounts
+    by_item: Amounts
+
+    def slacks(self, subset: Sequence[int]) -> Longs:
+        """By rule: what `subset` leaves of its limit."""
+        slacks = self.limits.copy()
+        for rules, amounts in map(self.by_item.of, subset):
+            slacks[rules] -= amounts
+        return slacks
+
+    def are_met_with(self, subset: Sequence[int]) -> NDArray[np.bool_]:
+        """By item: whether `subset` meets all rules with it."""
+        (starts, rules, amounts), slacks = self.by_item, self.slacks(subset)
+        changes = (amounts > slacks[rules]).astype(np.int64) - (slacks[rules] < 0)
+        return np.asarray(np.diff(np.append(0, changes.cumsum())[starts]) == -(slacks < 0).sum())
 
 
 @attrs.frozen(eq=False)
@@ -37,16 +77,17 @@ class Rules:
     # The items that are not included, excluded or in conflict with an included one.
     free: Indices
     # Fixed point, so that whether a set fits never depends on the order of a sum.
-    costs: NDArray[np.int64]
+    costs: Longs
     budget: int
     groups: Indices
     group_limits: Indices
     conflicts: Conflicts | None = None
+    linear: Linear | None = None
 
     @property
     def is_matroid(self) -> bool:
         """Whether every feasible set can be grown to `max_size` items."""
-        return not len(self.costs) and self.conflicts is None
+        return not len(self.costs) and self.conflicts is None and self.linear is None
 
 
 @attrs.frozen(kw_only=True)
@@ -112,6 +153,12 @@ class Subproblem:
     serial: int = 0
     # Made while the frontier was over its memory cap, so taken newest first.
     dive: bool = False
+
+
+def root_of(rules: Rules, n: int, bound: float) -> Subproblem:
+    is_free = np.zeros(n, bool)
+    is_free[rules.free] = True
+    return Subproblem(bound, rules.included, np.packbits(is_free, bitorder="little").tobytes())
 
 
 @attrs.frozen

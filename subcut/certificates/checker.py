@@ -40,6 +40,7 @@ CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.li
 FINEST = 2**1074
 # Whether a set is feasible shows on any grid, and on this one most cheaply.
 COARSE_GRID = {"step": str(2**1000), "rounding": "up", "bits": 0, "divisor": 1}
+KINDS = ("best", "points", "shared", "capped", "modular")
 METRICS = ("euclidean", "squared", "spherical", "summed", "largest", "counted")
 MALFORMED = ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError
 
@@ -221,15 +222,18 @@ class Term:
 
     def __init__(self, header: dict[str, Any], n: int, stream: Stream) -> None:
         self.kind, self.factor, self.n = header["kind"], fraction(header["factor"]), n
-        require(self.kind in ("best", "points", "capped", "modular"), "a term is of no known kind")
+        require(self.kind in KINDS, "a term is of no known kind")
         require(self.factor > 0, "a factor is not positive")
         m, least = whole(header["rows"], MOST_ITEMS), 0 if self.kind == "capped" else -math.inf
         require(n and (m == 0) == (self.kind == "modular"), "a term has a wrong number of rows")
         self.limits = stream.numbers(m, least)
-        # A row whose floor is minus this is a client that a feasible set must reach.
+        # A row whose floor is minus this, or lower, is a client that a feasible set must reach.
         self.stand_in = float(fraction(header["stand_in"])) if "stand_in" in header else math.inf
         is_lowest = self.kind == "best" and self.limits.min() >= -self.stand_in
-        require(is_lowest or self.stand_in == math.inf, "a stand-in is not the lowest floor")
+        require(
+            is_lowest or self.stand_in == math.inf or self.kind == "shared",
+            "a stand-in is not the lowest floor",
+        )
         self.metric, self.width = header.get("metric"), 0
         if self.kind == "modular":
             self.arrays, self.size = [stream.numbers(n)], n
@@ -250,7 +254,7 @@ class Term:
         if self.kind == "modular":
             return Entries(np.zeros(n, np.int32), np.arange(n), self.arrays[0])
         if self.kind != "points" and len(self.arrays[0]):
-            counts, rows, values = self.arrays
+            counts, rows, values = self.arrays[:3]
             listed = Entries(rows, np.arange(n, dtype=np.int32).repeat(counts), values)
             rows, items, values = listed.only(np.argsort(rows, kind="stable"))
             require((np.diff(rows) | np.diff(items)).all(), "an item has two entries in one row")
@@ -298,17 +302,149 @@ class Term:
     def is_in_reach(self, is_picked: Array) -> bool:
         """Whether the set gives every row with a stand-in more than that."""
         rows, _, values = self.entries.only(is_picked[self.entries.items])
-        required = np.flatnonzero(self.limits == -self.stand_in)
+        required = np.flatnonzero(self.limits <= -self.stand_in)
         return bool(np.isin(required, rows[values > -self.stand_in]).all())
 
     def least(self) -> Fraction:
         """No set that leaves no client out of reach is worth less."""
         rows, _, values = self.entries
         lows = np.minimum(values, 0) if self.kind == "modular" else self.limits.copy()
-        lows[(lows == -self.stand_in) | (self.kind == "capped")] = 0
+        lows[(lows <= -self.stand_in) | (self.kind == "capped")] = 0
         if self.stand_in < math.inf:
             np.minimum.at(lows, rows[values > -self.stand_in], values[values > -self.stand_in])
         return self.factor * Fraction(nearest_times(lows, FINEST).sum(), FINEST)
+
+
+class SharedTerm(Term):
+    """Rows whose demands are shared out among items of limited capacity. Its value at the pick is
+    that of the plan which the file states."""
+
+    def __init__(self, header: dict[str, Any], n: int, stream: Stream) -> None:
+        super().__init__(header, n, stream)
+        self.arrays += stream.numbers(len(self.limits), 0), stream.numbers(n, 0)
+        self.demands, self.capacities = map(whole_amounts, self.arrays[3:])
+        self.is_required = self.limits <= -self.stand_in
+        require(self.arrays[3].sum() < 2**50, "the demands are too large")
+
+    def read_plan(self, stream: Stream) -> None:
+        rows = stream.indices(len(self.limits))
+        items, amounts = stream.indices(self.n, len(rows)), stream.numbers(len(rows), 1)
+        self.plan = Entries(rows, items, whole_amounts(amounts))
+        self.left = self.demands - np.bincount(rows, amounts, len(self.limits)).astype(np.int64)
+        loads = np.bincount(items, amounts, self.n)
+        require(self.left.min() >= 0 and (loads <= self.capacities).all(), "the plan overflows")
+
+    def scale(self) -> int:
+        """Some best plan has whole amounts, so values are whole if those of a unit are."""
+        rows, _, values = self.entries
+        demands = np.maximum(self.demands, 1)
+        is_whole = (
+            not (values % demands[rows]).any()
+            and not (self.limits % demands)[~self.is_required].any()
+        )
+        return int(is_whole and self.factor.denominator == 1)
+
+    def summands(self, is_picked: Array, scale: int) -> Array:
+        (rows, _, amounts), offers = self.plan, self.entries.only(is_picked[self.entries.items])
+        keys, wanted = (e.rows.astype(np.int64) * self.n + e.items for e in (offers, self.plan))
+        require(np.isin(wanted, keys).all(), "the plan has a pair that the pick does not offer")
+        parts = nearest_times(offers.values[np.searchsorted(keys, wanted)], scale) * amounts.astype(
+            object
+        )
+        np.add.at(
+            totals := nearest_times(self.limits, scale) * self.left.astype(object), rows, parts
+        )
+        # A row without demand takes its best item.
+        each = zip(totals, self.demands.tolist(), super().summands(is_picked, scale), strict=True)
+        return np.array(
+            [Fraction(total, demand) if demand else best for total, demand, best in each]
+        )
+
+    def is_in_reach(self, is_picked: Array) -> bool:
+        return not self.left[self.is_required].any() and super().is_in_reach(is_picked)
+
+    def room(self) -> tuple[Array, int]:
+        """The capacities of a feasible set add up to the demand that must be served."""
+        total = int(self.demands[self.is_required].sum())
+        return np.minimum(self.capacities, total), total
+
+
+def whole_amounts(numbers: Array) -> Array:
+    is_sound = not (numbers % 1).any() and numbers.max(initial=0) < 2**50
+    require(is_sound, "an amount is not whole, or too large")
+    return numbers.astype(np.int64)
+
+
+class Knapsacks(NamedTuple):
+    """A shared term on the grid. Its rows are those from `first` on, and `entries` go by item."""
+
+    first: int
+    floors: Array
+    demands: Array
+    capacities: Array
+    starts: Array
+    entries: Entries
+
+    def weight(self, item: int, levels: Array) -> int:
+        """At least the most that the item adds on top of the levels. That holds at any price of
+        its capacity, so floats may choose it."""
+        own = slice(self.starts[item], self.starts[item + 1])
+        excesses = self.entries.values[own] - levels[rows := self.entries.rows[own]]
+        excesses, demands = excesses[excesses > 0], self.demands[rows[excesses > 0]]
+        if demands.sum() <= (capacity := int(self.capacities[item])):
+            return int(sum(excesses.tolist()))
+        digits = max(int(excesses.max()).bit_length() - 900, 0)
+        order = np.argsort(-(excesses >> digits).astype(float) / np.maximum(demands, 1))
+        last = order[np.searchsorted(demands[order].cumsum(), capacity, "right")]
+        above, below = int(excesses[last]), int(demands[last])
+        rests = excesses.astype(object) * below - demands.astype(object) * above
+        return int(-(-(capacity * above + rests[rests > 0].sum()) // below))
+
+
+class Linear(NamedTuple):
+    """Rules in fixed point: the amounts of a set's items add up to at most a limit."""
+
+    # With rules for rows.
+    amounts: Entries
+    # By rule: what is left of its limit, and that less all negative amounts that are not taken.
+    slacks: Array
+    headrooms: Array
+
+    @classmethod
+    def of(cls, rules: list[tuple[Array, Array, float]]) -> Self:
+        """From each rule's items, coefficients and limit."""
+        units, limits = zip(*(fixed_point(own, limit) for _, own, limit in rules), strict=True)
+        rows = np.arange(len(rules)).repeat([len(own) for own in units])
+        amounts = Entries(rows, np.concatenate([rule[0] for rule in rules]), np.concatenate(units))
+        reliefs = np.array([own[own < 0].sum() for own in units])
+        return cls(amounts, np.array(limits), np.array(limits) - reliefs)
+
+    def taking(self, is_taken: Array) -> Self:
+        rules, _, amounts = self.amounts.only(is_taken[self.amounts.items])
+        np.subtract.at(slacks := self.slacks.copy(), rules, amounts)
+        np.subtract.at(headrooms := self.headrooms.copy(), rules, np.maximum(amounts, 0))
+        return self._replace(slacks=slacks, headrooms=headrooms)
+
+    def barred(self) -> list[int]:
+        rules, items, amounts = self.amounts
+        return list(items[amounts > self.headrooms[rules]].tolist())
+
+
+def fixed_point(amounts: Array, limit: float) -> tuple[Array, int]:
+    """As for a budget, one side of a rule may pass the other by 2**-50 of it."""
+    if not (amounts % 1).any() and math.fsum(np.abs(amounts)) < 2**50:
+        divisor = int(np.gcd.reduce(wholes := amounts.astype(np.int64), initial=0)) or 1
+        limit = min(max(limit, -(2**50)), 2**50)
+        return wholes // divisor, math.floor(limit + abs(limit) * 2**-50) // divisor
+    # An amount that decides the rule alone is cut to a size that still does.
+    for sign in (1, -1):
+        reach = 2 * math.fsum([*np.maximum(-sign * amounts, 0), abs(limit)])
+        amounts = np.minimum(sign * amounts, reach) * sign if reach else np.sign(amounts)
+    shift = 60 - math.frexp(math.fsum([*np.abs(amounts), abs(limit)]))[1]
+    with np.errstate(under="ignore"):
+        units = np.floor(np.ldexp(amounts, shift)).astype(np.int64)
+    scaled = math.floor(math.ldexp(limit, shift))
+    return units + (np.minimum(units, 0) >> 50), scaled + (max(scaled, 0) >> 50)
 
 
 def distances(metric: object, clients: Array, sites: Array) -> Array:
@@ -413,6 +549,9 @@ class Node:
     costs: dict[int, int] = dataclasses.field(default_factory=dict)
     groups: dict[int, int] = dataclasses.field(default_factory=dict)
     rivals: dict[int, set[int]] = dataclasses.field(default_factory=dict)
+    linear: Linear | None = None
+    # All else treats their rows as if there were no capacities, which can only raise a value.
+    knapsacks: tuple[Knapsacks, ...] = ()
     chosen: frozenset[int] = frozenset()
     forced: frozenset[int] = frozenset()
     # The bonuses of `chosen`, and all that dropping dominated items can have lost.
@@ -424,6 +563,10 @@ class Node:
     def is_wanting(self) -> Array:
         """By row: whether it is needed, and still waits for a candidate."""
         return np.asarray(self.is_needed & (self.served < self.tops))
+
+    def is_met(self) -> bool:
+        """Whether `chosen` lacks nothing that the constraints ask for."""
+        return self.needed <= 0 and (self.linear is None or self.linear.slacks.min() >= 0)
 
     def giving(self, rows: Array) -> Self:
         """With these rows at their tops for free, which can only raise a set's value."""
@@ -475,6 +618,10 @@ class Node:
         node.room.subtract(self.groups[item] for item in items if item in self.groups)
         barred = set().union(*(self.rivals.get(item, ()) for item in items))
         is_over = min(node.picks, node.budget, *node.room.values()) < 0 or barred & items
+        if self.linear is not None:
+            node.linear = self.linear.taking(self.mask(items))
+            is_over = is_over or node.linear.headrooms.min() < 0
+            barred.update(node.linear.barred())
         if is_over or not self.is_candidate[list(items)].all():
             node.bound = -ENDLESS
         barred.update(item for item, cost in self.costs.items() if cost > node.budget)
@@ -591,6 +738,7 @@ class Proof:
             self.stack.append(self.drop_dominated(node, *self.items(2)))
         elif letter in b"NUGXK":
             require(not node.is_capped.any(), "a step for covers meets a capped row")
+            require(not (node.linear or node.knapsacks), "a step for covers meets other rules")
             node.tidy()
             self.stack.append(self.simplified(node, letter))
         elif letter == b"F":
@@ -607,7 +755,7 @@ class Proof:
             if not node.is_candidate[list(node.forced)].all():
                 node.bound = -ENDLESS
             elif not node.is_candidate.any():
-                is_set = node.needed <= 0 and not node.is_wanting().any()
+                is_set = node.is_met() and not node.is_wanting().any()
                 node.bound = min(node.bound, node.value() if is_set else -ENDLESS)
             self.drop(node.bound, f"the leaf with the items {sorted(node.chosen)}")
         return None
@@ -617,8 +765,9 @@ class Proof:
         self.stack.append(self.waiting.pop(chosen))
         self.stack[-1].tidy()
 
-    def linear_bound(self, node: Node, letter: bytes) -> tuple[int, dict[int, int]]:
-        """b and w such that no set of the node is worth more than b plus its candidates' w."""
+    def linear_bound(self, node: Node, letter: bytes) -> tuple[int, dict[int, int], bytes]:
+        """b and w such that no set of the node is worth more than b plus its candidates' w; and the
+        letter that follows."""
         given = self.stream.numbers() if letter == b"L" else np.empty(0)
         require(len(given) in (0, len(self.hints.rest)), "the multipliers are of another number")
         levels = self.hints.levels(given if len(given) else self.hints.rest, self.ratio)
@@ -633,20 +782,43 @@ class Proof:
             levels = served if letter == b"T" else levels
         # A wanting row is sure to get an entry, so any level below its top will do.
         is_wanting, levels = node.is_wanting() & (letter == b"L"), np.minimum(levels, node.tops)
+        is_used, asked = node.is_capped | node.is_needed | (letter != b"L"), levels
         levels = np.where(is_wanting, levels, np.maximum(levels, node.served))
         levels = levels if is_wanting.any() else levels.astype(node.served.dtype)
+        shared = node.knapsacks if letter == b"L" else ()
+        for term in shared:
+            # At their tops these rows add nothing to the excesses. Their own part comes below.
+            rows = slice(term.first, term.first + len(term.floors))
+            levels[rows], is_used[rows] = node.tops[rows], True
         excesses = node.excesses(node.entries, levels)[node.is_candidate]
         weights = dict(zip(node.candidates(), excesses.tolist(), strict=True))
         for item in node.bonuses.keys() & weights.keys():
             weights[item] += node.bonuses[item]
         base = node.constant + sum(levels.tolist())
-        is_used = node.is_capped | node.is_needed | (letter != b"L")
-        while (following := self.letter()) != b"S":
-            require(following == b"R", "levels are followed by no selection")
+        for term in shared:
+            rows = slice(term.first, term.first + len(term.floors))
+            own = np.maximum(asked[rows], term.floors)
+            # One more, since a value need not be whole here, and bounds are rounded down.
+            base += sum(own.tolist()) - sum(levels[rows].tolist()) + 1
+            base += sum(term.weight(item, own) for item in node.chosen)
+            weights = {item: weight + term.weight(item, own) for item, weight in weights.items()}
+        while (following := self.letter()) == b"R":
             base += self.region(node, levels, weights, is_used)
-        return base, weights
+        return base, weights, following
 
-    def select(self, node: Node, base: int, weights: dict[int, int]) -> Node:
+    def rule_prices(self, node: Node) -> dict[int, Fraction]:
+        """By linear rule."""
+        rules = self.stream.indices(len(node.linear.slacks) if node.linear else 0).tolist()
+        prices = self.stream.numbers(len(rules), 0).tolist()
+        return {rule: Fraction(p) * self.ratio for rule, p in zip(rules, prices, strict=True)}
+
+    def select(self, node: Node, base: int, weights: dict[int, int], letter: bytes) -> Node:
+        """After V the objective does not count: the prices alone show that no set is allowed."""
+        prices = self.rule_prices(node) if letter in b"WV" else {}
+        is_selection = (self.letter() if letter in b"WV" else letter) == b"S"
+        require(is_selection, "levels are followed by no selection")
+        if letter == b"V":
+            base, weights = 0, dict.fromkeys(weights, 0)
         price = float(self.stream.array(1)[0])
         pairs = self.stream.indices(len(node.is_candidate) + 1).reshape(-1, 2)
         forced, removed = self.items(), self.items()
@@ -659,12 +831,23 @@ class Proof:
         if price == math.inf:
             require(not node.can_afford(node.needed, cliques), "the budget does allow a set")
             return dataclasses.replace(node, bound=-ENDLESS)
-        # The price is a fraction, so all is counted in its denominator, and rounded down at last.
-        above, below = (Fraction(price) * self.ratio).as_integer_ratio()
-        base = base * below + above * node.budget
-        if above:
+        # Prices are fractions, so all is counted in their denominator, and rounded down at last.
+        of_budget = Fraction(price) * self.ratio
+        below = math.lcm(*(each.denominator for each in (of_budget, *prices.values())))
+        base = base * below + (above := int(of_budget * below)) * node.budget
+        if above or prices:
             weights = {j: w * below - above * node.costs.get(j, 0) for j, w in weights.items()}
+        if node.linear and prices:
+            scaled = {rule: int(each * below) for rule, each in prices.items()}
+            base += sum(each * int(node.linear.slacks[rule]) for rule, each in scaled.items())
+            amounts = node.linear.amounts
+            counts = np.isin(amounts.rows, list(prices)) & node.is_candidate[amounts.items]
+            for rule, item, amount in zip(*(a.tolist() for a in amounts.only(counts)), strict=True):
+                weights[item] -= scaled[rule] * amount
         total, margins = node.maximum(weights, cliques, node.picks, node.needed, 0)
+        if letter == b"V":
+            require(base + total < 0, "the linear rules do allow a set")
+            return dataclasses.replace(node, bound=-ENDLESS)
         node.bound = min(node.bound, (base + total) // below)
         for item in removed:
             bound = (base + total + min(margins[item], 0)) // below
@@ -733,12 +916,13 @@ class Proof:
     def drop_dominated(self, node: Node, item: int, rival: int) -> Node:
         """A set can take `rival` for `item`. If it holds both, it does without or takes another."""
         smaller = node.without([item])
-        only_counts = not (node.costs or node.groups)
+        only_counts = not (node.costs or node.groups or node.linear)
         can_refill = node.needed <= 1 or (only_counts and smaller.is_candidate.sum() >= node.needed)
         is_no_dearer = node.costs.get(rival, 0) <= node.costs.get(item, 0)
         is_alike = node.groups.get(rival) == node.groups.get(item) and is_no_dearer
-        has_plain_rows = not (node.is_capped | node.is_needed).any()
-        is_plain = has_plain_rows and not (node.rivals or item in node.forced)
+        has_plain_rows = not ((node.is_capped | node.is_needed).any() or node.knapsacks)
+        is_ruled = node.linear and np.isin(node.linear.amounts.items, (item, rival)).any()
+        is_plain = has_plain_rows and not (node.rivals or is_ruled or item in node.forced)
         is_sound = can_refill and is_alike and is_plain and smaller.is_candidate[rival]
         require(is_sound, f"item {rival} cannot stand in for {item}")
         own = node.entries.only(node.entries.items == item)
@@ -884,7 +1068,11 @@ class Certificate:
         self.problem, self.claim = header["problem"], header["claim"]
         self.n = n = whole(self.problem["n"], MOST_ITEMS)
         require(len(self.problem["terms"]) <= MOST_TERMS, f"it has over {MOST_TERMS:,} terms")
-        self.terms = [Term(term, n, stream) for term in self.problem["terms"]]
+        self.terms = [
+            (SharedTerm if term["kind"] == "shared" else Term)(term, n, stream)
+            for term in self.problem["terms"]
+        ]
+        self.shared = [term for term in self.terms if isinstance(term, SharedTerm)]
         entries = sum(term.size for term in self.terms)
         pairs = sum(term.size * term.width for term in self.terms)
         require(entries <= MOST_ENTRIES and pairs <= MOST_COORDINATE_PAIRS, "it is too large")
@@ -894,12 +1082,19 @@ class Certificate:
         self.groups = stream.indices(len(self.room), n if len(self.room) else 0)
         self.conflicts = stream.indices(n)
         require(len(self.costs) in (0, n), "the costs are of another number")
+        # Each rule's limit and number of entries, then their items and coefficients.
+        self.linear = list[Array]()
+        if count := whole(self.problem.get("linear", 0), MOST_ITEMS):
+            self.linear += stream.numbers(count), (sizes := stream.indices(n + 1, count))
+            self.linear += stream.indices(n, int(sizes.sum())), stream.numbers(int(sizes.sum()))
         stated = self.problem["target"]
         # The verdict hands over a double, so the proof has to be about that.
         require(not isinstance(stated, str), "the target is no JSON number")
         self.target = None if stated is None else float(fraction(stated))
         is_center = self.problem.get("question") == "radius"
         self.weights = stream.numbers(self.rows, 0) if is_center else None
+        for term in self.shared:
+            term.read_plan(stream)
 
     def subset(self, listed: Iterable[object]) -> frozenset[int]:
         return frozenset(whole(item, self.n - 1) for item in listed)
@@ -907,6 +1102,7 @@ class Certificate:
     def everything(self, grid: Grid, k: int, terms: list[Term] | None = None) -> Node:
         """The node of all feasible sets of up to k items, on the grid."""
         parts, floors, caps, bonuses, first = [], [], [], Counter[int](), 0
+        knapsacks = []
         for term in terms or self.terms:
             rows, items, values = term.entries
             m, is_capped = len(term.limits), term.kind == "capped"
@@ -915,6 +1111,8 @@ class Certificate:
             if term.kind == "modular":
                 bonuses.update(dict(enumerate(values.tolist())))
                 rows, items, values = rows[:0], items[:0].astype(np.int32), values[:0]
+            if isinstance(term, SharedTerm) and term.kind == "shared":
+                knapsacks.append(self.knapsacks_of(term, first, limits, values, grid))
             parts.append((rows + first, items, values))
             first += m
             # Loads and shares are products and sums, so they get Python's integers.
@@ -936,7 +1134,40 @@ class Certificate:
         if self.problem["budget"] is not None:
             require(len(self.costs), "there is a budget, but no costs")
             limit_budget(node, list(map(Fraction, self.costs)), fraction(self.problem["budget"]))
+        node.knapsacks = tuple(knapsacks)
+        self.add_linear_rules(node)
         return node.without(self.subset(self.problem["exclude"]))
+
+    def knapsacks_of(
+        self, term: SharedTerm, first: int, floors: Array, values: Array, grid: Grid
+    ) -> Knapsacks:
+        rows, items, _ = term.entries
+        if grid.bits:
+            # A bound is then rounded down to whole steps.
+            sizes = np.maximum(term.demands, 1)
+            is_off = ((values >> grid.bits) % sizes[rows]).any() or ((floors >> grid.bits) % sizes)[
+                ~term.is_required
+            ].any()
+            require(not is_off, "a unit of demand is not worth whole steps")
+        by_item = Entries(rows, items, values).only(np.argsort(items, kind="stable"))
+        starts = np.searchsorted(by_item.items, np.arange(self.n + 1))
+        return Knapsacks(first, floors, term.demands, term.capacities, starts, by_item)
+
+    def add_linear_rules(self, node: Node) -> None:
+        """Those that are stated, and then one for each term whose capacities must hold a demand."""
+        rules = []
+        if self.linear:
+            limits, sizes, *lists = self.linear
+            items, coefficients = (np.split(own, sizes.cumsum()[:-1]) for own in lists)
+            require(all((np.diff(own) > 0).all() for own in items), "a rule's items do not ascend")
+            rules = list(zip(items, coefficients, limits.tolist(), strict=True))
+        for capacities, total in (term.room() for term in self.shared):
+            if total:
+                largest_first = np.sort(capacities)[::-1].astype(object).cumsum()
+                node.needed = max(node.needed, int((largest_first < total).sum()) + 1)
+                members = np.flatnonzero(capacities)
+                rules.append((members, -capacities[members].astype(float), -float(total)))
+        node.linear = Linear.of(rules) if rules else None
 
     def highest_value(self, node: Node, grid: Grid, claimed: Fraction) -> Fraction:
         """The most that a feasible set of `node` is worth on the grid, as the proof shows."""
@@ -954,9 +1185,11 @@ class Certificate:
         proof = Proof(stream, root := root.taking(frozenset()), hints, grid.ratio, 0, grid.bits)
         proof.claimed = ((claimed // grid.step + 1) << grid.bits) - 1
         if least == 1 > root.needed:
-            proof.drop(root.value(), "the included items alone")
+            proof.drop(root.value() if root.is_met() else -ENDLESS, "the included items alone")
         elif least > max(root.needed, 0):
-            grows = min(root.bonuses.values(), default=0) >= 0 and not (root.costs or root.rivals)
+            grows = min(root.bonuses.values(), default=0) >= 0 and not (
+                root.costs or root.rivals or self.linear
+            )
             require(grows and least <= most and root.can_afford(least, {}), "`least` is false")
         root.needed = max(root.needed, least)
         return (proof.run() >> grid.bits) * grid.step
@@ -972,7 +1205,7 @@ class Certificate:
 
     def feasible_mask(self, node: Node, pick: frozenset[int]) -> Array:
         picked, include = node.taking(pick), self.subset(self.problem["include"])
-        is_feasible = picked.bound == ENDLESS and picked.needed <= 0 and include <= pick
+        is_feasible = picked.bound == ENDLESS and picked.is_met() and include <= pick
         require(is_feasible, "the pick is infeasible")
         return node.mask(pick)
 
@@ -1084,8 +1317,22 @@ class Certificate:
         alone falls shorter is of no use, and the others *cover*. The steps are about a problem in
         which the file has merged some rows and left out others, which only makes covering easier.
         """
-        (term,), stated, n = self.terms, self.claim["cover"], self.n
-        require(term.kind in ("best", "points"), "it is no cover")
+        bonuses, stated, n = (
+            np.array([-float(price) for price in prices]),
+            self.claim["cover"],
+            self.n,
+        )
+        are_doubles = all(Fraction(-b) == p for b, p in zip(bonuses, prices, strict=True))
+        require(are_doubles, "a price is no double")
+        fees = Entries(np.zeros(n, np.int32), np.arange(n), bonuses)
+        fee_term = self.terms[0].recast("modular", np.empty(0), fees)
+        grid, claimed = Grid(self.header["proof"], 0), fraction(self.claim["bound"])
+        if stated is None:
+            # With no rows at all, the steps bound the price of every feasible set.
+            highest = self.highest_value(self.everything(grid, n, [fee_term]), grid, claimed)
+            return -max(grid.unrounded(highest)), Fraction(-ENDLESS)
+        (term,) = self.terms
+        require(term.kind in ("best", "points") and not self.linear, "it is no cover")
         pairs, include = self.conflicts.reshape(-1, 2), list(self.subset(self.problem["include"]))
         barred = [*self.subset(self.problem["exclude"]), *pairs[np.isin(pairs[:, ::-1], include)]]
         best, size = self.worth(is_allowed := positions(barred, n) < 0, FINEST)
@@ -1107,17 +1354,9 @@ class Certificate:
         keys = np.union1d(sources[rows].astype(np.int64) * (n + waivers) + items, waived)
         rows, items = np.array(np.divmod(keys, n + waivers), np.int32)
         covers = Entries(rows, items, np.zeros(len(keys)))
-        bonuses = np.array([-float(price) for price in prices])
-        require(
-            all(Fraction(-b) == p for b, p in zip(bonuses, prices, strict=True)),
-            "a price is no double",
+        node = self.everything(
+            grid, n + waivers, [term.recast("best", np.zeros(m), covers), fee_term]
         )
-        fees = Entries(np.zeros(n, np.int32), np.arange(n), bonuses)
-        terms = [
-            term.recast("best", np.zeros(m), covers),
-            term.recast("modular", np.empty(0), fees),
-        ]
-        node = self.everything(grid := Grid(self.header["proof"], 0), n + waivers, terms)
         node.is_candidate = np.append(node.is_candidate, np.ones(waivers, bool))
         node.served, node.is_needed, node.needed = node.served - 1, np.ones(m, bool), 0
         if waivers:
@@ -1134,7 +1373,7 @@ class Certificate:
         else:
             is_cover = best + blur < target or (drops[is_row] > float(spare)).all()
             require(is_cover, "a row of the cover is not needed")
-        highest = self.highest_value(node, grid, fraction(self.claim["bound"]))
+        highest = self.highest_value(node, grid, claimed)
         below = math.ceil(target) - 1 if is_exact else target - blur / 2
         return -max(grid.unrounded(highest)), Fraction(below)
 
@@ -1193,6 +1432,7 @@ class Certificate:
         rules = [f"{n} = {given[n]}" for n in ("k", "budget") if given[n] is not None]
         rules += [f"{n} = {given[n]}" for n in ("min_size", "include", "exclude") if given[n]]
         rules += ["group limits"] * bool(len(self.room)) + ["conflicts"] * bool(len(self.conflicts))
+        rules += ["linear rules"] * bool(self.linear) + ["capacities"] * bool(self.shared)
         must_reach = self.weights is None and any(t.stand_in < math.inf for t in self.terms)
         rules += ["clients that must be reached"] * must_reach
         size = f"{self.n:,} items and {self.rows:,} rows"

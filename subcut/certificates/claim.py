@@ -4,6 +4,7 @@ Nothing here is trusted: a mistake gives a file that is refused, never a false p
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ from subcut._native.recipe import Recipe
 from subcut.certificates.checker import Array
 from subcut.core.problem import Problem, incumbent_at
 from subcut.core.start import Reached
+from subcut.objectives._clients.capacity import CapacityRecipe
 from subcut.objectives._clients.caveats import value_range
 from subcut.objectives._input.matrix import padded_length
 from subcut.objectives._points.recipe import PointsRecipe
@@ -105,7 +107,7 @@ def hints_of(problem: Problem) -> list[Array]:
         index, shares = part.merged_from or (np.arange(part.m), np.ones(part.m))
         shifts = np.zeros(part.m) if part.shifts is None else part.shifts
         rest = np.zeros(padded_length(part.m))
-        if isinstance(part, FacilityRecipe | PointsRecipe):
+        if isinstance(part, FacilityRecipe | CapacityRecipe | PointsRecipe):
             rest = part.unserved
         scales = shares * factor
         if isinstance(part, CappedRecipe):
@@ -116,3 +118,14 @@ def hints_of(problem: Problem) -> list[Array]:
             column.append(array)
         first += len(rest)
     return [np.concatenate(column) for column in columns]
+
+
+def plans_of(recipe: Recipe, subset: Subset) -> Iterator[Array]:
+    """For each term with capacities: the rows, the items, and how much each gets from each."""
+    for _, part in recipe.terms:
+        if isinstance(part, CapacityRecipe):
+            clients, positions, amounts = part.plan(subset)
+            is_served = positions < len(subset)
+            yield clients[is_served]
+            yield np.array(subset, np.int32)[positions[is_served]]
+            yield amounts[is_served]

@@ -9,8 +9,9 @@ from subcut._checks import Floats
 from subcut._native.recipe import Helpers, Recipe
 from subcut.certificates import checker
 from subcut.certificates.checker import Array
-from subcut.core.constraints import Constraints
+from subcut.core.constraints.allowed import Constraints
 from subcut.errors import ArgumentError
+from subcut.objectives._clients.capacity import CapacityRecipe
 from subcut.objectives._clients.caveats import MustReach
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives._points.embeddings import Embeddings
@@ -42,7 +43,7 @@ def check_scope(objective: SetFunction) -> None:
     """Raise unless the checker can take the objective."""
     entries, dimensions, n = 0, 0, objective.n
     for _, part in objective._recipe.terms:
-        if part.family not in ("facility", "coverage", "capped", "modular"):
+        if part.family not in ("facility", "capacitated", "coverage", "capped", "modular"):
             kind = _OUT_OF_SCOPE.get(part.family, "an objective that needs logarithms or roots")
             raise ArgumentError.about(
                 "certificate",
@@ -58,7 +59,7 @@ def check_scope(objective: SetFunction) -> None:
             dimensions = max(dimensions, width)
         elif isinstance(part, CoverageRecipe):
             entries += int(np.bitwise_count(part.bits).sum())
-        elif isinstance(part, FacilityRecipe | CappedRecipe):
+        elif isinstance(part, FacilityRecipe | CapacityRecipe | CappedRecipe):
             matrix = _matrix_of(part)
             entries += len(matrix.rows) if matrix.sparse else part.m * n
         entries += n * isinstance(part, ModularRecipe)
@@ -113,6 +114,16 @@ def _with_constraints(
     header = {"n": n, "terms": terms, "k": constraints.k, "target": None}
     header |= {name: getattr(constraints, name) for name in ("min_size", "budget")}
     header |= {"include": list(constraints.include), "exclude": list(constraints.exclude)}
+    if rows := constraints.rows:
+        header["linear"] = len(rows)
+        arrays += (
+            np.array([row.limit for row in rows], float),
+            np.array([len(r.items) for r in rows]),
+        )
+        arrays += (
+            np.concatenate([r.items for r in rows]),
+            np.concatenate([r.coefficients for r in rows]),
+        )
     return Statement(header, arrays)
 
 
@@ -157,6 +168,7 @@ def supply_stand_ins(certificate: checker.Certificate, statement: Statement) -> 
 def is_stated_in(certificate: checker.Certificate, statement: Statement) -> bool:
     theirs = [array for term in certificate.terms for array in (term.limits, *term.arrays)]
     theirs += certificate.costs, certificate.room, certificate.groups, certificate.conflicts
+    theirs += certificate.linear
     theirs += [] if certificate.weights is None else [certificate.weights]
     return certificate.problem == statement.header and all(
         np.array_equal(one, other.reshape(-1))
@@ -182,6 +194,10 @@ def _term(part: Recipe) -> Statement:
         return Statement({"kind": "best"}, [np.zeros(part.m), *_arrays_of(part.as_benefits())])
     if isinstance(part, CappedRecipe):
         return Statement({"kind": "capped"}, [part.caps[: part.m], *_arrays_of(part.amounts)])
+    if isinstance(part, CapacityRecipe):
+        floors, demands = part.unserved[: part.m], part.demands[: part.m]
+        own = [floors, *_arrays_of(part.benefits), demands, part.capacities]
+        return Statement({"kind": "shared"}, own)
     assert isinstance(part, FacilityRecipe | PointsRecipe)
     floors = part.unserved[: part.m]
     if places := part.as_places() if isinstance(part, PointsRecipe) else part.places:
@@ -192,8 +208,8 @@ def _term(part: Recipe) -> Statement:
     return Statement({"kind": "best"}, [floors, *_arrays_of(part.benefits)])
 
 
-def _matrix_of(part: FacilityRecipe | CappedRecipe) -> Columns:
-    return part.benefits if isinstance(part, FacilityRecipe) else part.amounts
+def _matrix_of(part: FacilityRecipe | CapacityRecipe | CappedRecipe) -> Columns:
+    return part.amounts if isinstance(part, CappedRecipe) else part.benefits
 
 
 def _arrays_of(matrix: Columns) -> list[Array]:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from subcut.cli.options import FLAGS, MAXIMIZING, Options
+from subcut.cli.values import GroupLimit
 from subcut.core.problem import Problem, watched_problem
 from subcut.errors import ArgumentError, InfeasibleError, Keyword
 from subcut.io.dataset import Dataset
@@ -13,7 +14,12 @@ from subcut.objectives import Coverage, FacilityLocation
 from subcut.objectives._input.labels import some_of
 from subcut.run.limits import Limits
 
-_PARTNERS = {"budget": "costs", "groups": "group_limits", "group_limits": "groups"}
+_PARTNERS = {
+    "budget": "costs",
+    "group_limits": "groups",
+    "group_minimums": "groups",
+    "differ": "alternatives",
+}
 _USES_OF_PLACES = ("plot", "spacing", "output", "assignments")
 
 
@@ -22,6 +28,12 @@ def check_flags(options: Options, kind: str = "") -> None:
     for name, partner in _PARTNERS.items():
         if options.has(name) and not options.has(partner):
             raise ArgumentError(f"{FLAGS[name]} needs {FLAGS[partner]}; pass both or neither")
+    if options.groups and not (options.group_limits or options.group_minimums):
+        raise ArgumentError("--groups needs --group-limit or --group-min; pass both or neither")
+    for name in filter(
+        options.has, ("rel_gap", "abs_gap", "max_steps") if options.alternatives else ()
+    ):
+        raise ArgumentError(f"{FLAGS[name]} does not go with --alternatives; drop one of them")
     if options.costs and options.budget is None and not options.reach:
         other = ", or --reach for the cheapest picks" * (kind != "p-center")
         raise ArgumentError(f"--costs needs a limit; pass --budget{other}")
@@ -43,7 +55,7 @@ def problem_of(options: Options, data: Dataset) -> Problem:
 def center_of(options: Options, data: Dataset) -> dict[str, Any]:
     """The keywords of `p_center`. As in `Problem`, other rules may take the place of -k."""
     k = data.k if options.k is None else options.k
-    if k is None and any(map(options.has, ("budget", "groups", "spacing"))):
+    if k is None and any(map(options.has, ("budget", "group_limits", "spacing"))):
         k = data.objective.n
     if k is None:
         raise ArgumentError("-k is missing; say how many sites to pick")
@@ -85,11 +97,17 @@ def doubts_of(options: Options, data: Dataset) -> list[str]:
 def rules_of(options: Options, data: Dataset) -> dict[str, Any]:
     """The keywords that every search takes."""
     include, exclude = items_of("include", options, data), items_of("exclude", options, data)
-    every = [most for group, most in options.group_limits if group is None]
-    limits = dict.fromkeys(data.groups or (), every[-1]) if every else {}
-    limits |= {group: most for group, most in options.group_limits if group is not None}
     rules = {"costs": data.costs, "groups": data.groups, "conflicts": data.conflicts}
-    return rules | {"include": include, "exclude": exclude, "group_limits": limits or None}
+    counts = {
+        name: _by_group(getattr(options, name), data) for name in ("group_limits", "group_minimums")
+    }
+    return rules | counts | {"include": include, "exclude": exclude}
+
+
+def _by_group(given: tuple[GroupLimit, ...], data: Dataset) -> dict[str, int] | None:
+    every = [count for group, count in given if group is None]
+    counts = dict.fromkeys(data.groups or (), every[-1]) if every else {}
+    return counts | {group: count for group, count in given if group is not None} or None
 
 
 def items_of(field: str, options: Options, data: Dataset) -> list[int]:

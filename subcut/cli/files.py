@@ -86,12 +86,25 @@ def write_picks(path: str, result: Answer, degrees: Floats | None) -> None:
 
 
 def write_assignments(path: str, objective: Any, result: Answer, degrees: Floats | None) -> None:
-    """A client that no pick serves has neither a site nor a distance."""
-    found, has_benefits = objective.assign(result.subset), objective._roster.kind == "benefit"
-    key, amounts = ("benefit", found.benefits) if has_benefits else ("distance", found.distances)
-    sites = (None if site is None else str(site) for site in found.sites)
-    rows = list(zip(map(str, found.clients), sites, amounts, strict=True))
-    _write(path, ["client", "site", key], rows, degrees)
+    """A client that no pick serves has neither a site nor a distance. One that is split under
+    capacities has a row for each share."""
+    roster, labels = objective._roster, objective.labels or range(objective.n)
+    found, clients = assigned(objective, result.subset), roster.labels or range(len(roster.weights))
+    assert found is not None
+    key, amounts = (
+        ("benefit", found.benefits) if roster.kind == "benefit" else ("distance", found.distances)
+    )
+    header, rows = (
+        ["client", "site", key],
+        list[Any](zip(found.clients, found.sites, amounts, strict=True)),
+    )
+    if found.capacities is not None:
+        header.append("share")
+        rows = [(part.client, part.site, part.distance, part.share) for part in found.shares]
+    named = [
+        (str(clients[i]), None if j is None else str(labels[j]), *rest) for i, j, *rest in rows
+    ]
+    _write(path, header, named, None if degrees is None else degrees[[row[0] for row in rows]])
 
 
 def _write(path: str, header: list[str], rows: list[Any], at: Floats | None) -> None:

@@ -35,6 +35,9 @@ class Options(Keywords):
     group_limits: tuple[GroupLimit, ...] = _rule(
         "G=N", "at most N picks from group G; N alone limits every group", ()
     )
+    group_minimums: tuple[GroupLimit, ...] = _rule(
+        "G=N", "at least N picks from group G; N alone holds for every group", ()
+    )
 
     time_limit: float | None = _search("SECONDS", "stop the search after this")
     max_steps: int | None = _search("N", "stop after N steps", least=0)
@@ -44,6 +47,10 @@ class Options(Keywords):
     solver: SolverName = _search("NAME", ONE_OF, "cbc", choices=get_args(SolverName))
     threads: int = _search("N", "cores for branch search", 1, least=1)
     initial: Names = _search("NAME", "a set to start from", ())
+    alternatives: int | None = _search("N", "find the N best sets, and what each gives up", least=1)
+    differ: int = _search(
+        "N", "each leaves out N picks of every better one (default: 1)", 1, least=1
+    )
     trace: str | None = _search("FILE", "record every step, for `subcut replay`")
     checkpoint: str | None = _search("FILE", "keep the latest state in this file")
     certificate: str | None = _search("FILE", "write a proof that `subcut verify` can check")
@@ -54,7 +61,7 @@ class Options(Keywords):
     plot: str | None = _output("FILE", "draw the bounds and the map: png, svg or pdf")
     progress: bool | None = _output("", "show live bounds on stderr (default: on a terminal)")
     assignments: str | None = option(
-        "FILE", "write each client's site and distance as CSV or .geojson", group=SERVICE
+        "FILE", "write each client's site, distance and share as CSV or .geojson", group=SERVICE
     )
     center_reach: float = option(
         "SHARE", "the share of the clients' weight to reach: 95%%", 1.0, read=share, group=CENTER
@@ -81,8 +88,9 @@ GROUPS |= dict.fromkeys(OWN_KEYWORDS, OWN) | dict.fromkeys(("costs", "groups", "
 # A field that stands for a keyword of the library has its name, so that messages show its flag.
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in FIELDS}
 FLAGS |= {"k": "-k", "group_limits": "--group-limit", "center_reach": "--reach"}
+FLAGS["group_minimums"] = "--group-min"
 # Only `maximize` has a use for these.
 MAXIMIZING = (
     *("min_size", "max_steps", "rel_gap", "abs_gap", "solver", "initial"),
-    *("trace", "checkpoint", "resume"),
+    *("trace", "checkpoint", "resume", "alternatives", "differ"),
 )

@@ -67,9 +67,13 @@ def _find_problem(options: Options, header: Header) -> Problem:
     if chosen and (len(chosen) > 1 or chosen[0] not in PAGES):
         raise ArgumentError("after the trace comes the input FILE, or its KIND and then the FILE")
     kinds: list[Any] = chosen or [kind for kind in PAGES if header.objective in PAGES[kind].classes]
+    if options.has("fees") and not chosen:
+        kinds = [name for name, kind in KINDS.items() if "fees" in kind.keywords]
     if not kinds:
         fault = f"the trace is of a {header.objective}, which no file describes"
-        raise ArgumentError(f"{fault}; verify it in Python with subcut.replay")
+        raise ArgumentError(
+            f"{fault}; verify it in Python with subcut.replay, or repeat its --fees"
+        )
     errors, was_read, file = [], False, read_file(path)
     # The first release took latitude and longitude for a plane.
     ways: list[dict[str, Any]] = [{}, {"transpose": True}, {"metric": "euclidean"}]
@@ -104,7 +108,8 @@ def _problem_of(options: Options, data: Dataset, header: Header) -> Problem:
         return constraints.problem_of(options, data)
     recorded = attrs.asdict(header.constraints, recurse=False)
     recorded["group_limits"] = dict(enumerate(recorded["group_limits"])) or None
-    return Problem(data.objective, **recorded)
+    rows = recorded.pop("rows")
+    return Problem(data.objective, **recorded, linear=[row.as_constraint(header.n) for row in rows])
 
 
 def _say_header(path: str, header: Header) -> None:
@@ -116,6 +121,7 @@ def _say_header(path: str, header: Header) -> None:
     limits += [f"{len(recorded.exclude)} excluded"] * bool(recorded.exclude)
     limits += [counted(len(recorded.group_limits), "group")] * bool(recorded.groups)
     limits += [counted(len(recorded.conflicts), "conflict")] * bool(recorded.conflicts)
+    limits += [counted(len(recorded.rows), "linear rule")] * bool(recorded.rows)
     fields = [
         ("Trace", f"{path} (subcut {header.versions.get('subcut', 'of unknown version')})"),
         ("Problem", f"{header.objective} over {counted(header.n, 'item')}; {', '.join(limits)}"),

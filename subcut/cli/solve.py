@@ -1,5 +1,6 @@
 """`subcut solve`: `read`, then `maximize`, `fewest` or `p_center`, then `report`."""
 
+import itertools
 import json
 import time
 import warnings
@@ -16,9 +17,11 @@ from subcut.io.dataset import read
 from subcut.io.kinds import KindName
 from subcut.io.report import Answer, report, sign_of
 from subcut.io.words import naming
-from subcut.objectives import FacilityLocation
+from subcut.objectives import FacilityLocation, LogDet
+from subcut.run.alternatives import next_best
 from subcut.run.center import p_center
 from subcut.run.fewest import fewest
+from subcut.run.limits import Limits
 from subcut.run.maximize import maximize
 from subcut.run.records.checkpoint import load
 from subcut.run.result import Status
@@ -45,6 +48,7 @@ def run(kind: KindName, options: Options) -> int:
     method: Any = Cuts(plain=True) if options.method == "plain-cuts" else options.method
     phrase = "minus the total of --reach" if is_cost else "the value of --reach"
     result: Answer
+    others, limits = None, Limits(time_limit=options.time_limit)
     with (
         terminal.showing_life("set-up and greedy start", wanted=options.progress) as progress,
         naming(data._noun, objective.labels, {Keyword("target"): phrase}),
@@ -60,6 +64,11 @@ def run(kind: KindName, options: Options) -> int:
             shared |= options.some("trace", "checkpoint") | {"method": method}
             initial = constraints.items_of("initial", options, data) or None
             result = maximize(problem, initial=initial, callback=observe, resume=resume, **shared)
+            if options.alternatives:
+                progress.phase = "searching for alternatives"
+                how = options.some("solver", "threads") | {"method": method}
+                later = next_best(problem, result, options.differ, limits, **how)
+                others = list(itertools.islice(later, options.alternatives - 1))
         elif target is not None:
             progress.phase, rules = "searching for the fewest", constraints.rules_of(options, data)
             result = fewest(objective, target, method=method, **rules, **shared)
@@ -68,11 +77,18 @@ def run(kind: KindName, options: Options) -> int:
             result = p_center(cast(FacilityLocation, objective), **rules, **shared)
 
     notes = [*map(terminal.in_flags, data.notes), *doubts]
-    if problem and problem.constraints.min_size and options.min_size is None:
+    if (
+        problem
+        and isinstance(objective, LogDet)
+        and problem.constraints.min_size
+        and options.min_size is None
+    ):
         notes.append(f"Exactly {problem.constraints.min_size} are picked; --min-size allows fewer.")
     warned = (*map(terminal.in_flags, data.warnings), *doubts)
     data = attrs.evolve(data, notes=tuple(notes), warnings=warned)
-    found = report(data, result, costs=data.costs, budget=options.budget, target=target)
+    found = report(
+        data, result, costs=data.costs, budget=options.budget, target=target, alternatives=others
+    )
     if options.json:
         # json leaves DEL as it is; everything else outside printable ASCII it escapes.
         terminal.say(json.dumps(found.to_dict(), allow_nan=False).replace("\x7f", "\\u007f"))

@@ -6,8 +6,10 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats
+from subcut._native.recipe import Recipe
 from subcut._native.records import Model, Precision, Scale
-from subcut.core.constraints import Constraints, with_more_items
+from subcut.core.constraints.allowed import Constraints
+from subcut.core.constraints.derived import with_more_items
 from subcut.core.covers import Cover
 from subcut.core.problem import Problem, problem_with
 from subcut.objectives._input.matrix import Columns, padded
@@ -20,12 +22,19 @@ from subcut.objectives.sums import SumRecipe
 _TOLERANCE = 2.0**-42
 
 
-def cover_problem(cover: Cover, prices: Floats, constraints: Constraints, bar: float) -> Problem:
+def cover_problem(
+    cover: Cover | None, prices: Floats, constraints: Constraints, bar: float
+) -> Problem:
     """A cover is worth minus its price, and any other set minus `bar` or less.
 
     A row that may be left open gets a *waiver*: an item that covers it for no price, but for its
     load out of a budget.
     """
+    if cover is None:
+        fees, precision = _fees(prices)
+        return problem_with(
+            SetFunction(fees), constraints, Model(fees, constraints.rules, precision)
+        )
     covers = cover.covers
     if cover.loads is not None:
         starts = np.append(covers.starts, covers.starts[-1] + 1 + np.arange(covers.m))
@@ -33,15 +42,19 @@ def cover_problem(cover: Cover, prices: Floats, constraints: Constraints, bar: f
         covers = Columns(covers.m, covers.n + covers.m, np.zeros(len(rows)), starts, rows)
         prices = np.append(prices, np.zeros(covers.m))
         constraints = with_more_items(constraints, cover.covers.n, cover.loads, cover.allowance)
-    fees = modular_recipe(-prices)
-    grid, precision = fees.grid, Precision(tolerance=_TOLERANCE, may_be_whole=False)
-    if grid and grid.magnitude < (2.0**52 if grid.decimals == 0 else grid.sharp_below):
-        whole = grid.decimals == 0
-        precision = attrs.evolve(precision, grid=grid.step, grid_below=math.inf, may_be_whole=whole)
-    else:
-        grid = None
+    fees, precision = _fees(prices)
+    grid = fees.grid
     floors, tops = padded(np.full(covers.m, -bar)), padded(np.zeros(covers.m))
     open_rows = FacilityRecipe(n=covers.n, benefits=covers, unserved=floors, tops=tops, grid=grid)
     recipe = attrs.evolve(SumRecipe.of([(1.0, open_rows), (1.0, fees)]), grid=grid)
     model = Model(recipe, constraints.rules, precision, scale=Scale.COVER)
     return problem_with(SetFunction(recipe), constraints, model)
+
+
+def _fees(prices: Floats) -> tuple[Recipe, Precision]:
+    fees = modular_recipe(-prices)
+    grid, precision = fees.grid, Precision(tolerance=_TOLERANCE, may_be_whole=False)
+    if not grid or grid.magnitude >= (2.0**52 if grid.decimals == 0 else grid.sharp_below):
+        return attrs.evolve(fees, grid=None), precision
+    whole = grid.decimals == 0
+    return fees, attrs.evolve(precision, grid=grid.step, grid_below=math.inf, may_be_whole=whole)

@@ -60,7 +60,9 @@ def _suits_covers(recipe: Recipe, rules: Rules) -> bool:
     # Past this, a bound's rounding hides the steps between values.
     is_sharp = not recipe.grid or recipe.grid.magnitude < recipe.grid.sharp_below
     has_fees_only = len(bonuses) <= 1 and all(weights.max() <= 0 for weights in bonuses)
-    is_free = is_sharp and has_fees_only and rules.min_size <= len(rules.included)
+    is_free = (
+        is_sharp and has_fees_only and rules.min_size <= len(rules.included) and not rules.linear
+    )
     return is_free and bool(parts) and all(map(_is_coverage, parts))
 
 
@@ -103,7 +105,7 @@ def is_crowded_coverage(recipe: Recipe, rules: Rules) -> bool:
 def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> Cover | None:
     """None if the target leaves a choice of how well to serve a row, and not only whether."""
     (factor, part), *others = recipe.terms
-    if others or not (_is_listed(part) or isinstance(part, LazyCoverage)):
+    if others or rules.linear or not (_is_listed(part) or isinstance(part, LazyCoverage)):
         return None
     part = part.in_full(helpers) if isinstance(part, LazyCoverage) else part
     ((_, benefits, floors, tops),) = _rows_of([(factor, part)], allowed := _allowed(rules))

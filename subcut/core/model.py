@@ -12,6 +12,7 @@ from subcut._checks import Indices
 from subcut._native import engine
 from subcut._native.recipe import Choice, Helpers, Recipe, Reduced, Setting, Watch
 from subcut._native.records import Model, Precision, Rules, Scale
+from subcut.core.constraints.views import allows_a_pick, fitting
 from subcut.core.covers import has_fees_for_a_cover, is_crowded_coverage
 
 # Half of the promised 1e-9, the other half being left to rounding.
@@ -30,7 +31,9 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
     if (grid := recipe.grid) and grid.decimals and grid.magnitude >= grid.sharp_below:
         units = 10**grid.decimals
         whole = recipe.in_whole_units(units)
-    may_be_empty = not (rules.included or rules.min_size or (recipe.monotone and rules.max_size))
+    may_be_empty = not (
+        rules.included or rules.min_size or (recipe.monotone and allows_a_pick(rules))
+    )
     full = whole.completed(Setting(rules.max_size, may_be_empty, helpers))
     if full is not whole and not may_be_empty:
         rules = attrs.evolve(rules, min_size=max(rules.min_size, 1))
@@ -85,11 +88,13 @@ def _without_constants(recipe: Recipe, rules: Rules, watch: Watch) -> tuple[Redu
     most, required = rules.max_size - len(included), max(rules.min_size - len(included), 0)
     if most == 0:
         return Reduced(recipe), 0
-    free = _fitting(rules)
+    free = fitting(rules)
     least = most if recipe.monotone and rules.is_matroid else max(required, 1)
+    # Linear rules may bar every small set that gains.
+    least = required if rules.linear else least
     choice = Choice(included, free, least, most, _is_exact(recipe), watch)
     reduced = recipe.without_constants(choice)
-    may_pick_none = not (required or recipe.monotone or reduced.recipe is recipe) and (
+    may_pick_none = not (required or not least or recipe.monotone or reduced.recipe is recipe) and (
         not recipe.submodular or not _some_item_gains(recipe, rules, free, watch)
     )
     if may_pick_none:
@@ -107,17 +112,6 @@ def _some_item_gains(recipe: Recipe, rules: Rules, free: Indices, watch: Watch) 
         if (np.sum(gains, axis=0) > 8 * rounding_of(recipe) * np.abs(gains).sum(axis=0)).any():
             return True
     return False
-
-
-def _fitting(rules: Rules) -> Indices:
-    """The free items that each fit beside the included ones."""
-    free, included = rules.free, list(rules.included)
-    if len(rules.costs):
-        free = free[rules.costs[free] <= rules.budget - rules.costs[included].sum()]
-    if len(rules.groups):
-        taken = np.bincount(rules.groups[included], minlength=len(rules.group_limits))
-        free = free[(taken < rules.group_limits)[rules.groups[free]]]
-    return free
 
 
 def _precision(reduced: Reduced, picks: int) -> Precision:

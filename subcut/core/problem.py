@@ -10,7 +10,10 @@ from subcut._checks import Subset
 from subcut._native import engine
 from subcut._native.recipe import Helpers
 from subcut._native.records import Model, Watch
-from subcut.core.constraints import Constraints, read_constraints
+from subcut.core.constraints.allowed import Constraints
+from subcut.core.constraints.linear import LinearRules
+from subcut.core.constraints.reading import read_constraints
+from subcut.core.constraints.views import allows_a_pick, hashed
 from subcut.core.model import Incumbent, model_of, plain_model
 from subcut.objectives._input.align import Weights
 from subcut.objectives.base import SetFunction, as_set_function
@@ -25,7 +28,7 @@ _MOST_PROBES = 12
 
 
 class GroupLimits(Protocol):
-    """A mapping from group id to the most items allowed. `Mapping` would fix the key type."""
+    """A mapping from group id to a number of items. `Mapping` would fix the key type."""
 
     def items(self) -> Iterable[tuple[Hashable, int]]: ...
 
@@ -35,14 +38,19 @@ class Problem:
     """Maximize `objective` over the sets that meet every constraint.
 
     Args:
-        k: The most items to pick; above n it is no limit. Optional beside a budget, groups or
-            conflicts.
+        k: The most items to pick; above n it is no limit. Optional beside a budget, limits on
+            groups, conflicts or linear rules.
         min_size: The fewest items to pick.
         costs, budget: A cost per item, and the most that the picks may cost together.
         include, exclude: Items that must be picked, and must not.
         groups, group_limits: A group id per item, and the most picks per id. An id that
             `group_limits` does not name has no limit.
+        group_minimums: The fewest picks per id of `groups`.
         conflicts: Pairs of items that may not both be picked.
+        linear: SciPy's `LinearConstraint`, or several, with a column for each item in order.
+
+    Raises:
+        InfeasibleError: No set meets the constraints. The message names those at fault.
     """
 
     objective: SetFunction
@@ -64,7 +72,9 @@ class Problem:
         exclude: Items | None = None,
         groups: Iterable[Hashable] | None = None,
         group_limits: GroupLimits | None = None,
+        group_minimums: GroupLimits | None = None,
         conflicts: Pairs | None = None,
+        linear: LinearRules | None = None,
     ) -> None:
         function = as_set_function(objective)
         constraints = read_constraints(
@@ -77,7 +87,9 @@ class Problem:
             exclude=exclude,
             groups=groups,
             group_limits=group_limits,
+            group_minimums=group_minimums,
             conflicts=conflicts,
+            linear=linear,
         )
         function._check_size("k", constraints.rules.max_size)
         fingerprint = _fingerprint(function._fingerprint, constraints)
@@ -111,7 +123,7 @@ def as_far_as_known(problem: Problem) -> Problem:
     if problem._models:
         return problem
     rules = problem.constraints.rules
-    if problem.objective._caveats.needs_a_pick and rules.max_size:
+    if problem.objective._caveats.needs_a_pick and allows_a_pick(rules):
         # The empty set serves nobody, and on many points its value takes a pass over all pairs.
         rules = attrs.evolve(rules, min_size=max(rules.min_size, 1))
     model = plain_model(problem.objective._recipe, rules)
@@ -193,8 +205,6 @@ def _fingerprint(of_objective: str, constraints: Constraints) -> str:
     rules = constraints.rules
     header = (constraints.k, rules.min_size, rules.included, constraints.exclude, rules.budget)
     digest = xxhash.xxh3_128((of_objective + repr(header)).encode())
-    for array in (rules.costs, rules.groups, rules.group_limits):
-        digest.update(array.tobytes() + b"|")
-    if rules.conflicts:
-        digest.update(rules.conflicts.starts.tobytes() + rules.conflicts.rivals.tobytes())
+    for piece in hashed(rules):
+        digest.update(piece)
     return digest.hexdigest()

@@ -51,7 +51,11 @@ def run_greedy(
     """As the start of a search on very many points, it picks from a sample of them."""
     model = problem._model
     sample = _first_sample(model) if is_start else 0
-    if sample and (likeness := model.recipe.for_start(model.rules.max_size)) is not model.recipe:
+    has_likeness = sample or model.recipe.has_dear_values
+    if (
+        has_likeness
+        and (likeness := model.recipe.for_start(model.rules.max_size)) is not model.recipe
+    ):
         model, sample = attrs.evolve(model, recipe=likeness, known_optimum=None), problem.n
     # Under a budget, gain and gain per cost can each be arbitrarily bad; the better one is not.
     for per_cost in (False, True) if problem.constraints.costs else (False,):

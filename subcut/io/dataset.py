@@ -21,7 +21,7 @@ from subcut.io.roles import points
 from subcut.io.roles.given import Given, Parties
 from subcut.io.roles.listing import Owners
 from subcut.io.words import mistake, quoted, suggestion
-from subcut.objectives import Coverage, GraphCut, LogDet
+from subcut.objectives import Coverage, GraphCut, LogDet, Modular
 from subcut.objectives._input import nearby
 from subcut.objectives._input.geo import Measurable
 from subcut.objectives._input.points import Space
@@ -56,7 +56,7 @@ class Dataset:
     warnings: tuple[str, ...] = attrs.field(repr=False)
     """Those of the notes that are guesses, and may well be wrong."""
     k: int | None
-    """The most picks that the data allow: an OR-Library file's p, or for a cut every node."""
+    """The most picks that the data allow: an OR-Library file's p, or for a cut or fees all."""
     costs: tuple[float, ...] | None = attrs.field(repr=False)
     """A cost for each item, for `costs=`."""
     groups: tuple[str, ...] | None = attrs.field(repr=False)
@@ -130,6 +130,14 @@ class Dataset:
         # Entropy may be greatest with no sensor at all.
         if isinstance(self.objective, LogDet) and least is None and k is not None:
             least = min(k, self.objective.n - len(exclude))
+        # With fees, the empty set could win though it serves nobody.
+        if (
+            least is None
+            and k
+            and self.objective._caveats.needs_a_pick
+            and not self.objective.monotone
+        ):
+            least = 1
         return k, least or 0
 
 
@@ -146,6 +154,8 @@ def read(
     metric: str | None = None,
     neighbors: int | None = None,
     unserved: float | Listed | None = None,
+    capacities: float | Listed | None = None,
+    fees: float | Listed | None = None,
     radius: float | None = None,
     weights_line: bool | None = None,
     criterion: Criterion = "variance",
@@ -198,10 +208,13 @@ def _completed(given: Given, objective: SetFunction, parties: Parties) -> Datase
     costs, groups = given.numbers("costs", items), given.listing("groups")
     conflicts = None if how.spacing is None else _close_pairs(how, parties, sites, how.spacing)
     roster = objective._roster if isinstance(objective, Coverage) else None
+    objective, k = named(objective, items.names, parties.clients.names), parties.k
+    if (fees := given.amounts("fees", items)) is not None:
+        objective, k = objective + Modular(-np.full(objective.n, fees)), k or objective.n
     return Dataset(
-        objective=named(objective, items.names, parties.clients.names),
+        objective=objective,
         description=f"{given.name}: {parties.description}",
-        k=parties.k,
+        k=k,
         costs=None if costs is None else tuple(costs.tolist()),
         groups=None if groups is None else tuple(groups.texts(items)),
         conflicts=conflicts,

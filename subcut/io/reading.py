@@ -20,7 +20,8 @@ Criterion: TypeAlias = Literal["variance", "entropy", "mutual-information"]
 Names: TypeAlias = tuple[str, ...]
 
 # These name a row or a column of the table, or else a file, with a value for each client or site.
-LISTINGS = {"weights": "client", "unserved": "client", "costs": "site", "groups": "site"}
+LISTINGS = dict.fromkeys(("weights", "unserved"), "client")
+LISTINGS |= dict.fromkeys(("capacities", "fees", "costs", "groups"), "site")
 COLUMNS = ("client", "site", "value", "target", "text")
 # Of a feature. InformationGain takes no more categories.
 MOST_CATEGORIES, DEFAULT_BINS = 16, 4
@@ -105,6 +106,12 @@ class Keywords:
         "COST",
         "charge this for a client that no pick reaches; a column's name or a file gives each its "
         "own (default: reach them all)",
+    )
+    capacities: float | str | None = option(
+        "AMOUNT", "the most weight that a site can serve; a name or a file gives each its own"
+    )
+    fees: float | str | None = option(
+        "COST", "charge this for opening a site; a name or a file gives each its own"
     )
     radius: float | None = option("R", "a site covers the clients within this distance")
     weights_line: bool | None = option("", "whether the first line holds the clients' weights")

@@ -5,6 +5,7 @@ import html
 import math
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any, TypeAlias, cast
 
@@ -22,6 +23,7 @@ from subcut.objectives._clients.caveats import Truncation
 from subcut.objectives._input.align import Weights, per_row
 from subcut.objectives._input.labels import Labels
 from subcut.objectives.base import SetFunction, as_set_function
+from subcut.objectives.modular import fees_of
 from subcut.run.center import CenterResult
 from subcut.run.fewest import FewestResult
 from subcut.run.progress import percent
@@ -62,6 +64,8 @@ class Report:
     # The table of picks, with its header.
     _rows: list[list[str]]
     _facts: dict[str, object]
+    # The table of alternatives.
+    _others: list[list[str]]
 
     def to_dict(self) -> dict[str, object]:
         """What `--json` prints. Its values are the library's, so a total distance is negative."""
@@ -71,11 +75,8 @@ class Report:
         return "\n".join(self._lines())
 
     def _lines(self, more: Sequence[tuple[str, str]] = (), width: int | None = None) -> list[str]:
-        lines = aligned([*self._fields, *more], width) + [""] * bool(self._rows)
-        widths = [max(map(len, column)) for column in zip(*self._rows, strict=True)]
-        for name, *cells in self._rows:
-            lines.append("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
-        return lines + self._rest()
+        lines = aligned([*self._fields, *more], width)
+        return lines + _as_lines(self._rows) + self._rest() + _as_lines(self._others)
 
     def _rest(self) -> list[str]:
         more = len(cast(list[int], self._facts["subset"])) - _MOST_LISTED if self._rows else 0
@@ -87,9 +88,19 @@ class Report:
             return f"<tr>{''.join(shown)}</tr>"
 
         fields = "".join(row(field, 1) for field in self._fields)
-        picks = "".join(row(cells, 0 if at else len(cells)) for at, cells in enumerate(self._rows))
-        tables = "".join(f"<table>{rows}</table>" for rows in (fields, picks) if rows)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{"".join(self._rest())}</div>'
+        picks, others = (
+            "".join(row(cells, 0 if at else len(cells)) for at, cells in enumerate(rows))
+            for rows in (self._rows, self._others)
+        )
+        tables = [f"<table>{rows}</table>" * bool(rows) for rows in (fields, picks, others)]
+        whole = "".join([*tables[:2], *self._rest(), tables[2]])
+        return f'<div class="tex2jax_ignore mathjax_ignore">{whole}</div>'
+
+
+def _as_lines(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    padded = ([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])] for name, *cells in rows)
+    return [""] * bool(rows) + list(map("  ".join, padded))
 
 
 def _html(tag: str, cell: str) -> str:
@@ -105,6 +116,7 @@ def report(
     costs: Weights | None = None,
     budget: float | None = None,
     target: float | None = None,
+    alternatives: Sequence[Result] | None = None,
 ) -> Report:
     """The picks, their value and its proof, who is served, and what each pick contributes.
 
@@ -113,6 +125,7 @@ def report(
             also says what was read, and how.
         costs, budget: Those of the run, for a line on what is spent.
         target: That of `fewest`, for a line of its own.
+        alternatives: Results that follow this one, for a table of what each gives up.
     """
     data = objective if isinstance(objective, Dataset) else None
     function = objective.objective if isinstance(objective, Dataset) else as_set_function(objective)
@@ -135,6 +148,9 @@ def report(
     else:
         value = _finite(sign * result.value, "none: a client is out of reach")
         fields.append((measure_of(data or function), value))
+    if found and (fees := fees_of(function)) is not None:
+        facts["fees"] = math.fsum(fees[list(subset)])
+        fields.append(("Of that, fees" if sign < 0 else "After fees of", number(facts["fees"])))
     if isinstance(result, Result):
         keys = ["value", "upper_bound", "gap", "greedy_value"]
         fields += _search_fields(result, sign)
@@ -154,7 +170,34 @@ def report(
     facts |= service | {"contributions": worths and list(map(_strict, worths))}
     facts["read"] = data.description if data else counted(function.n, "candidate")
     facts["notes"] = list(map(str, data.notes)) if data else []
-    return Report(fields + served, _table(subset, names, service), facts)
+    others: list[list[str]] = []
+    if alternatives is not None:
+        facts["alternatives"], others = _alternatives(function, result, alternatives)
+        served += [("Alternatives", "none found")] * (not alternatives)
+    return Report(fields + served, _table(subset, names, service), facts, others)
+
+
+def _alternatives(
+    objective: SetFunction, best: Answer, others: Sequence[Result]
+) -> tuple[list[dict[str, object]], list[list[str]]]:
+    """As data and as a table."""
+    if not isinstance(best, Result) or not all(isinstance(other, Result) for other in others):
+        remedy = "pass the first result of subcut.alternatives, and the others here"
+        raise ArgumentTypeError.about("alternatives", "must be results of maximize", remedy)
+    names, facts = objective.labels or range(objective.n), list[dict[str, object]]()
+    rows = [["Rank", measure_of(objective), "Gives up", "Leaves out", "Adds", "Status"]]
+    for rank, other in enumerate(others, 2):
+        if max(other.subset, default=0) >= objective.n or not _agrees(objective, other, None):
+            raise ArgumentError.about("alternatives", "are about another objective", "pass its own")
+        loss, own, first = best.value - other.value, set(other.subset), set(best.subset)
+        share = f" ({percent(loss / abs(best.value))})" if best.value else ""
+        changes = (printable(picks(sorted(items), names)) for items in (first - own, own - first))
+        value, status = number(sign_of(objective) * other.value), other.status.name
+        rows.append([str(rank), value, _rounded(loss) + share, *changes, status])
+        facts.append({"subset": list(other.subset), "labels": other.labels and list(other.labels)})
+        facts[-1] |= {"value": other.value, "upper_bound": _strict(other.upper_bound)}
+        facts[-1] |= {"gives_up": loss, "status": status}
+    return facts, rows * bool(others)
 
 
 def _agrees(objective: SetFunction, result: Answer, found: Assignment | None) -> bool:
@@ -185,7 +228,9 @@ def sign_of(objective: SetFunction) -> int:
 def measure_of(subject: SetFunction | Dataset) -> str:
     """What the value is."""
     objective = subject.objective if isinstance(subject, Dataset) else subject
-    if (roster := objective._roster) is None or roster.kind == "benefit":
+    if (roster := objective._roster) and objective._recipe.parts:
+        return "Total cost" if roster.kind == "distance" else "Value"
+    if roster is None or roster.kind == "benefit":
         return _MEASURES.get(type(objective).__name__, "Value")
     if roster.kind != "distance":
         are_nodes = isinstance(subject, Dataset) and subject._noun == "node"
@@ -254,12 +299,18 @@ def _service(
     trips = [(w, d) for w, d in zip(found.weights, found.distances, strict=True) if d is not None]
     beyond = are_beyond(found, result)
     weights = [w for w, is_out in zip(found.weights, beyond, strict=True) if not is_out]
+    everyone = counted(len(found.clients), "client")
+    count = f"{len(weights):,} of {everyone}"
+    if found.shares:
+        parts = [part for part in found.shares if part.site is not None]
+        trips = [(found.weights[cast(int, p.client)] * p.share, p.distance or 0.0) for p in parts]
+        weights, beyond = [w for w, _ in trips], [part.site is None for part in found.shares]
+        count = f"{len(found.clients) - sum(beyond):,} of {everyone} in full"
     served, whole, fields = math.fsum(w for w, _ in trips), math.fsum(found.weights), []
     mean = math.fsum(w * d for w, d in trips) / served if served else None
     most = max((d for _, d in trips), default=None)
     share = math.fsum(weights) / whole if whole else None
     if share is not None and (any(beyond) or roster.kind in ("cover", "radius")):
-        count = f"{len(weights):,} of {counted(len(found.clients), 'client')}"
         # Rounded down, so that 100% means everyone.
         fields.append(("Covered", f"{math.floor(1e4 * share + 1e-9) / 100:g}% ({count})"))
     if mean is not None:
@@ -267,15 +318,24 @@ def _service(
         among = f", among those {whom}" * bool(found.unreached)
         fields.append(("Distance", f"mean {mean:.6g}{unit}, greatest {most:.6g}{unit}{among}"))
     # A contribution is to the total distance, which `p_center` is not about.
-    figures = mean, most, share, list(found.loads), None if is_center else list(found.contributions)
-    return fields, dict(zip(keys, figures, strict=True))
+    fees = fees_of(objective)
+    worths = (np.array(found.contributions) - (0 if fees is None else fees[list(subset)])).tolist()
+    figures = mean, most, share, list(found.loads), None if is_center else worths
+    facts: dict[str, Any] = dict(zip(keys, figures, strict=True))
+    if found.capacities is not None:
+        split = sum(count > 1 for count in Counter(part.client for part in found.shares).values())
+        fields.append(("Split", counted(split, "client")))
+        facts |= {"capacities": list(map(_strict, found.capacities)), "split_clients": split}
+    return fields, facts
 
 
 def _table(subset: Subset, names: Labels | None, service: dict[str, Any]) -> list[list[str]]:
-    """Each pick's load, and how much worse the value is without it."""
+    """Each pick's load and capacity, and how much worse the value is without it."""
     loads, worths = service["loads"], service["contributions"]
     columns = [["Pick", *(printable(_name(names[j])) if names else str(j) for j in subset)]]
     columns += [["Load", *map(number, loads)]] if loads else []
+    if capacities := service.get("capacities"):
+        columns.append(["Capacity", *("none" if c is None else number(c) for c in capacities)])
     columns += [["Contribution", *map(_rounded, worths)]] if worths else []
     return list(map(list, zip(*columns, strict=True)))[: _MOST_LISTED + 1] if columns[1:] else []
 

@@ -1,6 +1,6 @@
 """The objectives. In every matrix the columns are the candidates."""
 
-from subcut.objectives._clients.assignment import Assignment
+from subcut.objectives._clients.assignment import Assignment, Share
 from subcut.objectives.base import SetFunction, from_callable
 from subcut.objectives.concave import FeatureBased, Influence
 from subcut.objectives.coverage import Coverage
@@ -27,6 +27,7 @@ __all__ = [
     "MutualInformation",
     "Objective",
     "SetFunction",
+    "Share",
     "VarianceReduction",
     "from_callable",
 ]

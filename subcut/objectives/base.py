@@ -215,11 +215,14 @@ def _weighted_sum(terms: list[tuple[float, SetFunction]]) -> SetFunction:
         SumRecipe.of([(factor, _in_order(f, labels)) for factor, f in terms]),
         [(len(f._recipe.terms), f._caveats) for f in objectives],
     )
+    # Fees and bonuses leave the clients as they are.
+    (factor, main), *others = [t for t in terms if not is_modular(t[1]._recipe)] or terms
     limits = [objective._size_limit for objective in objectives if objective._size_limit]
     return SetFunction(
         recipe,
         labels=labels,
         caveats=caveats,
+        roster=main._roster if factor == 1 and not others else None,
         assumptions=tuple(dict.fromkeys(text for f in objectives for text in f.assumptions)),
         size_limit=min(limits, key=lambda limit: limit.size, default=None),
     )

@@ -14,8 +14,14 @@ from subcut._native.recipe import Places, Recipe
 from subcut.errors import ArgumentError, Keyword
 from subcut.objectives._clients.assignment import Assignment, assignment_of
 from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, Truncation
-from subcut.objectives._clients.costs import cost_recipe
-from subcut.objectives._clients.prices import Prices, Unserved, read_prices
+from subcut.objectives._clients.costs import capacitated_recipe, cost_recipe
+from subcut.objectives._clients.prices import (
+    Capacities,
+    Prices,
+    Unserved,
+    read_capacities,
+    read_prices,
+)
 from subcut.objectives._clients.roster import Measured, Roster, Unweighted
 from subcut.objectives._input import nearby
 from subcut.objectives._input.align import Weights, per_row, row_weights
@@ -74,6 +80,7 @@ class FacilityLocation(SetFunction):
         weights: Weights | None = None,
         *,
         unserved: Unserved | None = None,
+        capacities: Capacities | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
         """f(S) = −Σ_i weights[i] · min_{j in S} distances[i, j]: the p-median problem.
@@ -86,13 +93,16 @@ class FacilityLocation(SetFunction):
             unserved: The distance charged for a client without a site. No client is charged more,
                 so a site that is this far or farther does not serve it. One number, or one for
                 each client, given as `weights` are; a client whose price is inf must be served.
+            capacities: The most weight that a site can serve: one number, or one for each site.
+                A client's weight may then be split among picks, which keeps f submodular. A set
+                without room for all that must be served is worth −inf.
         """
         columns, clients = read_distances(distances), axis_labels(distances, "index")
         price = _prices(unserved, columns.m, clients)
         _warn_of_similarities(columns)
         factors = row_weights(weights, columns.m, clients)
         names = read_labels(labels, columns.n, distances)
-        return cls._from_costs(columns, clients, factors, price, names)
+        return cls._from_costs(columns, clients, factors, price, names, capacities)
 
     @classmethod
     def from_pairs(
@@ -103,6 +113,7 @@ class FacilityLocation(SetFunction):
         weights: Weights | None = None,
         *,
         unserved: Unserved | None = None,
+        capacities: Capacities | None = None,
         benefits: bool = False,
     ) -> Self:
         """`from_distances` on a long table: three columns, with an entry for each pair.
@@ -118,10 +129,19 @@ class FacilityLocation(SetFunction):
         if not _checks.flag("benefits", benefits):
             table = read_pairs(clients, sites, values, weights, are_distances=True)
             price = read_prices(unserved, table.per_client)
-            return cls._from_costs(table.columns, table.clients, table.weights, price, table.sites)
+            return cls._from_costs(
+                table.columns, table.clients, table.weights, price, table.sites, capacities
+            )
         if unserved is not None:
             fault = "is a distance, but ", Keyword("benefits", True)
             raise ArgumentError.about("unserved", fault, "pass only one of them")
+        if capacities is not None:
+            fault = "need distances, but ", Keyword("benefits", True)
+            remedy = (
+                "pass the largest benefit less each as its distance, and as ",
+                Keyword("unserved"),
+            )
+            raise ArgumentError.about("capacities", fault, remedy)
         table = read_pairs(clients, sites, values, weights, remedy=_NEGATIVE)
         objective = cls.__new__(cls)
         objective._from_benefits(table.nonzero(), table.clients, table.weights, table.sites)
@@ -136,6 +156,7 @@ class FacilityLocation(SetFunction):
         sites: MatrixLike | None = None,
         weights: Weights | None = None,
         unserved: Unserved | None = None,
+        capacities: Capacities | None = None,
         neighbors: int | None = None,
         labels: Iterable[Hashable] | None = None,
     ) -> Self:
@@ -155,6 +176,14 @@ class FacilityLocation(SetFunction):
         price = _prices(unserved, space.m, clients)
         factors = row_weights(weights, space.m, clients)
         names = site_labels(labels, space.n, x, sites)
+        if capacities is not None:
+            if neighbors is not None:
+                clash = "does not go with ", Keyword("capacities")
+                raise ArgumentError.about("neighbors", clash, "leave it out")
+            matrix = space.all_distances()
+            return measured_in(
+                space.unit, cls._from_costs(matrix, clients, factors, price, names, capacities)
+            )
         if neighbors is not None:
             kept = _checks.whole_number("neighbors", neighbors, minimum=1)
             if sites is not None or callable(metric):
@@ -175,6 +204,7 @@ class FacilityLocation(SetFunction):
         sites: Nodes | None = None,
         weights: Weights | str | None = None,
         unserved: Unserved | str | None = None,
+        capacities: Capacities | None = None,
     ) -> Self:
         """`from_distances` on the shortest paths from the clients to the sites.
 
@@ -194,10 +224,10 @@ class FacilityLocation(SetFunction):
         factors = row_weights(network.of_clients("weights", weights), m, rows, "client")
         price = _prices(network.of_clients("unserved", unserved), m, rows)
         distances = network.distances(float(np.max(price)))
-        return cls._from_costs(distances, rows, factors, price, network.sites)
+        return cls._from_costs(distances, rows, factors, price, network.sites, capacities)
 
     def assign(self, subset: Iterable[int]) -> Assignment:
-        """Each client's best pick among the indices `subset`, and each pick's load."""
+        """Each client's pick among the indices `subset`, and each pick's load."""
         return assignment_of(cast(Roster, self._roster), self.labels, self.n, subset)
 
     def _from_benefits(
@@ -232,7 +262,9 @@ class FacilityLocation(SetFunction):
         if not needs_no_matrix(space):
             distances, places = space.all_distances(), places_of(space, weights)
             before = earlier if space.ruler.metric in MULTIPLYING else None
-            return cls._from_costs(distances, clients, weights, unserved, labels, places, before)
+            return cls._from_costs(
+                distances, clients, weights, unserved, labels, None, places, before
+            )
         previous = functools.partial(previous_points, space, weights, float(np.max(unserved)))
         prices = np.full(space.m, unserved)
         cloud = Cloud(space, prices)
@@ -251,9 +283,16 @@ class FacilityLocation(SetFunction):
         weights: Floats,
         unserved: Prices,
         labels: Labels | None,
+        capacities: object = None,
         places: Places | None = None,
         before: Callable[[], Recipe] | None = None,
     ) -> Self:
+        if (rooms := read_capacities(capacities, distances.n, labels)) is not None:
+            planner, caveats, source = capacitated_recipe(
+                distances, weights, unserved, clients, rooms
+            )
+            roster = Roster(clients, weights, source, "distance", unserved, "", rooms, planner)
+            return cls._of(planner, labels, caveats, roster)
         recipe, caveats, source = cost_recipe(distances, weights, unserved, clients)
         roster = Roster(clients, weights, source, "distance", unserved)
         recipe = attrs.evolve(recipe, places=places, earlier=before, previous=before)

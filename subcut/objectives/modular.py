@@ -49,6 +49,13 @@ def modular_recipe(weights: Floats) -> Recipe:
     return ModularRecipe(n=n, weights=weights, monotone=bool(weights.min() >= 0), grid=grid)
 
 
+def fees_of(objective: SetFunction) -> Floats | None:
+    """By item, minus the weights of the terms that are `Modular`."""
+    terms = objective._recipe.terms
+    fees = [-factor * part.weights for factor, part in terms if isinstance(part, ModularRecipe)]
+    return np.sum(fees, axis=0) if fees else None
+
+
 class Modular(SetFunction):
     """f(S) = Σ_{j in S} w[j]. Add it to another objective as a bonus, or a cost, per item."""
 

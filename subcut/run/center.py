@@ -9,7 +9,9 @@ import attrs
 from subcut import _checks
 from subcut._checks import Subset
 from subcut.core.branch.rounds import Branch
-from subcut.core.problem import GroupLimits, Items, Pairs, Problem
+from subcut.core.constraints.linear import LinearRules
+from subcut.core.constraints.reading import read_constraints
+from subcut.core.problem import GroupLimits, Items, Pairs
 from subcut.core.stop import Stopped
 from subcut.errors import InfeasibleError, Keyword
 from subcut.objectives._input.align import Weights
@@ -50,7 +52,9 @@ def p_center(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    group_minimums: GroupLimits | None = None,
     conflicts: Pairs | None = None,
+    linear: LinearRules | None = None,
     time_limit: float | None = None,
     threads: int = 1,
     certificate: PathLike | None = None,
@@ -74,17 +78,20 @@ def p_center(
 
     limits = Limits(time_limit=time_limit)
     roster, share = roster_of_distances(objective), read_reach(reach)
-    constraints = Problem(
+    constraints = read_constraints(
         objective,
-        _checks.whole_number("k", k),
+        k=_checks.whole_number("k", k),
         costs=costs,
         budget=budget,
         include=include,
         exclude=exclude,
         groups=groups,
         group_limits=group_limits,
+        group_minimums=group_minimums,
         conflicts=conflicts,
-    ).constraints
+        linear=linear,
+        watch=limits.watch,
+    )
     _checks.whole_number("threads", threads, minimum=1)
     writer = None
     if certificate is not None:

@@ -9,13 +9,15 @@ import attrs
 
 from subcut import _checks
 from subcut._checks import Subset
-from subcut.core.constraints import read_constraints
+from subcut.core.constraints.linear import LinearRules
+from subcut.core.constraints.reading import read_constraints
 from subcut.core.fewest.cheapest_cover import Lend
 from subcut.core.fewest.search import TargetSearch, read_target
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.state import Method, Services, State
 from subcut.core.stop import Stopped
 from subcut.errors import ArgumentError, InfeasibleError, Keyword
+from subcut.objectives._clients.capacity import lack_of
 from subcut.objectives._input.align import Weights, aligned
 from subcut.objectives.base import SetFunction, as_set_function
 from subcut.objectives.protocol import Objective
@@ -65,7 +67,9 @@ def fewest(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    group_minimums: GroupLimits | None = None,
     conflicts: Pairs | None = None,
+    linear: LinearRules | None = None,
     method: MethodName | Method[State] = "auto",
     time_limit: float | None = None,
     threads: int = 1,
@@ -96,14 +100,16 @@ def fewest(
     constraints = read_constraints(
         function,
         k=function.n,
-        min_size=0,
-        costs=None,
-        budget=None,
+        # Under linear rules, a single site may not be allowed where several are.
+        min_size=int(function._caveats.needs_a_pick and linear is not None),
         include=include,
         exclude=exclude,
         groups=groups,
         group_limits=group_limits,
+        group_minimums=group_minimums,
         conflicts=conflicts,
+        linear=linear,
+        watch=limits.watch,
     )
     _checks.whole_number("threads", threads, minimum=1)
     chosen, writer = resolve_method(method), None
@@ -176,7 +182,9 @@ def _out_of_reach(function: SetFunction, target: float, search: TargetSearch) ->
         return InfeasibleError.about(None, "the constraints allow no site at all", "relax them")
     if most == -math.inf:
         left_over = caveats.review(function._recipe, best.subset, best.value)
-        return unreached_error(left_over, True, Status.OPTIMAL)
+        return unreached_error(
+            left_over, True, Status.OPTIMAL, lack_of(function._recipe, best.subset)
+        )
     fault = f"the most that a feasible set reaches is {value}"
     if most > value:
         fault = f"no feasible set passes {most}" + f" (one reaches {value})" * (value > -math.inf)

@@ -8,6 +8,7 @@ import attrs
 from subcut._native.recipe import Helpers
 from subcut.core import start
 from subcut.core.branch.rounds import Branch
+from subcut.core.constraints.linear import LinearRules
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem, as_far_as_known, presolve
 from subcut.core.stepping import unstarted_state
 from subcut.core.stop import Stopped
@@ -39,7 +40,9 @@ def greedy(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    group_minimums: GroupLimits | None = None,
     conflicts: Pairs | None = None,
+    linear: LinearRules | None = None,
     time_limit: float | None = None,
 ) -> GreedyResult:
     """Pick the item of largest gain, again and again.

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypedDict
 
 from subcut._native.records import Watch
+from subcut.core.constraints.linear import LinearRules
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem, watched_problem
 from subcut.errors import ArgumentError
 from subcut.objectives._input.align import Weights
@@ -17,7 +18,9 @@ class ConstraintKeywords(TypedDict, total=False):
     exclude: Items | None
     groups: Iterable[Hashable] | None
     group_limits: GroupLimits | None
+    group_minimums: GroupLimits | None
     conflicts: Pairs | None
+    linear: LinearRules | None
 
 
 def problem_from(arguments: Mapping[str, Any], watch: Watch) -> Problem:

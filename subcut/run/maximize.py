@@ -9,6 +9,7 @@ import attrs
 from subcut import _checks
 from subcut.core import stepping
 from subcut.core.branch.rounds import Branch, BranchState
+from subcut.core.constraints.linear import LinearRules
 from subcut.core.problem import GroupLimits, Items, Pairs, Problem
 from subcut.core.program import MipSolver
 from subcut.core.start import StartLog
@@ -66,7 +67,9 @@ def maximize(
     exclude: Items | None = None,
     groups: Iterable[Hashable] | None = None,
     group_limits: GroupLimits | None = None,
+    group_minimums: GroupLimits | None = None,
     conflicts: Pairs | None = None,
+    linear: LinearRules | None = None,
     method: MethodName | Method[State] = "auto",
     solver: SolverName | MipSolver = "cbc",
     rel_gap: float = 0.0,

@@ -10,6 +10,7 @@ from subcut._checks import Subset
 from subcut.core.problem import Problem
 from subcut.core.state import State
 from subcut.errors import InfeasibleError, Keyword, Part
+from subcut.objectives._clients.capacity import lack_of
 from subcut.objectives._input.labels import Labels, some_of
 
 
@@ -74,7 +75,9 @@ def result_of(problem: Problem, state: State, status: Status) -> Result:
     names, caveats = problem.objective.labels, problem.objective._caveats
     if left_over := caveats.review(problem.objective._recipe, state.best, state.gamma):
         is_proved = state.upper_bound < caveats.least_value and not state.violations
-        raise unreached_error(left_over, is_proved, status)
+        raise unreached_error(
+            left_over, is_proved, status, lack_of(problem.objective._recipe, state.best)
+        )
     upper_bound = max(state.gamma, caveats.true_bound(state.upper_bound))
     return Result(
         subset=state.best,
@@ -90,8 +93,11 @@ def result_of(problem: Problem, state: State, status: Status) -> Result:
     )
 
 
-def unreached_error(clients: Labels, is_proved: bool, status: Status) -> InfeasibleError:
+def unreached_error(
+    clients: Labels, is_proved: bool, status: Status, lack: float
+) -> InfeasibleError:
     left = f"the client{'s' * (len(clients) > 1)} {some_of(clients)} out of reach"
+    left += f" or without room, so that a demand of {lack:.10g} is missing" * (lack > 0)
     remedy: tuple[Part, ...]
     if is_proved:
         fault = f"no allowed pick reaches every client: the best one found leaves {left}"

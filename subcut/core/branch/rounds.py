@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subcut import _checks
 from subcut._native import engine
-from subcut._native.records import Outcome, Picks, Scale, Subproblem, Watch
+from subcut._native.records import Outcome, Picks, Scale, Subproblem, Watch, root_of
 from subcut.core.branch.frontier import Frontier, frontier_of
 from subcut.core.problem import Problem, incumbent_at, score_of
 from subcut.core.state import Method, Services, Start, State, Task
@@ -55,7 +55,9 @@ class Branch(Method["BranchState"]):
         if start["done"]:
             return BranchState(method=self, frontier=Frontier(), **start)
         incumbent = incumbent_at(problem, start["best"], gamma=start["gamma"])
-        root = _root(problem, incumbent.score_bound(start["upper_bound"]))
+        root = root_of(
+            problem.constraints.rules, problem.n, incumbent.score_bound(start["upper_bound"])
+        )
         return BranchState(method=self, frontier=frontier_of([root]), **start)
 
 
@@ -144,7 +146,7 @@ class BranchState(State):
         is_due = self.iteration % (1 << max(self.iteration.bit_length() - 2, 0)) == 0
         if self.iteration <= _FIRST_LOCAL_SEARCH or not is_due:
             return []
-        root = _root(problem, self.frontier.bound)
+        root = root_of(problem.constraints.rules, problem.n, self.frontier.bound)
         work = first.work * min(self.iteration, _LONGEST_COVER_SEARCH)
         count = max(1, self.method.width // 4)
         if self.gamma > self.greedy_value:
@@ -174,13 +176,6 @@ class BranchState(State):
                 returned.append(attrs.evolve(subproblem, serial=serial, dive=dive))
                 serial += 1
         return frontier.pushed(returned), serial
-
-
-def _root(problem: Problem, bound: float) -> Subproblem:
-    rules = problem.constraints.rules
-    is_free = np.zeros(problem.n, bool)
-    is_free[rules.free] = True
-    return Subproblem(bound, rules.included, np.packbits(is_free, bitorder="little").tobytes())
 
 
 def _pool(problem: Problem, first: Subproblem) -> bytes:

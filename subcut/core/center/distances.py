@@ -14,7 +14,7 @@ from scipy.sparse import csc_array, csr_array, vstack
 from subcut import _checks
 from subcut._checks import Floats, Subset
 from subcut._native.recipe import Watch
-from subcut.errors import ArgumentError, ArgumentTypeError
+from subcut.errors import ArgumentError, ArgumentTypeError, Keyword
 from subcut.objectives._clients.roster import Measured, Roster, Source, Unweighted
 from subcut.objectives._input import nearby
 from subcut.objectives._input.memory import require_memory
@@ -176,6 +176,9 @@ def roster_of_distances(objective: object) -> Roster:
         raise ArgumentTypeError.about("objective", f"is a {type(objective).__name__}", remedy)
     if objective._roster is None or objective._roster.kind != "distance":
         raise ArgumentError.about("objective", "holds benefits, which have no radius", remedy)
+    if objective._roster.planner is not None:
+        fault = "has ", Keyword("capacities"), ", which a radius cannot honour"
+        raise ArgumentError.about("objective", fault, "build it without them")
     if not objective._roster.weights.any():
         raise ArgumentError.about("weights", "are all 0", "give some client a weight")
     return objective._roster

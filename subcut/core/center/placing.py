@@ -6,7 +6,7 @@ from subcut._checks import Floats, Subset
 from subcut._native import engine
 from subcut._native.records import Model, Picks, Precision, Watch
 from subcut.core.center.distances import Distances, Members, in_blocks
-from subcut.core.constraints import Constraints
+from subcut.core.constraints.allowed import Constraints
 from subcut.core.model import scale_of
 from subcut.objectives._clients.costs import cost_recipe
 from subcut.objectives._input.matrix import Columns

@@ -12,7 +12,8 @@ from subcut.core.branch.rounds import Branch
 from subcut.core.center import placing, windows
 from subcut.core.center.distances import Distances, Members, weights_and_target
 from subcut.core.center.working import WorkingClients
-from subcut.core.constraints import Constraints, with_limit
+from subcut.core.constraints.allowed import Constraints
+from subcut.core.constraints.derived import with_limit
 from subcut.core.covers import with_rows
 from subcut.core.fewest.cheapest_cover import Covered, Lend, search_covers
 from subcut.core.fewest.search import Limited, TargetSearch
@@ -48,16 +49,22 @@ class RadiusSearch:
     """However `run` ends, `best` is feasible and has `radius`, and no set's is below `lowest`.
 
     Few clients decide the radius. So covers are sought for some *working* clients only, and those
-    that a cover leaves out join them. A share of the weight needs all clients from the start.
+    that a cover leaves out join them. A share of the weight needs all clients from the start, and
+    linear rules, which the search for covers cannot price, are treated like one.
     """
 
     def __init__(
         self, distances: Distances, constraints: Constraints, reach: float, lend: Lend, watch: Watch
     ) -> None:
         self._distances, self._constraints = distances, constraints
-        self._lend, self._watch, self._is_share = lend, watch, reach < 1
+        self._lend, self._watch, self._is_share = (
+            lend,
+            watch,
+            reach < 1 or constraints.asks_for_more,
+        )
         self.weights, self.target = weights_and_target(distances.weights, reach)
-        self.best, self.radius, self.lowest = constraints.include, math.inf, 0.0
+        self.best = constraints.completion(constraints.include, 0)
+        self.radius, self.lowest = math.inf, 0.0
         self.refutation: Refutation | None = None
         is_allowed = np.ones(distances.n, bool)
         is_allowed[list(constraints.exclude)] = False

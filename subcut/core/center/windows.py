@@ -7,7 +7,7 @@ import numpy as np
 from subcut._checks import Floats, Subset
 from subcut.core.branch.rounds import Branch
 from subcut.core.center.distances import Distances, Members
-from subcut.core.constraints import any_of
+from subcut.core.constraints.allowed import Constraints
 from subcut.core.covers import with_rows
 from subcut.core.fewest.cheapest_cover import Lend, search_covers
 from subcut.objectives._input.matrix import Columns
@@ -57,6 +57,6 @@ def _cover(
     block = distances.between(sites, clients)
     near = Columns(len(clients), len(sites), block).only(block <= limit)
     cover, ones = with_rows(near, np.arange(near.m), near.m), np.ones(near.n)
-    steps = search_covers(cover, ones, any_of(near.n), k + 1.0, Branch(), lend)
+    steps = search_covers(cover, ones, Constraints.any_of(near.n), k + 1.0, Branch(), lend)
     found = (step.found for step in itertools.islice(steps, _STEPS) if step.found is not None)
     return next((sites[list(subset)] for subset in found), None)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from subcut._checks import Floats
+from subcut._native.records import Longs
 from subcut.core.program import Row
 
 _BITS = 16  # Of a rounded coefficient. More would bring half a unit near a solver's tolerance.
@@ -34,12 +35,14 @@ def positive(constant: float, coefficients: Floats) -> Row:
     return at_least(coefficients / RESOLUTION, 1 - round(constant / RESOLUTION))
 
 
-def within_budget(costs: list[int], budget: int) -> Row:
-    """A row that every set with costs · x ≤ budget meets."""
-    shift = max(0, budget.bit_length() - _BITS + 1)
-    capacity = budget >> shift
-    units = [-min(cost >> shift, capacity + 1) for cost in costs]
-    return at_least(np.array(units, np.float64), -capacity)
+def at_most(amounts: Longs, limit: int) -> Row:
+    """A row that every set with amounts · x ≤ limit meets."""
+    relief = -int(amounts.min(initial=0))
+    shift = max(0, max(abs(limit), relief).bit_length() - _BITS + 1)
+    units, capacity = amounts >> shift, limit >> shift
+    # An item that breaks the row alone still does so at this size.
+    units = np.minimum(units, min(max(capacity - int(units[units < 0].sum()), 0) + 1, 1 << _BITS))
+    return at_least(-units.astype(np.float64), -capacity)
 
 
 def above_level(constant: float, weights: Floats, picks: int, level: float) -> Row | None:

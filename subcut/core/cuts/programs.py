@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices, Subset
-from subcut.core.conflicts import covering_cliques
+from subcut.core.constraints.views import inequalities
 from subcut.core.cut import Cut
 from subcut.core.cuts import lattice, rows
 from subcut.core.cuts.client_rows import ClientRows
@@ -99,8 +99,11 @@ def _solve(known: Knowledge, program: Program) -> tuple[Knowledge, Subset | None
         subset = plus(known.rules.included, *known.live[list(answer.ones)].tolist())
         if known.f.problem.constraints.breach(subset) is None:
             return known, subset, answer.bound
-        # The budget is the only constraint whose row is rounded.
-        cover = rows.cover(known, subset)
+        # The rows of the budget and of linear rules are rounded.
+        if known.f.problem.constraints.excess(subset):
+            cover = rows.cover(known, subset)
+        else:
+            cover = rows.conflict(known, subset, with_supersets=False)
         row = lattice.positive(*_restricted(known, cover, known.live))
         all_rows = (*program.rows, _widened(row, len(program.continuous)))
         known, program = known.adding(cover), attrs.evolve(program, rows=all_rows)
@@ -119,16 +122,9 @@ def _constraint_rows(known: Knowledge, live: Indices, only_full_sets: bool) -> l
     grows = only_full_sets and known.f.model.recipe.monotone and rules.is_matroid
     least = known.f.picks if grows else max(0, rules.min_size - len(included))
     found = [Row((1.0,) * len(live), float(least), float(known.f.picks))]
-    if len(rules.costs):
-        spare = rules.budget - sum(rules.costs[included].tolist())
-        found.append(lattice.within_budget(rules.costs[live].tolist(), spare))
-    for group, limit in enumerate(rules.group_limits.tolist()):
-        room = limit - int((rules.groups[included] == group).sum())
-        if (members := rules.groups[live] == group).sum() > room:
-            found.append(lattice.at_least(np.where(members, -1.0, 0.0), -room))
-    for clique in covering_cliques(rules.conflicts, live) if rules.conflicts else ():
+    for amounts, limit in inequalities(rules, live):
         known.f.watch()
-        found.append(lattice.at_least(np.where(clique, -1.0, 0.0), -1))
+        found.append(lattice.at_most(amounts, limit))
     return found
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from subcut._checks import Floats, Subset
 from subcut._native import lovasz
-from subcut.core.conflicts import allowed_swaps
+from subcut.core.constraints.views import allowed_swaps
 from subcut.core.cut import Cut
 from subcut.core.cuts.knowledge import Knowledge
 from subcut.core.cuts.lattice import RESOLUTION
@@ -67,16 +67,7 @@ def _best_neighbor(
     """Offer the best feasible swap and return its j*. Without one, any best swap names j*."""
     rules, exists = known.rules, ~np.isnan(swaps)
     exists[:, members] = False
-    feasible = exists.copy()
-    if len(rules.costs):
-        spare = rules.budget - rules.costs[list(vertex)].sum()
-        feasible &= rules.costs <= spare + rules.costs[members, None]
-    if len(rules.groups):
-        counts = np.bincount(rules.groups[list(vertex)], minlength=len(rules.group_limits))
-        has_room = (counts < rules.group_limits)[rules.groups]
-        feasible &= has_room | (rules.groups == rules.groups[members, None])
-    if rules.conflicts:
-        feasible &= allowed_swaps(rules.conflicts, members)
+    feasible = exists & allowed_swaps(rules, vertex, members)
     if (neighbor := lovasz.best_neighbor(swaps, feasible)) is None:
         return known, int(np.where(exists, swaps, -np.inf).max(axis=0).argmax())
     position, entering = neighbor

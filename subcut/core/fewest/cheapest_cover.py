@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from subcut._checks import Floats, Subset
 from subcut.core import start
 from subcut.core.branch.rounds import Branch
-from subcut.core.constraints import Constraints
+from subcut.core.constraints.allowed import Constraints
 from subcut.core.cover_problem import cover_problem
 from subcut.core.covers import Cover
 from subcut.core.problem import Problem
@@ -20,7 +20,7 @@ Lend: TypeAlias = Callable[[Problem], contextlib.AbstractContextManager[Services
 class Covered(NamedTuple):
     """Where a search for covers has got to."""
 
-    cover: Cover
+    cover: Cover | None
     # In the problem that is made for it, whose items go on past the user's with the waivers.
     reached: start.Reached
     # The cheapest cover so far, if there is one, and a bound on the price of any.
@@ -29,7 +29,7 @@ class Covered(NamedTuple):
 
 
 def search_covers(
-    cover: Cover,
+    cover: Cover | None,
     prices: Floats,
     constraints: Constraints,
     bar: float,
@@ -39,7 +39,8 @@ def search_covers(
 ) -> Iterator[Covered]:
     """After each step of the search for covers that cost less than `bar`, until it has a proof.
 
-    `constraints` must allow any number of items. Local search starts from `hint`.
+    `constraints` must allow any number of items. Local search starts from `hint`. Without a
+    `cover`, every feasible set is one.
     """
     problem, log = cover_problem(cover, prices, constraints, bar), start.StartLog()
     state = method._first_state(problem, start.at_a_bar(problem, hint, -bar))

@@ -15,7 +15,8 @@ from subcut._native.recipe import Helpers
 from subcut._native.records import Watch
 from subcut.core import start, stepping
 from subcut.core.branch.rounds import Branch
-from subcut.core.constraints import Constraints, with_limit
+from subcut.core.constraints.allowed import Constraints
+from subcut.core.constraints.derived import with_limit
 from subcut.core.covers import Cover, cover_for
 from subcut.core.fewest.cheapest_cover import Covered, Lend, search_covers
 from subcut.core.fewest.prices import prices_of
@@ -98,8 +99,13 @@ class TargetSearch:
         self.most = math.inf
         # The cheapest set that reaches the target, or until there is one the most valuable.
         self.best = Found(constraints.include, -math.inf, self.lowest, reaches=False)
-        if not self._is_void(constraints.include):
-            self._offer(constraints.include, self._unwatched_value(constraints.include))
+        first = (
+            constraints.witness if constraints.breach(constraints.include) else constraints.include
+        )
+        # No limit goes below the price of the witness, so that every problem has a feasible set.
+        self._least_limit = self.prices.of(first)
+        if not self._is_void(first):
+            self._offer(first, self._unwatched_value(first))
 
     @property
     def is_proved(self) -> bool:
@@ -108,7 +114,9 @@ class TargetSearch:
 
     def run(self) -> None:
         """Ends with a proof: that `best` is the cheapest, or that no set reaches the target."""
-        if self._is_void(self.best.subset) and not self._pick_one():
+        if self._constraints.breach(self._constraints.include):
+            self._find_the_cheapest()
+        elif self._is_void(self.best.subset) and not self._pick_one():
             return
         if not self.best.reaches and self._cover():
             return
@@ -120,7 +128,20 @@ class TargetSearch:
         self._raise_the_bound()
         # From above, so that of the hard solves, which find no set, only one is needed.
         while not self.is_proved:
-            self._decide(self.prices.below(self.best.price))
+            self._decide(max(self.prices.below(self.best.price), self._least_limit))
+
+    def _find_the_cheapest(self) -> None:
+        """Of all feasible sets, whatever they reach. It becomes the witness."""
+        allowed, bar = self._constraints, 2 * self._least_limit or 1.0
+        method = self._method if isinstance(self._method, Branch) else Branch()
+        for covered in search_covers(None, self.prices.each, allowed, bar, method, self._lend):
+            if covered.found is None:
+                continue
+            self._constraints = attrs.evolve(allowed, witness=covered.found)
+            self._least_limit = self.prices.of(covered.found)
+            self._offer(covered.found, self._unwatched_value(covered.found))
+            if (lowest := self.prices.at_least(covered.least_price)) > self.lowest:
+                self.decisive, self.lowest = covered, lowest
 
     def _cover(self) -> bool:
         """Settle a target that amounts to set cover. False if it is another."""
@@ -221,7 +242,7 @@ class TargetSearch:
         if size_limit is not None:
             counts.add(size_limit.size - len(rules.included))
         for count in sorted(counts):
-            yield self.prices.of((*rules.included, *cheapest[:count]))
+            yield max(self.prices.of((*rules.included, *cheapest[:count])), self._least_limit)
 
     def _try_greedy(self, limit: float) -> None:
         problem, log = self._problem_within(limit), start.StartLog()
@@ -251,7 +272,8 @@ class TargetSearch:
         high = self.best.price
         while not self.is_proved and high - self.lowest > _QUICK_SHARE * high:
             limit = self.prices.between(self.lowest, high)
-            if not self.lowest <= limit < self.prices.below(self.best.price) or limit >= high:
+            least = max(self.lowest, self._least_limit)
+            if not least <= limit < self.prices.below(self.best.price) or limit >= high:
                 return
             self._decide(limit, _QUICK_STEPS)
             if self.lowest < self.prices.above(limit):
@@ -307,7 +329,7 @@ class TargetSearch:
                 subset = _without(subset, item)
                 if not problem.constraints.breach(subset):
                     break
-        return subset
+        return self._constraints.witness if problem.constraints.breach(subset) else subset
 
     def _drop_needless(self, up_to: float = math.inf) -> None:
         picks = {j: price for j, price in self._picks(self.best.subset).items() if price <= up_to}
@@ -332,8 +354,10 @@ class TargetSearch:
         return not subset and self._objective._caveats.needs_a_pick
 
     def _offer(self, subset: Subset, value: float, *, is_tie: bool = False) -> bool:
-        """Keep a feasible set if it is the best so far. Returns whether it reaches the target."""
+        """Keep a set if it is the best so far. Returns whether it is feasible and reaches."""
         subset = tuple(sorted(subset))
+        if self._constraints.asks_for_more and self._constraints.breach(subset):
+            return False
         reaches = is_tie or value >= self.target - self._slack(subset, value)
         found = Found(subset, value, self.prices.of(subset), reaches)
         if not self._is_void(subset):

@@ -26,12 +26,15 @@ class Kind(NamedTuple):
 
 
 _PAIRS, _POINTS = ("weights", "client", "site", "value"), ("sites", "metric")
+_SERVICE = ("unserved", "capacities", "fees")
 KINDS: dict[str, Kind] = {
-    "facility-location": Kind(matrices.facility_location, _PAIRS),
-    "p-median": Kind(location.p_median, (*_PAIRS, *_POINTS, "directed", "unserved")),
+    "facility-location": Kind(matrices.facility_location, (*_PAIRS, "fees")),
+    "p-median": Kind(location.p_median, (*_PAIRS, *_POINTS, "directed", *_SERVICE)),
     "p-center": Kind(location.p_median, (*_PAIRS, *_POINTS, "directed", "unserved")),
-    "medoids": Kind(location.medoids, ("weights", *_POINTS, "neighbors", "unserved")),
-    "coverage": Kind(location.coverage, (*_PAIRS, *_POINTS, "directed", "radius", "weights_line")),
+    "medoids": Kind(location.medoids, ("weights", *_POINTS, "neighbors", *_SERVICE)),
+    "coverage": Kind(
+        location.coverage, (*_PAIRS, *_POINTS, "directed", "radius", "weights_line", "fees")
+    ),
     "influence": Kind(matrices.influence, _PAIRS),
     "sensors": Kind(sensors.sensors, ("criterion", "noise", "readings", "assume_submodular")),
     "features": Kind(features.features, ("target", "text", "bins", "smoothing")),

@@ -19,7 +19,8 @@ _BELOW_ZERO, _ROUNDING = -1e-12, 1e-6
 
 
 def built_on(given: Given, family: Any, found: Parties, **keywords: Any) -> Built:
-    """By the constructor of `family` that fits the distances. An array is by client."""
+    """By the constructor of `family` that fits the distances. An array is by client, but for
+    `capacities`."""
     source, clients = found.distances, found.clients
     assert source is not None
     keywords["weights"] = given.numbers("weights", clients)
@@ -38,7 +39,10 @@ def built_on(given: Given, family: Any, found: Parties, **keywords: Any) -> Buil
         rows = np.concatenate([values.row, idle[0], np.zeros_like(idle[1])])
         columns = np.concatenate([values.col, np.zeros_like(idle[0]), idle[1]])
         lengths = np.append(values.data, np.full(len(rows) - values.nnz, np.inf))
-        keywords = {key: v[rows] if isinstance(v, np.ndarray) else v for key, v in keywords.items()}
+        for key, own in keywords.items():
+            keywords[key] = (
+                own[rows] if isinstance(own, np.ndarray) and key != "capacities" else own
+            )
         objective = family.from_pairs(rows, columns, lengths, **keywords)
     return objective, found
 

@@ -46,13 +46,16 @@ def medoids(given: Given) -> Built:
 
 
 def _medians(given: Given, found: Parties, **keywords: int) -> Built:
-    price: float | str | Floats | None = given.how.unserved
-    if price is not None:
+    if (price := given.how.unserved) is not None:
         limit = "its own price" if isinstance(price, str) else f"{price:g}"
         given.how.note(f"A client with no pick nearer than {limit} costs that.")
-    if isinstance(price, str):
-        price = given.numbers("unserved", found.clients, but=math.inf)
-    return built_on(given, FacilityLocation, found, unserved=price, **keywords)
+    if given.how.capacities is not None:
+        given.how.note("A client's weight may be split among picks, to fit their capacities.")
+    unserved = given.amounts("unserved", found.clients, but=math.inf)
+    capacities = given.amounts("capacities", found.items, but=math.inf)
+    return built_on(
+        given, FacilityLocation, found, unserved=unserved, capacities=capacities, **keywords
+    )
 
 
 def coverage(given: Given) -> Built:

@@ -246,6 +246,11 @@ class Given:
         listing = self.listing(keyword)
         return None if listing is None else listing.numbers(owners, but=but)
 
+    def amounts(self, keyword: str, owners: Owners, *, but: float = 0.0) -> float | Floats | None:
+        """For a keyword that may also be one number for all."""
+        given: float | str | None = getattr(self.how, keyword)
+        return self.numbers(keyword, owners, but=but) if isinstance(given, str) else given
+
     def parties(self, matrix: Matrix, across: str = "candidate", down: str = "client") -> Parties:
         """Its columns are the items, and its rows the clients."""
         m, n = matrix.shape

@@ -1,20 +1,37 @@
 """Who is served by which pick."""
 
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple, cast
 
 import attrs
 import numpy as np
 
 from subcut import _checks
 from subcut._checks import Floats, Indices, Subset
-from subcut.objectives._clients.roster import Roster, Unweighted
+from subcut.objectives._clients.capacity import CapacityRecipe
+from subcut.objectives._clients.roster import Roster, Source, Unweighted
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._points.cloud import Cloud
+
+# A share this small is what rounding leaves.
+_SLIVER = 1e-10
+
+
+class Share(NamedTuple):
+    """A part of a client's weight, under capacities."""
+
+    client: Hashable
+    site: Hashable | None
+    """None for a part that no pick serves."""
+    share: float
+    """From 0 to 1."""
+    distance: float | None
 
 
 @attrs.frozen(kw_only=True)
 class Assignment:
     """Each client with its best pick. Of equally good picks, that is the one of lowest index.
+    Under capacities it is the pick that serves most of it, and `shares` has all.
 
     The fields from `clients` to `benefits` have an entry per client, and the rest one per pick.
     Where the input had no labels, indices stand for them.
@@ -36,6 +53,10 @@ class Assignment:
     """The weight of the clients that each pick serves."""
     contributions: tuple[float, ...]
     """The value lost without each pick; inf if a client that must be served would have no site."""
+    capacities: tuple[float, ...] | None = None
+    """Each pick's capacity, if there are any."""
+    shares: tuple[Share, ...] = ()
+    """Under capacities: every part of every client, by client and then by falling share."""
 
     @property
     def unreached(self) -> tuple[Hashable, ...]:
@@ -88,7 +109,7 @@ def assignment_of(
     chosen, source = owners.tolist(), roster.source
     best = source.as_given(np.abs(best)) if isinstance(source, Unweighted) else np.abs(best)
     shown = tuple(None if at < 0 else size for at, size in zip(chosen, best.tolist(), strict=True))
-    return Assignment(
+    nearest = Assignment(
         clients=tuple(roster.labels or range(m)),
         weights=tuple(weights.tolist()),
         sites=tuple(None if at < 0 else picks[at] for at in chosen),
@@ -97,4 +118,41 @@ def assignment_of(
         picks=picks,
         loads=per_pick(weights[served]),
         contributions=per_pick(losses),
+    )
+    return nearest if roster.planner is None else _planned(nearest, roster, roster.planner, items)
+
+
+def _planned(
+    nearest: Assignment, roster: Roster, planner: CapacityRecipe, items: Subset
+) -> Assignment:
+    """Under capacities. A client without weight stays with its nearest pick."""
+    source, capacities = cast(Source, roster.source), cast(Floats, roster.capacities)[list(items)]
+    clients, positions, amounts = planner.plan(items)
+    lengths, column = np.full(len(clients), np.nan), np.empty(planner.m)
+    for position, item in enumerate(items):
+        rows, entries = source.column(item)
+        column[rows] = entries
+        lengths[positions == position] = column[clients[positions == position]]
+    parts: list[list[Share]] = [[] for _ in nearest.clients]
+    shares = (amounts / planner.demands[clients]).tolist()
+    for row, at, share, length in zip(
+        clients.tolist(), positions.tolist(), shares, lengths.tolist(), strict=True
+    ):
+        site, distance = (nearest.picks[at], length) if at < len(items) else (None, None)
+        if share > _SLIVER:
+            parts[row].append(Share(nearest.clients[row], site, share, distance))
+    for row, own in enumerate(parts):
+        if len(own) < 2:
+            alone = Share(nearest.clients[row], nearest.sites[row], 1.0, nearest.distances[row])
+            own[:] = [own[0]._replace(share=1.0) if own else alone]
+    main = [next((part for part in own if part.site is not None), own[0]) for own in parts]
+    loads = np.bincount(positions, amounts, len(items) + 1)[:-1] / (1 / planner.unit)
+    return attrs.evolve(
+        nearest,
+        sites=tuple(part.site for part in main),
+        distances=tuple(part.distance for part in main),
+        loads=tuple(np.minimum(loads, capacities).tolist()),
+        contributions=planner.losses(items),
+        capacities=tuple(capacities.tolist()),
+        shares=tuple(part for own in parts for part in own),
     )

@@ -5,7 +5,6 @@ that is not, which is so large that any set that reaches all is worth more than 
 """
 
 import math
-from typing import cast
 
 import attrs
 import numpy as np
@@ -15,6 +14,7 @@ from subcut._checks import Floats, Subset
 from subcut._native import engine
 from subcut._native.recipe import Recipe
 from subcut.errors import ArgumentError
+from subcut.objectives._clients.capacity import CapacityRecipe
 from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns, blank_columns
@@ -25,17 +25,21 @@ from subcut.objectives.sums import SumRecipe
 
 @attrs.frozen(eq=False)
 class MustReach:
-    """Distances with pairs that are out of reach, and no price for some client without a site."""
+    """Capacities or pairs out of reach, and no price for some client without a site."""
 
     clients: Labels | None
     # No set that reaches every client costs more.
     dearest: float
     stand_in: float
 
-    def left_over(self, recipe: FacilityRecipe, subset: Subset) -> Labels:
-        floors = recipe.unserved[: recipe.m]
-        served = recipe.benefits.per_row(np.maximum, np.array(subset, np.int32), floors)
-        rows = np.flatnonzero(served <= -self.stand_in).tolist()
+    def left_over(self, recipe: Recipe, subset: Subset) -> Labels:
+        if isinstance(recipe, CapacityRecipe):
+            is_left = recipe.left_over(subset)[0]
+        else:
+            assert isinstance(recipe, FacilityRecipe)
+            floors, items = recipe.unserved[: recipe.m], np.array(subset, np.int32)
+            is_left = recipe.benefits.per_row(np.maximum, items, floors) <= -self.stand_in
+        rows = np.flatnonzero(is_left).tolist()
         return tuple(row if self.clients is None else self.clients[row] for row in rows)
 
 
@@ -89,7 +93,7 @@ class Caveats:
             )
         left_over: Labels = ()
         for position, caveat in self.terms:
-            part = cast(FacilityRecipe, recipe.terms[position][1])
+            part = recipe.terms[position][1]
             if isinstance(caveat, Truncation):
                 caveat.review(part, subset)
             elif value < self.least_value:
@@ -129,10 +133,7 @@ def caveats_of_sum(recipe: SumRecipe, parts: list[tuple[int, Caveats]]) -> tuple
         factor, part = terms[at]
         stand_in = _doubled_past(caveat.stand_in, 2 * span / factor)
         if stand_in > caveat.stand_in:
-            terms[at] = (
-                factor,
-                _with_stand_in(cast(FacilityRecipe, part), caveat.stand_in, stand_in),
-            )
+            terms[at] = factor, _with_stand_in(part, caveat.stand_in, stand_in)
             strict[at] = attrs.evolve(caveat, stand_in=stand_in)
     best_unreached = high - min(terms[at][0] * caveat.stand_in for at, caveat in strict.items())
     least_value, most_value = (low + best_unreached) / 2, high + 1e-9 * size
@@ -161,7 +162,10 @@ def value_range(recipe: Recipe) -> tuple[float, float]:
     return empty if recipe.monotone else engine.value(recipe, everything) - rise, empty + rise
 
 
-def _with_stand_in(recipe: FacilityRecipe, old: float, new: float) -> Recipe:
+def _with_stand_in(recipe: Recipe, old: float, new: float) -> Recipe:
+    if isinstance(recipe, CapacityRecipe):
+        return recipe.with_stand_in(new)
+    assert isinstance(recipe, FacilityRecipe)
     costs: Columns = recipe.benefits
     if not costs.sparse:
         costs = blank_columns(costs.m, costs.n)

@@ -7,6 +7,7 @@ import numpy as np
 
 from subcut._checks import Floats
 from subcut._native.recipe import Recipe
+from subcut.objectives._clients.capacity import CapacityRecipe, capacity_recipe
 from subcut.objectives._clients.caveats import NO_CAVEATS, Caveats, must_reach
 from subcut.objectives._clients.prices import Prices
 from subcut.objectives._clients.roster import Unweighted
@@ -54,6 +55,34 @@ def cost_recipe(
     if not costs.sparse:
         np.copyto(costs.values, padded(floors), where=is_out)
     return facility_recipe(costs, floors), caveats, attrs.evolve(source, limits=limits)
+
+
+def capacitated_recipe(
+    distances: Columns,
+    weights: Floats,
+    unserved: Prices,
+    clients: Labels | None,
+    capacities: Floats,
+) -> tuple[CapacityRecipe, Caveats, Unweighted]:
+    """`cost_recipe` with capacities. The matrix is dense only if every pair is in reach."""
+    m, n, prices = distances.m, distances.n, np.full(distances.m, unserved)
+    is_full = (
+        len(distances.rows) == m * n if distances.sparse else distances.values.max() < math.inf
+    )
+    costs = (
+        _in_the_smaller_form(distances, math.inf)
+        if is_full
+        else distances.only(distances.values < math.inf)
+    )
+    source = Unweighted.before_weighting(costs, weights)
+    costs.scale_rows(-weights)
+    recipe = capacity_recipe(costs, weights, prices, capacities)
+    if prices.max() < math.inf:
+        return recipe, NO_CAVEATS, source
+    stand_in, caveats = must_reach(
+        clients, -np.where(prices < math.inf, recipe.unserved[:m], recipe.farthest())
+    )
+    return recipe.with_stand_in(stand_in), caveats, source
 
 
 def _in_the_smaller_form(distances: Columns, limit: Prices) -> Columns:

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from subcut._checks import Floats, Indices
+from subcut.objectives._clients.capacity import CapacityRecipe
 from subcut.objectives._clients.prices import Prices
 from subcut.objectives._input.labels import Labels
 from subcut.objectives._input.matrix import Columns
@@ -33,6 +34,9 @@ class Roster:
     unserved: Prices = math.inf
     # That of the distances, where it is known.
     unit: str = ""
+    # By site, with the recipe that plans under them.
+    capacities: Floats | None = None
+    planner: CapacityRecipe | None = None
 
 
 @attrs.frozen(eq=False)

@@ -20,7 +20,7 @@ from subcut._native.records import Outcome
 from subcut._text import in_quotes
 from subcut.certificates import checker
 from subcut.certificates.checker import Verdict
-from subcut.certificates.claim import claim_of, hints_of
+from subcut.certificates.claim import claim_of, hints_of, plans_of
 from subcut.certificates.statement import (
     Statement,
     check_scope,
@@ -33,7 +33,7 @@ from subcut.certificates.statement import (
 )
 from subcut.core import stepping
 from subcut.core.branch.rounds import Branch, BranchState, run_round
-from subcut.core.constraints import Constraints
+from subcut.core.constraints.allowed import Constraints
 from subcut.core.fewest.cheapest_cover import Covered
 from subcut.core.fewest.search import Limited, TargetSearch, read_target
 from subcut.core.problem import Problem
@@ -136,7 +136,8 @@ def _compare(
     if found.weights is not None:
         checker.require(target is None, "it is about a radius, not a target")
         if problem is not None:
-            is_location = (roster := problem.objective._roster) and roster.kind == "distance"
+            roster, is_plain = problem.objective._roster, not problem.objective._recipe.parts
+            is_location = roster and roster.kind == "distance" and is_plain and not roster.planner
             checker.require(is_location, "it is about another problem")
             _compare_radius(found, problem, reach)
         return
@@ -175,6 +176,7 @@ class CertificateWriter:
             raise ArgumentError.about("certificate", fault, ("pass ", Keyword("method", "branch")))
         check_scope(objective)
         files.check_replaceable(self._path)
+        self._recipe = objective._recipe
         # Where the steps of each problem lie in that file, by fingerprint. `fewest` has several.
         self._spans: dict[str, range] = {}
 
@@ -254,7 +256,9 @@ class CertificateWriter:
             search.reached, target if isinstance(search, Limited) else above_covers
         )
         claim, steps = claim | {"bound": str(bound)}, self._proof(search.reached)
-        if isinstance(search, Covered):
+        if isinstance(search, Covered) and search.cover is None:
+            claim["cover"] = None
+        elif isinstance(search, Covered) and search.cover is not None:
             covers, sources, loads, allowance = search.cover
             claim["cover"] = {"rows": covers.m, "allowance": None if loads is None else allowance}
             steps = itertools.chain(_packed([encoded(sources + 1)]), steps)
@@ -271,12 +275,13 @@ class CertificateWriter:
         yield from _packed([b"E"])
 
     def _write(
-        self, statement: Statement, claim: object, proof: object, steps: Iterable[bytes]
+        self, statement: Statement, claim: dict[str, Any], proof: object, steps: Iterable[bytes]
     ) -> None:
         header: dict[str, object] = {"format": checker.FORMAT, "version": checker.VERSION}
         header |= {"problem": statement.header, "claim": claim, "proof": proof}
         line = json.dumps(header, allow_nan=False).encode() + b"\n"
-        pieces = _packed(itertools.chain([line], map(encoded, statement.arrays)))
+        arrays = [*statement.arrays, *plans_of(self._recipe, claim["pick"])]
+        pieces = _packed(itertools.chain([line], map(encoded, arrays)))
         files.write_atomically(self._path, itertools.chain(pieces, steps))
 
 

@@ -45,7 +45,7 @@ def test_the_budget_row_keeps_every_set_that_fits():
     for _ in range(50):
         costs = rng.integers(0, 2**57, 6).tolist()
         budget = sum(costs[:2])
-        row = lattice.within_budget(costs, budget)
+        row = lattice.at_most(np.array(costs), budget)
         for subset in SETS:
             kept = total(row.coefficients, subset) >= row.lower
             assert kept or total(costs, subset) > budget

@@ -7,11 +7,28 @@ import attrs
 from subcut._checks import Subset
 from subcut._version import SEARCH_REVISION, __version__
 from subcut.core.branch.rounds import Branch
+from subcut.core.constraints.linear import LinearConstraint
 from subcut.core.problem import Problem
 from subcut.core.state import Method, State
 
 TRACE_FORMAT = "subcut-trace"
 _SOLVER_PACKAGES = {"cbc": ("mip", "cbcbox"), "gurobi": ("mip",), "gurobipy": ("gurobipy",)}
+
+
+@attrs.frozen
+class RecordedRow:
+    """The coefficients of the picks add up to at most `limit`."""
+
+    items: Subset
+    coefficients: tuple[float, ...]
+    limit: float
+
+    def as_constraint(self, n: int) -> LinearConstraint:
+        # SciPy is slow to import.
+        from scipy import optimize, sparse
+
+        row = sparse.csr_array((self.coefficients, self.items, [0, len(self.items)]), shape=(1, n))
+        return optimize.LinearConstraint(row, ub=self.limit)
 
 
 @attrs.frozen(kw_only=True)
@@ -27,6 +44,8 @@ class RecordedConstraints:
     groups: tuple[int, ...] | None
     group_limits: tuple[int, ...]
     conflicts: tuple[Subset, ...] = ()
+    # The linear rules and the group minimums.
+    rows: tuple[RecordedRow, ...] = ()
 
 
 @attrs.frozen(kw_only=True)
@@ -59,6 +78,10 @@ def header_of(problem: Problem, options: Options) -> Header:
     constraints = {
         name: getattr(problem.constraints, name) for name in attrs.fields_dict(RecordedConstraints)
     }
+    constraints["rows"] = tuple(
+        RecordedRow(tuple(row.items.tolist()), tuple(row.coefficients.tolist()), float(row.limit))
+        for row in problem.constraints.rows
+    )
     return Header(
         fingerprint=problem.fingerprint,
         objective=type(problem.objective).__name__,

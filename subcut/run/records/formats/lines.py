@@ -13,7 +13,7 @@ import xxhash
 from subcut.errors import FormatError
 from subcut.run.records.formats.codec import JsonObject, Malformed
 
-VERSION = 2
+VERSION = 3
 # Each limit holds for a state file, and for one line of a trace.
 MOST_BYTES = 1 << 31
 MOST_VALUES = 100_000_000

@@ -1,22 +1,15 @@
-"""Pairs of items that may not go together, and the search for enough items that may."""
+"""Pairs of items that may not go together."""
 
-import math
 from collections.abc import Iterable, Iterator
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from subcut._checks import Indices, Subset
-from subcut._native import engine
-from subcut._native.records import Conflicts, Model, Precision, Rules, Subproblem, Watch
+from subcut._native.records import Conflicts
 from subcut.core.items import resolve_pairs
 from subcut.errors import ArgumentError, Item, Keyword
 from subcut.objectives.base import SetFunction
-from subcut.objectives.modular import Modular
-
-# About a millisecond, since a search goes on to the end of its work once it has found a set.
-_WORK = 1_000_000
 
 
 def read_conflicts(conflicts: object, objective: SetFunction) -> Conflicts | None:
@@ -56,7 +49,7 @@ def _rivalry(conflicts: Conflicts, items: Iterable[int]) -> NDArray[np.bool_]:
     return np.array(rows, bool).reshape(-1, len(everyone))
 
 
-def allowed_swaps(conflicts: Conflicts, members: list[int]) -> NDArray[np.bool_]:
+def allowed_by_rivals(conflicts: Conflicts, members: list[int]) -> NDArray[np.bool_]:
     """A row for each member, which marks the items that are rivals of no other member."""
     are_rivals = _rivalry(conflicts, members)
     return np.asarray(are_rivals.sum(axis=0) == are_rivals)
@@ -79,28 +72,3 @@ def covering_cliques(conflicts: Conflicts, items: Indices) -> Iterator[NDArray[n
                 joinable &= are_rivals[joining]
             uncovered[np.ix_(clique, clique)] = False
             yield clique
-
-
-def find_feasible(rules: Rules, conflicts: Conflicts, watch: Watch | None) -> Subset | None:
-    """A set of `min_size` items that meets the rules, or None if there is none.
-
-    This is NP-hard. Branch search decides it, led by an objective that prefers items of few rivals,
-    and with a γ so low that only the rules close a node.
-    """
-    degrees = np.diff(conflicts.starts)
-    precision = Precision(tolerance=0.0, may_be_whole=True)
-    model = Model(
-        Modular(-degrees)._recipe, attrs.evolve(rules, max_size=rules.min_size), precision
-    )
-    is_free = np.zeros(len(degrees), bool)
-    is_free[rules.free] = True
-    candidates = np.packbits(is_free, bitorder="little").tobytes()
-    stack = [Subproblem(math.inf, rules.included, candidates)]
-    while stack:
-        outcome = engine.explore(model, [stack.pop()], (), -1.0 - len(conflicts.rivals), _WORK)
-        if outcome.best is not None:
-            return outcome.best
-        stack += reversed(outcome.remaining)
-        if stack and watch is not None:
-            watch()
-    return None

@@ -1,0 +1,1 @@
+"""The one home of the constraints in Python. csrc/rules is their home in C."""
