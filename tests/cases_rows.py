@@ -15,6 +15,7 @@ from subcut.objectives import (
     from_callable,
 )
 from tests.reference import awkward_matrix
+from tests.transport import cheapest_plan
 
 
 def _rows(rng, n):
@@ -39,6 +40,13 @@ def distances(rng, n):
         d[rng.random(d.shape) < 0.2] = 1e12 * d.max()
     objective = FacilityLocation.from_distances(d, weights)
     return objective, lambda s: -w @ (d[:, s].min(axis=1) if s else d.max(axis=1)), 0
+
+
+def capacities(rng, n):
+    d = awkward_matrix(rng, int(rng.integers(1, 7)), n)
+    units, rooms, price = rng.integers(0, 4, len(d)), rng.integers(0, 6, n), 1.5 * np.median(d)
+    objective = FacilityLocation.from_distances(d, units, unserved=price, capacities=rooms)
+    return objective, lambda s: -cheapest_plan(d, units, rooms, price, s), 0
 
 
 def points(rng, n):
@@ -122,6 +130,7 @@ def non_monotone_callable(rng, n):
 CASES = {
     "facility": facility,
     "distances": distances,
+    "capacities": capacities,
     "points": points,
     "coverage": coverage,
     "influence": influence,

@@ -28,6 +28,11 @@ def by_highs(benefits, k, fees=None, **constraints):
         *([on_items(get("costs"), get("budget"))] if "budget" in constraints else []),
         *(on_items(get("groups") == name, most) for name, most in get("group_limits", {}).items()),
         *(on_items(np.isin(np.arange(n), pair), 1) for pair in get("conflicts", ())),
+        *(
+            on_items(row, most, least)
+            for rule in get("linear", ())
+            for row, least, most in zip(rule.A, rule.lb, rule.ub, strict=True)
+        ),
     ]
     columns = np.arange(width)
     answer = milp(

@@ -304,7 +304,7 @@ static greedy new_greedy(sc_oracle *oracle, const sc_rules *rules, sc_greedy job
         .oracle = oracle,
         .picks = picks,
         .per_cost = job.per_cost && rules->costs,
-        .is_sampled = job.sample > 0,
+        .is_sampled = job.sample > 0 && oracle->ops->ceiling,
         .bounded_at = SC_NEW(context, int, most),
         .room = sc_new_room(context, rules),
         .whole = sc_new_room(context, rules),

@@ -6,7 +6,9 @@
 #include "node/sketching.h"
 #include "numerics/ranking.h"
 #include "numerics/vectors.h"
+#include "rules/cliques.h"
 #include "rules/rounding.h"
+#include "tune.h"
 
 /* Every FULL_EVERY-th step sees all items, and the others a shortlist. The family adapts itself to
  * the multipliers every PREPARE_EVERY steps. One swap search may take SWAP_WORK. */
@@ -82,9 +84,10 @@ static int try_selection(sc_search *search) {
     return is_allowed ? size : -1;
 }
 
-/* The same for the selection of these weights, or under linear rules for a set near it. */
+/* The same for the selection of these weights, or where that may not be allowed for a set near it.
+ */
 static int try_weights(sc_search *search, const sc_node *node, const double *weights) {
-    if (!search->room.slacks) {
+    if (!search->room.slacks && !search->selection.prices_cliques) {
         sc_select(&search->selection, &search->room, node->items, weights, node->count, 0);
         return try_selection(search);
     }
@@ -217,7 +220,7 @@ static sc_verdict descend_on_bound(sc_search *search, sc_node *node, int most_st
     return verdict;
 }
 
-sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
+static sc_verdict descend(sc_search *search, sc_node *node, int most_steps) {
     sc_oracle *oracle = search->oracle;
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
     copy_multipliers(search, search->trial, node->multipliers);
@@ -235,6 +238,16 @@ sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     if (search->swaps && search->swap_work * part <= search->context->work)
         try_rounding(search, node);
     return sc_discards(search, node->bound) ? SC_CLOSED : verdict;
+}
+
+sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
+    const sc_rules *rules = search->room.rules;
+    /* A step is dear enough here for that, and a slope needs shares that meet the conflicts. */
+    search->selection.prices_cliques =
+        T("CL", 1) && rules->rivals && rules->item_count <= SC_MOST_ITEMS_FOR_CLIQUES;
+    sc_verdict verdict = descend(search, node, most_steps);
+    search->selection.prices_cliques = false;
+    return verdict;
 }
 
 bool sc_catch_up(sc_search *search, sc_node *node) {

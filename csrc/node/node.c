@@ -76,6 +76,7 @@ void sc_bound_leaf(sc_search *search, sc_node *node) {
         node->bound <= search->cutoff)
         return;
     oracle->ops->dual->anchor(oracle, NULL, 0, search->trial);
+    oracle->ops->dual->prepare(oracle, NULL, 0, search->room.picks, search->trial);
     sc_select_by_oracle(search, search->trial, (sc_items){node->items, 0});
     sc_lower_bound(search, node, search->selection.bound);
 }

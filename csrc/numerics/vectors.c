@@ -24,6 +24,12 @@ void sc_adapt_strides(sc_context *context, double *strides, const double *a, con
     SC_PICK(context, adapt_strides)(strides, a, b, length);
 }
 
+void sc_add_times(sc_context *context, double *target, const double *other, double factor,
+                  int length) {
+    sc_spend(context, 2 * sc_pass_work(length));
+    SC_PICK(context, add_times)(target, other, factor, length);
+}
+
 void sc_blend(sc_context *context, double *target, const double *other, double share, int length) {
     sc_spend(context, 2 * sc_pass_work(length));
     SC_PICK(context, blend)(target, other, share, length);

@@ -17,6 +17,9 @@ void sc_multiply(sc_context *context, const double *a, const double *b, int leng
 /* Grow each stride a little where `a` and `b` agree in sign, and shrink it where they differ. */
 void sc_adapt_strides(sc_context *context, double *strides, const double *a, const double *b,
                       int length);
+/* target += factor * other */
+void sc_add_times(sc_context *context, double *target, const double *other, double factor,
+                  int length);
 /* target += share * (other - target) */
 void sc_blend(sc_context *context, double *target, const double *other, double share, int length);
 /* target = target - step * gradient, clipped to [low, high]. `high` may be NULL. */

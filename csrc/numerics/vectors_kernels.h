@@ -31,6 +31,14 @@ SC_KERNEL void SC_ON_PATH(adapt_strides)(double *strides, const double *a, const
     }
 }
 
+SC_KERNEL void SC_ON_PATH(add_times)(double *target, const double *other, double factor,
+                                     int length) {
+    for (int i = 0; i < length; i += SC_LANES) {
+        lanes change = lanes_mul(lanes_of(factor), lanes_load(other + i));
+        lanes_store(target + i, lanes_add(lanes_load(target + i), change));
+    }
+}
+
 SC_KERNEL void SC_ON_PATH(blend)(double *target, const double *other, double share, int length) {
     for (int i = 0; i < length; i += SC_LANES) {
         lanes old = lanes_load(target + i);

@@ -35,14 +35,7 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
         selection.clique_sizes = SC_NEW(context, int, count);
         selection.rivals_in_clique = SC_NEW(context, int, count);
     }
-    if (rules->costs || rules->linear.count) selection.priced = SC_NEW(context, double, count);
-    if (rules->linear.count) {
-        selection.simplex = sc_new_simplex(context, rules);
-        selection.linear.rules = SC_NEW(context, int, rules->linear.count);
-        selection.linear.prices = SC_NEW(context, double, rules->linear.count);
-        selection.charges = SC_NEW(context, double, rules->item_count);
-        selection.sizes = SC_NEW(context, double, rules->item_count);
-    }
+    if (!sc_only_counts(&(sc_room){rules})) selection.priced = SC_NEW(context, double, count);
     if (rules->costs) {
         selection.over = SC_NEW(context, int, count);
         selection.under = SC_NEW(context, int, count);
@@ -260,6 +253,12 @@ static double find_charges(sc_selection *self, const sc_room *room, double round
         }
         sc_spend(self->context, 10 + own->starts[rule + 1] - own->starts[rule]);
     }
+    for (int i = 0; i < self->linear.clique_count; i++) {
+        sc_priced_clique clique = self->linear.cliques[i];
+        worth += clique.price * (1 + rounding);
+        for (const int *item = clique.items; item < clique.items + clique.size; item++)
+            self->charges[*item] += clique.price, self->sizes[*item] += clique.price;
+    }
     return worth;
 }
 
@@ -268,7 +267,7 @@ static double find_charges(sc_selection *self, const sc_room *room, double round
 static void choose_at_prices(sc_selection *self, const sc_room *room, const int *items,
                              const double *weights, int count, double base) {
     const int64_t *costs = room->rules->costs;
-    double rounding = (self->linear.count + 8) * DBL_EPSILON;
+    double rounding = (self->linear.count + self->linear.clique_count + 8) * DBL_EPSILON;
     self->price = self->linear.of_budget;
     double total = find_charges(self, room, rounding), magnitude = fabs(base) + fabs(total);
     for (int i = 0; i < count; i++) {
@@ -283,7 +282,7 @@ static void choose_at_prices(sc_selection *self, const sc_room *room, const int 
         total += self->priced[position];
         magnitude += fabs(self->priced[position]) + (weights ? fabs(weights[position]) : 0);
     }
-    bool is_unpriced = !self->linear.count && self->price == 0;
+    bool is_unpriced = !sc_has_charges(self) && self->price == 0;
     self->pad = self->rounding * magnitude;
     double bound =
         base + total + (is_unpriced ? sc_pad(self->context, self->rounding, magnitude) : self->pad);
@@ -292,16 +291,20 @@ static void choose_at_prices(sc_selection *self, const sc_room *room, const int 
 
 static void select_by_simplex(sc_selection *self, const sc_room *room, const int *items,
                               const double *weights, int count, double base) {
-    sc_simplex_result result =
-        sc_run_simplex(self->simplex, room, items, weights, count, &self->linear);
+    if (!self->simplex) {
+        self->simplex = sc_new_simplex(self->context, room->rules);
+        self->charges = SC_NEW(self->context, double, room->rules->item_count);
+        self->sizes = SC_NEW(self->context, double, room->rules->item_count);
+    }
+    sc_simplex_result result = sc_run_simplex(self->simplex, room, items, weights, count);
+    self->linear = sc_simplex_prices(self->simplex);
     if (result == SC_NO_SHARES) {
         choose_at_prices(self, room, items, NULL, count, 0);
         if ((self->is_refuted = self->bound < 0)) {
             self->bound = -INFINITY;
             return;
         }
-        self->linear.count = 0;
-        self->linear.of_budget = 0;
+        self->linear = (sc_prices){0};
     }
     choose_at_prices(self, room, items, weights, count, base);
     if (self->bound == -INFINITY) return;
@@ -318,6 +321,19 @@ static void select_by_simplex(sc_selection *self, const sc_room *room, const int
             support_item(self, items[i], shares[items[i]]);
 }
 
+static bool is_in_conflict(sc_selection *self, const sc_rules *rules) {
+    bool is_found = false;
+    for (int i = 0; i < self->support_size; i++) self->clique_of[self->support[i]] = 1;
+    for (int i = 0; i < self->support_size && !is_found; i++) {
+        int64_t first = rules->rival_starts[self->support[i]],
+                end = rules->rival_starts[self->support[i] + 1];
+        for (int64_t at = first; at < end; at++) is_found |= self->clique_of[rules->rivals[at]];
+        self->context->work += end - first;
+    }
+    for (int i = 0; i < self->support_size; i++) self->clique_of[self->support[i]] = 0;
+    return is_found;
+}
+
 void sc_select(sc_selection *self, const sc_room *room, const int *items, const double *weights,
                int count, double base) {
     self->support_size = 0;
@@ -325,8 +341,10 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     self->price = 0;
     self->multipliers = NULL;
     self->is_refuted = false;
-    if (self->simplex) {
+    self->linear = (sc_prices){0};
+    if (room->slacks || (self->prices_cliques && self->was_in_conflict)) {
         select_by_simplex(self, room, items, weights, count, base);
+        self->was_in_conflict = self->linear.clique_count > 0;
         return;
     }
     choose(self, room, items, weights, count, room->picks);
@@ -350,14 +368,21 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     double bound = base + total + pad;
     self->pad = self->rounding * magnitude;
     self->bound = isnan(bound) ? INFINITY : bound;
+    if (self->prices_cliques && (self->was_in_conflict = is_in_conflict(self, room->rules)))
+        sc_select(self, room, items, weights, count, base);
 }
 
 void sc_log_selection(const sc_selection *self, const int *forced, int forced_count,
                       const int *removed, int removed_count) {
-    if (self->linear.count || self->is_refuted) {
+    if (sc_has_charges(self) || self->is_refuted) {
         sc_log_step(self->context, self->is_refuted ? SC_STEP_REFUTE : SC_STEP_PRICES);
         sc_log_ints(self->context, self->linear.rules, self->linear.count);
         sc_log_doubles(self->context, self->linear.prices, self->linear.count);
+        sc_log_ints(self->context, &self->linear.clique_count, 1);
+        for (int i = 0; i < self->linear.clique_count; i++) {
+            sc_log_ints(self->context, self->linear.cliques[i].items, self->linear.cliques[i].size);
+            sc_log_doubles(self->context, &self->linear.cliques[i].price, 1);
+        }
     }
     sc_log_step(self->context, SC_STEP_SELECT);
     sc_log_doubles(self->context, &self->price, 1);

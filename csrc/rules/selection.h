@@ -13,6 +13,8 @@
 typedef struct {
     sc_context *context;
     double rounding;
+    /* Whether it is worth the simplex method to keep the chosen items out of conflict. */
+    bool prices_cliques, was_in_conflict;
 
     /* No allowed set has a higher bound, rounding included; -inf when none is allowed. `pad` is
      * the most that rounding can be in sums of these terms. */
@@ -24,7 +26,8 @@ typedef struct {
     double displaced, replacement;
     /* What a unit of cost took from the weights; infinite if the budget allows no set. */
     double price;
-    /* The prices of the linear rules, and whether these alone show that no set is allowed. */
+    /* The prices of linear rules and cliques, and whether these alone show that no set is allowed.
+     */
     sc_prices linear;
     bool is_refuted;
     /* The same for an item of a full group, by group. */
@@ -46,7 +49,7 @@ typedef struct {
     int *clique_of, *clique_sizes, *rivals_in_clique;
     double *priced, *scratch;
     sc_simplex *simplex;
-    /* By item: what the linear rules charge it, and the size of those terms. */
+    /* By item: what those prices charge it, and the size of those terms. */
     double *charges, *sizes;
 } sc_selection;
 
@@ -77,13 +80,17 @@ static inline double sc_displaced_by(const sc_selection *selection, const sc_rul
                          : selection->displaced;
 }
 
+static inline bool sc_has_charges(const sc_selection *selection) {
+    return selection->linear.count || selection->linear.clique_count;
+}
+
 /* `weight` less what the last selection's prices charge `item`, apart from that of the count. */
 static inline double sc_priced(const sc_selection *selection, const sc_rules *rules, int item,
                                double weight) {
     if (rules->costs) weight -= selection->price * (double)rules->costs[item];
     if (rules->groups && !rules->rivals)
         weight -= selection->displaced_in_group[rules->groups[item]];
-    return rules->linear.count ? weight - selection->charges[item] : weight;
+    return sc_has_charges(selection) ? weight - selection->charges[item] : weight;
 }
 
 /* The bound on the sets that hold the item at `position`. */

@@ -1,12 +1,15 @@
 #include "rules/simplex.h"
 
 #include "numerics/ranking.h"
+#include "numerics/vectors.h"
+#include "rules/cliques.h"
 #include "runtime/random.h"
+#include "simd/lanes.h"
 
 /* The inverse is dense, which limits the tight rows. It is made anew after so many pivots. */
 enum { MOST_TIGHT = 400, PIVOTS_PER_RESET = 2000, FIRST_PIVOTS = 40, PIVOTS_PER_ROW = 6 };
 /* In a row whose largest amount is 1. */
-static const double TOLERANCE = 1e-9;
+static const double TOLERANCE = 1e-9, NEGLIGIBLE = 1e-13;
 /* Weights move by up to this share of their mean, since ties would stall the method. */
 static const double JITTER = 1e-12;
 
@@ -16,7 +19,7 @@ typedef struct {
     double *amounts, scale, limit;
     /* Less than any shares can reach. */
     double least;
-    bool is_tight;
+    bool is_tight, is_clique;
 } row;
 
 /* A tight row. One whose price is negative stands at its `least`, until it leaves. */
@@ -32,6 +35,9 @@ struct sc_simplex {
     /* The linear rules, the count from above and from below, the groups and the budget. */
     row *rows;
     int row_count;
+    /* Rows for the cliques that are tight, which are found when they are broken; or NULL. */
+    row *clique_rows;
+    sc_cliques cliques;
 
     /* The basis has `size` slots and as many items, which are found by position. Row p of the
      * inverse turns what the slots have left into the share at position p. */
@@ -48,22 +54,28 @@ struct sc_simplex {
 
     /* The items, and as ~slot the slots, whose margins reach 0 as the prices move. */
     sc_load *loads;
+    sc_prices prices;
 };
 
 static double *inverse_row(const sc_simplex *self, int position) {
-    return self->inverse + (size_t)position * (size_t)self->most;
+    return self->inverse + (size_t)position * (size_t)sc_padded(self->most);
+}
+
+/* Rows of the inverse are 0 from `size` on. */
+static double times_row(const sc_simplex *self, int position, const double *by_slot) {
+    return sc_dot(self->context, inverse_row(self, position), by_slot, sc_padded(self->size));
+}
+
+static void add_to(const sc_simplex *self, double *target, double factor, const double *other) {
+    if (factor != 0) sc_add_times(self->context, target, other, factor, sc_padded(self->size));
 }
 
 static double amount_in(const row *row, int item) {
-    int low = 0, high = row->count;
-    while (low < high) {
-        int middle = low + (high - low) / 2;
-        if (row->items[middle] < item)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low < row->count && row->items[low] == item ? row->amounts[low] : 0;
+    if (row->count == 0) return 0;
+    int at = 0;
+    for (int left = row->count; left > 1; left -= left / 2)
+        at += row->items[at + left / 2] <= item ? left / 2 : 0;
+    return row->items[at] == item ? row->amounts[at] : 0;
 }
 
 static double activity_of(const sc_simplex *self, const row *row) {
@@ -133,11 +145,17 @@ sc_simplex *sc_new_simplex(sc_context *context, const sc_rules *rules) {
     sc_simplex *self = SC_NEW(context, sc_simplex, 1);
     *self = (sc_simplex){context, rules};
     make_rows(self);
-    int n = rules->item_count, most = self->most = sc_min(self->row_count, MOST_TIGHT) + 1;
+    int n = rules->item_count;
+    bool has_cliques = rules->rivals && n <= SC_MOST_ITEMS_FOR_CLIQUES;
+    int most = self->most = sc_min(has_cliques ? n : sc_min(self->row_count, n), MOST_TIGHT) + 1;
+    if (has_cliques) {
+        self->cliques = sc_new_cliques(context, rules);
+        self->clique_rows = SC_NEW(context, row, most + 1);
+    }
     self->slots = SC_NEW(context, slot, most);
     self->basics = SC_NEW(context, int, most);
-    self->inverse = SC_NEW(context, double, most *most);
-    self->by_slot = SC_NEW(context, double, most);
+    self->inverse = SC_NEW(context, double, most *sc_padded(most));
+    self->by_slot = SC_NEW(context, double, sc_padded(most));
     self->by_position = SC_NEW(context, double, most);
     double **by_item[] = {&self->weights, &self->margins, &self->shares,
                           &self->highest, &self->slopes,  &self->jitters};
@@ -145,11 +163,16 @@ sc_simplex *sc_new_simplex(sc_context *context, const sc_rules *rules) {
         *by_item[i] = SC_NEW(context, double, n);
     self->is_basic = SC_NEW(context, bool, n);
     self->loads = SC_NEW(context, sc_load, 3 * ((size_t)n + (size_t)most));
+    self->prices.rules = SC_NEW(context, int, most);
+    self->prices.prices = SC_NEW(context, double, most);
+    self->prices.cliques = SC_NEW(context, sc_priced_clique, most);
     uint64_t random = 0;
     for (int item = 0; item < n; item++)
         self->jitters[item] = JITTER * ldexp(1 + sc_random_below(&random, 1 << 20), -20);
     return self;
 }
+
+sc_prices sc_simplex_prices(const sc_simplex *self) { return self->prices; }
 
 const double *sc_simplex_shares(const sc_simplex *self) { return self->shares; }
 
@@ -185,11 +208,13 @@ static void start(sc_simplex *self, const double *weights) {
         self->highest[item] = 1;
     }
     memcpy(self->margins, self->weights, bytes);
+    memset(self->by_slot, 0, (size_t)sc_padded(self->most) * sizeof(double));
+    for (int p = 0; p < self->size; p++)
+        add_to(self, self->by_slot, self->weights[self->basics[p]], inverse_row(self, p));
+    for (int s = 0; s < self->size; s++)
+        if (!isfinite(self->by_slot[s])) empty_basis(self);
     for (int s = 0; s < self->size; s++) {
-        double price = 0;
-        for (int p = 0; p < self->size; p++)
-            price += self->weights[self->basics[p]] * inverse_row(self, p)[s];
-        self->slots[s].price = price;
+        double price = self->slots[s].price = self->by_slot[s];
         self->slots[s].is_low = price < 0;
         add_row(self, self->slots[s].row, -price, self->margins);
     }
@@ -205,12 +230,8 @@ static void find_basic_shares(sc_simplex *self) {
         self->by_slot[s] =
             (self->slots[s].is_low ? row->least : row->limit) - activity_of(self, row);
     }
-    for (int p = 0; p < self->size; p++) {
-        const double *factors = inverse_row(self, p);
-        double share = 0;
-        for (int s = 0; s < self->size; s++) share += factors[s] * self->by_slot[s];
-        self->shares[self->basics[p]] = share;
-    }
+    for (int p = 0; p < self->size; p++)
+        self->shares[self->basics[p]] = times_row(self, p, self->by_slot);
 }
 
 /* The position whose share is farthest out of range, by the steepest edge; or -1. */
@@ -218,11 +239,10 @@ static int worst_basic(const sc_simplex *self, double *excess) {
     int found = -1;
     double worst = 0;
     for (int p = 0; p < self->size; p++) {
-        double share = self->shares[self->basics[p]], length = 0;
+        double share = self->shares[self->basics[p]];
         double own = share < 0 ? share : sc_greater(share - self->highest[self->basics[p]], 0);
         if (fabs(own) <= TOLERANCE) continue;
-        const double *factors = inverse_row(self, p);
-        for (int s = 0; s < self->size; s++) length += factors[s] * factors[s];
+        double length = times_row(self, p, inverse_row(self, p));
         if (own * own > worst * length) worst = own * own / length, found = p, *excess = own;
     }
     return found;
@@ -238,16 +258,29 @@ static row *worst_row(const sc_simplex *self, double *slack) {
     return found;
 }
 
+static row *broken_clique(sc_simplex *self, double *slack) {
+    row *spare = self->clique_rows;
+    while (spare->is_tight) spare++;
+    if (!spare->items) {
+        allocate_row(self->context, spare, self->cliques.most);
+        for (int e = 0; e < self->cliques.most; e++) spare->amounts[e] = 1;
+        spare->scale = spare->limit = 1;
+        spare->least = -1;
+        spare->is_clique = true;
+    }
+    spare->count = sc_broken_clique(&self->cliques, self->items, self->count, self->shares,
+                                    self->margins, spare->items);
+    *slack = 1 - activity_of(self, spare);
+    return spare->count ? spare : NULL;
+}
+
 /* Give the row a slot, and its slack the new position, which the next pivot takes from it. */
 static void tighten(sc_simplex *self, row *row) {
     int size = self->size++;
     double *own = inverse_row(self, size);
-    memset(own, 0, (size_t)size * sizeof *own);
-    for (int p = 0; p < size; p++) {
-        double *other = inverse_row(self, p), amount = amount_in(row, self->basics[p]);
-        for (int s = 0; amount != 0 && s < size; s++) own[s] -= amount * other[s];
-        other[size] = 0;
-    }
+    memset(own, 0, (size_t)sc_padded(self->most) * sizeof *own);
+    for (int p = 0; p < size; p++)
+        add_to(self, own, -amount_in(row, self->basics[p]), inverse_row(self, p));
     own[size] = 1;
     row->is_tight = true;
     self->slots[size] = (slot){row};
@@ -262,31 +295,32 @@ static void loosen(sc_simplex *self, int slot, int position) {
     self->basics[position] = self->basics[last];
     memmove(inverse_row(self, position), inverse_row(self, last),
             (size_t)(last + 1) * sizeof(double));
-    for (int p = 0; p < last; p++) inverse_row(self, p)[slot] = inverse_row(self, p)[last];
+    for (int p = 0; p < last; p++) {
+        inverse_row(self, p)[slot] = inverse_row(self, p)[last];
+        inverse_row(self, p)[last] = 0;
+    }
 }
 
 /* `entering` is an item, or ~slot. */
 static void pivot(sc_simplex *self, int position, int entering) {
     int size = self->size;
     double *column = self->by_position, *own = inverse_row(self, position);
-    for (int s = 0; s < size; s++)
-        self->by_slot[s] = entering < 0 ? s == ~entering : amount_in(self->slots[s].row, entering);
-    for (int p = 0; p < size; p++) {
-        column[p] = 0;
-        for (int s = 0; s < size; s++) column[p] += inverse_row(self, p)[s] * self->by_slot[s];
+    memset(column, 0, (size_t)size * sizeof *column);
+    for (int s = 0; s < size; s++) {
+        double amount = entering < 0 ? s == ~entering : amount_in(self->slots[s].row, entering);
+        for (int p = 0; amount != 0 && p < size; p++) column[p] += inverse_row(self, p)[s] * amount;
     }
     for (int s = 0; s < size; s++) own[s] /= column[position];
-    for (int p = 0; p < size; p++) {
-        double *other = inverse_row(self, p), factor = column[p];
-        for (int s = 0; p != position && factor != 0 && s < size; s++) other[s] -= factor * own[s];
-    }
+    for (int p = 0; p < size; p++)
+        if (p != position && fabs(column[p]) > NEGLIGIBLE)
+            add_to(self, inverse_row(self, p), -column[p], own);
     if (self->basics[position] >= 0) self->is_basic[self->basics[position]] = false;
     if (entering < 0)
         loosen(self, ~entering, position);
     else
         self->is_basic[self->basics[position] = entering] = true;
     self->pivots++;
-    sc_spend(self->context, 100 + (int64_t)size * (20 + 2 * size) + 4 * (int64_t)self->count);
+    sc_spend(self->context, 100 + (int64_t)size * 30 + 4 * (int64_t)self->count);
 }
 
 /* Bring the value at `position` back by `excess`: move the prices, and flip the items whose margins
@@ -300,6 +334,7 @@ static bool take_step(sc_simplex *self, int position, double excess) {
     for (int s = 0; s < self->size; s++) {
         const slot *slot = &self->slots[s];
         double slope = sign * factors[s];
+        if (fabs(slope) < NEGLIGIBLE) continue;
         add_row(self, slot->row, slope, self->slopes);
         bool is_leaving = self->basics[position] < 0 && s == position;
         if ((slot->is_low ? -slope : slope) > TOLERANCE && !is_leaving)
@@ -328,14 +363,20 @@ static bool take_step(sc_simplex *self, int position, double excess) {
     return true;
 }
 
-static void write_prices(const sc_simplex *self, sc_prices *out) {
+static void write_prices(sc_simplex *self) {
+    sc_prices *out = &self->prices;
     const sc_rules *rules = self->rules;
-    out->count = 0;
+    out->count = out->clique_count = 0;
     out->of_budget = 0;
     for (const slot *slot = self->slots; slot < self->slots + self->size; slot++) {
-        int index = (int)(slot->row - self->rows);
-        double price = slot->price * slot->row->scale;
+        const row *row = slot->row;
+        double price = slot->price * row->scale;
         if (!(slot->price > 0 && slot->price < 1e290)) continue;
+        if (row->is_clique) {
+            out->cliques[out->clique_count++] = (sc_priced_clique){row->items, row->count, price};
+            continue;
+        }
+        int index = (int)(row - self->rows);
         if (rules->costs && index == self->row_count - 1) out->of_budget = price;
         if (index >= rules->linear.count) continue;
         out->rules[out->count] = index;
@@ -344,7 +385,7 @@ static void write_prices(const sc_simplex *self, sc_prices *out) {
 }
 
 sc_simplex_result sc_run_simplex(sc_simplex *self, const sc_room *room, const int *items,
-                                 const double *weights, int count, sc_prices *prices) {
+                                 const double *weights, int count) {
     self->items = items;
     self->count = count;
     set_limits(self, room);
@@ -357,17 +398,18 @@ sc_simplex_result sc_run_simplex(sc_simplex *self, const sc_room *room, const in
         int position = worst_basic(self, &excess);
         if (position < 0) {
             row *broken = worst_row(self, &excess);
+            if (!broken && self->clique_rows) broken = broken_clique(self, &excess);
             if (!broken) result = SC_SOLVED;
             if (!broken || self->size == self->most) break;
             position = self->size;
             tighten(self, broken);
         }
         if (take_step(self, position, excess)) continue;
-        write_prices(self, prices);
+        write_prices(self);
         if (self->basics[position] < 0) loosen(self, position, position);
         return SC_NO_SHARES;
     }
-    write_prices(self, prices);
+    write_prices(self);
     if (result == SC_UNSOLVED) empty_basis(self);
     return result;
 }

@@ -213,7 +213,7 @@ class Entries(NamedTuple):
     items: Array
     values: Array
 
-    def only(self, kept: Array) -> "Entries":
+    def only(self, kept: Array | slice) -> "Entries":
         return Entries(self.rows[kept], self.items[kept], self.values[kept])
 
 
@@ -356,9 +356,8 @@ class SharedTerm(Term):
         )
         # A row without demand takes its best item.
         each = zip(totals, self.demands.tolist(), super().summands(is_picked, scale), strict=True)
-        return np.array(
-            [Fraction(total, demand) if demand else best for total, demand, best in each]
-        )
+        values = [Fraction(total, demand) if demand else best for total, demand, best in each]
+        return np.array(values, object)
 
     def is_in_reach(self, is_picked: Array) -> bool:
         return not self.left[self.is_required].any() and super().is_in_reach(is_picked)
@@ -693,6 +692,14 @@ class Node:
         return count <= 0 or self.maximum(savings, cliques, count, count, 0)[0] + self.budget >= 0
 
 
+class PricedRule(NamedTuple):
+    """The amounts of a node's candidates in a set add up to at most `room`."""
+
+    price: Fraction
+    amounts: dict[int, int]
+    room: int
+
+
 class Proof:
     """Follows the steps on one problem, and finds the highest bound of any set that they drop."""
 
@@ -806,15 +813,30 @@ class Proof:
             base += self.region(node, levels, weights, is_used)
         return base, weights, following
 
-    def rule_prices(self, node: Node) -> dict[int, Fraction]:
-        """By linear rule."""
-        rules = self.stream.indices(len(node.linear.slacks) if node.linear else 0).tolist()
-        prices = self.stream.numbers(len(rules), 0).tolist()
-        return {rule: Fraction(p) * self.ratio for rule, p in zip(rules, prices, strict=True)}
+    def priced_rules(self, node: Node) -> list[PricedRule]:
+        """Linear rules, and then cliques."""
+        found, stream = [], self.stream
+        rules = stream.indices(len(node.linear.slacks) if node.linear else 0).tolist()
+        for rule, price in zip(rules, stream.numbers(len(rules), 0).tolist(), strict=True):
+            assert node.linear is not None
+            own = node.linear.amounts.only(
+                slice(*node.linear.amounts.rows.searchsorted([rule, rule + 1]))
+            )
+            amounts = dict(zip(own.items.tolist(), own.values.tolist(), strict=True))
+            found.append(PricedRule(Fraction(price), amounts, int(node.linear.slacks[rule])))
+        for _ in range(stream.indices(MOST_ITEMS, 1)[0]):
+            clique = set(self.items())
+            for item in clique:
+                require(
+                    clique - node.rivals.get(item, set()) <= {item},
+                    f"item {item} is in a false clique",
+                )
+            found.append(PricedRule(Fraction(stream.numbers(1, 0)[0]), dict.fromkeys(clique, 1), 1))
+        return found
 
     def select(self, node: Node, base: int, weights: dict[int, int], letter: bytes) -> Node:
         """After V the objective does not count: the prices alone show that no set is allowed."""
-        prices = self.rule_prices(node) if letter in b"WV" else {}
+        rules = self.priced_rules(node) if letter in b"WV" else []
         is_selection = (self.letter() if letter in b"WV" else letter) == b"S"
         require(is_selection, "levels are followed by no selection")
         if letter == b"V":
@@ -832,18 +854,14 @@ class Proof:
             require(not node.can_afford(node.needed, cliques), "the budget does allow a set")
             return dataclasses.replace(node, bound=-ENDLESS)
         # Prices are fractions, so all is counted in their denominator, and rounded down at last.
-        of_budget = Fraction(price) * self.ratio
-        below = math.lcm(*(each.denominator for each in (of_budget, *prices.values())))
-        base = base * below + (above := int(of_budget * below)) * node.budget
-        if above or prices:
-            weights = {j: w * below - above * node.costs.get(j, 0) for j, w in weights.items()}
-        if node.linear and prices:
-            scaled = {rule: int(each * below) for rule, each in prices.items()}
-            base += sum(each * int(node.linear.slacks[rule]) for rule, each in scaled.items())
-            amounts = node.linear.amounts
-            counts = np.isin(amounts.rows, list(prices)) & node.is_candidate[amounts.items]
-            for rule, item, amount in zip(*(a.tolist() for a in amounts.only(counts)), strict=True):
-                weights[item] -= scaled[rule] * amount
+        rules += [PricedRule(Fraction(price), node.costs, node.budget)] * (price > 0)
+        prices = [rule.price * self.ratio for rule in rules]
+        if (below := math.lcm(*(each.denominator for each in prices))) > 1:
+            base, weights = base * below, {j: weight * below for j, weight in weights.items()}
+        for rule, above in zip(rules, (int(each * below) for each in prices), strict=True):
+            base += above * rule.room
+            for item in rule.amounts.keys() & weights.keys():
+                weights[item] -= above * rule.amounts[item]
         total, margins = node.maximum(weights, cliques, node.picks, node.needed, 0)
         if letter == b"V":
             require(base + total < 0, "the linear rules do allow a set")

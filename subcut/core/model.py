@@ -90,8 +90,8 @@ def _without_constants(recipe: Recipe, rules: Rules, watch: Watch) -> tuple[Redu
         return Reduced(recipe), 0
     free = fitting(rules)
     least = most if recipe.monotone and rules.is_matroid else max(required, 1)
-    # Linear rules may bar every small set that gains.
-    least = required if rules.linear else least
+    # Linear rules may bar every small set that gains, and a checker cannot value a plan.
+    least = required if rules.linear or recipe.has_dear_values else least
     choice = Choice(included, free, least, most, _is_exact(recipe), watch)
     reduced = recipe.without_constants(choice)
     may_pick_none = not (required or not least or recipe.monotone or reduced.recipe is recipe) and (

@@ -150,7 +150,7 @@ def report(
         fields.append((measure_of(data or function), value))
     if found and (fees := fees_of(function)) is not None:
         facts["fees"] = math.fsum(fees[list(subset)])
-        fields.append(("Of that, fees" if sign < 0 else "After fees of", number(facts["fees"])))
+        fields.append(("Fees", number(facts["fees"])))
     if isinstance(result, Result):
         keys = ["value", "upper_bound", "gap", "greedy_value"]
         fields += _search_fields(result, sign)

@@ -142,8 +142,8 @@ def test_a_guess_is_a_warning_and_a_note_and_the_record_is_frozen(capsys):
 def test_a_report_of_any_objective_and_any_result():
     objective = FacilityLocation([[3, 1], [1, 2]]) + Modular([0, -5])
     report = subcut.report(objective, subcut.greedy(objective, 1))
-    assert "Value        4" in str(report)
-    assert (report.to_dict()["contributions"], report.to_dict()["loads"]) == ([4], None)
+    assert "Value        4\nFees         0" in str(report)
+    assert (report.to_dict()["contributions"], report.to_dict()["loads"]) == ([4], [2])
     travel = subcut.read("p-median", TABLE, weights="people").objective
     fewest = subcut.fewest(travel, -30)
     assert "Target          30\nLower bound     1 pick" in str(

@@ -14,11 +14,21 @@ import scipy.sparse
 from subcut import objectives
 from tests import cases_statistical
 from tests.reference import random_constraints
+from tests.transport import costs_of_all_sets
 
 OVER_ROWS = ("facility", "distances", "coverage", "cap", "influence", "sqrt", "log1p")
 SQUARE = ("graph_cut", "log_det", "mutual_information", "variance")
 EXACT = ("facility", "distances", "coverage", "cap", "modular", "graph_cut")
-FAMILIES = (*OVER_ROWS, *SQUARE, *EXACT, "information", "points", "points")
+FAMILIES = (
+    *OVER_ROWS,
+    *SQUARE,
+    *EXACT,
+    "information",
+    "points",
+    "points",
+    "capacities",
+    "capacities",
+)
 METHODS = {"branch": 0.985, "cuts": 0.007, "plain": 0.004, "nemhauser-wolsey": 0.004}
 
 
@@ -39,6 +49,21 @@ class Part:
     opaque: bool = False
     # The size of one more row, which is the same for every item; or 0.
     constant: float = 0.0
+
+
+@attrs.frozen
+class Rule:
+    """A LinearConstraint that prints its numbers."""
+
+    A: list
+    lb: list
+    ub: list
+
+    @classmethod
+    def of(cls, rule):
+        return cls(
+            scipy.sparse.csr_array(rule.A).toarray().tolist(), rule.lb.tolist(), rule.ub.tolist()
+        )
 
 
 @attrs.frozen
@@ -75,6 +100,11 @@ def cap_of(part):
     return 2 * float(np.median(part.data) // 1) or float(np.max(part.data)) or 1.0
 
 
+def capacities_of(part):
+    """They and the price of a unit without a site."""
+    return np.arange(1, len(part.data[0]) + 1) % 3, float(np.max(part.data))
+
+
 def terms(part, sets):
     """A row of terms for each row of the mask `sets`, times the divisor. A constant comes last."""
     data, per_row = _rows_of(part)
@@ -86,6 +116,8 @@ def terms(part, sets):
         return (held * data).max(axis=2) * per_row
     if family == "distances":
         return -np.where(held, data, data.max(axis=1)[:, None]).min(axis=2) * per_row
+    if family == "capacities":
+        return -costs_of_all_sets(data, per_row.astype(int), *capacities_of(part), sets)[:, None]
     if family == "modular":
         return np.hstack([sets * data[0], sets.sum(axis=1)[:, None] * data[1:, 0]])
     if family == "graph_cut":
@@ -130,10 +162,14 @@ def objective_of(part):
         return kinds[SQUARE.index(family) - 1](data * np.outer(per_row, per_row))
     if family == "modular":
         return objectives.Modular(data.sum(axis=0))
-    if family == "distances":
+    if family in ("distances", "capacities"):
+        capacities, price = capacities_of(part)
+        room = {"capacities": capacities, "unserved": price / part.divisor}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*as similarities do")
-            return objectives.FacilityLocation.from_distances(data, per_row)
+            return objectives.FacilityLocation.from_distances(
+                data, per_row, **(room if family == "capacities" else {})
+            )
     if family == "points":
         # In more dimensions they count as embeddings, whose codes cannot tell most of them apart.
         return objectives.FacilityLocation.from_points(
@@ -183,7 +219,7 @@ def _mixed(rng, m, n, *, whole):
 
 
 def _random_part(rng, n, family):
-    m, whole = int(rng.integers(1, 9)), family in EXACT and rng.random() < 0.7
+    m, whole = int(rng.integers(1, 9)), family in (*EXACT, "capacities") and rng.random() < 0.7
     weights = rng.integers(0, 4, m) if rng.random() < 0.3 else np.ones(m)
     if family in SQUARE[1:]:
         factors = rng.normal(size=(n, int(rng.integers(1, n + 2))))
@@ -247,7 +283,7 @@ def random_case(rng):
     method = str(rng.choice(list(METHODS), p=list(METHODS.values())))
     n = n if method == "branch" else min(n, 6)
     family = _one_of(rng, *FAMILIES)
-    if family not in (*OVER_ROWS, *EXACT, "points"):
+    if family not in (*OVER_ROWS, *EXACT, "points", "capacities"):
         n = min(n, 5)
     parts = [_random_part(rng, n, family)]
     if rng.random() < 0.15:
@@ -261,9 +297,11 @@ def random_case(rng):
         parts.append(Part("modular", fees.tolist(), [1.0], parts[0].divisor))
     if rng.random() < 0.15:
         parts[0] = attrs.evolve(parts[0], factor=_one_of(rng, 2.0, 1e6, 0.1, 1e-20))
-    constraints = random_constraints(rng, n)
+    constraints = random_constraints(rng, n, has_linear_rules=rng.random() < 0.3)
     if "costs" in constraints:
         constraints["costs"] = constraints["costs"].tolist()
+    if "linear" in constraints:
+        constraints["linear"] = [Rule.of(rule) for rule in constraints["linear"]]
     case = Case(parts, constraints, method, *(rng.random(2) < 0.5).tolist())
     return _with_target(rng, case) if method == "branch" and rng.random() < 0.4 else case
 

@@ -42,6 +42,11 @@ def _feasible(sets, k=None, min_size=0, costs=None, budget=None, **others):
         allowed &= sets[:, np.array(others["groups"]) == group].sum(axis=1) <= limit
     for first, second in others.get("conflicts", []):
         allowed &= ~(sets[:, first] & sets[:, second])
+    for group, least in others.get("group_minimums", {}).items():
+        allowed &= sets[:, np.array(others["groups"]) == group].sum(axis=1) >= least
+    for rule in others.get("linear", []):
+        totals, rounding = sets @ np.transpose(rule.A), 1e-13 * (sets @ np.abs(rule.A).T)
+        allowed &= ((rule.lb - rounding <= totals) & (totals <= rule.ub + rounding)).all(axis=1)
     return np.flatnonzero(allowed)
 
 
@@ -63,7 +68,9 @@ class BruteForce:
         self.exact = functools.cache(self._exact)
         signs = np.sign(np.hstack(self.tables))
         self.cancels = signs.min() < 0 < signs.max()
-        has_logarithms = any(p.family not in (*OVER_ROWS, *EXACT, "points") for p in case.parts)
+        has_logarithms = any(
+            p.family not in (*OVER_ROWS, *EXACT, "points", "capacities") for p in case.parts
+        )
         self.floor = 1e-11 * max(p.factor for p in case.parts) if has_logarithms else 1e-320
         self.optimum = max(near.tolist(), key=lambda bits: (self.exact(bits), bits.bit_count()))
 
@@ -104,7 +111,7 @@ class BruteForce:
         if not parts[0].constant or parts[0].family == "log1p":
             return loose
         is_settled = parts[0].family in ("facility", "distances", "coverage", "influence")
-        if not is_settled and self.case.constraints.keys() & {"costs", "conflicts"}:
+        if not is_settled and self.case.constraints.keys() & {"costs", "conflicts", "linear"}:
             return loose
         reach = np.abs(self.tables[0][:, :-1]).sum(axis=1).max()
         return min(loose, 4e-9 * float(self.scales[0]) * reach + 1e-320)
@@ -274,7 +281,8 @@ def _smaller(case):
         ["include"],
         ["exclude"],
         ["conflicts"],
-        ["groups", "group_limits"],
+        ["groups", "group_limits", "group_minimums"],
+        ["linear"],
     ):
         if names[0] in case.constraints:
             kept = {name: value for name, value in case.constraints.items() if name not in names}
@@ -292,7 +300,7 @@ def _simpler(part):
     for name, plain in (("constant", 0.0), ("factor", 1.0), ("sparse", False), ("opaque", False)):
         if getattr(part, name) != plain:
             yield attrs.evolve(part, **{name: plain})
-    if part.family not in OVER_ROWS:
+    if part.family not in (*OVER_ROWS, "capacities"):
         return
     for row, entries in enumerate(part.data):
         if len(part.data) > 1:
@@ -308,7 +316,7 @@ def _without_item(case, item):
     parts = []
     for part in case.parts:
         data, per_row = [_without(row, item) for row in part.data], part.per_row
-        if part.family not in (*OVER_ROWS, "modular", "information", "points"):
+        if part.family not in (*OVER_ROWS, "modular", "information", "points", "capacities"):
             data, per_row = _without(data, item), _without(per_row, item)
         parts.append(attrs.evolve(part, data=data, per_row=per_row))
     constraints = dict(case.constraints)
@@ -316,6 +324,8 @@ def _without_item(case, item):
         constraints[name] = _without(constraints[name], item)
     for name in constraints.keys() & {"include", "exclude"}:
         constraints[name] = [j - (j > item) for j in constraints[name] if j != item]
+    if rules := constraints.get("linear"):
+        constraints["linear"] = [attrs.evolve(r, A=np.delete(r.A, item, 1).tolist()) for r in rules]
     if "conflicts" in constraints:
         kept = [pair for pair in constraints["conflicts"] if item not in pair]
         constraints["conflicts"] = [tuple(j - (j > item) for j in pair) for pair in kept]

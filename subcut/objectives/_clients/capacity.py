@@ -107,7 +107,9 @@ class CapacityRecipe(Recipe):
         is_out = (plan.positions == len(subset)) & (self.required[plan.clients] > 0)
         is_left = self.benefits.per_row(np.maximum, items, np.full(self.m, -np.inf)) == -np.inf
         is_left[plan.clients[is_out]] = True
-        return is_left & (self.required[: self.m] > 0), plan.amounts[is_out].sum() * self.unit
+        return is_left & (self.required[: self.m] > 0), float(
+            plan.amounts[is_out].sum()
+        ) * self.unit
 
 
 def with_grid(recipe: CapacityRecipe) -> CapacityRecipe:

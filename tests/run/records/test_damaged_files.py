@@ -200,7 +200,7 @@ def test_a_newer_file_and_the_other_kind_are_named(run, tmp_path):
         (tmp_path / "f").write_bytes(data)
         with pytest.raises(subcut.FormatError, match=r"open it with subcut\."):
             other(tmp_path / "f")
-        (tmp_path / "f").write_bytes(data.replace(b'"version":2', b'"version":99'))
+        (tmp_path / "f").write_bytes(data.replace(b'"version":3', b'"version":99'))
         with pytest.raises(subcut.FormatError, match=r"version 99.*upgrade subcut"):
             opener(tmp_path / "f")
 
