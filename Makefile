@@ -20,6 +20,9 @@ NATIVE_TESTS ?= tests/core/cuts/test_geometry.py tests/core/test_brute_force.py:
 	tests/core/branch/test_deep_search.py tests/objectives/test_custom_objectives.py \
 	tests/run/test_greedy.py tests/soak tests/core/test_known_optimum.py \
 	tests/core/large/test_covers.py tests/core/large/test_points.py \
+	tests/objectives/location/test_capacities.py::test_against_brute_force \
+	tests/objectives/location/test_capacities.py::test_branching_on_towns \
+	tests/core/test_linear_rules.py::test_against_highs \
 	tests/run/records/test_damaged_files.py::test_a_forged_state_cannot_crash_a_step \
 	tests/run/records/test_damaged_files.py::test_forged_warm_starts_cannot_crash_or_hang_any_family \
 	tests/run/test_embedding.py::test_an_exception_arrives_as_itself_and_holds_on_to_nothing

@@ -169,3 +169,14 @@ def test_a_column_of_ids_is_warned_of():
     with pytest.warns(UserWarning, match="'store_no' of X looks like ids") as seen:
         KMedoids(2).fit(stores)
     assert len(seen) == 1
+
+
+@pytest.mark.parametrize("metric", ["cityblock", "precomputed"])
+def test_no_cluster_passes_its_greatest_size(metric):
+    x = np.array([[0.0], [0], [0], [0], [1], [9]])
+    data = np.abs(x - x.T) if metric == "precomputed" else x
+    model = KMedoids(3, metric=metric, max_cluster_size=2).fit(data)
+    assert np.bincount(model.labels_).tolist() == [2, 2, 2]
+    assert model.inertia_ == np.abs(x - x[model.medoid_indices_[model.labels_]]).sum() == 8
+    with pytest.raises(subcut.InfeasibleError, match=r"max_cluster_size is 2, .* 2 is missing"):
+        KMedoids(2, metric=metric, max_cluster_size=2).fit(data)

@@ -55,6 +55,8 @@ nav:
       - guide/objectives-statistical.md
       - guide/writing-an-objective.md
       - guide/targets-and-conflicts.md
+      - guide/capacities.md
+      - guide/rules.md
       - guide/proofs.md
       - guide/certificates.md
       - guide/replay.md
@@ -77,6 +79,7 @@ nav:
       - internals/search.md
       - internals/large-problems.md
       - internals/covers.md
+      - internals/capacities.md
       - internals/points.md
       - internals/paper.md
   - Experiments:

@@ -95,6 +95,7 @@ cdef class Call:
         if rules.conflicts is not None:
             out.rivals = <const int *>address(rules.conflicts.rivals, &length)
             out.rival_starts = <const int64_t *>address(rules.conflicts.starts, &length)
+            out.are_rivals_clustered = rules.conflicts.are_clustered
         if (linear := rules.linear) is not None:
             out.linear.by_rule, out.linear.by_item = amounts(linear.by_rule), amounts(linear.by_item)
             out.linear.headrooms = <const int64_t *>address(linear.headrooms, &length)

@@ -208,6 +208,22 @@ cdef sc_subproblem *read_subproblem(Call call, given) except NULL:
     out.multipliers = call.doubles(given.multipliers, &out.multiplier_count)
     out.gains = call.doubles(given.gains, &out.gain_count)
     out.relaxation = call.doubles(given.relaxation, &out.relaxation_count)
+    out.quotas = read_quotas(call, given.quotas)
+    return out
+
+
+cdef sc_quotas read_quotas(Call call, tuple numbers) except *:
+    cdef sc_quotas out = sc_quotas(<int *>call.reserve(len(numbers) * sizeof(int)), len(numbers))
+    cdef int i, at = 0, count = 0
+    while at < out.length:
+        sign, limit, size = numbers[at : at + 3] if at + 3 < out.length else (0, 0, 0)
+        items = numbers[at + 3 : at + 3 + size]
+        is_sound = abs(sign) == 1 and abs(limit) <= call.recipe.n + 1 and 0 < size == len(items)
+        if not is_sound or list(items) != sorted(items) or (count := count + 1) > SC_MOST_QUOTAS:
+            raise damaged("a subproblem has a quota that no search makes")
+        at += 3 + call.items(items).count
+    for i in range(out.length):
+        out.numbers[i] = numbers[i]
     return out
 
 
@@ -220,6 +236,7 @@ cdef object written_subproblem(const sc_subproblem *left, int n):
         as_bytes(left.gains, left.gain_count),
         left.pace,
         as_bytes(left.relaxation, left.relaxation_count),
+        quotas=tuple(as_list(left.quotas.numbers, left.quotas.length)),
     )
 
 
@@ -229,12 +246,18 @@ def explore(model, subproblems, best, double gamma, int64_t work, uint64_t seed=
     cdef Call call = Call(model.recipe, watch)
     cdef sc_exploration job
     cdef sc_subproblem *entry
+    cdef int64_t length
     memset(&job, 0, sizeof(job))
     call.read_model(model)
     call.context.threads, call.context.journal.is_on = threads, keeps_proof
     job.precision, job.best = precision_of(model), call.items(best)
     job.gamma, job.work, job.scale, job.seed = gamma, work, <sc_scale>model.scale, seed
     job.is_heuristic = is_heuristic
+    if (clusters := model.clusters) is not None:
+        job.clusters.starts = <const int *>address(clusters.starts, &length)
+        job.clusters.items = <const int *>address(clusters.items, &length)
+        job.clusters.remoteness = <const double *>address(clusters.remoteness, &length)
+        job.clusters.count = length
     for given in reversed(subproblems):
         entry = read_subproblem(call, given)
         entry.next = <sc_subproblem *>job.subproblems

@@ -88,6 +88,7 @@ cdef extern from "jobs/jobs.h" nogil:
         int group_count
         const int *rivals
         const int64_t *rival_starts
+        bint are_rivals_clustered
         int item_count
         sc_linear linear
 
@@ -130,7 +131,21 @@ cdef extern from "jobs/jobs.h" nogil:
         int64_t work
         uint64_t seed
 
+    enum:
+        SC_MOST_QUOTAS
+
+    ctypedef struct sc_quotas:
+        int *numbers
+        int length
+
+    ctypedef struct sc_clusters:
+        int count
+        const int *starts
+        const int *items
+        const double *remoteness
+
     ctypedef struct sc_subproblem:
+        sc_quotas quotas
         double bound, pace
         sc_items chosen
         const uint8_t *candidates
@@ -147,6 +162,7 @@ cdef extern from "jobs/jobs.h" nogil:
         sc_scale scale
         uint64_t seed
         bint is_heuristic
+        sc_clusters clusters
         sc_items best
         double gamma
         int started

@@ -10,7 +10,6 @@
 #include "oracle/matrix.h"
 #include "oracle/transport.h"
 #include "runtime/undo.h"
-#include "tune.h"
 
 /* A site's price is first sought within this share of its last one. */
 static const double PRICE_DRIFT = 0.25;
@@ -46,8 +45,8 @@ typedef struct {
     const double *capacities;
     /* By client: the scale of its level's steps. */
     double *paces;
-    /* Whether gains are only estimated, from above. */
-    bool estimates;
+    /* For estimates, by depth: each client's best benefit after prices. */
+    sc_layers rough_levels;
     /* By item: its last price, from a plan or a knapsack. */
     double *prices;
     /* S, whose sparse columns are spread out in `layers` up to the depth `spread`. */
@@ -187,7 +186,7 @@ static void gains(sc_oracle *oracle, const int *items, int count, double *out) {
     for (int i = 0; i < count; i++) {
         const standpoint *known = standpoint_now(self);
         out[i] = pack(self, known->best, items[i]).worth;
-        if (self->estimates || out[i] == 0) continue;
+        if (out[i] == 0) continue;
         /* Where demand is left over, the prices are vast, and so is the rounding of a plan. */
         double before = value(oracle), size = fabs(before);
         for (int s = 0; s < oracle->size; s++) size += known->prices[s] * self->sites[s].capacity;
@@ -214,7 +213,7 @@ static void exchanges(sc_oracle *oracle, int item, double *changes) {
     double best = -INFINITY, price = 0;
     for (int s = 0; s < oracle->size; s++) {
         changes[s] = -INFINITY;
-        if (overlaps[s] < T("OV", LEAST_OVERLAP) * total) continue;
+        if (overlaps[s] < LEAST_OVERLAP * total) continue;
         for (int row = 0; row < self->matrix.stride; row++)
             self->levels[row] = known->owners[row] == s ? known->second[row] : known->best[row];
         sc_spend(oracle->context, self->matrix.stride / 2);
@@ -304,6 +303,35 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
                    self->matrix.stride);
 }
 
+/* The next three estimate, with no plan: a pick takes its knapsack, and keeps it unless a later
+ * one does better. Those clients' levels rise to what they then get. */
+
+static void push_roughly(sc_oracle *oracle, int item) {
+    capacitated *self = (capacitated *)oracle;
+    const double *levels = self->rough_levels.at[oracle->size];
+    double *next = sc_layer(oracle->context, &self->rough_levels, oracle->size + 1);
+    double *shares = memset(self->levels, 0, (size_t)self->matrix.stride * sizeof *shares);
+    discount(self, levels, item, -1, shares);
+    memcpy(next, levels, (size_t)self->matrix.stride * sizeof *next);
+    sc_column column = sc_column_of(&self->matrix, item);
+    for (int e = 0; e < column.count; e++) {
+        int row = sc_row_at(column, e);
+        next[row] += shares[row] * (column.values[e] - next[row]);
+    }
+}
+
+/* With the gains, it is the bound at those levels. */
+static double rough_value(sc_oracle *oracle) {
+    return bound(oracle, ((capacitated *)oracle)->rough_levels.at[oracle->size], NULL, 0, 0, NULL);
+}
+
+static void rough_gains(sc_oracle *oracle, const int *items, int count, double *out) {
+    capacitated *self = (capacitated *)oracle;
+    for (int i = 0; i < count; i++)
+        out[i] = pack(self, self->rough_levels.at[oracle->size], items[i]).worth;
+}
+
+static const sc_ops rough_ops = {push_roughly, NULL, rough_value, rough_gains, ceiling};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 static const sc_plan_ops plan_ops = {value_above, list_plan};
 static const sc_ops ops = {
@@ -313,11 +341,11 @@ sc_oracle *sc_open_capacitated(sc_context *context, const sc_recipe *recipe) {
     capacitated *self = SC_NEW(context, capacitated, 1);
     self->matrix = sc_matrix_of(context, recipe, "benefits");
     int stride = self->matrix.stride, m = self->matrix.m, n = recipe->n;
-    self->base = sc_oracle_base(context, recipe, &ops, stride);
-    self->base.multiplier_count = stride;
+    bool estimates = sc_number(context, recipe->fields, "estimates");
+    self->base = sc_oracle_base(context, recipe, estimates ? &rough_ops : &ops, stride);
+    self->base.multiplier_count = estimates ? 0 : stride;
     self->base.lazy = true;
-    self->estimates = sc_number(context, recipe->fields, "estimates");
-    self->base.subtracts_values = !self->estimates;
+    self->base.subtracts_values = !estimates;
     context->exact_below = 0;
     const double *demands = sc_doubles(context, recipe->fields, "demands", stride);
     double *inverses = SC_NEW(context, double, stride), total = sc_sum(context, demands, stride);
@@ -336,7 +364,10 @@ sc_oracle *sc_open_capacitated(sc_context *context, const sc_recipe *recipe) {
         inverses[row] = demands[row] > 0 ? 1 / demands[row] : 0;
         self->paces[row] = demands[row] > 0 ? demands[row] / total * m : 1;
     }
-    self->values[0] = NAN;
+    self->values[0] = sc_sum(context, self->clients.floors, stride);
+    self->rough_levels = sc_new_layers(context, n + 1, (size_t)stride);
+    memcpy(sc_layer(context, &self->rough_levels, 0), self->clients.floors,
+           (size_t)stride * sizeof(double));
     self->known.size = -1;
     self->known.set = SC_NEW(context, int, n);
     self->sites = SC_NEW(context, sc_site, n);

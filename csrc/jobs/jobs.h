@@ -5,6 +5,7 @@
 
 #include "oracle/oracle.h"
 #include "jobs/precision.h"
+#include "rules/quotas.h"
 #include "rules/room.h"
 
 sc_oracle *sc_open_oracle(sc_context *context, const sc_recipe *recipe);
@@ -89,6 +90,7 @@ typedef struct sc_subproblem {
     const uint8_t *candidates;
     const double *multipliers, *gains, *relaxation;
     int multiplier_count, gain_count, relaxation_count;
+    sc_quotas quotas;
     struct sc_subproblem *next;
 } sc_subproblem;
 
@@ -97,6 +99,13 @@ static inline int sc_count_subproblems(const sc_subproblem *first) {
     for (; first; first = first->next) count++;
     return count;
 }
+
+/* The Clusters of subcut/_native/records.py. `count` is 0 without any. */
+typedef struct {
+    int count;
+    const int *starts, *items;
+    const double *remoteness;
+} sc_clusters;
 
 typedef struct {
     sc_precision precision;
@@ -107,6 +116,7 @@ typedef struct {
     uint64_t seed;
     /* For a cover: only look for a better set. The subproblems are not searched. */
     bool is_heuristic;
+    sc_clusters clusters;
     /* These two come in as the best known, and go out as the best found. */
     sc_items best;
     double gamma;

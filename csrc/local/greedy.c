@@ -336,7 +336,7 @@ void sc_run_greedy(sc_context *context, const sc_recipe *recipe, const sc_rules 
     SC_ENTER(context);
     sc_oracle *oracle = sc_open_oracle(context, recipe);
     greedy self = new_greedy(oracle, rules, job, picks);
-    if (self.count == 0 && !oracle->ops->plans) {
+    if (self.count == 0 && !self.is_sampled) {
         picks->bound = sc_value(oracle);
         return;
     }

@@ -8,7 +8,6 @@
 #include "numerics/vectors.h"
 #include "rules/cliques.h"
 #include "rules/rounding.h"
-#include "tune.h"
 
 /* Every FULL_EVERY-th step sees all items, and the others a shortlist. The family adapts itself to
  * the multipliers every PREPARE_EVERY steps. One swap search may take SWAP_WORK. */
@@ -125,10 +124,14 @@ static sc_items shortlist(const sc_descent *self) {
     sc_search *search = self->search;
     const sc_node *node = self->node;
     int wanted = sc_shortlist_size(self), *listed = search->listed;
-    if (!search->reduces || !sc_only_counts(&search->room) || wanted == node->count)
+    const sc_selection *selection = &search->selection;
+    bool is_priced = search->room.slacks || selection->has_quotas;
+    if (!search->reduces || !(is_priced || sc_only_counts(&search->room)) || wanted == node->count)
         return sc_items_of(node);
-    sc_largest(search->context, search->weights, node->count, wanted, listed,
-               search->selection.scratch);
+    double *keys = is_priced ? selection->priced : search->weights;
+    for (int i = 0; is_priced && i < node->count; i++)
+        keys[i] = sc_priced(selection, search->room.rules, node->items[i], search->weights[i]);
+    sc_largest(search->context, keys, node->count, wanted, listed, search->selection.scratch);
     for (int i = 0; i < wanted; i++) listed[i] = node->items[listed[i]];
     return (sc_items){listed, wanted};
 }
@@ -220,6 +223,24 @@ static sc_verdict descend_on_bound(sc_search *search, sc_node *node, int most_st
     return verdict;
 }
 
+static sc_verdict descend_within_quotas(sc_search *search, sc_node *node, int most_steps) {
+    if (!search->quotas.length) return descend_on_bound(search, node, most_steps);
+    const sc_oracle *oracle = search->oracle;
+    sc_quota quotas[SC_MOST_QUOTAS], *next = quotas;
+    for (int i = 0; i < oracle->size; i++) search->is_marked[oracle->set[i]] = true;
+    SC_FOR_QUOTAS(at, search->quotas) {
+        *next = sc_quota_at(at);
+        for (int i = 0; i < next->size; i++)
+            next->limit -= next->sign * search->is_marked[next->items[i]];
+        next++;
+    }
+    for (int i = 0; i < oracle->size; i++) search->is_marked[oracle->set[i]] = false;
+    sc_keep_quotas(&search->selection, search->room.rules, quotas, (int)(next - quotas));
+    sc_verdict verdict = descend_on_bound(search, node, most_steps);
+    sc_keep_quotas(&search->selection, search->room.rules, NULL, 0);
+    return verdict;
+}
+
 static sc_verdict descend(sc_search *search, sc_node *node, int most_steps) {
     sc_oracle *oracle = search->oracle;
     if (!node->has_multipliers) sc_anchor_at_best(search, node);
@@ -231,7 +252,7 @@ static sc_verdict descend(sc_search *search, sc_node *node, int most_steps) {
     if (sketched == SC_SKETCH_OPEN)
         copy_multipliers(search, node->multipliers, search->trial);
     else
-        verdict = descend_on_bound(search, node, most_steps);
+        verdict = descend_within_quotas(search, node, most_steps);
     if (verdict == SC_CLOSED || !search->reduces) return verdict;
     if (node->is_hard) try_selection(search);
     int part = node->is_hard ? WORK_PER_SWAP_WORK_IF_HARD : WORK_PER_SWAP_WORK;
@@ -243,8 +264,9 @@ static sc_verdict descend(sc_search *search, sc_node *node, int most_steps) {
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     const sc_rules *rules = search->room.rules;
     /* A step is dear enough here for that, and a slope needs shares that meet the conflicts. */
-    search->selection.prices_cliques =
-        T("CL", 1) && rules->rivals && rules->item_count <= SC_MOST_ITEMS_FOR_CLIQUES;
+    search->selection.prices_cliques = rules->are_rivals_clustered &&
+                                       rules->item_count <= SC_MOST_ITEMS_FOR_CLIQUES &&
+                                       node->count <= SC_MOST_CANDIDATES_FOR_CLIQUES;
     sc_verdict verdict = descend(search, node, most_steps);
     search->selection.prices_cliques = false;
     return verdict;
@@ -256,8 +278,7 @@ bool sc_catch_up(sc_search *search, sc_node *node) {
     if (search->scale != SC_SMALL || !dual || !dual->sketch || !node->has_multipliers) return false;
     dual->prepare(oracle, NULL, 0, search->room.picks, node->multipliers);
     sc_select_by_oracle(search, node->multipliers, sc_items_of(node));
-    SC_CHECK_BOUND(search->context, sc_covers_optimum(oracle, node->items, node->count),
-                   search->selection.bound);
+    SC_CHECK_BOUND(search->context, sc_holds_optimum(search, node), search->selection.bound);
     sc_lower_bound(search, node, search->selection.bound);
     return sc_discards(search, node->bound);
 }

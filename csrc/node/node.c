@@ -110,6 +110,17 @@ double *sc_priced_weights(sc_search *search, const sc_node *node) {
     return keys;
 }
 
+bool sc_holds_optimum(const sc_search *search, const sc_node *node) {
+    if (!sc_covers_optimum(search->oracle, node->items, node->count)) return false;
+    SC_FOR_QUOTAS(at, search->quotas) {
+        sc_quota quota = sc_quota_at(at);
+        for (int i = 0; i < quota.size; i++)
+            quota.limit -= quota.sign * search->context->optimum.holds[quota.items[i]];
+        if (quota.limit < 0) return false;
+    }
+    return true;
+}
+
 static void check_against_optimum(const sc_search *search, const sc_node *node) {
     sc_context *context = search->context;
     const sc_selection *selection = &search->selection;
@@ -154,8 +165,7 @@ bool sc_lower_to_ceiling(sc_search *search, sc_node *node, double ceiling) {
         sc_log_selection(&(sc_selection){search->context}, NULL, 0, NULL, 0);
     }
     node->bound = sc_lesser(node->bound, ceiling);
-    SC_CHECK_BOUND(search->context, sc_covers_optimum(search->oracle, node->items, node->count),
-                   node->bound);
+    SC_CHECK_BOUND(search->context, sc_holds_optimum(search, node), node->bound);
     return sc_discards(search, node->bound);
 }
 
@@ -199,8 +209,7 @@ static bool remove_items(sc_search *search, sc_node *node) {
 bool sc_reduce(sc_search *search, sc_node *node) {
     for (int i = 0; SC_DEBUG && i < node->count; i++)
         SC_ASSERT(search->context, sc_fits(&search->room, node->items[i]));
-    if (sc_covers_optimum(search->oracle, node->items, node->count))
-        check_against_optimum(search, node);
+    if (sc_holds_optimum(search, node)) check_against_optimum(search, node);
     int known_forced = search->forced_count, count = node->count;
     bool is_lower = search->selection.bound <= node->bound;
     if (is_lower) node->bound = search->selection.bound;

@@ -78,6 +78,10 @@ typedef struct {
     int *trials;
     /* For csrc/cover, or NULL. */
     struct sc_covering *covering;
+    /* What the tree may branch on besides items, and the quotas of the current node. Only its
+     * descent looks at those: any other bound holds for more sets, and any allowed set will do. */
+    sc_clusters clusters;
+    sc_quotas quotas;
 
     /* Items that every better set in the node must hold, found since this was last emptied. */
     int *forced, forced_count;
@@ -123,6 +127,9 @@ static inline void sc_return_to(sc_search *search, int size) {
     for (int i = size; i < oracle->size; i++) sc_release(&search->room, oracle->set[i]);
     sc_pop_to(oracle, size);
 }
+
+/* For known_optimum.h: whether the optimum is among the node's sets. */
+bool sc_holds_optimum(const sc_search *search, const sc_node *node);
 
 /* Whether sets with this bound can go; if so, the bound is remembered. */
 static inline bool sc_discards(sc_search *search, double bound) {
@@ -187,6 +194,9 @@ typedef enum {
     /* Its bound can still fall: examine it again, in this task or in a later one. */
     SC_UNFINISHED
 } sc_verdict;
+
+/* In place of the item to branch on: the last of the quotas. */
+enum { SC_ON_QUOTA = -1 };
 
 enum { SC_MOST_DESCENT_STEPS = 2000 };
 

@@ -32,6 +32,7 @@ typedef struct {
     /* Item j is in conflict with rivals[rival_starts[j]] up to rivals[rival_starts[j + 1]]. */
     const int *rivals;
     const int64_t *rival_starts;
+    bool are_rivals_clustered;
     int item_count;
     sc_linear linear;
 } sc_rules;

@@ -18,6 +18,7 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
         .chosen = SC_NEW(context, int, count),
         .support = SC_NEW(context, int, 2 * count),
         .shares = SC_NEW(context, double, 2 * count),
+        .priced = SC_NEW(context, double, count),
         .scratch = SC_NEW(context, double, 2 * count),
     };
     if (rules->groups) {
@@ -35,7 +36,6 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
         selection.clique_sizes = SC_NEW(context, int, count);
         selection.rivals_in_clique = SC_NEW(context, int, count);
     }
-    if (!sc_only_counts(&(sc_room){rules})) selection.priced = SC_NEW(context, double, count);
     if (rules->costs) {
         selection.over = SC_NEW(context, int, count);
         selection.under = SC_NEW(context, int, count);
@@ -253,11 +253,12 @@ static double find_charges(sc_selection *self, const sc_room *room, double round
         }
         sc_spend(self->context, 10 + own->starts[rule + 1] - own->starts[rule]);
     }
-    for (int i = 0; i < self->linear.clique_count; i++) {
-        sc_priced_clique clique = self->linear.cliques[i];
-        worth += clique.price * (1 + rounding);
-        for (const int *item = clique.items; item < clique.items + clique.size; item++)
-            self->charges[*item] += clique.price, self->sizes[*item] += clique.price;
+    for (int i = 0; i < self->linear.quota_count; i++) {
+        sc_quota quota = self->linear.quotas[i].quota;
+        double price = self->linear.quotas[i].price, left = price * quota.limit;
+        worth += left + rounding * fabs(left);
+        for (const int *item = quota.items; item < quota.items + quota.size; item++)
+            self->charges[*item] += quota.sign * price, self->sizes[*item] += price;
     }
     return worth;
 }
@@ -267,7 +268,7 @@ static double find_charges(sc_selection *self, const sc_room *room, double round
 static void choose_at_prices(sc_selection *self, const sc_room *room, const int *items,
                              const double *weights, int count, double base) {
     const int64_t *costs = room->rules->costs;
-    double rounding = (self->linear.count + self->linear.clique_count + 8) * DBL_EPSILON;
+    double rounding = (self->linear.count + self->linear.quota_count + 8) * DBL_EPSILON;
     self->price = self->linear.of_budget;
     double total = find_charges(self, room, rounding), magnitude = fabs(base) + fabs(total);
     for (int i = 0; i < count; i++) {
@@ -289,13 +290,22 @@ static void choose_at_prices(sc_selection *self, const sc_room *room, const int 
     self->bound = self->size < room->needed ? -INFINITY : isnan(bound) ? INFINITY : bound;
 }
 
+static void need_simplex(sc_selection *self, const sc_rules *rules) {
+    if (self->simplex) return;
+    self->simplex = sc_new_simplex(self->context, rules);
+    self->charges = SC_NEW(self->context, double, rules->item_count);
+    self->sizes = SC_NEW(self->context, double, rules->item_count);
+}
+
+void sc_keep_quotas(sc_selection *self, const sc_rules *rules, const sc_quota *quotas, int count) {
+    if (count) need_simplex(self, rules);
+    if (self->simplex) sc_set_quotas(self->simplex, quotas, count);
+    self->has_quotas = count > 0;
+}
+
 static void select_by_simplex(sc_selection *self, const sc_room *room, const int *items,
                               const double *weights, int count, double base) {
-    if (!self->simplex) {
-        self->simplex = sc_new_simplex(self->context, room->rules);
-        self->charges = SC_NEW(self->context, double, room->rules->item_count);
-        self->sizes = SC_NEW(self->context, double, room->rules->item_count);
-    }
+    need_simplex(self, room->rules);
     sc_simplex_result result = sc_run_simplex(self->simplex, room, items, weights, count);
     self->linear = sc_simplex_prices(self->simplex);
     if (result == SC_NO_SHARES) {
@@ -342,9 +352,9 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     self->multipliers = NULL;
     self->is_refuted = false;
     self->linear = (sc_prices){0};
-    if (room->slacks || (self->prices_cliques && self->was_in_conflict)) {
+    if (room->slacks || self->has_quotas || (self->prices_cliques && self->was_in_conflict)) {
         select_by_simplex(self, room, items, weights, count, base);
-        self->was_in_conflict = self->linear.clique_count > 0;
+        self->was_in_conflict = self->linear.quota_count > 0;
         return;
     }
     choose(self, room, items, weights, count, room->picks);
@@ -378,10 +388,11 @@ void sc_log_selection(const sc_selection *self, const int *forced, int forced_co
         sc_log_step(self->context, self->is_refuted ? SC_STEP_REFUTE : SC_STEP_PRICES);
         sc_log_ints(self->context, self->linear.rules, self->linear.count);
         sc_log_doubles(self->context, self->linear.prices, self->linear.count);
-        sc_log_ints(self->context, &self->linear.clique_count, 1);
-        for (int i = 0; i < self->linear.clique_count; i++) {
-            sc_log_ints(self->context, self->linear.cliques[i].items, self->linear.cliques[i].size);
-            sc_log_doubles(self->context, &self->linear.cliques[i].price, 1);
+        sc_log_ints(self->context, &self->linear.quota_count, 1);
+        for (int i = 0; i < self->linear.quota_count; i++) {
+            sc_priced_quota own = self->linear.quotas[i];
+            sc_log_ints(self->context, own.quota.items, own.quota.size);
+            sc_log_doubles(self->context, &(double){own.quota.sign * own.price}, 1);
         }
     }
     sc_log_step(self->context, SC_STEP_SELECT);

@@ -15,6 +15,7 @@ typedef struct {
     double rounding;
     /* Whether it is worth the simplex method to keep the chosen items out of conflict. */
     bool prices_cliques, was_in_conflict;
+    bool has_quotas;
 
     /* No allowed set has a higher bound, rounding included; -inf when none is allowed. `pad` is
      * the most that rounding can be in sums of these terms. */
@@ -26,7 +27,8 @@ typedef struct {
     double displaced, replacement;
     /* What a unit of cost took from the weights; infinite if the budget allows no set. */
     double price;
-    /* The prices of linear rules and cliques, and whether these alone show that no set is allowed.
+    /* The prices of linear rules, cliques and quotas, and whether these alone show that no set is
+     * allowed.
      */
     sc_prices linear;
     bool is_refuted;
@@ -59,6 +61,10 @@ sc_selection sc_new_selection(sc_context *context, const sc_rules *rules, int n,
 void sc_select(sc_selection *selection, const sc_room *room, const int *items,
                const double *weights, int count, double base);
 
+/* Select within these quotas, whose limits are on the candidates alone, until the next call. */
+void sc_keep_quotas(sc_selection *selection, const sc_rules *rules, const sc_quota *quotas,
+                    int count);
+
 /* Whether the items that the room still needs can be found among `items`. Under conflicts and
  * linear rules, only false is certain. */
 bool sc_can_complete(sc_selection *selection, const sc_room *room, const int *items, int count);
@@ -81,7 +87,7 @@ static inline double sc_displaced_by(const sc_selection *selection, const sc_rul
 }
 
 static inline bool sc_has_charges(const sc_selection *selection) {
-    return selection->linear.count || selection->linear.clique_count;
+    return selection->linear.count || selection->linear.quota_count;
 }
 
 /* `weight` less what the last selection's prices charge `item`, apart from that of the count. */

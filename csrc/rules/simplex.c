@@ -7,7 +7,7 @@
 #include "simd/lanes.h"
 
 /* The inverse is dense, which limits the tight rows. It is made anew after so many pivots. */
-enum { MOST_TIGHT = 400, PIVOTS_PER_RESET = 2000, FIRST_PIVOTS = 40, PIVOTS_PER_ROW = 6 };
+enum { MOST_TIGHT = 2000, PIVOTS_PER_RESET = 2000, FIRST_PIVOTS = 40, PIVOTS_PER_ROW = 6 };
 /* In a row whose largest amount is 1. */
 static const double TOLERANCE = 1e-9, NEGLIGIBLE = 1e-13;
 /* Weights move by up to this share of their mean, since ties would stall the method. */
@@ -15,11 +15,13 @@ static const double JITTER = 1e-12;
 
 /* amounts · shares <= limit, divided by its largest amount. `items` ascend. */
 typedef struct {
-    int count, *items;
-    double *amounts, scale, limit;
+    int count;
+    const int *items;
+    const double *amounts;
+    double scale, limit;
     /* Less than any shares can reach. */
     double least;
-    bool is_tight, is_clique;
+    bool is_tight, is_quota;
 } row;
 
 /* A tight row. One whose price is negative stands at its `least`, until it leaves. */
@@ -32,11 +34,15 @@ typedef struct {
 struct sc_simplex {
     sc_context *context;
     const sc_rules *rules;
-    /* The linear rules, the count from above and from below, the groups and the budget. */
+    /* The linear rules, the count from above and from below, the groups and the budget; and after
+     * those, the quotas. */
     row *rows;
-    int row_count;
+    int own_count, row_count;
+    /* The amounts of a quota, by its sign. */
+    double *ones, *minus_ones;
     /* Rows for the cliques that are tight, which are found when they are broken; or NULL. */
     row *clique_rows;
+    int **clique_items;
     sc_cliques cliques;
 
     /* The basis has `size` slots and as many items, which are found by position. Row p of the
@@ -96,76 +102,82 @@ static void add_row(const sc_simplex *self, const row *row, double factor, doubl
     self->context->work += 4 + row->count / 2;
 }
 
-static void allocate_row(sc_context *context, row *row, int count) {
-    row->items = SC_NEW(context, int, count);
-    row->amounts = SC_NEW(context, double, count);
+static row unit_row(const sc_simplex *self, sc_quota quota) {
+    const double *amounts = quota.sign > 0 ? self->ones : self->minus_ones;
+    return (row){quota.size, quota.items, amounts,
+                 1,          quota.limit, quota.sign > 0 ? -1 : -1 - quota.size};
 }
 
-static void append(row *row, int item, double amount) {
-    row->items[row->count] = item;
-    row->amounts[row->count++] = amount;
+static row quota_row(const sc_simplex *self, sc_quota quota) {
+    row found = unit_row(self, quota);
+    found.is_quota = true;
+    return found;
 }
 
-static void normalize(row *row) {
-    double largest = 0;
-    for (int e = 0; e < row->count; e++) largest = sc_greater(largest, fabs(row->amounts[e]));
-    row->scale = largest > 0 ? 1 / largest : 1;
-    row->least = -1;
-    for (int e = 0; e < row->count; e++) row->least += sc_lesser(row->amounts[e] *= row->scale, 0);
+static row scaled_row(sc_context *context, const int *items, const int64_t *given, int count) {
+    double *amounts = SC_NEW(context, double, count), largest = 0;
+    for (int e = 0; e < count; e++) largest = sc_greater(largest, fabs((double)given[e]));
+    row found = {count, items, amounts, largest > 0 ? 1 / largest : 1, .least = -1};
+    for (int e = 0; e < count; e++)
+        found.least += sc_lesser(amounts[e] = found.scale * (double)given[e], 0);
+    sc_spend(context, 3 * (int64_t)count);
+    return found;
 }
 
 static void make_rows(sc_simplex *self) {
     sc_context *context = self->context;
     const sc_rules *rules = self->rules;
     sc_amounts linear = rules->linear.by_rule;
-    int n = rules->item_count, *sizes = SC_NEW(context, int, rules->group_count);
-    self->row_count = rules->linear.count + 2 + rules->group_count + (rules->costs != NULL);
-    row *next = self->rows = SC_NEW(context, row, self->row_count);
-    for (int rule = 0; rule < rules->linear.count; rule++, next++) {
-        allocate_row(context, next, (int)(linear.starts[rule + 1] - linear.starts[rule]));
-        for (int64_t at = linear.starts[rule]; at < linear.starts[rule + 1]; at++)
-            append(next, linear.others[at], (double)linear.amounts[at]);
+    int n = rules->item_count, *all = SC_NEW(context, int, n), *grouped = SC_NEW(context, int, n);
+    self->own_count = self->row_count =
+        rules->linear.count + 2 + rules->group_count + (rules->costs != NULL);
+    row *next = self->rows = SC_NEW(context, row, self->row_count + SC_MOST_QUOTAS);
+    for (int item = 0; item < n; item++)
+        all[item] = item, self->ones[item] = 1, self->minus_ones[item] = -1;
+    for (const int64_t *start = linear.starts; next < self->rows + rules->linear.count; start++)
+        *next++ = scaled_row(context, linear.others + *start, linear.amounts + *start,
+                             (int)(start[1] - *start));
+    *next++ = unit_row(self, (sc_quota){1, 0, n, all});
+    *next++ = unit_row(self, (sc_quota){-1, 0, n, all});
+    /* By group: its size, and then where its next item goes. */
+    int *places = SC_NEW(context, int, rules->group_count);
+    for (int item = 0; rules->groups && item < n; item++) places[rules->groups[item]]++;
+    for (int g = 0, first = 0; g < rules->group_count; g++, first += next++->count) {
+        *next = unit_row(self, (sc_quota){1, 0, places[g], grouped + first});
+        places[g] = first;
     }
-    row *counts = next, *groups = counts + 2, *budget = groups + rules->group_count;
-    for (int item = 0; rules->groups && item < n; item++) sizes[rules->groups[item]]++;
-    for (int g = 0; g < rules->group_count; g++) allocate_row(context, &groups[g], sizes[g]);
-    allocate_row(context, &counts[0], n);
-    allocate_row(context, &counts[1], n);
-    if (rules->costs) allocate_row(context, budget, n);
-    for (int item = 0; item < n; item++) {
-        append(&counts[0], item, 1);
-        append(&counts[1], item, -1);
-        if (rules->groups) append(&groups[rules->groups[item]], item, 1);
-        if (rules->costs) append(budget, item, (double)rules->costs[item]);
-    }
-    for (int r = 0; r < self->row_count; r++) normalize(&self->rows[r]);
+    for (int item = 0; rules->groups && item < n; item++)
+        grouped[places[rules->groups[item]]++] = item;
+    if (rules->costs) *next = scaled_row(context, all, rules->costs, n);
 }
 
 sc_simplex *sc_new_simplex(sc_context *context, const sc_rules *rules) {
     sc_simplex *self = SC_NEW(context, sc_simplex, 1);
     *self = (sc_simplex){context, rules};
-    make_rows(self);
     int n = rules->item_count;
+    int rows = rules->linear.count + rules->group_count + 3 + SC_MOST_QUOTAS;
     bool has_cliques = rules->rivals && n <= SC_MOST_ITEMS_FOR_CLIQUES;
-    int most = self->most = sc_min(has_cliques ? n : sc_min(self->row_count, n), MOST_TIGHT) + 1;
+    int most = self->most = sc_min(has_cliques ? n : sc_min(rows, n), MOST_TIGHT) + 1;
     if (has_cliques) {
         self->cliques = sc_new_cliques(context, rules);
         self->clique_rows = SC_NEW(context, row, most + 1);
+        self->clique_items = SC_NEW(context, int *, most + 1);
     }
     self->slots = SC_NEW(context, slot, most);
     self->basics = SC_NEW(context, int, most);
     self->inverse = SC_NEW(context, double, most *sc_padded(most));
     self->by_slot = SC_NEW(context, double, sc_padded(most));
     self->by_position = SC_NEW(context, double, most);
-    double **by_item[] = {&self->weights, &self->margins, &self->shares,
-                          &self->highest, &self->slopes,  &self->jitters};
+    double **by_item[] = {&self->weights, &self->margins, &self->shares, &self->highest,
+                          &self->slopes,  &self->jitters, &self->ones,   &self->minus_ones};
     for (size_t i = 0; i < sizeof by_item / sizeof *by_item; i++)
         *by_item[i] = SC_NEW(context, double, n);
     self->is_basic = SC_NEW(context, bool, n);
     self->loads = SC_NEW(context, sc_load, 3 * ((size_t)n + (size_t)most));
     self->prices.rules = SC_NEW(context, int, most);
     self->prices.prices = SC_NEW(context, double, most);
-    self->prices.cliques = SC_NEW(context, sc_priced_clique, most);
+    self->prices.quotas = SC_NEW(context, sc_priced_quota, most);
+    make_rows(self);
     uint64_t random = 0;
     for (int item = 0; item < n; item++)
         self->jitters[item] = JITTER * ldexp(1 + sc_random_below(&random, 1 << 20), -20);
@@ -185,13 +197,19 @@ static void set_limits(sc_simplex *self, const sc_room *room) {
     next++->limit = -room->needed;
     for (int g = 0; g < rules->group_count; g++) next++->limit = room->group_picks[g];
     if (rules->costs) next->limit = (double)room->budget;
-    for (int r = 0; r < self->row_count; r++) self->rows[r].limit *= self->rows[r].scale;
+    for (int r = 0; r < self->own_count; r++) self->rows[r].limit *= self->rows[r].scale;
 }
 
 static void empty_basis(sc_simplex *self) {
     for (int i = 0; i < self->size; i++)
         self->slots[i].row->is_tight = self->is_basic[self->basics[i]] = false;
     self->size = self->pivots = 0;
+}
+
+void sc_set_quotas(sc_simplex *self, const sc_quota *quotas, int count) {
+    if (self->row_count > self->own_count) empty_basis(self);
+    self->row_count = self->own_count;
+    for (int i = 0; i < count; i++) self->rows[self->row_count++] = quota_row(self, quotas[i]);
 }
 
 /* The prices of the kept basis at new weights. Every other item goes to the end that its margin
@@ -261,15 +279,11 @@ static row *worst_row(const sc_simplex *self, double *slack) {
 static row *broken_clique(sc_simplex *self, double *slack) {
     row *spare = self->clique_rows;
     while (spare->is_tight) spare++;
-    if (!spare->items) {
-        allocate_row(self->context, spare, self->cliques.most);
-        for (int e = 0; e < self->cliques.most; e++) spare->amounts[e] = 1;
-        spare->scale = spare->limit = 1;
-        spare->least = -1;
-        spare->is_clique = true;
-    }
-    spare->count = sc_broken_clique(&self->cliques, self->items, self->count, self->shares,
-                                    self->margins, spare->items);
+    int **items = &self->clique_items[spare - self->clique_rows];
+    if (!*items) *items = SC_NEW(self->context, int, self->cliques.most);
+    int size = sc_broken_clique(&self->cliques, self->items, self->count, self->shares,
+                                self->margins, *items);
+    *spare = quota_row(self, (sc_quota){1, 1, size, *items});
     *slack = 1 - activity_of(self, spare);
     return spare->count ? spare : NULL;
 }
@@ -366,18 +380,19 @@ static bool take_step(sc_simplex *self, int position, double excess) {
 static void write_prices(sc_simplex *self) {
     sc_prices *out = &self->prices;
     const sc_rules *rules = self->rules;
-    out->count = out->clique_count = 0;
+    out->count = out->quota_count = 0;
     out->of_budget = 0;
     for (const slot *slot = self->slots; slot < self->slots + self->size; slot++) {
         const row *row = slot->row;
         double price = slot->price * row->scale;
         if (!(slot->price > 0 && slot->price < 1e290)) continue;
-        if (row->is_clique) {
-            out->cliques[out->clique_count++] = (sc_priced_clique){row->items, row->count, price};
+        if (row->is_quota) {
+            sc_quota quota = {(int)row->amounts[0], (int)row->limit, row->count, row->items};
+            out->quotas[out->quota_count++] = (sc_priced_quota){quota, price};
             continue;
         }
         int index = (int)(row - self->rows);
-        if (rules->costs && index == self->row_count - 1) out->of_budget = price;
+        if (rules->costs && index == self->own_count - 1) out->of_budget = price;
         if (index >= rules->linear.count) continue;
         out->rules[out->count] = index;
         out->prices[out->count++] = price;
@@ -398,7 +413,8 @@ sc_simplex_result sc_run_simplex(sc_simplex *self, const sc_room *room, const in
         int position = worst_basic(self, &excess);
         if (position < 0) {
             row *broken = worst_row(self, &excess);
-            if (!broken && self->clique_rows) broken = broken_clique(self, &excess);
+            if (!broken && self->clique_rows && count <= SC_MOST_CANDIDATES_FOR_CLIQUES)
+                broken = broken_clique(self, &excess);
             if (!broken) result = SC_SOLVED;
             if (!broken || self->size == self->most) break;
             position = self->size;

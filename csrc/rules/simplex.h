@@ -1,4 +1,4 @@
-/* Prices for linear rules and cliques, from the linear relaxation of a selection.
+/* Prices for linear rules, cliques and quotas, from the linear relaxation of a selection.
  *
  * It maximizes the weights of shares from 0 to 1 under the constraints, by the dual
  * simplex method with long steps. The basis holds only the tight rows, so slack ones cost little,
@@ -6,6 +6,7 @@
 #ifndef SC_SIMPLEX_H
 #define SC_SIMPLEX_H
 
+#include "rules/quotas.h"
 #include "rules/room.h"
 
 typedef struct sc_simplex sc_simplex;
@@ -13,20 +14,22 @@ typedef struct sc_simplex sc_simplex;
 typedef enum { SC_SOLVED, SC_UNSOLVED, SC_NO_SHARES } sc_simplex_result;
 
 typedef struct {
-    const int *items;
-    int size;
+    sc_quota quota;
     double price;
-} sc_priced_clique;
+} sc_priced_quota;
 
 /* Those above 0. A price is per unit of a rule's amounts, or of the costs. */
 typedef struct {
     int count, *rules;
     double *prices, of_budget;
-    sc_priced_clique *cliques;
-    int clique_count;
+    sc_priced_quota *quotas;
+    int quota_count;
 } sc_prices;
 
 sc_simplex *sc_new_simplex(sc_context *context, const sc_rules *rules);
+
+/* Replace the quotas, whose limits are now on the candidates alone. The items are not copied. */
+void sc_set_quotas(sc_simplex *self, const sc_quota *quotas, int count);
 
 /* After SC_NO_SHARES, the prices are those at which no shares pay their way without any weight. */
 sc_simplex_result sc_run_simplex(sc_simplex *self, const sc_room *room, const int *items,

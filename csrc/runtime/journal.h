@@ -21,9 +21,11 @@ typedef enum {
     SC_STEP_COMPONENT = 'K',
     SC_STEP_TAKE_FORCED = 'F',
     SC_STEP_BRANCH = 'B',
+    SC_STEP_QUOTA = 'Q',
     SC_STEP_CLOSE = 'C',
     SC_STEP_POSTPONE = 'P',
     SC_STEP_OPEN = 'O',
+    SC_STEP_OPEN_WITH_QUOTAS = 'M',
     SC_STEP_END = 'E',
 } sc_step;
 

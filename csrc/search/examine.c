@@ -7,7 +7,7 @@
 #include "relax/dominance.h"
 #include "relax/relax.h"
 #include "rules/rounding.h"
-#include "tune.h"
+#include "search/clusters.h"
 
 /* An exact ceiling costs a value of a large set, and losses one per item. Smaller subtrees do not
  * repay that. */
@@ -149,15 +149,6 @@ static int largest_gain(const sc_search *search, const sc_node *node) {
     return node->items[found];
 }
 
-static int most_doubtful(sc_search *search, const sc_node *node) {
-    int found = node->items[0];
-    for (int i = 0; i < node->count; i++)
-        if (fabs(search->presence[node->items[i]] - T("MID", 0.6)) <
-            fabs(search->presence[found] - T("MID", 0.6)))
-            found = node->items[i];
-    return found;
-}
-
 /* An item that the relaxation leans on and that gains much: both of its branches lose the most. */
 static int most_telling(sc_search *search, const sc_node *node) {
     int *items = search->members, count = 0, found = node->items[0];
@@ -166,7 +157,6 @@ static int most_telling(sc_search *search, const sc_node *node) {
         count += search->presence[node->items[i]] > 0;
     }
     double *gains = search->weights, highest = -1, largest = DBL_MIN;
-    if (search->oracle->ops->plans) return most_doubtful(search, node);
     sc_gains(search->oracle, items, count, gains);
     for (int i = 0; i < count; i++) largest = sc_greater(largest, gains[i]);
     /* So that no square underflows. */
@@ -193,7 +183,8 @@ static sc_verdict bound_by_descent(sc_search *search, sc_node *node, int *item) 
         sc_drop_dominated(search, node);
         if (node->count < count) return SC_UNFINISHED;
     }
-    *item = most_telling(search, node);
+    *item =
+        search->oracle->ops->plans ? sc_most_doubtful(search, node) : most_telling(search, node);
     return SC_OPEN;
 }
 

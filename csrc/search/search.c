@@ -34,7 +34,7 @@ static void *copy_of(sc_context *context, const void *from, int count, size_t si
 static void suspend(explorer *self, const sc_node *node) {
     sc_context *context = self->search->context;
     const sc_oracle *oracle = self->search->oracle;
-    SC_CHECK_BOUND(context, sc_covers_optimum(oracle, node->items, node->count), node->bound);
+    SC_CHECK_BOUND(context, sc_holds_optimum(self->search, node), node->bound);
     sc_subproblem *left = SC_NEW(context, sc_subproblem, 1);
     uint8_t *candidates = SC_NEW(context, uint8_t, oracle->n / 8 + 1);
     for (int i = 0; i < node->count; i++) candidates[node->items[i] / 8] |= 1 << node->items[i] % 8;
@@ -44,6 +44,10 @@ static void suspend(explorer *self, const sc_node *node) {
         .chosen = {copy_of(context, oracle->set, oracle->size, sizeof(int)), oracle->size},
         .candidates = candidates,
     };
+    sc_quotas quotas = self->search->quotas;
+    if (quotas.length)
+        left->quotas = (sc_quotas){copy_of(context, quotas.numbers, quotas.length, sizeof(int)),
+                                   quotas.length};
     if (node->has_multipliers) {
         left->multiplier_count = oracle->multiplier_count;
         left->multipliers =
@@ -68,6 +72,33 @@ static sc_step explore_and_free(explorer *self, int level) {
     return end;
 }
 
+/* Search the sets that hold `item`, or that meet the quota at that place. The node keeps the rest.
+ */
+static void branch(explorer *self, int level, int item, int place) {
+    sc_search *search = self->search;
+    sc_node *node = node_at(self, level);
+    int size = search->oracle->size, length = search->quotas.length;
+    node->is_hard = false;
+    node->relaxation.is_root = false;
+    node->relaxation.rounds = 0;
+    if (item == SC_ON_QUOTA) {
+        sc_log_step(search->context, SC_STEP_QUOTA);
+        sc_log_ints(search->context, search->quotas.numbers + place, length - place);
+    } else {
+        sc_drop(node, item);
+        sc_take(search, item);
+        sc_log_step(search->context, SC_STEP_BRANCH);
+        sc_log_ints(search->context, &item, 1);
+    }
+    sc_inherit(search, node, node_at(self, level + 1));
+    sc_log_step(search->context, explore_and_free(self, level + 1));
+    sc_return_to(search, size);
+    search->quotas.length = length;
+    if (item != SC_ON_QUOTA) return;
+    int *opposite = search->quotas.numbers + place;
+    opposite[0] = -opposite[0], opposite[1] = -opposite[1] - 1;
+}
+
 /* Leaves forced items in the oracle, for the caller to take back. Returns how the node ends. */
 static sc_step explore(explorer *self, int level) {
     sc_search *search = self->search;
@@ -86,24 +117,14 @@ static sc_step explore(explorer *self, int level) {
         }
         must_go_on = false;
         self->job->nodes++;
-        int item = 0;
+        int item = 0, quota = search->quotas.length;
         sc_verdict verdict = sc_examine(search, node, &item);
         bool was_forced = search->forced_count > 0;
         if (sc_take_forced(search, node, verdict == SC_CLOSED)) break;
         if (was_forced) {
             sc_settle(search, node);
         } else if (verdict == SC_OPEN) {
-            int size = search->oracle->size;
-            node->is_hard = false;
-            node->relaxation.is_root = false;
-            node->relaxation.rounds = 0;
-            sc_drop(node, item);
-            sc_take(search, item);
-            sc_inherit(search, node, node_at(self, level + 1));
-            sc_log_step(search->context, SC_STEP_BRANCH);
-            sc_log_ints(search->context, &item, 1);
-            sc_log_step(search->context, explore_and_free(self, level + 1));
-            sc_return_to(search, size);
+            branch(self, level, item, quota);
         }
     }
     sc_bound_leaf(search, node);
@@ -141,8 +162,12 @@ static void start(explorer *self, const sc_subproblem *subproblem) {
     sc_inherit(search, node, node);
     node->pace = subproblem->pace;
     sc_spend(search->context, oracle->n);
-    sc_log_step(search->context, SC_STEP_OPEN);
+    int length = search->quotas.length = search->clusters.count ? subproblem->quotas.length : 0;
+    if (length)
+        memcpy(search->quotas.numbers, subproblem->quotas.numbers, (size_t)length * sizeof(int));
+    sc_log_step(search->context, length ? SC_STEP_OPEN_WITH_QUOTAS : SC_STEP_OPEN);
     sc_log_ints(search->context, subproblem->chosen.items, subproblem->chosen.count);
+    if (length) sc_log_ints(search->context, search->quotas.numbers, length);
     sc_log_step(search->context, explore_and_free(self, 0));
 }
 
@@ -157,6 +182,9 @@ static void explore_all(sc_oracle *oracle, const sc_rules *rules, sc_exploration
     search->explore = explore_all;
     search->depth = job->depth;
     search->work_limit = job->work;
+    search->clusters = job->clusters;
+    search->quotas.numbers =
+        SC_NEW(context, int, job->clusters.count ? SC_MOST_QUOTAS * (oracle->n + 3) : 1);
     if (sc_is_for_covers(job->scale)) search->covering = sc_new_covering(search, job->is_heuristic);
     self->search = search;
     self->job = job;

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from subcut._checks import Indices, Subset
+from subcut._checks import Floats, Indices, Subset
 from subcut._native.recipe import Recipe
 from subcut._native.recipe import Watch as Watch
 
@@ -21,6 +21,8 @@ class Conflicts:
 
     starts: Longs
     rivals: Indices
+    # Whether an item's rivals are mostly rivals too, as under a spacing. Then cliques are large.
+    are_clustered: bool = False
 
     def rivals_of(self, item: int) -> Indices:
         return self.rivals[self.starts[item] : self.starts[item + 1]]
@@ -118,6 +120,15 @@ class Scale(enum.IntEnum):
     COVERAGE = 4
 
 
+class Clusters(NamedTuple):
+    """Sets of items that the tree may branch on. The first n are the items alone."""
+
+    starts: Indices
+    items: Indices
+    # By cluster: about what it costs to send a unit of demand in or out.
+    remoteness: Floats
+
+
 @attrs.frozen(eq=False)
 class Model:
     """A problem as the engine solves it. Its value for a set is called that set's score."""
@@ -129,6 +140,7 @@ class Model:
     is_reduced: bool = False
     unit: float = 1.0
     scale: Scale = Scale.SMALL
+    clusters: Clusters | None = None
     # A feasible set and a floor under its score. The debug build stops at a bound that denies it.
     known_optimum: tuple[Subset, float] | None = None
 
@@ -153,6 +165,8 @@ class Subproblem:
     serial: int = 0
     # Made while the frontier was over its memory cap, so taken newest first.
     dive: bool = False
+    # Limits on the picks among some items, which its sets also meet: see csrc/rules/quotas.h.
+    quotas: tuple[int, ...] = attrs.field(default=(), repr=False)
 
 
 def root_of(rules: Rules, n: int, bound: float) -> Subproblem:

@@ -528,6 +528,17 @@ class Hints(NamedTuple):
         return levels if np.abs(levels).max(initial=0) < SAFE else levels.astype(object)
 
 
+class Quota(NamedTuple):
+    """`sign` times the number of these items in a set is at most `limit`."""
+
+    sign: int
+    limit: int
+    items: frozenset[int]
+
+
+Name: TypeAlias = tuple[frozenset[int], tuple[Quota, ...]]
+
+
 @dataclasses.dataclass
 class Node:
     """The feasible sets that hold `chosen` and `forced`, and any of the candidates."""
@@ -549,6 +560,8 @@ class Node:
     groups: dict[int, int] = dataclasses.field(default_factory=dict)
     rivals: dict[int, set[int]] = dataclasses.field(default_factory=dict)
     linear: Linear | None = None
+    # Limits that branches have put on the picks among some items, `chosen` included.
+    quotas: tuple[Quota, ...] = ()
     # All else treats their rows as if there were no capacities, which can only raise a value.
     knapsacks: tuple[Knapsacks, ...] = ()
     chosen: frozenset[int] = frozenset()
@@ -562,6 +575,19 @@ class Node:
     def is_wanting(self) -> Array:
         """By row: whether it is needed, and still waits for a candidate."""
         return np.asarray(self.is_needed & (self.served < self.tops))
+
+    def name(self) -> Name:
+        """No two nodes of a tree have the same."""
+        return self.chosen, self.quotas
+
+    def room_in(self, items: frozenset[int], sign: int) -> int:
+        """The most that `sign` times the candidates among `items` can be in a set."""
+        limits = [q.limit for q in self.quotas if (q.sign, q.items) == (sign, items)]
+        rooms = [limit - sign * len(items & self.chosen) for limit in limits]
+        is_clique = all(items - self.rivals.get(item, set()) <= {item} for item in items)
+        rooms += [1] * (sign > 0 and is_clique)
+        require(rooms, f"the items {sorted(items)!s:.80} are in no quota and no clique")
+        return min(rooms)
 
     def is_met(self) -> bool:
         """Whether `chosen` lacks nothing that the constraints ask for."""
@@ -710,8 +736,8 @@ class Proof:
         require(depth <= MOST_NESTING, "regions are nested too deeply")
         self.stream, self.hints, self.ratio, self.depth = stream, hints, ratio, depth
         self.bits = bits
-        # The nodes in work, the last one first; and the postponed ones, by their chosen items.
-        self.stack, self.waiting = [root], dict[frozenset[int], Node]()
+        # The nodes in work, the last one first; and the postponed ones, by name.
+        self.stack, self.waiting = [root], dict[Name, Node]()
         self.ancestor = root
         self.highest, self.claimed = -ENDLESS, 2 * ENDLESS
 
@@ -728,7 +754,7 @@ class Proof:
 
     def run(self) -> int:
         while (letter := self.letter()) != b"E":
-            require(bool(self.stack) != (letter == b"O"), "a node was left, or none is open")
+            require(bool(self.stack) != (letter in b"OM"), "a node was left, or none is open")
             self.follow(letter)
         require(not self.stack, "a node is neither closed nor postponed")
         for node in self.waiting.values():
@@ -736,8 +762,8 @@ class Proof:
         return self.highest
 
     def follow(self, letter: bytes) -> None:
-        if letter == b"O":
-            return self.reopen(frozenset(self.items()))
+        if letter in b"OM":
+            return self.reopen((frozenset(self.items()), self.quotas() if letter == b"M" else ()))
         node = self.stack.pop()
         if letter in b"LAT":
             self.stack.append(self.select(node, *self.linear_bound(node, letter)))
@@ -745,18 +771,25 @@ class Proof:
             self.stack.append(self.drop_dominated(node, *self.items(2)))
         elif letter in b"NUGXK":
             require(not node.is_capped.any(), "a step for covers meets a capped row")
-            require(not (node.linear or node.knapsacks), "a step for covers meets other rules")
+            require(
+                not (node.linear or node.knapsacks or node.quotas),
+                "a step for covers meets other rules",
+            )
             node.tidy()
             self.stack.append(self.simplified(node, letter))
         elif letter == b"F":
             self.stack.append(node.taking(node.forced))
         elif letter == b"B":
             self.stack += node.without(items := self.items(1)), node.taking(frozenset(items))
+        elif letter == b"Q":
+            ((sign, limit, among),) = self.quotas()
+            sides = Quota(-sign, -limit - 1, among), Quota(sign, limit, among)
+            self.stack += (dataclasses.replace(node, quotas=(*node.quotas, q)) for q in sides)
         elif letter == b"P":
-            require(node.chosen not in self.waiting, "two nodes have the same chosen items")
+            require(node.name() not in self.waiting, "two nodes have the same chosen items")
             is_alone = not self.stack and not self.waiting
             self.ancestor = node if is_alone else self.ancestor
-            self.waiting[node.chosen] = dataclasses.replace(node, entries=self.ancestor.entries)
+            self.waiting[node.name()] = dataclasses.replace(node, entries=self.ancestor.entries)
         else:
             require(letter == b"C", "it is of no known kind")
             if not node.is_candidate[list(node.forced)].all():
@@ -767,9 +800,17 @@ class Proof:
             self.drop(node.bound, f"the leaf with the items {sorted(node.chosen)}")
         return None
 
-    def reopen(self, chosen: frozenset[int]) -> None:
-        require(chosen in self.waiting, f"no postponed node has the items {sorted(chosen)}")
-        self.stack.append(self.waiting.pop(chosen))
+    def quotas(self) -> tuple[Quota, ...]:
+        numbers, found, at = self.stream.array(None, b"bhi").tolist(), [], 0
+        while at < len(numbers):
+            sign, limit, size = numbers[at : at + 3]
+            require(sign in (1, -1) and size > 0, "a quota has no sign or no items")
+            found.append(Quota(sign, limit, frozenset(numbers[at + 3 : (at := at + 3 + size)])))
+        return tuple(found)
+
+    def reopen(self, name: Name) -> None:
+        require(name in self.waiting, f"no postponed node has the items {sorted(name[0])}")
+        self.stack.append(self.waiting.pop(name))
         self.stack[-1].tidy()
 
     def linear_bound(self, node: Node, letter: bytes) -> tuple[int, dict[int, int], bytes]:
@@ -814,7 +855,7 @@ class Proof:
         return base, weights, following
 
     def priced_rules(self, node: Node) -> list[PricedRule]:
-        """Linear rules, and then cliques."""
+        """Linear rules, and then quotas and cliques."""
         found, stream = [], self.stream
         rules = stream.indices(len(node.linear.slacks) if node.linear else 0).tolist()
         for rule, price in zip(rules, stream.numbers(len(rules), 0).tolist(), strict=True):
@@ -825,13 +866,13 @@ class Proof:
             amounts = dict(zip(own.items.tolist(), own.values.tolist(), strict=True))
             found.append(PricedRule(Fraction(price), amounts, int(node.linear.slacks[rule])))
         for _ in range(stream.indices(MOST_ITEMS, 1)[0]):
-            clique = set(self.items())
-            for item in clique:
-                require(
-                    clique - node.rivals.get(item, set()) <= {item},
-                    f"item {item} is in a false clique",
+            items, price = frozenset(self.items()), float(stream.numbers(1)[0])
+            sign = 1 if price > 0 else -1
+            found.append(
+                PricedRule(
+                    Fraction(abs(price)), dict.fromkeys(items, sign), node.room_in(items, sign)
                 )
-            found.append(PricedRule(Fraction(stream.numbers(1, 0)[0]), dict.fromkeys(clique, 1), 1))
+            )
         return found
 
     def select(self, node: Node, base: int, weights: dict[int, int], letter: bytes) -> Node:
@@ -938,7 +979,9 @@ class Proof:
         can_refill = node.needed <= 1 or (only_counts and smaller.is_candidate.sum() >= node.needed)
         is_no_dearer = node.costs.get(rival, 0) <= node.costs.get(item, 0)
         is_alike = node.groups.get(rival) == node.groups.get(item) and is_no_dearer
-        has_plain_rows = not ((node.is_capped | node.is_needed).any() or node.knapsacks)
+        has_plain_rows = not (
+            (node.is_capped | node.is_needed).any() or node.knapsacks or node.quotas
+        )
         is_ruled = node.linear and np.isin(node.linear.amounts.items, (item, rival)).any()
         is_plain = has_plain_rows and not (node.rivals or is_ruled or item in node.forced)
         is_sound = can_refill and is_alike and is_plain and smaller.is_candidate[rival]
@@ -1350,7 +1393,7 @@ class Certificate:
             highest = self.highest_value(self.everything(grid, n, [fee_term]), grid, claimed)
             return -max(grid.unrounded(highest)), Fraction(-ENDLESS)
         (term,) = self.terms
-        require(term.kind in ("best", "points") and not self.linear, "it is no cover")
+        require(term.kind in ("best", "points"), "it is no cover")
         pairs, include = self.conflicts.reshape(-1, 2), list(self.subset(self.problem["include"]))
         barred = [*self.subset(self.problem["exclude"]), *pairs[np.isin(pairs[:, ::-1], include)]]
         best, size = self.worth(is_allowed := positions(barred, n) < 0, FINEST)
@@ -1371,11 +1414,22 @@ class Certificate:
         waived = np.arange(waivers) * (n + waivers + 1) + n
         keys = np.union1d(sources[rows].astype(np.int64) * (n + waivers) + items, waived)
         rows, items = np.array(np.divmod(keys, n + waivers), np.int32)
-        covers = Entries(rows, items, np.zeros(len(keys)))
+        if self.linear:
+            # Each rule must ask for one of its items, and is then one more row.
+            linear = self.everything(Grid(COARSE_GRID, 0), n).linear
+            assert linear is not None
+            rules, members, amounts = linear.amounts
+            require(
+                (linear.slacks < 0).all() and (amounts < 0).all() and not waivers,
+                "a rule is no row",
+            )
+            rows, items = np.append(rows, m + rules).astype(np.int32), np.append(items, members)
+            m += len(linear.slacks)
+        covers = Entries(rows, items, np.zeros(len(rows)))
         node = self.everything(
             grid, n + waivers, [term.recast("best", np.zeros(m), covers), fee_term]
         )
-        node.is_candidate = np.append(node.is_candidate, np.ones(waivers, bool))
+        node.is_candidate, node.linear = np.append(node.is_candidate, np.ones(waivers, bool)), None
         node.served, node.is_needed, node.needed = node.served - 1, np.ones(m, bool), 0
         if waivers:
             allowance = fraction(stated["allowance"])

@@ -5,11 +5,12 @@ import math
 import attrs
 import numpy as np
 
-from subcut._checks import Floats
+from subcut._checks import Floats, Indices
 from subcut._native.recipe import Recipe
 from subcut._native.records import Model, Precision, Scale
 from subcut.core.constraints.allowed import Constraints
-from subcut.core.constraints.derived import with_more_items
+from subcut.core.constraints.derived import with_more_items, without_linear
+from subcut.core.constraints.views import rows_to_cover
 from subcut.core.covers import Cover
 from subcut.core.problem import Problem, problem_with
 from subcut.objectives._input.matrix import Columns, padded
@@ -28,7 +29,7 @@ def cover_problem(
     """A cover is worth minus its price, and any other set minus `bar` or less.
 
     A row that may be left open gets a *waiver*: an item that covers it for no price, but for its
-    load out of a budget.
+    load out of a budget. A linear rule, which must ask for at least one item, becomes a row.
     """
     if cover is None:
         fees, precision = _fees(prices)
@@ -36,6 +37,8 @@ def cover_problem(
             SetFunction(fees), constraints, Model(fees, constraints.rules, precision)
         )
     covers = cover.covers
+    if rows_of_rules := rows_to_cover(constraints.rules):
+        covers, constraints = _with_more_rows(covers, rows_of_rules), without_linear(constraints)
     if cover.loads is not None:
         starts = np.append(covers.starts, covers.starts[-1] + 1 + np.arange(covers.m))
         rows = np.append(covers.rows, np.arange(covers.m, dtype=np.int32))
@@ -49,6 +52,17 @@ def cover_problem(
     recipe = attrs.evolve(SumRecipe.of([(1.0, open_rows), (1.0, fees)]), grid=grid)
     model = Model(recipe, constraints.rules, precision, scale=Scale.COVER)
     return problem_with(SetFunction(recipe), constraints, model)
+
+
+def _with_more_rows(covers: Columns, more: list[Indices]) -> Columns:
+    own_items = np.arange(covers.n).repeat(np.diff(covers.starts))
+    new_rows = np.arange(covers.m, covers.m + len(more), dtype=np.int32).repeat(
+        [len(row) for row in more]
+    )
+    items, rows = np.concatenate([own_items, *more]), np.append(covers.rows, new_rows)
+    order = np.argsort(items, kind="stable")
+    starts = np.searchsorted(items[order], np.arange(covers.n + 1)).astype(np.int64)
+    return Columns(covers.m + len(more), covers.n, np.zeros(len(rows)), starts, rows[order])
 
 
 def _fees(prices: Floats) -> tuple[Recipe, Precision]:

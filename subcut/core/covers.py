@@ -12,6 +12,7 @@ from subcut._checks import Floats, Indices
 from subcut._native import engine
 from subcut._native.recipe import Helpers, Recipe
 from subcut._native.records import Rules
+from subcut.core.constraints.views import rows_to_cover
 from subcut.objectives._input import equal_rows
 from subcut.objectives._input.matrix import Columns
 from subcut.objectives._points.within import LazyCoverage
@@ -105,7 +106,11 @@ def is_crowded_coverage(recipe: Recipe, rules: Rules) -> bool:
 def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> Cover | None:
     """None if the target leaves a choice of how well to serve a row, and not only whether."""
     (factor, part), *others = recipe.terms
-    if others or rules.linear or not (_is_listed(part) or isinstance(part, LazyCoverage)):
+    if (
+        others
+        or rows_to_cover(rules) is None
+        or not (_is_listed(part) or isinstance(part, LazyCoverage))
+    ):
         return None
     part = part.in_full(helpers) if isinstance(part, LazyCoverage) else part
     ((_, benefits, floors, tops),) = _rows_of([(factor, part)], allowed := _allowed(rules))
@@ -116,7 +121,7 @@ def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> 
     drops = factor * (tops - floors)
     # Some rows may be left open, but not all of those.
     is_partial = drops[drops <= spare].sum() > spare
-    if best < target - blur or (is_partial and not benefits.sparse):
+    if best < target - blur or (is_partial and (rules.linear or not benefits.sparse)):
         return None
     helpers.watch()
     if not benefits.sparse:

@@ -12,6 +12,7 @@ from subcut._checks import Indices
 from subcut._native import engine
 from subcut._native.recipe import Choice, Helpers, Recipe, Reduced, Setting, Watch
 from subcut._native.records import Model, Precision, Rules, Scale
+from subcut.core.clusters import clusters_of
 from subcut.core.constraints.views import allows_a_pick, fitting
 from subcut.core.covers import has_fees_for_a_cover, is_crowded_coverage
 
@@ -22,6 +23,8 @@ _EPSILON = 2.0**-52
 _MANY_PICKS = 12
 _LARGE_ENTRIES_TIMES_PICKS = 10**7
 _LARGE_ENTRIES = 1 << 24
+# Up to here, the descent does better under linear rules or cliques, which it prices exactly.
+_MOST_RULED_ITEMS = 500
 _FIRST_ITEMS = 32
 
 
@@ -56,6 +59,7 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
         is_reduced=not (has_same_values and reduced.recipe is merged),
         unit=1 / units,
         scale=scale,
+        clusters=clusters_of(recipe, watch),
     )
 
 
@@ -72,8 +76,10 @@ def takes_best(recipe: Recipe) -> bool:
 
 def scale_of(recipe: Recipe, rules: Rules) -> Scale:
     entries, picks = sum(part.m for _, part in recipe.terms) * recipe.n, rules.max_size
+    has_cliques = rules.conflicts is not None and rules.conflicts.are_clustered
+    is_ruled = (rules.linear or has_cliques) and recipe.n <= _MOST_RULED_ITEMS
     is_large = entries > _LARGE_ENTRIES or (
-        picks >= _MANY_PICKS and entries * picks >= _LARGE_ENTRIES_TIMES_PICKS
+        not is_ruled and picks >= _MANY_PICKS and entries * picks >= _LARGE_ENTRIES_TIMES_PICKS
     )
     return Scale.LARGE if is_large and takes_best(recipe) else Scale.SMALL
 

@@ -1,7 +1,9 @@
 import pytest
 
 import subcut
+from benchmarks import capacity
 from benchmarks.cases import or_library_cases, read_rows, suite_case
+from subcut.objectives import FacilityLocation, Modular
 
 
 def assert_proved(case):
@@ -24,3 +26,15 @@ def test_every_case_of_the_speed_suite(shared_data):
     assert rows
     for row in rows:
         assert_proved(suite_case(shared_data, row))
+
+
+def test_or_library_with_capacities(shared_data):
+    cases = list(capacity.or_library(shared_data / "capacity"))
+    assert len(cases) == 8
+    for case in cases:
+        f = FacilityLocation.from_distances(
+            case.distances, case.demands, capacities=case.capacities
+        )
+        result = subcut.maximize(f + Modular(-case.fees), case.k)
+        assert result.status is subcut.Status.OPTIMAL
+        assert -result.value == pytest.approx(case.optimum, abs=0.01), case.name

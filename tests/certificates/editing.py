@@ -10,6 +10,7 @@ import numpy as np
 from tests.reference import feasible_sets
 
 ARRAYS_OF_STEP = {"L": 1, "A": 1, "R": 5, "S": 4, "D": 1, "B": 1, "O": 1, "G": 1, "X": 2, "K": 2}
+ARRAYS_OF_STEP |= {"Q": 1, "M": 2, "W": 3, "V": 3}
 
 
 @attrs.define
@@ -32,7 +33,9 @@ class File:
 
             header = json.loads(file.readline())
             count = sum(2 if t["kind"] == "modular" else 4 for t in header["problem"]["terms"])
-            count += ("question" in header["problem"]) + ("cover" in header["claim"])
+            count += 5 * sum(t["kind"] == "shared" for t in header["problem"]["terms"])
+            count += 4 * ("linear" in header["problem"])
+            count += ("question" in header["problem"]) + bool(header["claim"].get("cover"))
             arrays, steps = [array() for _ in range(count + 4 + 5)], []
             inside = ["the file"]
             while letter := file.read(1).decode():
@@ -40,6 +43,8 @@ class File:
                 # The picks of a component follow its end.
                 count = inside.pop() == "K" if letter == "E" else ARRAYS_OF_STEP.get(letter, 0)
                 steps.append([letter, *(array() for _ in range(count))])
+                # Each quota or clique has its items and its price.
+                steps[-1] += [array() for _ in range(2 * steps[-1][3][0] if letter in "WV" else 0)]
         return cls(header, arrays, steps)
 
     def write(self, path):

@@ -16,6 +16,7 @@ from subcut.core.problem import problem_with
 from subcut.objectives import Coverage, FacilityLocation, FeatureBased, Modular
 from tests.certificates.editing import File
 from tests.reference import as_if_large, feasible_sets, random_constraints, with_poor_start
+from tests.samples.write import PRICED
 
 
 @pytest.fixture
@@ -270,3 +271,55 @@ def test_a_smaller_radius_cannot_be_claimed_or_a_higher_bound(path):
     refused(file, path, "step")
     file.header["claim"]["radius"] -= 1
     refused(file, path, "the pick reaches only")
+
+
+def mutate_prices(rng, file):
+    """Change one number of a step for prices or quotas, or of the levels."""
+    step = rng.choice([at for at, step in enumerate(file.steps) if step[0] in "WVQML"])
+    letter, *arrays = file.steps[step]
+    if letter in "WV" and rng.random() < 0.2:
+        file.steps[step][0] = "WV".replace(letter, "")
+    elif len(array := arrays[rng.integers(len(arrays))]):
+        at, is_number = rng.integers(len(array)), array.dtype.kind == "f"
+        array[at] = (
+            array[at] * rng.choice([-1, 0, 0.5, 3, 1e6])
+            if is_number
+            else array[at] + rng.choice([-1, 1])
+        )
+
+
+@pytest.mark.parametrize("name", PRICED)
+def test_however_prices_and_quotas_are_edited_a_verdict_is_true(name, path):
+    rng, accepted = np.random.default_rng(0), 0
+    PRICED[name](path)
+    original, optimum = File.read(path), subcut.verify(path).value
+    for _ in range(30):
+        file = copy.deepcopy(original)
+        mutate_prices(rng, file)
+        with contextlib.suppress(subcut.FormatError):
+            assert subcut.verify(file.write(path)).upper_bound == optimum
+            accepted += 1
+        file.header["claim"]["bound"] = str(int(optimum) - 1)
+        refused(file, path, "step")
+    assert 0 < accepted < 30
+
+
+def test_a_plan_must_fit_and_serve_everyone(path):
+    PRICED["capacities"](path)
+    original = File.read(path)
+    rows, items, amounts = range(10, 13)
+    for change, reason in [
+        (lambda arrays: arrays[items].fill(arrays[items][0]), "the plan overflows"),
+        (lambda arrays: arrays[amounts].fill(2), "the plan overflows"),
+        (lambda arrays: arrays[rows].fill(0), "the plan overflows"),
+        (
+            lambda arrays: np.put(arrays[items], 0, min(set(range(12)) - set(arrays[items]))),
+            "offer",
+        ),
+    ]:
+        file = copy.deepcopy(original)
+        change(file.arrays)
+        refused(file, path, reason)
+    for at in rows, items, amounts:
+        original.arrays[at] = original.arrays[at][1:]
+    refused(original, path, "out of reach")

@@ -11,7 +11,7 @@ import pytest
 import subcut
 from subcut.certificates import checker
 from tests.certificates.editing import File
-from tests.samples.write import CERTIFIED, COVERS
+from tests.samples.write import CERTIFIED, COVERS, PRICED
 
 FOLDER = Path(__file__).parents[1] / "samples" / "certificates"
 
@@ -94,7 +94,8 @@ def test_the_bound_of_fewest_is_the_next_cost_above_the_limit():
     assert -math.inf < verdict.upper_bound < verdict.target
 
 
-def test_the_samples_of_covers_hold_and_have_all_their_steps():
-    paths = [FOLDER / f"v2-{name}.gz" for name in COVERS]
+@pytest.mark.parametrize(("names", "letters"), [(COVERS, "NUGXK"), (PRICED, "WVQM")])
+def test_the_samples_of_version_2_hold_and_have_all_their_steps(names, letters):
+    paths = [FOLDER / f"v2-{name}.gz" for name in names]
     assert all(subcut.verify(path).optimal for path in paths)
-    assert {step[0] for path in paths for step in File.read(path).steps} >= set("NUGXK")
+    assert {step[0] for path in paths for step in File.read(path).steps} >= set(letters)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import xxhash
+from scipy.optimize import LinearConstraint
 
 import subcut
 from subcut import objectives
@@ -58,6 +59,8 @@ def runs():
     fees = objectives.Modular(-matrix(1, 40)[0])
     classes = [row % 3 for row in range(60)]
     small = facility(matrix(16, 10))
+    places = np.floor(99 * matrix(80, 2))
+    apart = np.abs(places[:, None] - places).sum(axis=2)
     return {
         "facility": (facility(matrix(70, 70)), {"k": 7}),
         "medoids": (facility.from_points(np.floor(99 * matrix(200, 2)), "manhattan"), {"k": 30}),
@@ -68,6 +71,18 @@ def runs():
             objectives.Coverage(matrix(120, 90, 0.06) > 0, [9] * 120)
             + objectives.Modular(-np.ones(90)),
             {"k": 90},
+        ),
+        "capacities": (
+            facility.from_points(np.square(matrix(90, 2)), capacities=10 + 9 * matrix(1, 90)[0]),
+            {"k": 6},
+        ),
+        "linear": (
+            facility(matrix(50, 50)),
+            {"k": 6, "linear": LinearConstraint(matrix(4, 50), 2, 2.4)},
+        ),
+        "spacing": (
+            facility.from_distances(apart),
+            {"k": 9, "conflicts": np.argwhere(np.triu(apart < 36, 1))},
         ),
         "crowded": (objectives.Coverage(matrix(900, 600, 0.02) > 0), {"k": 90}),
         "influence": (objectives.Influence(scipy.sparse.csc_array(matrix(50, 40, 0.3))), {"k": 7}),

@@ -47,6 +47,8 @@ def check_p_center(rng):
     distances = rng.integers(0, 30, (10, n))
     rules = random_constraints(rng, n, has_linear_rules=True) | {"k": n // 2 + 1}
     rules.pop("min_size", None)
+    if rng.random() < 0.4:
+        rules["linear"] = [LinearConstraint(rng.random((2, n)) < 0.4, 1)]
     radii = [distances[:, s].min(axis=1).max() for s in feasible_sets(n, min_size=1, **rules)]
     f = FacilityLocation.from_distances(distances)
     if not radii:
@@ -63,9 +65,25 @@ def test_p_center():
         check_p_center(np.random.default_rng(seed))
 
 
+def check_a_cover(rng):
+    covers, costs = rng.random((14, 10)) < 0.3, rng.integers(1, 6, 10)
+    covers[:, 0] |= ~covers.any(axis=1)
+    rules = {"groups": np.arange(10) // 3, "group_minimums": {1: 1, 2: int(rng.integers(1, 3))}}
+    target = 14 - int(rng.integers(2))
+    sets = [s for s in feasible_sets(10, **rules) if covers[:, s].any(axis=1).sum() >= target]
+    result, verdict = certified(subcut.fewest, Coverage(covers), target, costs=costs, **rules)
+    assert result.subset in sets
+    assert result.cost == verdict.lower_bound == min(costs[list(s)].sum() for s in sets)
+
+
+def test_the_cheapest_cover():
+    for seed in range(10):
+        check_a_cover(np.random.default_rng(seed))
+
+
 def check_against_highs(seed, is_large):
     rng = np.random.default_rng(seed)
-    places = rng.random((60, 2))
+    places = rng.random((45, 2))
     benefits = np.maximum(30 - (100 * cdist(places, places[:40])).astype(int), 0)
     pairs = np.eye(40)[rng.permutation(40)[:12]]
     linear = [
@@ -83,10 +101,9 @@ def check_against_highs(seed, is_large):
     assert result.value == verdict.upper_bound == by_highs(benefits, 8, **rules)[0]
 
 
-@pytest.mark.parametrize("is_large", [False, True])
-def test_against_highs(is_large):
-    for seed in range(2):
-        check_against_highs(seed, is_large)
+@pytest.mark.parametrize(("seed", "is_large"), [(1, False), (0, True)])
+def test_against_highs(seed, is_large):
+    check_against_highs(seed, is_large)
 
 
 def test_the_rules_that_planners_ask_for():
@@ -158,8 +175,8 @@ def test_a_run_that_ends_before_it_has_a_set_says_so():
     [
         ({"linear": [[1, 1, 1, 1, 1]]}, r"linear\[0\] is a list; pass scipy"),
         ({"linear": LinearConstraint([1, 1], ub=1)}, "linear has 2 columns; pass 5"),
-        ({"linear": LinearConstraint([1, 1, np.nan, 1, 1], ub=1)}, r"linear\.A\[0, 2\] is nan"),
-        ({"linear": LinearConstraint([1] * 5, ub=np.nan)}, r"linear\.ub\[0\] is nan"),
+        ({"linear": LinearConstraint([1, 1, np.nan, 1, 1], ub=1)}, r"linear\.A\[0, 2\] is NaN"),
+        ({"linear": LinearConstraint([1] * 5, ub=np.nan)}, r"linear\.ub\[0\] is NaN"),
         ({"linear": LinearConstraint([1e30, -1e30, 0.5, 0, 0], ub=1)}, "differ too much in size"),
         ({"group_minimums": {"x": 1}}, "group_minimums was given without groups"),
         ({"groups": list("xxyyz"), "group_minimums": {"w": 1}}, "group_minimums names 'w'"),

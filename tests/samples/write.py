@@ -9,8 +9,11 @@ import random
 from pathlib import Path
 from unittest import mock
 
+from scipy.optimize import LinearConstraint
+
 import subcut
 from subcut.certificates import checker
+from subcut.core.branch import rounds
 from subcut.objectives import Coverage, FacilityLocation, Modular
 from subcut.run.records.formats import header, lines
 from tests.reference import as_if_large, with_poor_start
@@ -112,6 +115,28 @@ COVERS = {
 }
 
 
+def _ruled(path):
+    rows = LinearConstraint([row[:12] for row in _table(5, 3, 14)], 30, 42)
+    spaced = [(one, other) for one in range(12) for other in range(one) if one - other < 3]
+    with with_poor_start():
+        subcut.maximize(
+            FacilityLocation(_table(2, 20, 12)), 4, linear=rows, conflicts=spaced, certificate=path
+        )
+
+
+def _towns(path):
+    places = [100 * (at % 3) + row[0] for at, row in enumerate(_table(7, 21, 1))]
+    distances = [[abs(home - site) for site in places[:12]] for home in places]
+    with with_poor_start(), mock.patch.multiple(rounds, _FIRST_WORK=1, _FULL_WORK=1):
+        subcut.maximize(
+            FacilityLocation.from_distances(distances, capacities=6), 4, certificate=path
+        )
+
+
+# The same with steps for prices and quotas.
+PRICED = {"linear": _ruled, "capacities": _towns}
+
+
 def write_certificate(name, path):
     with as_if_large() if name == "region-offsets" else with_poor_start():
         problem, target = CERTIFIED[name]()
@@ -125,9 +150,9 @@ def write_certificate(name, path):
 def main():
     # A sample is written once, in the version of its day.
     certificates = Path(__file__).parent / "certificates"
-    for name in [*CERTIFIED, *COVERS]:
+    for name in [*CERTIFIED, *COVERS, *PRICED]:
         if not any(certificates.glob(f"v*-{name}.gz")):
-            write = COVERS.get(name, functools.partial(write_certificate, name))
+            write = (COVERS | PRICED).get(name, functools.partial(write_certificate, name))
             write(certificates / f"v{checker.VERSION}-{name}.gz")
     folder = Path(__file__).parent / f"v{lines.VERSION}"
     folder.mkdir(exist_ok=True)

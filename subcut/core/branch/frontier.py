@@ -42,7 +42,11 @@ def _merge(first: _Cell | None, second: _Cell | None) -> _Cell | None:
 
 def _size(subproblem: Subproblem) -> int:
     packed = subproblem.candidates, subproblem.multipliers, subproblem.gains, subproblem.relaxation
-    return _OVERHEAD_BYTES + sum(map(len, packed)) + 8 * len(subproblem.chosen)
+    return (
+        _OVERHEAD_BYTES
+        + sum(map(len, packed))
+        + 8 * (len(subproblem.chosen) + len(subproblem.quotas))
+    )
 
 
 @attrs.frozen(eq=False, repr=False)

@@ -18,7 +18,7 @@ from subcut.core.state import Method, Services, Start, State, Task
 # Work is counted, never timed. A unit is a nanosecond or two on one core.
 _FIRST_WORK = 2_000_000
 _FULL_WORK = 12_000_000
-# A node of a large problem is dear, and a task should hold several.
+# A task should hold several nodes, which a large problem, linear rules and capacities make dear.
 _LARGE_EFFORT = 4
 _LARGEST_BATCH = 64
 _FIRST_WIDE_ROUND = 6
@@ -38,7 +38,7 @@ class Branch(Method["BranchState"]):
         width: The most tasks of the tree in a round, which limits the cores that a run can use.
             Local search adds up to half as many.
         effort: Multiplies the work in a task, which is about 15 ms at 1, or four times that on a
-            large problem. Raise it for a cluster.
+            large problem, or with linear rules or capacities. Raise it for a cluster.
         frontier_bytes: The memory for open subproblems. Past it the search goes depth-first.
     """
 
@@ -122,7 +122,9 @@ class BranchState(State):
     def _tasks(self, problem: Problem, taken: list[Subproblem], score: float) -> list[Task]:
         # Early rounds are short and narrow, so that a better γ reaches every task soon.
         full_work = _FULL_WORK * min(self.method.effort, 1 << 30)
-        full_work *= _LARGE_EFFORT if problem._model.scale else 1
+        model = problem._model
+        if model.scale or model.rules.linear or model.recipe.has_dear_values:
+            full_work *= _LARGE_EFFORT
         work = min(full_work, _FIRST_WORK << min(self.iteration, 40))
         count = min(len(taken), self.method.width)
         if self.iteration < _FIRST_WIDE_ROUND:
@@ -132,7 +134,7 @@ class BranchState(State):
             Task(tuple(taken[first::count]), self.best, score, work, seed + first)
             for first in range(count)
         ]
-        if problem._model.scale is Scale.COVER:
+        if model.scale is Scale.COVER:
             return tasks + self._cover_heuristics(problem, tasks[0])
         if self._local_search_is_due(problem):
             pool = _pool(problem, taken[0])

@@ -50,7 +50,7 @@ class RadiusSearch:
 
     Few clients decide the radius. So covers are sought for some *working* clients only, and those
     that a cover leaves out join them. A share of the weight needs all clients from the start, and
-    linear rules, which the search for covers cannot price, are treated like one.
+    linear rules take the same way.
     """
 
     def __init__(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +11,10 @@ from subcut._native.records import Conflicts
 from subcut.core.items import resolve_pairs
 from subcut.errors import ArgumentError, Item, Keyword
 from subcut.objectives.base import SetFunction
+
+_SAMPLED_PAIRS = 24
+# Points in the plane that are within some distance of each other have 0.59.
+_LEAST_CLUSTERING = 0.35
 
 
 def read_conflicts(conflicts: object, objective: SetFunction) -> Conflicts | None:
@@ -28,7 +33,19 @@ def read_conflicts(conflicts: object, objective: SetFunction) -> Conflicts | Non
     keys.sort()
     keys = keys[np.append(True, keys[1:] != keys[:-1])]
     starts = np.searchsorted(keys, np.arange(n + 1, dtype=kind) * n)
-    return Conflicts(starts.astype(np.int64), (keys % n).astype(np.int32))
+    graph = Conflicts(starts.astype(np.int64), (keys % n).astype(np.int32))
+    return attrs.evolve(graph, are_clustered=_are_clustered(graph))
+
+
+def _are_clustered(conflicts: Conflicts) -> bool:
+    """On a sample of the pairs: the share of the one's other rivals that the other has too."""
+    places = np.arange(0, len(conflicts.rivals), len(conflicts.rivals) // _SAMPLED_PAIRS + 1)
+    owners, shared, others = np.searchsorted(conflicts.starts, places, "right") - 1, 0, 0
+    for pair in zip(owners.tolist(), conflicts.rivals[places].tolist(), strict=True):
+        own, theirs = map(conflicts.rivals_of, pair)
+        shared += len(np.intersect1d(own, theirs, assume_unique=True))
+        others += len(own) - 1
+    return shared > _LEAST_CLUSTERING * others
 
 
 def first_clash(conflicts: Conflicts, subset: Subset) -> list[int] | None:

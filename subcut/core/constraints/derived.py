@@ -54,6 +54,10 @@ def with_row(constraints: Constraints, row: Row, n: int, watch: Watch | None) ->
     )
 
 
+def without_linear(constraints: Constraints) -> Constraints:
+    return attrs.evolve(constraints, rows=(), rules=attrs.evolve(constraints.rules, linear=None))
+
+
 def with_largest_size(constraints: Constraints) -> Constraints:
     """Under conflicts or linear rules, no feasible set need be this large."""
     rules = constraints.rules

@@ -105,7 +105,9 @@ def _first_sets(rules: Rules, n: int) -> Iterator[Subset | None]:
     """The search is led by an objective that prefers few items, and those of few rivals."""
     degrees = np.diff(rules.conflicts.starts) if rules.conflicts else np.zeros(n)
     if rules.linear is None:
-        rules = attrs.evolve(rules, max_size=min(rules.min_size, rules.max_size))
+        rules = attrs.evolve(
+            rules, max_size=min(max(rules.min_size, len(rules.included)), rules.max_size)
+        )
     return _heavier_sets(rules, 0.0 - degrees - (rules.linear is not None))
 
 

@@ -64,6 +64,15 @@ def inequalities(rules: Rules, live: Indices) -> Iterator[tuple[Longs, int]]:
             yield amounts[live], slack
 
 
+def rows_to_cover(rules: Rules) -> list[Indices] | None:
+    """If every linear rule asks for at least one of some items: those items. Else None."""
+    if (linear := rules.linear) is None:
+        return []
+    if (linear.limits != -1).any() or (linear.by_rule.amounts != -1).any():
+        return None
+    return np.split(linear.by_rule.others, linear.by_rule.starts[1:-1])
+
+
 def hashed(rules: Rules) -> Iterator[bytes]:
     """For the fingerprint. A kind of rule that is not used adds nothing, so old files still fit."""
     for array in (rules.costs, rules.groups, rules.group_limits):

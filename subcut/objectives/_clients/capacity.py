@@ -44,7 +44,7 @@ class CapacityRecipe(Recipe):
     unit: float
     # By client, 1 if it must be served. Each unit that is not then costs the stand-in.
     required: Floats
-    # For greedy: gains are upper bounds from the prices of the picks.
+    # For greedy: values and gains are estimated, with no plan.
     estimates: bool = False
 
     @property

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import subcut
+from subcut.core.branch import rounds
 from subcut.objectives import FacilityLocation, Modular
 from tests.reference import (
     certified,
@@ -96,6 +98,32 @@ def check_fewest(rng):
 def test_against_brute_force(check, count):
     for seed in range(count):
         check(np.random.default_rng(seed))
+
+
+def check_towns(rng):
+    """Far apart, so that the tree branches on how many picks a town gets."""
+    towns = 30 * rng.integers(0, 9, (3, 2))
+    homes, sites = (
+        towns[np.arange(count) % 3] + rng.integers(0, 9, (count, 2)) for count in (12, 10)
+    )
+    distances, units = cdist(homes, sites, "cityblock"), rng.integers(1, 4, 12)
+    capacities = np.ceil(units.sum() / 4 + rng.integers(0, 3, 10) * rng.integers(2))
+    values = {
+        s: -cheapest_plan(distances, units, capacities, np.inf, s)
+        for s in feasible_sets(10, k=4, min_size=4)
+    }
+    f = FacilityLocation.from_distances(distances, units, capacities=capacities)
+    problem = knowing(subcut.Problem(f, 4), max(values, key=values.get))
+    # Tasks so short that nodes with quotas are postponed.
+    with with_poor_start(), mock.patch.multiple(rounds, _FIRST_WORK=1, _FULL_WORK=1):
+        result, verdict = certified(subcut.maximize, problem)
+        states = list(subcut.iterate(problem))
+    assert result.value == verdict.upper_bound == max(values.values())
+    return any(node.quotas for state in states for node in state.frontier)
+
+
+def test_branching_on_towns():
+    assert sum(check_towns(np.random.default_rng(seed)) for seed in range(6)) >= 2
 
 
 @pytest.mark.parametrize("spare", [0.6, 1.0, 1.1])
