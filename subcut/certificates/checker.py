@@ -342,7 +342,9 @@ class SharedTerm(Term):
             not (values % demands[rows]).any()
             and not (self.limits % demands)[~self.is_required].any()
         )
-        return int(is_whole and self.factor.denominator == 1)
+        # Beyond that, the search cannot tell a unit from the rounding of its prices.
+        is_small = -self.least() < 2**44 * self.factor
+        return int(is_whole and is_small and self.factor.denominator == 1)
 
     def summands(self, is_picked: Array, scale: int) -> Array:
         (rows, _, amounts), offers = self.plan, self.entries.only(is_picked[self.entries.items])
@@ -1249,7 +1251,7 @@ class Certificate:
             proof.drop(root.value() if root.is_met() else -ENDLESS, "the included items alone")
         elif least > max(root.needed, 0):
             grows = min(root.bonuses.values(), default=0) >= 0 and not (
-                root.costs or root.rivals or self.linear
+                root.costs or root.rivals or (self.linear and self.linear[1].any())
             )
             require(grows and least <= most and root.can_afford(least, {}), "`least` is false")
         root.needed = max(root.needed, least)

@@ -95,17 +95,26 @@ def _without_constants(recipe: Recipe, rules: Rules, watch: Watch) -> tuple[Redu
     if most == 0:
         return Reduced(recipe), 0
     free = fitting(rules)
+    if rules.linear and rules.linear.slacks(rules.included).min() < 0:
+        required = max(required, 1)
     least = most if recipe.monotone and rules.is_matroid else max(required, 1)
-    # Linear rules may bar every small set that gains, and a checker cannot value a plan.
-    least = required if rules.linear or recipe.has_dear_values else least
+    # The checker would have to value the included items alone, and it cannot find a plan.
+    least = required if recipe.has_dear_values else least
     choice = Choice(included, free, least, most, _is_exact(recipe), watch)
     reduced = recipe.without_constants(choice)
-    may_pick_none = not (required or not least or recipe.monotone or reduced.recipe is recipe) and (
-        not recipe.submodular or not _some_item_gains(recipe, rules, free, watch)
-    )
-    if may_pick_none:
+    rests_on_a_pick = least > required == 0 and reduced.recipe is not recipe
+    if rests_on_a_pick and not _some_pick_is_no_loss(recipe, rules, free, watch):
         return recipe.without_constants(choice._replace(least=0)), 0
     return reduced, least
+
+
+def _some_pick_is_no_loss(recipe: Recipe, rules: Rules, free: Indices, watch: Watch) -> bool:
+    """Whether one of `free` may join the included items, and leave them worth no less."""
+    if rules.linear:
+        free = free[rules.linear.are_met_with(rules.included)[free]]
+    if recipe.monotone:
+        return len(free) > 0
+    return recipe.submodular and _some_item_gains(recipe, rules, free, watch)
 
 
 def _some_item_gains(recipe: Recipe, rules: Rules, free: Indices, watch: Watch) -> bool:

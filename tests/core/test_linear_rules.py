@@ -17,6 +17,7 @@ from tests.reference import (
     certified,
     check_against_brute_force,
     feasible_sets,
+    from_poor_start,
     is_feasible,
     random_constraints,
     with_poor_start,
@@ -195,3 +196,20 @@ def test_only_rules_change_the_fingerprint():
     assert fingerprint(None) == fingerprint([]) == fingerprint(LinearConstraint([1] * 5))
     limits = [None, *(LinearConstraint([1, 1, 0, 0, 0], ub=most) for most in (0, 1))]
     assert len(set(map(fingerprint, limits))) == 3
+
+
+@pytest.mark.parametrize("least", [0, 2], ids=["empty set allowed", "empty set barred"])
+def test_a_constant_does_not_hide_a_better_set(least):
+    objective = FacilityLocation([[1e30, 1e30, 1e30], [0.75, 0, 0]])
+    problem = subcut.Problem(objective, 2, linear=(rule := LinearConstraint([1, 1, 1], least, 2)))
+    for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
+        *_, last = states
+        assert last.done and 0 in last.best
+    assert certified(subcut.maximize, objective, 2, linear=rule)[1].optimal
+
+
+def test_a_rule_that_says_nothing_is_certified():
+    objective = FacilityLocation([[1e12, 1e12, 1e12], [1, 0, 2]])
+    result, verdict = certified(subcut.maximize, objective, 2, linear=LinearConstraint([0] * 3, 0))
+    assert verdict.optimal
+    assert result.value == 1e12 + 2

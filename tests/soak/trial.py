@@ -98,6 +98,12 @@ class BruteForce:
             for part in parts
         )
 
+    def has_a_gap_in_sizes(self):
+        """Whether linear rules allow the included items alone, but not with just one more."""
+        sizes = {bits.bit_count() for bits in self.feasible.tolist()}
+        least = len(self.case.constraints.get("include", ()))
+        return "linear" in self.case.constraints and least in sizes and least + 1 not in sizes
+
     def allowed_loss(self, bits):
         """How much better than a proved set the optimum may be."""
         parts = self.case.parts
@@ -112,6 +118,8 @@ class BruteForce:
             return loose
         is_settled = parts[0].family in ("facility", "distances", "coverage", "influence")
         if not is_settled and self.case.constraints.keys() & {"costs", "conflicts", "linear"}:
+            return loose
+        if self.has_a_gap_in_sizes():
             return loose
         reach = np.abs(self.tables[0][:, :-1]).sum(axis=1).max()
         return min(loose, 4e-9 * float(self.scales[0]) * reach + 1e-320)

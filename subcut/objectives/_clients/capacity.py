@@ -18,6 +18,8 @@ from subcut.objectives._input.matrix import Columns, padded
 _BITS = 48
 # As for a budget: a load may pass a capacity by this share, so that thirds fill a whole.
 _SLACK = 2.0**-50
+# Beyond this, the rounding of a plan's prices could pass for a whole unit of its value.
+_MOST_WHOLE = 2.0**44
 
 
 class Plan(NamedTuple):
@@ -120,7 +122,7 @@ def with_grid(recipe: CapacityRecipe) -> CapacityRecipe:
     benefits, demands, grid = recipe.benefits, np.maximum(recipe.demands, 1), None
     floors = np.where(recipe.required > 0, 0.0, recipe.unserved)
     magnitude = -float(np.minimum(recipe.farthest(), floors[: recipe.m]).sum())
-    if recipe.unit == 1 and magnitude < 2.0**52:
+    if recipe.unit == 1 and magnitude < _MOST_WHOLE:
         rates = benefits.values / (demands[benefits.rows] if benefits.sparse else demands)
         grid = grid_of(rates, floors / demands, terms=recipe.m, magnitude=magnitude)
     return attrs.evolve(recipe, grid=grid if grid and grid.decimals == 0 else None)

@@ -88,7 +88,10 @@ def _step_of_coordinates(cloud: Cloud) -> float | None:
         for _, chunk in in_chunks(np.asarray(side)):
             if engine.common_divisor(chunk * _FINEST, 1, 1) < 0:
                 return None
-            divisor = engine.common_divisor((chunk - origin) * _FINEST, 1, divisor)
+            # A larger difference has lost its last digits.
+            if np.abs(differences := (chunk - origin) * _FINEST).max() >= 2.0**53:
+                return None
+            divisor = engine.common_divisor(differences, 1, divisor)
     if cloud.kind is Kind.EUCLIDEAN and np.count_nonzero(_extents(space)) > 1:
         return None
     return (divisor / _FINEST) ** (2 if cloud.kind is Kind.SQUARED else 1)

@@ -113,3 +113,9 @@ def test_a_tree_of_several_tiers_gives_the_values_and_gains_of_the_matrix():
     assert objective(()) == pytest.approx(-d.max(axis=1).sum(), rel=1e-12)
     gains = engine.gains(objective._recipe, picks, range(1, 1000, 3))
     assert gains == pytest.approx(np.maximum(nearest - d[:, 1::3], 0).sum(axis=0), rel=1e-9)
+
+
+def test_a_far_point_does_not_make_distances_whole():
+    points = np.array([[1e30], [2.0**51], [2.0**51 + 0.5]])
+    with as_if_large():
+        assert FacilityLocation.from_points(points)((0, 1)) == -0.5

@@ -236,3 +236,13 @@ def test_threads_replay_and_certificates_agree(tmp_path):
     roomier = FacilityLocation.from_points(homes, sites=sites, capacities=35)
     with pytest.raises(subcut.FormatError, match="another problem"):
         subcut.verify(tmp_path / "proof", subcut.Problem(roomier, 6))
+
+
+@pytest.mark.parametrize("far", [2.0**41, 1e15])
+def test_huge_whole_distances_are_certified(far):
+    distances = np.array([[far + 1, far + 3, far + 3, far + 3], [0, far + 2, 0, far]])
+    objective = FacilityLocation.from_distances(distances, capacities=[1, 2, 0, 1])
+    with with_poor_start():
+        result, verdict = certified(subcut.maximize, objective, 4)
+    assert verdict.optimal
+    assert result.value == pytest.approx(-far - 3, abs=0.5 if far < 2**44 else 1e-9 * far)
