@@ -204,7 +204,8 @@ def test_a_constant_does_not_hide_a_better_set(least):
     problem = subcut.Problem(objective, 2, linear=(rule := LinearConstraint([1, 1, 1], least, 2)))
     for states in (subcut.iterate(problem), from_poor_start(problem, "branch")):
         *_, last = states
-        assert last.done and 0 in last.best
+        assert last.done
+        assert 0 in last.best
     assert certified(subcut.maximize, objective, 2, linear=rule)[1].optimal
 
 
@@ -213,3 +214,10 @@ def test_a_rule_that_says_nothing_is_certified():
     result, verdict = certified(subcut.maximize, objective, 2, linear=LinearConstraint([0] * 3, 0))
     assert verdict.optimal
     assert result.value == 1e12 + 2
+
+
+@pytest.mark.parametrize("linear", [[], LinearConstraint([1, 1, 1]), LinearConstraint([0] * 3, 0)])
+def test_fewest_under_rules_that_say_nothing(linear):
+    objective = FacilityLocation.from_distances([[4, 4, 4], [2, 2, 2]])
+    result = subcut.fewest(objective, -6, costs=[3, 1, 2], linear=linear, time_limit=20)
+    assert (result.subset, result.status) == ((1,), subcut.Status.OPTIMAL)

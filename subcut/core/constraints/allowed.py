@@ -38,7 +38,7 @@ class Constraints:
     rooms: tuple[Room, ...] = attrs.field(default=(), eq=False, repr=False)
     # All these for the engine, with `max_size` as low as budget and groups make it.
     rules: Rules = attrs.field(eq=False, repr=False)
-    # Unless `relaxed` is the same, a set that meets the constraints.
+    # A set that meets the constraints, unless `include` does.
     witness: Subset = attrs.field(default=(), eq=False, repr=False)
 
     @classmethod

@@ -92,7 +92,7 @@ def read_constraints(
     feasible.check_counts(constraints)
     if (rooms := rooms_of(objective._recipe)) or rows:
         constraints = feasible.with_rooms(constraints, rooms, n)
-    if graph or constraints.asks_for_more:
+    if graph or least or constraints.asks_for_more:
         constraints = feasible.with_witness(constraints, n, watch)
     return with_largest_size(constraints)
 

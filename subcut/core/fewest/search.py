@@ -356,7 +356,7 @@ class TargetSearch:
     def _offer(self, subset: Subset, value: float, *, is_tie: bool = False) -> bool:
         """Keep a set if it is the best so far. Returns whether it is feasible and reaches."""
         subset = tuple(sorted(subset))
-        if self._constraints.asks_for_more and self._constraints.breach(subset):
+        if self._constraints.breach(subset):
             return False
         reaches = is_tie or value >= self.target - self._slack(subset, value)
         found = Found(subset, value, self.prices.of(subset), reaches)
