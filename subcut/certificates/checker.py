@@ -592,8 +592,9 @@ class Node:
         return min(rooms)
 
     def is_met(self) -> bool:
-        """Whether `chosen` lacks nothing that the constraints ask for."""
-        return self.needed <= 0 and (self.linear is None or self.linear.slacks.min() >= 0)
+        """Whether `chosen` lacks nothing that the constraints or the needed rows ask for."""
+        is_ruled_out = self.linear is not None and self.linear.slacks.min() < 0
+        return self.needed <= 0 and not is_ruled_out and not self.is_wanting().any()
 
     def giving(self, rows: Array) -> Self:
         """With these rows at their tops for free, which can only raise a set's value."""
@@ -797,7 +798,7 @@ class Proof:
             if not node.is_candidate[list(node.forced)].all():
                 node.bound = -ENDLESS
             elif not node.is_candidate.any():
-                is_set = node.is_met() and not node.is_wanting().any()
+                is_set = node.is_met()
                 node.bound = min(node.bound, node.value() if is_set else -ENDLESS)
             self.drop(node.bound, f"the leaf with the items {sorted(node.chosen)}")
         return None
@@ -1251,7 +1252,7 @@ class Certificate:
             proof.drop(root.value() if root.is_met() else -ENDLESS, "the included items alone")
         elif least > max(root.needed, 0):
             grows = min(root.bonuses.values(), default=0) >= 0 and not (
-                root.costs or root.rivals or (self.linear and self.linear[1].any())
+                root.costs or root.rivals or self.linear
             )
             require(grows and least <= most and root.can_afford(least, {}), "`least` is false")
         root.needed = max(root.needed, least)

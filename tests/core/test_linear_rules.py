@@ -221,3 +221,6 @@ def test_fewest_under_rules_that_say_nothing(linear):
     objective = FacilityLocation.from_distances([[4, 4, 4], [2, 2, 2]])
     result = subcut.fewest(objective, -6, costs=[3, 1, 2], linear=linear, time_limit=20)
     assert (result.subset, result.status) == ((1,), subcut.Status.OPTIMAL)
+    objective = FacilityLocation.from_distances([[3, 0, 0], [0, 1, 2]])
+    result, verdict = certified(subcut.fewest, objective, -0.5, linear=linear)
+    assert result.count == verdict.lower_bound == 2

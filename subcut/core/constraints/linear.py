@@ -100,9 +100,10 @@ def _rows_of(constraint: Any, where: Keyword, n: int) -> Iterator[Row]:
             fault = *name, f" has the limits {lower} and {upper}"
             raise ArgumentError.about(None, fault, "for no limit, pass lb=-inf or ub=inf")
         items, coefficients = matrix.indices[own].astype(np.int32), matrix.data[own]
-        if upper < math.inf:
+        # A row of zeros says nothing, unless it rules out every set.
+        if upper < (math.inf if len(items) else 0):
             yield Row(items, coefficients, upper, name)
-        if lower > -math.inf:
+        if lower > (-math.inf if len(items) else 0):
             yield at_least(items, coefficients, lower, name)
 
 
