@@ -352,7 +352,10 @@ void sc_select(sc_selection *self, const sc_room *room, const int *items, const 
     self->multipliers = NULL;
     self->is_refuted = false;
     self->linear = (sc_prices){0};
-    if (room->slacks || self->has_quotas || (self->prices_cliques && self->was_in_conflict)) {
+    bool has_rows =
+        room->slacks || self->has_quotas || (self->prices_cliques && self->was_in_conflict);
+    /* At a single set, prices that are left from its ancestors would only add their rounding. */
+    if (has_rows && (count > 0 || !sc_is_met(room))) {
         select_by_simplex(self, room, items, weights, count, base);
         self->was_in_conflict = self->linear.quota_count > 0;
         return;

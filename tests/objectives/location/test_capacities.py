@@ -7,6 +7,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import LinearConstraint
 from scipy.spatial.distance import cdist
 
 import subcut
@@ -246,3 +247,21 @@ def test_huge_whole_distances_are_certified(far):
         result, verdict = certified(subcut.maximize, objective, 4)
     assert verdict.optimal
     assert result.value == pytest.approx(-far - 3, abs=0.5 if far < 2**44 else 1e-9 * far)
+
+
+def test_a_vast_price_of_the_budget_does_not_blur_a_leaf():
+    distances = np.zeros((8, 8))
+    distances[2:6, [1, 3, 4]] = [[49, 55, 68], [69, 99, 68], [33, 57, 34], [45, 91, 81]]
+    distances[7, 7] = price = 1e15 + 89
+    objective = FacilityLocation.from_distances(
+        distances / 1e4, capacities=np.arange(1, 9) % 3, unserved=price / 1e4
+    )
+    rules = {
+        "costs": [4, 2, 2, 0, 0, 4, 3, 1],
+        "budget": 6,
+        "linear": [LinearConstraint([2, 3, 0, 0, 1, -1, 1, 0], 0.5, 5)],
+    }
+    with with_poor_start():
+        result, verdict = certified(subcut.maximize, objective, 6, **rules)
+    assert verdict.optimal
+    assert result.value == max(map(objective, feasible_sets(8, k=6, **rules)))
