@@ -30,10 +30,9 @@ def check_flags(options: Options, kind: str = "") -> None:
             raise ArgumentError(f"{FLAGS[name]} needs {FLAGS[partner]}; pass both or neither")
     if options.groups and not (options.group_limits or options.group_minimums):
         raise ArgumentError("--groups needs --group-limit or --group-min; pass both or neither")
-    for name in filter(
-        options.has, ("rel_gap", "abs_gap", "max_steps") if options.alternatives else ()
-    ):
-        raise ArgumentError(f"{FLAGS[name]} does not go with --alternatives; drop one of them")
+    for name in "rel_gap", "abs_gap", "max_steps":
+        if options.alternatives and options.has(name):
+            raise ArgumentError(f"{FLAGS[name]} does not go with --alternatives; drop one of them")
     if options.costs and options.budget is None and not options.reach:
         other = ", or --reach for the cheapest picks" * (kind != "p-center")
         raise ArgumentError(f"--costs needs a limit; pass --budget{other}")
