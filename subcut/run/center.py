@@ -112,6 +112,8 @@ def p_center(
         if status is not Status.INTERRUPTED:
             with contextlib.suppress(Stopped, KeyboardInterrupt):
                 search.lower_the_total()
+        if status is not Status.OPTIMAL:
+            search.use_spare_picks()
         if writer:
             writer.write_radius(distances.unwatched(), constraints, search)
     names, radius = objective.labels, distances.as_given(search.best, search.radius)

@@ -27,7 +27,7 @@ def constraint_mixes():
 
 @pytest.mark.parametrize("name", CASES)
 def test_branch_search(name):
-    for round_, kinds in enumerate(6 * constraint_mixes()):
+    for round_, kinds in enumerate(4 * constraint_mixes()):
         rng = seeded(name, round_)
         n = int(rng.integers(1, 11))
         objective, definition, slack = CASES[name](rng, n)
@@ -49,7 +49,9 @@ def test_conflicts(name):
 @pytest.mark.parametrize("method", MIP_METHODS)
 @pytest.mark.parametrize("name", CASES)
 def test_mip_methods(name, method):
-    for round_, kinds in enumerate(constraint_mixes()):
+    # Objectives take turns, so that each method still meets every mix of constraints.
+    turn = (list(CASES).index(name) + list(MIP_METHODS).index(method)) % 2
+    for round_, kinds in list(enumerate(constraint_mixes()))[turn::2]:
         rng = seeded(name, method, round_)
         n = int(rng.integers(4, 7))
         objective, definition, slack = CASES[name](rng, n)

@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 import subcut
 from subcut.core.center import distances as center_distances
+from subcut.core.center.search import RadiusSearch
 from subcut.objectives import Coverage, FacilityLocation
 from tests.reference import as_if_large, feasible_sets, is_feasible, random_constraints
 
@@ -117,6 +118,20 @@ def test_a_stopped_run_has_a_pick_a_bound_and_a_certificate(tmp_path):
     assert result.lower_bound <= result.radius == pytest.approx(radius)
     verdict = subcut.verify(tmp_path / "proof")
     assert result.lower_bound <= verdict.lower_bound <= verdict.radius == result.radius
+
+
+def test_a_run_that_stops_at_a_small_cover_uses_its_spare_picks():
+    points, try_ = np.random.default_rng(0).random((300, 2)), RadiusSearch._try
+
+    def stop_at_a_small_cover(search, cover, limit):
+        try_(search, cover, limit)
+        if len(search.best) < 20:
+            raise KeyboardInterrupt
+
+    with mock.patch.object(RadiusSearch, "_try", stop_at_a_small_cover):
+        result = subcut.p_center(FacilityLocation.from_points(points), 20)
+    assert (result.status, len(result.subset)) == (subcut.Status.INTERRUPTED, 20)
+    assert result.radius == pytest.approx(cdist(points, points[list(result.subset)]).min(1).max())
 
 
 def test_a_certificate_answers_only_its_own_question(tmp_path):

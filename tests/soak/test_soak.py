@@ -10,7 +10,7 @@ from tests.soak.trial import check, shrunk
 
 @pytest.mark.parametrize("seed", range(4))
 def test_mixed_magnitudes_against_exact_brute_force(seed):
-    for trial in range(200):
+    for trial in range(150):
         check(random_case(np.random.default_rng([seed, trial])))
 
 

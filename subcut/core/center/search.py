@@ -103,6 +103,11 @@ class RadiusSearch:
             fixed = self._distances, self._constraints, self.best, self.radius
             self._offer(placing.with_a_low_total(*fixed, self._watch))
 
+    def use_spare_picks(self) -> None:
+        """For a run that was stopped, perhaps just after a cover of fewer picks than it may have."""
+        if len(filled := self._constraints.filled(self.best)) > len(self.best):
+            self._offer(filled)
+
     def _shrink_by_windows(self) -> None:
         if self._is_share or not self._only_counts:
             return
