@@ -104,7 +104,7 @@ class RadiusSearch:
             self._offer(placing.with_a_low_total(*fixed, self._watch))
 
     def use_spare_picks(self) -> None:
-        """For a run that was stopped, perhaps just after a cover of fewer picks than it may have."""
+        """For a run that was stopped, perhaps just after a cover of fewer than k picks."""
         if len(filled := self._constraints.filled(self.best)) > len(self.best):
             self._offer(filled)
 
