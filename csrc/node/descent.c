@@ -264,9 +264,8 @@ static sc_verdict descend(sc_search *search, sc_node *node, int most_steps) {
 sc_verdict sc_descend(sc_search *search, sc_node *node, int most_steps) {
     const sc_rules *rules = search->room.rules;
     /* A step is dear enough here for that, and a slope needs shares that meet the conflicts. */
-    search->selection.prices_cliques = rules->are_rivals_clustered &&
-                                       rules->item_count <= SC_MOST_ITEMS_FOR_CLIQUES &&
-                                       node->count <= SC_MOST_CANDIDATES_FOR_CLIQUES;
+    search->selection.prices_cliques =
+        rules->are_rivals_clustered && rules->item_count <= SC_MOST_ITEMS_FOR_CLIQUES;
     sc_verdict verdict = descend(search, node, most_steps);
     search->selection.prices_cliques = false;
     return verdict;

@@ -4,9 +4,8 @@
 
 #include "rules/rules.h"
 
-/* The conflicts are kept as a matrix of bits, which limits the items. Among many candidates the
- * cliques are too large and too many to pay. */
-enum { SC_MOST_ITEMS_FOR_CLIQUES = 4096, SC_MOST_CANDIDATES_FOR_CLIQUES = 600 };
+/* The conflicts are kept as a matrix of bits, which limits the items. */
+enum { SC_MOST_ITEMS_FOR_CLIQUES = 4096 };
 
 typedef struct {
     sc_context *context;

@@ -8,6 +8,8 @@
 
 /* The inverse is dense, which limits the tight rows. It is made anew after so many pivots. */
 enum { MOST_TIGHT = 2000, PIVOTS_PER_RESET = 2000, FIRST_PIVOTS = 40, PIVOTS_PER_ROW = 6 };
+/* To find every broken clique can take thousands of pivots, and the next run has other weights. */
+enum { CLIQUES_PER_RUN = 20 };
 /* In a row whose largest amount is 1. */
 static const double TOLERANCE = 1e-9, NEGLIGIBLE = 1e-13;
 /* Weights move by up to this share of their mean, since ties would stall the method. */
@@ -407,14 +409,14 @@ sc_simplex_result sc_run_simplex(sc_simplex *self, const sc_room *room, const in
     if (self->pivots >= PIVOTS_PER_RESET) empty_basis(self);
     start(self, weights);
     sc_simplex_result result = SC_UNSOLVED;
+    int cliques_left = self->clique_rows ? CLIQUES_PER_RUN : 0;
     for (int left = FIRST_PIVOTS + PIVOTS_PER_ROW * self->most; left > 0; left--) {
         double excess;
         find_basic_shares(self);
         int position = worst_basic(self, &excess);
         if (position < 0) {
             row *broken = worst_row(self, &excess);
-            if (!broken && self->clique_rows && count <= SC_MOST_CANDIDATES_FOR_CLIQUES)
-                broken = broken_clique(self, &excess);
+            if (!broken && cliques_left-- > 0) broken = broken_clique(self, &excess);
             if (!broken) result = SC_SOLVED;
             if (!broken || self->size == self->most) break;
             position = self->size;

@@ -23,8 +23,10 @@ _EPSILON = 2.0**-52
 _MANY_PICKS = 12
 _LARGE_ENTRIES_TIMES_PICKS = 10**7
 _LARGE_ENTRIES = 1 << 24
-# Up to here, the descent does better under linear rules or cliques, which it prices exactly.
-_MOST_RULED_ITEMS = 500
+# Exact prices of rules pay up to so many items; under a tight spacing, as far as the engine goes.
+_MOST_RULED_ITEMS, _MOST_ITEMS_FOR_CLIQUES = 500, 4096
+# A spacing is tight if the picks' rivals together are so many times the items.
+_TIGHT_RIVALS_PER_ITEM = 1.5
 _FIRST_ITEMS = 32
 
 
@@ -76,12 +78,19 @@ def takes_best(recipe: Recipe) -> bool:
 
 def scale_of(recipe: Recipe, rules: Rules) -> Scale:
     entries, picks = sum(part.m for _, part in recipe.terms) * recipe.n, rules.max_size
-    has_cliques = rules.conflicts is not None and rules.conflicts.are_clustered
-    is_ruled = (rules.linear or has_cliques) and recipe.n <= _MOST_RULED_ITEMS
+    wants_lists = picks >= _MANY_PICKS and entries * picks >= _LARGE_ENTRIES_TIMES_PICKS
     is_large = entries > _LARGE_ENTRIES or (
-        not is_ruled and picks >= _MANY_PICKS and entries * picks >= _LARGE_ENTRIES_TIMES_PICKS
+        wants_lists and not _wants_exact_prices(rules, recipe.n)
     )
     return Scale.LARGE if is_large and takes_best(recipe) else Scale.SMALL
+
+
+def _wants_exact_prices(rules: Rules, n: int) -> bool:
+    """Only the descent prices linear rules and cliques by the simplex method."""
+    if (graph := rules.conflicts) is None or not graph.are_clustered:
+        return rules.linear is not None and n <= _MOST_RULED_ITEMS
+    is_tight = rules.max_size * len(graph.rivals) / n >= _TIGHT_RIVALS_PER_ITEM * n
+    return n <= (_MOST_ITEMS_FOR_CLIQUES if is_tight else _MOST_RULED_ITEMS)
 
 
 def _is_exact(recipe: Recipe) -> bool:

@@ -205,7 +205,9 @@ def read(
 
 def _completed(given: Given, objective: SetFunction, parties: Parties) -> Dataset:
     how, items, (clients, sites) = given.how, parties.items, _places(given, parties)
-    costs, groups = given.numbers("costs", items), given.listing("groups")
+    costs, groups = given.numbers("costs", items), None
+    if (listing := given.listing("groups")) is not None:
+        how.warn_of_lookalikes(listing.values.name, groups := tuple(listing.texts(items)))
     conflicts = None if how.spacing is None else _close_pairs(how, parties, sites, how.spacing)
     roster = objective._roster if isinstance(objective, Coverage) else None
     objective, k = named(objective, items.names, parties.clients.names), parties.k
@@ -216,7 +218,7 @@ def _completed(given: Given, objective: SetFunction, parties: Parties) -> Datase
         description=f"{given.name}: {parties.description}",
         k=k,
         costs=None if costs is None else tuple(costs.tolist()),
-        groups=None if groups is None else tuple(groups.texts(items)),
+        groups=groups,
         conflicts=conflicts,
         notes=(*how.remarks, *how.warnings),
         warnings=tuple(how.warnings),

@@ -69,6 +69,12 @@ def test_fees_decide_how_many_open_and_replay(shell, problem):
     assert shell.json(*problem, "--fees", 1000)["labels"] == ["=A"]
 
 
+def test_one_group_in_two_spellings_gets_a_warning(shell, problem):
+    shell.write("sites.csv", SITES.replace("50,west", "50,West"))
+    flags = *problem, "-k", 3, "--groups", "area", "--group-min", 1
+    assert "'west' and 'West' count as different" in shell.run("solve", *flags).err
+
+
 def test_group_minimums(shell, problem):
     flags = *problem, "--groups", "area", "--group-min"
     assert shell.json(*flags, "east=1", "-k", 1, "--trace", "run.jsonl")["labels"] == ["B"]
