@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from subcut._checks import Floats, Indices
 from subcut._native import engine
-from subcut._native.recipe import Helpers, Recipe
-from subcut._native.records import Rules
+from subcut._native.recipe import Helpers, Recipe, Watch
+from subcut._native.records import Model, Picks, Rules
 from subcut.core.constraints.views import rows_to_cover
 from subcut.objectives._input import equal_rows
 from subcut.objectives._input.matrix import Columns
@@ -22,8 +22,11 @@ from subcut.objectives.modular import ModularRecipe
 
 # Numbers that are not whole count as surely different beyond this share of the objective's size.
 _BLUR = 1e-12
-# Coverage is crowded if its largest items would cover all rows so many times, but for overlaps.
-_CROWDING = 1.5
+# Coverage is crowded if greedy's picks cover a row so many times on average, or such a share of
+# all rows. Both count by weight.
+_CROWDING, _NEARLY_ALL = 1.33, 0.98
+# A cover's prices visit every entry in each step, which is slow for long columns.
+_MOST_ROWS_PER_PICK = 200
 
 
 class Cover(NamedTuple):
@@ -85,22 +88,27 @@ def has_fees_for_a_cover(recipe: Recipe, rules: Rules) -> bool:
     return True
 
 
-def is_crowded_coverage(recipe: Recipe, rules: Rules) -> bool:
-    """Whether it is coverage in which the picks overlap so much that few rows stay open.
+def is_crowded_coverage(model: Model, watch: Watch) -> bool:
+    """Whether it is coverage by many picks that cannot keep out of each other's way.
 
     With more room between them, regions and neighbour lists do better than the search for covers.
     """
+    recipe, rules, has_budget = model.recipe, model.rules, len(model.rules.costs) > 0
     if not _is_coverage(recipe) or not _suits_covers(recipe, rules):
         return False
-    gains = engine.gains(recipe, (), rules.free)
-    total = engine.value(recipe, tuple(rules.free.tolist()))
-    if not len(rules.costs):
-        return bool(np.sort(gains)[::-1][: rules.max_size].sum() > _CROWDING * total)
-    costs = rules.costs[rules.free] + 1.0
-    order = np.argsort(-gains / costs, kind="stable")
-    affordable = order[costs[order].cumsum() <= rules.budget]
+    if recipe.m > _MOST_ROWS_PER_PICK * rules.max_size:
+        return False
+    total = engine.value(recipe, (allowed := _allowed(rules)).tolist())
+    # Greedy's time is saved where even the largest items leave room.
+    if np.sort(engine.gains(recipe, (), allowed))[::-1][: rules.max_size].sum() < total:
+        return False
+    engine.greedy(model, has_budget, picks := Picks(rules.included), watch)
     # The relaxation prices a budget or a count, and not both.
-    return len(affordable) < rules.max_size and bool(gains[affordable].sum() > _CROWDING * total)
+    if has_budget and len(picks.order) == rules.max_size:
+        return False
+    covered = engine.value(recipe, picks.order)
+    alone = math.fsum(engine.gains(recipe, (), picks.order).tolist())
+    return alone > _CROWDING * covered or covered > _NEARLY_ALL * total
 
 
 def cover_for(recipe: Recipe, rules: Rules, target: float, helpers: Helpers) -> Cover | None:

@@ -49,20 +49,19 @@ def model_of(recipe: Recipe, rules: Rules, helpers: Helpers) -> Model:
         return Model(full, rules, precision, whole is not recipe, 1 / units, Scale.COVER)
     if reduced.recipe is not merged:
         rules = attrs.evolve(rules, min_size=len(rules.included) + least)
-    scale = scale_of(reduced.recipe, rules)
-    if scale and is_crowded_coverage(reduced.recipe, rules):
-        scale = Scale.COVERAGE
     # Whole numbers add up to the same in any order.
     has_same_values = whole is recipe and (merged is full or _is_exact(recipe))
-    return Model(
+    model = Model(
         reduced.recipe,
         rules,
         _precision(reduced, rules.max_size),
         is_reduced=not (has_same_values and reduced.recipe is merged),
         unit=1 / units,
-        scale=scale,
+        scale=scale_of(reduced.recipe, rules),
         clusters=clusters_of(recipe, watch),
     )
+    is_crowded = model.scale and is_crowded_coverage(model, watch)
+    return attrs.evolve(model, scale=Scale.COVERAGE) if is_crowded else model
 
 
 def plain_model(recipe: Recipe, rules: Rules) -> Model:

@@ -26,6 +26,8 @@ _BYTES_PER_PAIR = 48
 _SITES_PER_QUERY = 64
 # For fewer, measuring every pair is quicker than building the tree.
 _SITES_WORTH_A_TREE = 200
+# And so it is if more than this share of the pairs are within the radius.
+_MOST_SHARE_FOR_A_TREE = 0.02
 
 
 def suits_a_tree(space: Space) -> bool:
@@ -53,8 +55,7 @@ def _candidates(space: Space, radius: float) -> Iterator[tuple[NDArray[np.intp],
     """For each site, at least the clients within `radius`, and their distances."""
     metric = str(space.ruler.metric)
     if not (suits_a_tree(space) and space.n >= _SITES_WORTH_A_TREE) and metric != "haversine":
-        everyone = np.arange(space.m)
-        yield from ((everyone, row) for _, block in space.blocks() for row in block)
+        yield from _all_pairs(space)
         return
     from scipy.spatial import KDTree
 
@@ -63,11 +64,21 @@ def _candidates(space: Space, radius: float) -> Iterator[tuple[NDArray[np.intp],
     limit, power = reach.get(metric, radius) * (1 + 1e-9), _MINKOWSKI_POWER.get(metric, 2.0)
     clients, sites = np.asarray(space.clients), np.asarray(space.sites)
     tree = KDTree(clients)
+    sample = sites[:: space.n // _SITES_PER_QUERY + 1]
+    reached = tree.query_ball_point(sample, limit, power, return_length=True)
+    if metric != "haversine" and np.mean(reached) > _MOST_SHARE_FOR_A_TREE * space.m:
+        yield from _all_pairs(space)
+        return
     for top in range(0, space.n, _SITES_PER_QUERY):
         some = sites[top : top + _SITES_PER_QUERY]
         for site, found in zip(some, tree.query_ball_point(some, limit, power), strict=True):
             near = np.sort(np.array(found, np.intp))
             yield near, space.ruler.between(site[None], clients[near])[0]
+
+
+def _all_pairs(space: Space) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+    everyone = np.arange(space.m)
+    return ((everyone, row) for _, block in space.blocks() for row in block)
 
 
 def first_smallest(block: Floats, kept: int) -> NDArray[np.intp]:

@@ -105,6 +105,14 @@ def test_reaching_every_client_is_a_cover():
     )
 
 
+@pytest.mark.parametrize(("k", "scale"), [(20, Scale.LARGE), (200, Scale.COVERAGE)])
+def test_one_dense_town_does_not_make_coverage_crowded(k, scale):
+    """Its sites are the largest, but one pick is enough for it."""
+    rng = np.random.default_rng(0)
+    places = np.vstack([rng.random((400, 2)), 100 * rng.random((600, 2))])
+    assert subcut.Problem(Coverage(cdist(places, places) < 6), k)._model.scale is scale
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_crowded_coverage(seed):
     rng = np.random.default_rng(seed)

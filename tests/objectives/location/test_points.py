@@ -77,10 +77,18 @@ def test_every_metric_from_clients_to_sites(metric, wrap, monkeypatch):
     travel = FacilityLocation.from_points(wrap(clients), metric, sites=wrap(sites))
     cover = Coverage.from_points(wrap(clients), radius, metric, sites=wrap(sites))
     monkeypatch.setattr(nearby, "_SITES_WORTH_A_TREE", 0)
+    monkeypatch.setattr(nearby, "_MOST_SHARE_FOR_A_TREE", 1)
     by_tree = Coverage.from_points(wrap(clients), radius, metric, sites=wrap(sites))
     for site, column in enumerate(distances.T):
         assert travel.assign([site]).distances == pytest.approx(column, rel=1e-10, abs=1e-15)
         assert cover([site]) == by_tree([site]) == (column <= radius).sum()
+
+
+@pytest.mark.parametrize("radius", [0.02, 0.3])
+def test_few_and_many_pairs_within_a_radius(radius):
+    x = np.random.default_rng(0).random((300, 2))
+    cover = Coverage.from_points(x, radius)
+    assert [cover([site]) for site in range(300)] == (cdist(x, x) <= radius).sum(axis=0).tolist()
 
 
 def test_the_columns_of_sites_are_matched_by_name():
