@@ -145,10 +145,10 @@ def _rules_at_fault(constraints: Constraints, n: int) -> InfeasibleError:
     names = list(dict.fromkeys(row.name for row in rows))
     more = [(f"{len(names) - _MOST_NAMED:,} more",)] * (len(names) > _MOST_NAMED)
     fault = "no set meets ", *_listed([*names[:_MOST_NAMED], *more])
-    if others := _listed([(name,) for name in _given(constraints, n)]):
-        is_alone = _is_refuted(Constraints.any_of(n), rows, n)
-        fault += () if is_alone else (" under ", *others)
-    return InfeasibleError.about(None, fault, "relax one of them")
+    others = _listed([(name,) for name in _given(constraints, n)])
+    is_alone = not others or _is_refuted(Constraints.any_of(n), rows, n)
+    remedy = "relax it" if is_alone and len(names) == 1 else "relax one of them"
+    return InfeasibleError.about(None, fault if is_alone else (*fault, " under ", *others), remedy)
 
 
 def _lack_of_room(plain: Constraints, rooms: tuple[Room, ...]) -> InfeasibleError:

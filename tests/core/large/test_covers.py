@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 import subcut
 from subcut._native.records import Scale
 from subcut.core import covers as core_covers
+from subcut.core import model
 from subcut.objectives import Coverage, FacilityLocation, Modular
 from tests.highs import by_highs, cover_by_highs
 from tests.reference import as_if_large, certified, from_poor_start, is_feasible, knowing
@@ -103,6 +104,27 @@ def test_reaching_every_client_is_a_cover():
     assert (
         result.count == verdict.lower_bound == cover_by_highs(covers, np.ones(covers.shape[1]))[0]
     )
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_state_about_coverage_goes_on_under_either_node(seed):
+    """The second release searched all large coverage with the nodes of csrc/relax."""
+    rng = np.random.default_rng(seed)
+    covers, weights, k = rng.random((70, 40)) < 0.1, rng.integers(1, 9, 70), 10
+    optimum, subset = by_highs(covers * weights[:, None], k=k)
+    problems = []
+    for is_crowded in (False, True):
+        with (
+            as_if_large(),
+            mock.patch.object(model, "is_crowded_coverage", return_value=is_crowded),
+        ):
+            problems.append(knowing(subcut.Problem(Coverage(covers, weights), k), subset))
+    states = list(from_poor_start(problems[0], "branch"))
+    assert len(states) > 3
+    for state in states[1:4]:
+        while not state.done:
+            state = subcut.step(problems[1], state)
+        assert state.gamma == state.upper_bound == optimum
 
 
 @pytest.mark.parametrize(("k", "scale"), [(20, Scale.LARGE), (200, Scale.COVERAGE)])
