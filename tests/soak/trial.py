@@ -6,6 +6,7 @@ import itertools
 import math
 import operator
 from fractions import Fraction
+from unittest import mock
 
 import attrs
 import numpy as np
@@ -20,7 +21,7 @@ from tests.reference import (
     knowing,
     with_poor_start,
 )
-from tests.soak.cases import EXACT, OVER_ROWS, cap_of, objective_of, terms
+from tests.soak.cases import EXACT, OVER_ROWS, Rule, cap_of, objective_of, terms
 
 _MOST_STEPS = 400
 _ROUNDING = 1e-12
@@ -155,9 +156,7 @@ def _check(case):
         return
     truth = BruteForce(case, feasible)
     optimum = truth.exact(truth.optimum)
-    if engine.DEBUG:
-        subset = np.flatnonzero(_all_sets(case.n)[truth.optimum]).tolist()
-        problem = knowing(problem, subset, truth.rounding(truth.optimum))
+    problem = _knowing_the_optimum(problem, truth)
 
     @functools.cache
     def check_state(best, gamma, upper_bound, done):
@@ -182,6 +181,37 @@ def _check(case):
     check_state(picked.subset, picked.value, picked.upper_bound, is_proved)
     if case.is_certified and is_certifiable(objective):
         _check_certificate(case, problem, truth)
+    if case.method == "branch" and truth.optimum % 4 == 1:
+        _check_alternatives(case, objective)
+
+
+def _check_alternatives(case, objective):
+    """Each search is checked against the sets that the results before it leave."""
+    differ, left = 1 + case.n % 2, dict(case.constraints)
+
+    def checked_maximize(problem, **options):
+        feasible = _feasible(_all_sets(case.n), **left)
+        truth = BruteForce(attrs.evolve(case, constraints=left), feasible)
+        result = subcut.maximize(_knowing_the_optimum(problem, truth), **options)
+        bits = sum(1 << item for item in result.subset)
+        assert bits in feasible, f"{result.subset} is no alternative"
+        assert result.status is subcut.Status.OPTIMAL
+        assert truth.exact(truth.optimum) - truth.exact(bits) <= truth.allowed_loss(bits)
+        rule = Rule([1.0 * _all_sets(case.n)[bits]], [0], [len(result.subset) - differ])
+        left["linear"] = [*left.get("linear", []), rule]
+        left["min_size"] = max(left.get("min_size", 0), objective._caveats.needs_a_pick)
+        return result
+
+    with mock.patch("subcut.run.alternatives.maximize", checked_maximize):
+        results = subcut.alternatives(subcut.Problem(objective, **case.constraints), 3, differ)
+    assert len(results) == 3 or not len(_feasible(_all_sets(case.n), **left))
+
+
+def _knowing_the_optimum(problem, truth):
+    if not engine.DEBUG:
+        return problem
+    subset = np.flatnonzero(_all_sets(problem.n)[truth.optimum]).tolist()
+    return knowing(problem, subset, truth.rounding(truth.optimum))
 
 
 def _check_certificate(case, problem, truth):
