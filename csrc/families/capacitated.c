@@ -46,7 +46,7 @@ typedef struct {
     /* By client: the scale of its level's steps. */
     double *paces;
     /* For estimates, by depth: each client's best benefit after prices. */
-    sc_layers rough_levels;
+    sc_layers estimated_levels;
     /* By item: its last price, from a plan or a knapsack. */
     double *prices;
     /* S, whose sparse columns are spread out in `layers` up to the depth `spread`. */
@@ -306,10 +306,10 @@ static void move(sc_oracle *oracle, const double *gradient, double step, double 
 /* The next three estimate, with no plan: a pick takes its knapsack, and keeps it unless a later
  * one does better. Those clients' levels rise to what they then get. */
 
-static void push_roughly(sc_oracle *oracle, int item) {
+static void push_estimate(sc_oracle *oracle, int item) {
     capacitated *self = (capacitated *)oracle;
-    const double *levels = self->rough_levels.at[oracle->size];
-    double *next = sc_layer(oracle->context, &self->rough_levels, oracle->size + 1);
+    const double *levels = self->estimated_levels.at[oracle->size];
+    double *next = sc_layer(oracle->context, &self->estimated_levels, oracle->size + 1);
     double *shares = memset(self->levels, 0, (size_t)self->matrix.stride * sizeof *shares);
     discount(self, levels, item, -1, shares);
     memcpy(next, levels, (size_t)self->matrix.stride * sizeof *next);
@@ -321,17 +321,19 @@ static void push_roughly(sc_oracle *oracle, int item) {
 }
 
 /* With the gains, it is the bound at those levels. */
-static double rough_value(sc_oracle *oracle) {
-    return bound(oracle, ((capacitated *)oracle)->rough_levels.at[oracle->size], NULL, 0, 0, NULL);
+static double estimated_value(sc_oracle *oracle) {
+    return bound(oracle, ((capacitated *)oracle)->estimated_levels.at[oracle->size], NULL, 0, 0,
+                 NULL);
 }
 
-static void rough_gains(sc_oracle *oracle, const int *items, int count, double *out) {
+static void estimated_gains(sc_oracle *oracle, const int *items, int count, double *out) {
     capacitated *self = (capacitated *)oracle;
     for (int i = 0; i < count; i++)
-        out[i] = pack(self, self->rough_levels.at[oracle->size], items[i]).worth;
+        out[i] = pack(self, self->estimated_levels.at[oracle->size], items[i]).worth;
 }
 
-static const sc_ops rough_ops = {push_roughly, NULL, rough_value, rough_gains, ceiling};
+static const sc_ops estimating_ops = {push_estimate, NULL, estimated_value, estimated_gains,
+                                      ceiling};
 static const sc_dual_ops dual_ops = {anchor, prepare, slope, trim, move};
 static const sc_plan_ops plan_ops = {value_above, list_plan};
 static const sc_ops ops = {
@@ -342,7 +344,7 @@ sc_oracle *sc_open_capacitated(sc_context *context, const sc_recipe *recipe) {
     self->matrix = sc_matrix_of(context, recipe, "benefits");
     int stride = self->matrix.stride, m = self->matrix.m, n = recipe->n;
     bool estimates = sc_number(context, recipe->fields, "estimates");
-    self->base = sc_oracle_base(context, recipe, estimates ? &rough_ops : &ops, stride);
+    self->base = sc_oracle_base(context, recipe, estimates ? &estimating_ops : &ops, stride);
     self->base.multiplier_count = estimates ? 0 : stride;
     self->base.lazy = true;
     self->base.subtracts_values = !estimates;
@@ -365,9 +367,11 @@ sc_oracle *sc_open_capacitated(sc_context *context, const sc_recipe *recipe) {
         self->paces[row] = demands[row] > 0 ? demands[row] / total * m : 1;
     }
     self->values[0] = sc_sum(context, self->clients.floors, stride);
-    self->rough_levels = sc_new_layers(context, n + 1, (size_t)stride);
-    memcpy(sc_layer(context, &self->rough_levels, 0), self->clients.floors,
-           (size_t)stride * sizeof(double));
+    if (estimates) {
+        self->estimated_levels = sc_new_layers(context, n + 1, (size_t)stride);
+        memcpy(sc_layer(context, &self->estimated_levels, 0), self->clients.floors,
+               (size_t)stride * sizeof(double));
+    }
     self->known.size = -1;
     self->known.set = SC_NEW(context, int, n);
     self->sites = SC_NEW(context, sc_site, n);

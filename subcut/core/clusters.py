@@ -15,7 +15,10 @@ _WORTH_OF_A_FEE = 5
 
 
 def clusters_of(recipe: Recipe, watch: Watch) -> Clusters | None:
-    """Merge the two nearest clusters again and again, by the mean distance between their sites."""
+    """Merge the two nearest clusters again and again, by the mean distance between their sites.
+
+    SciPy's `linkage` does that too, but its sums of products may round by the processor.
+    """
     parts = [part for _, part in recipe.terms if isinstance(part, CapacityRecipe)]
     if not parts or (n := recipe.n) > _MOST_SITES:
         return None

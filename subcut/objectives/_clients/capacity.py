@@ -109,9 +109,8 @@ class CapacityRecipe(Recipe):
         is_out = (plan.positions == len(subset)) & (self.required[plan.clients] > 0)
         is_left = self.benefits.per_row(np.maximum, items, np.full(self.m, -np.inf)) == -np.inf
         is_left[plan.clients[is_out]] = True
-        return is_left & (self.required[: self.m] > 0), float(
-            plan.amounts[is_out].sum()
-        ) * self.unit
+        lack = float(plan.amounts[is_out].sum()) * self.unit
+        return is_left & (self.required[: self.m] > 0), lack
 
 
 def with_grid(recipe: CapacityRecipe) -> CapacityRecipe:

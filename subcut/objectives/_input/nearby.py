@@ -64,11 +64,12 @@ def _candidates(space: Space, radius: float) -> Iterator[tuple[NDArray[np.intp],
     limit, power = reach.get(metric, radius) * (1 + 1e-9), _MINKOWSKI_POWER.get(metric, 2.0)
     clients, sites = np.asarray(space.clients), np.asarray(space.sites)
     tree = KDTree(clients)
-    sample = sites[:: space.n // _SITES_PER_QUERY + 1]
-    reached = tree.query_ball_point(sample, limit, power, return_length=True)
-    if metric != "haversine" and np.mean(reached) > _MOST_SHARE_FOR_A_TREE * space.m:
-        yield from _all_pairs(space)
-        return
+    if metric != "haversine":
+        sample = sites[:: space.n // _SITES_PER_QUERY + 1]
+        reached = tree.query_ball_point(sample, limit, power, return_length=True)
+        if np.mean(reached) > _MOST_SHARE_FOR_A_TREE * space.m:
+            yield from _all_pairs(space)
+            return
     for top in range(0, space.n, _SITES_PER_QUERY):
         some = sites[top : top + _SITES_PER_QUERY]
         for site, found in zip(some, tree.query_ball_point(some, limit, power), strict=True):
